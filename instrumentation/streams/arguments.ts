@@ -1,0 +1,16 @@
+/** The longest delay that `setTimeout` honours. Beyond it, a timer fires at once. */
+const MAX_DELAY_MS = 2 ** 31 - 1;
+
+export function checkCount(name: string, value: number, least = 0): void {
+  if ((Number.isInteger(value) || value === Infinity) && value >= least) return;
+  throw new RangeError(`'${name}' must be a whole number of at least ${least}, but is ${String(value)}.`);
+}
+
+export function checkDuration(name: string, value: number): void {
+  if (typeof value === 'number' && value >= 0 && value <= MAX_DELAY_MS) return;
+  throw new RangeError(`'${name}' must be from 0 to ${MAX_DELAY_MS} milliseconds, but is ${String(value)}.`);
+}
+
+export function checkFunction(name: string, value: unknown): void {
+  if (typeof value !== 'function') throw new TypeError(`'${name}' must be a function, but is ${value === null ? 'null' : typeof value}.`);
+}
