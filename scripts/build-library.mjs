@@ -1,11 +1,18 @@
 // Builds the stream library twice: one CommonJS file that Node uses for both `require` and `import`, so that
 // they share an instance, and ES modules that bundlers can shake.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
 
 export const LIBRARY_ENTRIES = { core: 'streams' };
+
+/** esbuild renames a class that mentions itself to `_Stream`, which would show in stacks and logs. Its `keepNames` slows every closure. */
+function restoreClassNames(file) {
+  const code = readFileSync(file, 'utf8');
+  const renamed = new Set([...code.matchAll(/var (\w+) = class _\1\b/g)].map(([, name]) => name));
+  writeFileSync(file, code.replace(/\b_(\w+)/g, (found, name) => (renamed.has(name) ? name : found)));
+}
 
 export async function buildLibrary() {
   const entries = Object.entries(LIBRARY_ENTRIES).map(([name, folder]) => [name, `./instrumentation/${folder}/index.ts`]);
@@ -30,6 +37,8 @@ export async function buildLibrary() {
       outdir: 'dist/esm',
     }),
   ]);
+
+  for (const file of ['dist/streamscope-library.cjs', ...readdirSync('dist/esm').map((name) => `dist/esm/${name}`)]) restoreClassNames(file);
 
   // Node finds the named exports of a CommonJS file by reading it, so each must be spelled out.
   const library = createRequire(import.meta.url)(resolve('dist/streamscope-library.cjs'));

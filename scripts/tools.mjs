@@ -30,8 +30,10 @@ export function dart(version = DART_VERSION) {
   return join(prefix, 'bin', 'dart');
 }
 
+/** A command line. Its own launcher takes whichever Node is on the path, and the extension host needs the one beside it. */
 export function codeServer() {
-  return join(fromCondaForge('code-server', CODE_SERVER_VERSION, 'code-server'), 'bin', 'code-server');
+  const prefix = fromCondaForge('code-server', CODE_SERVER_VERSION, 'code-server');
+  return [join(prefix, 'bin/node'), join(prefix, 'share/code-server/out/node/entry.js')];
 }
 
 export function chromium() {

@@ -14,14 +14,18 @@ export interface OriginView {
   readonly name: string;
   readonly label: string | undefined;
   readonly events: number;
+  readonly isBroadcast: boolean;
+  readonly hasListener: boolean;
+  readonly wasListened: boolean;
+  readonly isPaused: boolean;
   readonly isClosed: boolean;
+  /** Its `done` promise has resolved. */
+  readonly isComplete: boolean;
   /** Events held by the origin itself, apart from its subscriptions. */
   readonly held: number;
   readonly limit: number | undefined;
   /** It has a clean-up that only a cancel runs. */
   readonly hasCleanup: boolean;
-  /** It stays subscribed upstream when its last listener leaves. */
-  readonly keepsSource: boolean;
   /** A line of state for the inspector, such as who holds a lock. */
   readonly detail?: string | undefined;
 }
@@ -57,14 +61,16 @@ export interface RuntimeObserver {
   listened(subscription: SubscriptionView, how: Listening): void;
   paused(subscription: SubscriptionView, entry: Entry): void;
   changed(subscription: SubscriptionView): void;
-  ended(subscription: SubscriptionView, how: 'cancelled' | 'done' | 'errored', release: Promise<void> | undefined): void;
+  /** With `isCleaningUp`, `released` follows when the source has finished. */
+  ended(subscription: SubscriptionView, how: 'cancelled' | 'done' | 'errored', isCleaningUp: boolean): void;
+  released(subscription: SubscriptionView): void;
   /** A buffer reached a depth worth a look. Called at powers of two only. */
   filled(holder: SubscriptionView | OriginView): void;
   /** An event was added after the last listener left. */
   wasted(origin: OriginView): void;
   closing(origin: OriginView): void;
   errorPassed(subscription: SubscriptionView, error: unknown): void;
-  uncaught(subscription: SubscriptionView, error: unknown): void;
+  uncaught(subscription: SubscriptionView, error: unknown, isFromHandler: boolean): void;
   /** Until `leave`, new subscriptions serve this origin. */
   enterOrigin(origin: OriginView): void;
   leaveOrigin(): void;

@@ -34,7 +34,6 @@ export function asBroadcast<T>(source: Stream<T>, { onListen, onCancel }: AsBroa
     onListen: onListen && ((): unknown => onListen(control)),
     onCancel: () => guarded(() => onCancel?.(control)),
   }, true);
-  channel.keepsSource = true;
 
   return {
     name: channel.name,

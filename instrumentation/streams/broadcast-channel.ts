@@ -107,7 +107,7 @@ export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
   protected send(event: StreamEvent<T>): void {
     if (!this.first) {
       if (event === DONE) this.complete();
-      else if (this.seatsMade > 0 && this.hooks.onListen) hook.observer?.wasted(this);
+      else if (this.wasListened && this.hooks.onListen) hook.observer?.wasted(this);
     } else if (this.sync) {
       this.fire(event);
     } else {

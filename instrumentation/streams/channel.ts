@@ -26,7 +26,8 @@ export abstract class Channel<T> implements Recipe<T>, OriginView {
   events = 0;
   isClosed = false;
   limit: number | undefined = undefined;
-  keepsSource = false;
+  isComplete = false;
+  wasListened = false;
   readonly origin: OriginView = this;
   abstract readonly isBroadcast: boolean;
   abstract readonly held: number;
@@ -36,7 +37,6 @@ export abstract class Channel<T> implements Recipe<T>, OriginView {
 
   protected feed: Feed | undefined = undefined;
   private completion: Deferred<void> | undefined = undefined;
-  private isComplete = false;
 
   constructor(readonly name: string, protected readonly hooks: ChannelHooks, protected sync: boolean) {
     hook.observer?.created(this, name);
@@ -102,6 +102,7 @@ export abstract class Channel<T> implements Recipe<T>, OriginView {
   protected abstract send(event: StreamEvent<T>): void;
 
   protected callOnListen(): void {
+    this.wasListened = true;
     if (!this.hooks.onListen) return;
     const { observer } = hook;
     observer?.enterOrigin(this);

@@ -1,3 +1,5 @@
+import type { Entry } from '../probe/hook';
+
 /** An operation that the object's present state does not allow. */
 export class StateError extends Error {
   override name = 'StateError';
@@ -32,12 +34,27 @@ export function guarded(callback: (() => unknown) | undefined): void {
  * Call this where a time-out is set up. The errors it makes carry that stack,
  * because the stack of a timer callback names none of the user's code.
  */
-export function timeoutErrors(): (message: string, duration?: number) => TimeoutException {
-  const setUp = new Error();
+export function timeoutErrors(entry: Entry): (message: string, duration?: number) => TimeoutException {
+  const setUp = traceBelow(entry);
   return (message, duration) => {
     const error = new TimeoutException(message, duration);
-    const frames = setUp.stack?.replace(/^Error\n/, '');
-    if (frames) error.stack = `${error.name}: ${message}\n${frames}`;
+    const frames = framesOf(setUp);
+    if (frames.length > 0) Object.defineProperty(error, 'stack', { value: [`${error.name}: ${message}`, ...frames].join('\n'), writable: true, configurable: true });
     return error;
   };
+}
+
+/** A stack, which is formatted only if it is read. */
+export interface Trace {
+  readonly stack?: unknown;
+}
+
+export function traceBelow(entry: Entry | undefined): Trace {
+  const trace = {};
+  if (entry) (Error as { captureStackTrace?: (target: object, above: Entry) => void }).captureStackTrace?.(trace, entry);
+  return trace;
+}
+
+export function framesOf({ stack }: Trace): string[] {
+  return typeof stack === 'string' ? stack.split('\n').filter((line) => /^\s+at |@/.test(line)) : [];
 }

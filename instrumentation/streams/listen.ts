@@ -1,5 +1,5 @@
 import { hook, type Entry, type Listening } from '../probe/hook';
-import { StateError } from './errors';
+import { StateError, framesOf, traceBelow, type Trace } from './errors';
 import type { Stream } from './stream';
 import { Subscription } from './subscription';
 import type { ListenOptions } from './types';
@@ -37,20 +37,13 @@ function cancelOnAbort<T>(subscription: Subscription<T>, signal: AbortSignal): v
   subscription.own({ release: () => signal.removeEventListener('abort', cancel) });
 }
 
-/** The first `listen` on a single-subscription stream. */
-export interface Claim {
-  stack?: string;
+/** Notes where the first `listen` on a single-subscription stream is. */
+export function claim(): Trace {
+  return traceBelow(entering);
 }
 
-/** Its stack is formatted only if a second `listen` asks for it. */
-export function claim(): Claim {
-  const made: Claim = {};
-  if (entering) (Error as { captureStackTrace?: (target: object, above: Entry) => void }).captureStackTrace?.(made, entering);
-  return made;
-}
-
-export function alreadyListened({ stack }: Claim): StateError {
-  const place = typeof stack === 'string' ? /^\s+at (.+)$/m.exec(stack)?.[1] : undefined;
+export function alreadyListened(firstListen: Trace): StateError {
+  const place = framesOf(firstListen)[0]?.trim().replace(/^at /, '');
   const first = place ? `The first listen was at ${place}.` : 'An operator listened to it first.';
   return new StateError(`Stream has already been listened to. ${first} For several listeners, use a broadcast stream.`);
 }

@@ -1,3 +1,4 @@
+import type { Entry } from '../probe/hook';
 import { checkDuration, checkFunction } from './arguments';
 import { BroadcastChannel } from './broadcast-channel';
 import { timeoutErrors } from './errors';
@@ -92,9 +93,9 @@ export function asyncExpand<T, R>(source: Stream<T>, convert: (value: T) => Stre
   });
 }
 
-export function timeout<T>(source: Stream<T>, limit: number, onTimeout?: (sink: EventSink<T>) => void): Recipe<T> {
+export function timeout<T>(source: Stream<T>, limit: number, entry: Entry, onTimeout?: (sink: EventSink<T>) => void): Recipe<T> {
   checkDuration('limit', limit);
-  const makeError = timeoutErrors();
+  const makeError = timeoutErrors(entry);
   return relay('timeout', source.isBroadcast, (out) => {
     let timer: ReturnType<typeof setTimeout> | undefined;
     const expire = (): void => {

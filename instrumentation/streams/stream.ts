@@ -2,10 +2,11 @@ import { hook, type Entry, type StreamView } from '../probe/hook';
 import { checkCount, checkFunction } from './arguments';
 import { asBroadcast, type AsBroadcastOptions } from './as-broadcast';
 import * as consumers from './consumers';
+import type { Trace } from './errors';
 import { Failure } from './events';
 import { generate } from './generate';
 import { StreamIterator } from './iterator';
-import { alreadyListened, claim, listenTo, type Claim } from './listen';
+import { alreadyListened, claim, listenTo } from './listen';
 import { multi, type MultiStreamController } from './multi';
 import * as relays from './relays';
 import * as sources from './sources';
@@ -27,7 +28,7 @@ function getterOf(name: string): Entry {
 export class Stream<T> implements AsyncIterable<T> {
   /** The stream's name in the inspector and in findings. */
   label: string | undefined = undefined;
-  private firstListen: Claim | undefined = undefined;
+  private firstListen: Trace | undefined = undefined;
 
   /** @internal */
   readonly recipe: Recipe<T>;
@@ -175,7 +176,7 @@ export class Stream<T> implements AsyncIterable<T> {
 
   /** Emits a `TimeoutException`, or calls `onTimeout`, when `limit` milliseconds pass with no event. Paused time does not count. */
   timeout(limit: number, { onTimeout }: { onTimeout?: (sink: EventSink<T>) => void } = {}): Stream<T> {
-    return new Stream(relays.timeout(this, limit, onTimeout));
+    return new Stream(relays.timeout(this, limit, this.timeout, onTimeout));
   }
 
   /** Changes the type. With a guard, a value that fails it becomes a `TypeError`. */

@@ -107,7 +107,7 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
     if (!this.downstream) hook.observer?.paused(this, this.pause);
     resumeSignal?.then(() => this.resume(), (error: unknown) => {
       this.resume();
-      this.reportUncaught(error);
+      this.reportUncaught(error, false);
     });
     if (!(this.state & BUSY)) this.settle();
   }
@@ -250,7 +250,7 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
 
   private callError(error: unknown): void {
     const { handleError } = this;
-    if (!handleError) return this.passOn(error);
+    if (!handleError) return this.passOn(error, false);
     try {
       handleError(error);
     } catch (thrown) {
@@ -269,13 +269,13 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
     }
   }
 
-  private passOn(error: unknown): void {
+  private passOn(error: unknown, isFromHandler = true): void {
     if (this.downstream) this.downstream.emitError(error);
-    else this.reportUncaught(error);
+    else this.reportUncaught(error, isFromHandler);
   }
 
-  private reportUncaught(error: unknown): void {
-    hook.observer?.uncaught(this, error);
+  private reportUncaught(error: unknown, isFromHandler: boolean): void {
+    hook.observer?.uncaught(this, error, isFromHandler);
     throwLater(error);
   }
 
@@ -300,7 +300,13 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
       this.released = this.resource?.release() ?? undefined;
     }
     this.resource = this.moreResources = undefined;
-    if (!this.downstream) hook.observer?.ended(this, how, this.released);
+    if (this.downstream) return;
+    // Watched or not, the promise takes this one step, so that watching never changes the order of events.
+    if (how === 'cancelled') this.released = this.released?.then(() => hook.observer?.released(this), (error: unknown) => {
+      hook.observer?.released(this);
+      throw error;
+    });
+    hook.observer?.ended(this, how, this.released !== undefined);
   }
 
   /** Restores the invariants above, once no handler is running. */

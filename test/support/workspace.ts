@@ -7,10 +7,16 @@ export const ROOT = resolve(__dirname, '../..');
 const made: string[] = [];
 process.on('exit', () => made.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
 
+/** An empty folder, removed when the tests end. */
+export function scratch(prefix = 'streamscope-test-') {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), prefix)));
+  made.push(folder);
+  return folder;
+}
+
 /** A new folder, with a space in its name, that holds `files` and can import this package and RxJS. */
 export function workspace(files: Record<string, string> = {}) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'streamscope test-')));
-  made.push(folder);
+  const folder = scratch('streamscope test-');
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(ROOT, join(folder, 'node_modules/streamscope'));
   for (const name of ['rxjs', 'rxjs6', 'tsx']) symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));

@@ -1,0 +1,15 @@
+// The producer waits while its listener is paused.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { StreamController } from 'streamscope';
+
+const jobs = new StreamController();
+jobs.stream.asyncMap((job) => sleep(10, job)).listen(() => {});
+
+let added = 0;
+for (let round = 0; round < 150; round++) {
+  await sleep(10);
+  if (jobs.isPaused) continue;
+  for (let i = 0; i < 100; i++) jobs.add(added++);
+}
+console.log('far behind:', jobs.pendingCount > 1000);
+process.exit(0);

@@ -1,0 +1,10 @@
+// No reply passes the filter in time, and the listener has no handler for the time-out.
+import { StreamController } from 'streamscope';
+
+const replies = new StreamController();
+replies.add({ status: 503 });
+
+replies.stream
+  .where((reply) => reply.status === 200)
+  .timeout(100)
+  .listen(console.log);

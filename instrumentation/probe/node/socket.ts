@@ -1,0 +1,86 @@
+import { closeSync, openSync, writeSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { clipText } from '../../protocol/clip';
+import type { Failure, Hello } from '../../protocol/telemetry';
+import type { Transport } from '../host';
+
+/** How long an ending program waits for a collector that takes nothing. */
+const PATIENCE_MS = 1000;
+
+// Taken now, because a program's tests may mock `fs` later.
+const [open, write, close] = [openSync, writeSync, closeSync];
+const { stringify } = JSON;
+
+/**
+ * Writes to the collector synchronously, so that it works in an exit handler and in a loop that never yields.
+ * It connects at the first message: a process with no streams pays nothing.
+ */
+export class SocketTransport implements Transport {
+  isOpen = true;
+  private descriptor: number | undefined;
+  private socket: Socket | undefined;
+  private readonly backlog: Buffer[] = [];
+
+  constructor(private readonly address: string, private readonly hello: () => Hello, private readonly now: () => number) {}
+
+  send(line: string): void {
+    if (this.descriptor === undefined && this.isOpen) this.connect();
+    if (!this.isOpen) return;
+    this.backlog.push(Buffer.from(`${line}\n`));
+    this.catchUp();
+  }
+
+  fail(reason: string): void {
+    this.send(stringify({ type: 'failure', reason: clipText(reason) } satisfies Failure));
+  }
+
+  catchUp(): boolean {
+    try {
+      for (let [chunk] = this.backlog; chunk && this.descriptor !== undefined; [chunk] = this.backlog) {
+        const written = write(this.descriptor, chunk);
+        if (written < chunk.length) this.backlog[0] = chunk.subarray(written);
+        else this.backlog.shift();
+      }
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') this.shut();
+    }
+    return this.backlog.length === 0;
+  }
+
+  /** Blocks until all is written, for as long as the collector keeps reading. */
+  finish(): void {
+    let [head] = this.backlog;
+    for (let deadline = this.now() + PATIENCE_MS; !this.catchUp() && this.now() < deadline;) {
+      if (this.backlog[0] !== head) deadline = this.now() + PATIENCE_MS;
+      [head] = this.backlog;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+
+  private connect(): void {
+    try {
+      this.descriptor = process.platform === 'win32' ? open(this.address, 'r+') : this.connectSocket();
+      this.backlog.push(Buffer.from(`${stringify(this.hello())}\n`));
+    } catch {
+      this.shut();
+    }
+  }
+
+  /** A local socket is connected as soon as the system call returns. Node only says so later. */
+  private connectSocket(): number {
+    const { Socket: NetSocket } = require('node:net') as typeof import('node:net');
+    const socket = (this.socket = new NetSocket());
+    socket.on('error', () => this.shut()).on('end', () => this.shut()).connect(this.address).unref().resume();
+    const descriptor = (socket as unknown as { _handle?: { fd?: number } })._handle?.fd ?? -1;
+    if (descriptor < 0) throw new Error('The socket has no descriptor.');
+    return descriptor;
+  }
+
+  private shut(): void {
+    if (this.socket) this.socket.destroy();
+    else if (this.descriptor !== undefined) close(this.descriptor);
+    this.isOpen = false;
+    this.descriptor = undefined;
+    this.backlog.length = 0;
+  }
+}

@@ -1,0 +1,26 @@
+export const PROTOCOL_VERSION = 1;
+
+/** The collector's local socket or named pipe. Without it, the agent does nothing. */
+export const ADDRESS_VARIABLE = 'STREAMSCOPE_ADDRESS';
+export const TOKEN_VARIABLE = 'STREAMSCOPE_TOKEN';
+/** The collector's WebSocket, for the bundler plugins. */
+export const PAGE_ADDRESS_VARIABLE = 'STREAMSCOPE_PAGE_ADDRESS';
+
+/** The id of a site that was not sampled. */
+export const UNKNOWN_SITE = 0;
+
+export const LIMITS = {
+  /** One line of telemetry. The probe splits its batches at an eighth of this. */
+  messageBytes: 16 * 1024 * 1024,
+  /** A label, a name or an event type. */
+  nameLength: 200,
+  /** An error's message, or its stack. */
+  textLength: 16_384,
+  /** How far `cause` is followed. */
+  causes: 8,
+  /** The sources of one subscription. More are left out, as for a `mergeMap` over thousands. */
+  inputs: 32,
+  /** The operators between a source and its listener. */
+  stages: 64,
+  framesPerSite: 8,
+} as const;

@@ -1,0 +1,186 @@
+/**
+ * What a watched program tells the collector: JSON, one message a line. The schemas check it on arrival;
+ * the probe uses only their types.
+ *
+ * Records carry state, not events. A record replaces the last one with its id, so a probe that falls behind
+ * sends the latest state and loses nothing that a finding rests on.
+ */
+import * as v from 'valibot';
+import { LIMITS } from './constants';
+
+export const count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
+/** Milliseconds since the probe started. */
+export const time = v.pipe(v.number(), v.finite(), v.minValue(0));
+export const name = v.pipe(v.string(), v.maxLength(LIMITS.nameLength));
+export const text = v.pipe(v.string(), v.maxLength(LIMITS.textLength));
+const id = count;
+const site = count;
+
+export const library = v.picklist(['streamscope', 'rxjs', 'node-stream', 'emitter', 'event-target', 'web-stream', 'dart']);
+const ending = v.picklist(['cancelled', 'done', 'errored', 'collected']);
+
+/** A file or URL, then a line and a column from 1. */
+const frame = v.tuple([text, count, count]);
+
+const siteRecord = v.object({
+  id: site,
+  /** Innermost first, as the runtime gives them. The collector maps them, and picks the user's. */
+  frames: v.pipe(v.array(frame), v.maxLength(LIMITS.framesPerSite)),
+  /** A dependency made the call for the user's line. */
+  indirect: v.optional(v.boolean()),
+  /** Module-level code, which runs once. */
+  topLevel: v.optional(v.boolean()),
+});
+
+const stage = v.object({ name, site });
+const stages = v.pipe(v.array(stage), v.maxLength(LIMITS.stages));
+
+const buffer = v.object({
+  /** What holds the events, and where that was made. */
+  ...stage.entries,
+  depth: count,
+  unit: v.optional(v.literal('bytes')),
+  limit: v.optional(count),
+  fillSite: v.optional(site),
+  reason: v.picklist(['no-listener', 'paused', 'slow-consumer', 'ignored-back-pressure', 'replay', 'unread-branch', 'operator']),
+});
+
+const streamRecord = v.object({
+  id,
+  library,
+  type: name,
+  label: v.optional(name),
+  detail: v.optional(name),
+  site,
+  closed: v.optional(v.boolean()),
+  events: v.optional(count),
+  /** It runs by itself, so it lives for as long as it is listened to. */
+  timer: v.optional(v.boolean()),
+  /** It lives as long as the program, as `process` does. */
+  permanent: v.optional(v.boolean()),
+  /** It has a clean-up, or a file or socket, that only a cancel releases. */
+  resource: v.optional(v.boolean()),
+  /** Its consumers have gone, and it was not stopped. `site` is the call that keeps it, or that still adds to it. */
+  abandoned: v.optional(v.object({ how: v.picklist(['kept', 'still-added', 'unpiped', 'unread']), site })),
+  /** `close` was called here, and its promise has not resolved. */
+  closeSite: v.optional(site),
+  /** The probe saw for itself whether anyone waits for that promise. */
+  closeAwaited: v.optional(v.boolean()),
+  buffer: v.optional(buffer),
+});
+
+const owner = v.object({
+  id,
+  name,
+  disposal: v.optional(v.object({ time, method: name, site })),
+});
+
+const subscriptionRecord = v.object({
+  id,
+  library,
+  /** `listen`, `subscribe`, `on`, `toList` and so on. */
+  method: name,
+  /** The event type, for emitters. */
+  topic: v.optional(name),
+  label: v.optional(name),
+  site,
+  /** No stack was taken. The site is that of earlier calls with the same handler. */
+  guessed: v.optional(v.boolean()),
+  madeAt: time,
+  state: v.picklist(['active', 'paused', 'cancelling']),
+  /** Where it was paused or cancelled. */
+  stateSite: v.optional(site),
+  /** Left out where events are not counted. */
+  events: v.optional(count),
+  /** Each source, and the operators from there to the listener. */
+  inputs: v.pipe(v.array(v.object({ stream: id, stages })), v.maxLength(LIMITS.inputs)),
+  buffers: v.optional(v.pipe(v.array(buffer), v.maxLength(LIMITS.inputs))),
+  /** The stream that it was made for, and passes its events to. */
+  feeds: v.optional(id),
+  /** A promise depends on it. */
+  waits: v.optional(v.picklist(['event', 'done'])),
+  /** The probe saw for itself whether anyone waits for that promise. Otherwise the source text decides. */
+  awaited: v.optional(v.boolean()),
+  owner: v.optional(owner),
+  /** What `events` was when the owner's teardown began. */
+  eventsAtDisposal: v.optional(count),
+  /** Why it did not end as its author meant, where the adapter can tell. */
+  clue: v.optional(v.picklist(['notifier-completed', 'inner-after-take-until', 'removed-another'])),
+});
+
+/** All subscriptions ever made at a site, including those too short-lived to get a record. */
+const tally = v.object({
+  site,
+  library,
+  method: name,
+  listened: count,
+  cancelled: count,
+  done: count,
+  errored: count,
+  collected: count,
+  /** The longest that one lived before it ended. */
+  longestLife: time,
+});
+
+export const errorText = v.object({ type: name, message: text, stack: v.optional(text) });
+
+export const errorRecord = v.object({
+  time,
+  library,
+  /** The subscription with no handler. */
+  site,
+  /** The error, then its `cause`, and so on. */
+  chain: v.pipe(v.array(errorText), v.minLength(1), v.maxLength(LIMITS.causes)),
+  stages,
+  /** The listener's own code threw it. */
+  isFromHandler: v.optional(v.boolean()),
+});
+
+export const programInfo = v.object({
+  runtime: v.picklist(['node', 'browser', 'dart']),
+  name,
+  pid: v.optional(count),
+  /** What this way of watching cannot see, as sentences for the user. */
+  blindSpots: v.optional(v.pipe(v.array(text), v.maxLength(16))),
+});
+
+export const hello = v.object({ type: v.literal('hello'), version: count, token: name, program: programInfo });
+
+export const batch = v.object({
+  type: v.literal('batch'),
+  time,
+  sites: v.optional(v.array(siteRecord)),
+  ended: v.optional(v.array(v.tuple([id, ending, time]))),
+  tallies: v.optional(v.array(tally)),
+  streams: v.optional(v.array(streamRecord)),
+  subscriptions: v.optional(v.array(subscriptionRecord)),
+  /** Streams that were garbage-collected. */
+  collected: v.optional(v.array(id)),
+  errors: v.optional(v.array(errorRecord)),
+  /** Records lost so far. */
+  dropped: v.optional(count),
+  /** `drained`: the event loop ran out of work, so nothing that is still awaited can come. */
+  exit: v.optional(v.picklist(['drained', 'exited', 'crashed'])),
+});
+
+/** The probe has failed, and will say no more. */
+export const failure = v.object({ type: v.literal('failure'), reason: text });
+
+export type Library = v.InferOutput<typeof library>;
+export type Ending = v.InferOutput<typeof ending>;
+export type Frame = v.InferOutput<typeof frame>;
+export type SiteRecord = v.InferOutput<typeof siteRecord>;
+export type Stage = v.InferOutput<typeof stage>;
+export type BufferReading = v.InferOutput<typeof buffer>;
+export type StreamRecord = v.InferOutput<typeof streamRecord>;
+export type OwnerRecord = v.InferOutput<typeof owner>;
+export type SubscriptionRecord = v.InferOutput<typeof subscriptionRecord>;
+export type Input = SubscriptionRecord['inputs'][number];
+export type Tally = v.InferOutput<typeof tally>;
+export type ErrorText = v.InferOutput<typeof errorText>;
+export type ErrorRecord = v.InferOutput<typeof errorRecord>;
+export type ProgramInfo = v.InferOutput<typeof programInfo>;
+export type Hello = v.InferOutput<typeof hello>;
+export type Batch = v.InferOutput<typeof batch>;
+export type Failure = v.InferOutput<typeof failure>;
+export type Exit = NonNullable<Batch['exit']>;

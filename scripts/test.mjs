@@ -1,0 +1,39 @@
+// All checks, in order. Arguments are passed to mocha, in place of the whole suite.
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { chromium, codeServer, dart } from './tools.mjs';
+
+const RESULTS = '.test-output/results.json';
+
+function step(title, command, ...args) {
+  console.log(`\n== ${title}`);
+  return spawnSync(command, args, { stdio: ['ignore', 'inherit', 'inherit'] }).status === 0;
+}
+
+function mochaCounts() {
+  try {
+    return JSON.parse(readFileSync(RESULTS, 'utf8'));
+  } catch {
+    return { passed: 0, failed: 0 };
+  }
+}
+
+const node = (title, ...args) => step(title, process.execPath, ...args);
+const specs = process.argv.length > 2 ? process.argv.slice(2) : ['test/**/*.test.ts'];
+
+chromium();
+if (process.platform !== 'win32') codeServer();
+rmSync('.test-output', { recursive: true, force: true });
+mkdirSync('.test-output');
+
+const checks = [
+  node('ESLint', 'node_modules/eslint/bin/eslint.js', '--max-warnings=0', '.'),
+  node('tsc', 'node_modules/typescript/bin/tsc'),
+  step('dart analyze', dart(), '--suppress-analytics', 'analyze', '--fatal-infos', '.'),
+  node('build', 'scripts/build.mjs'),
+];
+const mochaPassed = checks.at(-1) && node('mocha', 'node_modules/mocha/bin/mocha.js', '--reporter', './test/support/reporter.cjs', '--reporter-option', `output=${RESULTS}`, ...specs);
+const { passed, failed } = mochaCounts();
+const failures = checks.filter((ok) => !ok).length + Math.max(failed, mochaPassed ? 0 : 1);
+console.log(`\n${passed} passed, ${failures} failed`);
+process.exit(failures === 0 && passed > 0 ? 0 : 1);

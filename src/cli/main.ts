@@ -1,0 +1,40 @@
+import { Command, CommanderError, InvalidArgumentError } from 'commander';
+import { version } from '../../package.json';
+import { UserError } from '../collect/user-error';
+import type { Outcome } from './child';
+import { say } from './output';
+import { run, type RunOptions } from './run';
+
+function port(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('It must be a number from 0 to 65535.');
+  return Number(text);
+}
+
+/** A program that a signal ended is seen by our caller to have been ended by it. */
+function endAs({ code, signal }: Outcome): void {
+  process.exitCode = code;
+  if (signal) process.stderr.write('', () => process.kill(process.pid, signal));
+}
+
+const program = new Command('streamscope')
+  .description('Finds leaked subscriptions, growing buffers, stalls and uncaught stream errors.')
+  .version(version)
+  .enablePositionalOptions()
+  .showHelpAfterError('Run with --help for usage.')
+  .exitOverride();
+
+program.command('run')
+  .description('run a command unchanged, and report what its streams do wrong')
+  .argument('<command...>', 'the command and its arguments, after --')
+  .option('--report <file>', 'write the findings to a file, as JSON')
+  .option('--check', 'exit with 1 if the program succeeded and there are findings')
+  .option('--open', 'serve the live inspector, and keep serving after the program ends')
+  .option('--port <number>', "the inspector's port; 0 picks a free one", port, 0)
+  .passThroughOptions()
+  .action(async (command: [string, ...string[]], options: RunOptions) => endAs(await run(command, options)));
+
+program.parseAsync().catch((error: unknown) => {
+  if (error instanceof CommanderError) return void (process.exitCode = error.exitCode === 0 ? 0 : 2);
+  say(error instanceof UserError ? error.message : `internal error: ${(error as Error).stack}`);
+  process.exitCode = error instanceof UserError ? error.exitCode : 2;
+});

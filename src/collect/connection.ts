@@ -1,0 +1,52 @@
+import * as v from 'valibot';
+import { LIMITS, PROTOCOL_VERSION } from '../../instrumentation/protocol/constants';
+import { batch, failure, hello } from '../../instrumentation/protocol/telemetry';
+import type { Channel, Intake } from './intake';
+import { LineSplitter, LineTooLong } from './lines';
+import { Malformed, parseLine } from './parse';
+import { isToken } from './token';
+
+/** Until it has shown the token, a client gets this much of our memory. */
+const HELLO_BYTES = 64 * 1024;
+const later = v.variant('type', [batch, failure]);
+
+/** One client of the collector, from its first byte to its last. */
+export class Connection {
+  private readonly lines = new LineSplitter(HELLO_BYTES);
+  private channel: Channel | undefined;
+  private isRefused = false;
+
+  constructor(private readonly intake: Intake, private readonly token: string) {}
+
+  /** Returns false when the client must be disconnected. */
+  receive(chunk: Buffer): boolean {
+    try {
+      for (const line of this.isRefused ? [] : this.lines.push(chunk)) this.handle(line);
+    } catch (error) {
+      if (!(error instanceof Malformed || error instanceof LineTooLong)) throw error;
+      this.isRefused = true;
+      if (this.channel) this.channel.end(`It sent ${error.message}, and was disconnected. What it sent before that is kept.`);
+      else this.intake.onProblem(`Refused a client that sent ${error.message}.`);
+    }
+    return !this.isRefused;
+  }
+
+  close(): void {
+    this.channel?.end();
+  }
+
+  private handle(line: string): void {
+    if (!this.channel) return this.greet(line);
+    const message = parseLine(later, line);
+    if (message.type === 'batch') this.channel.batch(message);
+    else this.channel.end(`Streamscope's probe failed and stopped watching. The program was not affected. ${message.reason}`);
+  }
+
+  private greet(line: string): void {
+    const { token, version, program } = parseLine(hello, line);
+    if (!isToken(token, this.token)) throw new Malformed('the wrong token');
+    if (version !== PROTOCOL_VERSION) throw new Malformed(`protocol version ${version}, where ${PROTOCOL_VERSION} is needed`);
+    this.lines.maxBytes = LIMITS.messageBytes;
+    this.channel = this.intake.open(program);
+  }
+}

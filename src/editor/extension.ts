@@ -1,0 +1,55 @@
+import * as vscode from 'vscode';
+import { watchDebugLaunches } from './debug-launch';
+import { showDiagnostics } from './diagnostics';
+import { Engine } from './engine';
+import { showInlineCounts } from './inline-counts';
+import { LiveInspector } from './inspector';
+import { reveal } from './positions';
+import { runDemo, runFile, terminalOptions } from './run';
+import { showStatus } from './status';
+import { showTree } from './tree';
+
+let running: Engine | undefined;
+
+/** A notification turns `[text](command:…)` into a link, and an error may quote a file's name or content. */
+function showError(error: unknown): void {
+  void vscode.window.showErrorMessage((error as Error).message.replaceAll('](', '] ('));
+}
+
+export function activate(context: vscode.ExtensionContext): void {
+  const log = vscode.window.createOutputChannel('Streamscope', { log: true });
+  const engine = (running = new Engine(log));
+  const inspector = new LiveInspector(engine);
+
+  const commands: Record<string, (...args: never[]) => unknown> = {
+    showInspector: () => inspector.show(),
+    async runCurrentFile(uri?: vscode.Uri) {
+      await runFile(engine, uri instanceof vscode.Uri ? uri : undefined);
+      inspector.show({ preserveFocus: true });
+    },
+    async runDemo() {
+      await runDemo(engine, context.extensionPath);
+      inspector.show({ preserveFocus: true });
+    },
+    openTerminal: async () => vscode.window.createTerminal(await terminalOptions(engine)).show(),
+    clear: () => engine.call('clearEnded'),
+    reveal,
+  };
+
+  context.subscriptions.push(
+    log,
+    inspector,
+    watchDebugLaunches(engine, log),
+    showDiagnostics(engine),
+    showInlineCounts(engine),
+    showTree(engine),
+    showStatus(engine),
+    vscode.window.registerTerminalProfileProvider('streamscope.terminal', { provideTerminalProfile: async () => new vscode.TerminalProfile(await terminalOptions(engine)) }),
+    ...Object.entries(commands).map(([name, run]) =>
+      vscode.commands.registerCommand(`streamscope.${name}`, (...args: never[]) => new Promise((resolve) => resolve(run(...args))).catch(showError))),
+  );
+}
+
+export async function deactivate(): Promise<void> {
+  await running?.dispose();
+}

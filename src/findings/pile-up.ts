@@ -1,0 +1,92 @@
+import { addTo, type Links } from '../model/links';
+import type { Program, StreamState, SubscriptionState } from '../model/program';
+import { locationKey } from '../source/location';
+import type { Check, Suspicion } from './finding';
+import { keepsGrowing } from './timing';
+import { counted, duration, number } from './units';
+import { HOW_TO_CANCEL, createdHere, streamName } from './words';
+
+/** Fewer than this are more likely a small fixed set that is set up slowly. */
+const MIN_COUNT = 20;
+/** They must have come at this many separate moments, each this far from the last. */
+const MIN_STEPS = 5;
+const STEP_MS = 50;
+/** Where some from a line do end, the others count only once they are this many times as old as any that ended. */
+const LIFETIMES = 2;
+/** A life that is shorter than the time between two flushes is not measured. */
+const UNMEASURED_LIFE_MS = 150;
+
+interface Line {
+  ended: number;
+  longestLife: number;
+  /** By source. Timers are one source, because each is kept alive in the same way. */
+  readonly piles: Map<number | 'timer', SubscriptionState[]>;
+}
+
+export const pileUp: Check = (program, links) => {
+  const lines = new Map<string, Line>();
+  const lineOfSite = new Map<number, Line>();
+  for (const { site, cancelled, done, errored, longestLife } of program.tallies.values()) {
+    const place = program.places.get(site);
+    if (!place) continue;
+    const key = locationKey(place.location);
+    const line = lines.get(key) ?? { ended: 0, longestLife: 0, piles: new Map() };
+    line.ended += cancelled + done + errored;
+    line.longestLife = Math.max(line.longestLife, longestLife);
+    lines.set(key, line);
+    lineOfSite.set(site, line);
+  }
+
+  for (const subscription of program.subscriptions.values()) {
+    const { site, madeAt, state } = subscription.record;
+    const line = lineOfSite.get(site);
+    if (!line || state === 'cancelling' || links.isServing(subscription)) continue;
+    if (program.time - madeAt < usualLife(line)) continue;
+    const sources = links.sourcesOf(subscription).filter(({ record }) => !record.closed);
+    for (const key of new Set(sources.map(({ record }) => (record.timer ? 'timer' as const : record.id)))) addTo(line.piles, key, subscription);
+  }
+
+  return [...lines.values()].flatMap((line) => {
+    const [worst] = [...line.piles].filter(([, pile]) => isPilingUp(pile, program.time - usualLife(line))).sort((a, b) => b[1].length - a[1].length);
+    return worst ? describe(program, links, line, ...worst) : [];
+  });
+};
+
+function usualLife({ ended, longestLife }: Line): number {
+  return ended === 0 ? 0 : Math.max(longestLife * LIFETIMES, UNMEASURED_LIFE_MS);
+}
+
+function isPilingUp(pile: SubscriptionState[], now: number): boolean {
+  if (pile.length < MIN_COUNT || pile.every(({ record }) => record.guessed)) return false;
+  const times = pile.map(({ record }) => record.madeAt).sort((a, b) => a - b);
+  let steps = 0;
+  let stepAt = -Infinity;
+  for (const time of times) {
+    if (time - stepAt < STEP_MS) continue;
+    stepAt = time;
+    steps++;
+  }
+  return steps >= MIN_STEPS && keepsGrowing(times[0] as number, times.at(-1) as number, now);
+}
+
+function describe(program: Program, links: Links, { ended, longestLife }: Line, key: number | 'timer', pile: SubscriptionState[]): Suspicion[] {
+  const oldest = pile[0] as SubscriptionState;
+  const { site, library, topic, madeAt } = oldest.record;
+  const place = program.places.get(site);
+  const source = links.sourcesOf(oldest).find(({ record }) => (key === 'timer' ? record.timer : record.id === key)) as StreamState;
+  if (!place) return [];
+  const where = key === 'timer' ? ', each with a running timer' : ` on ${streamName(program, source)}`;
+  const others = ended === 0 ? 'none was ever cancelled' : `${number(ended)} others from this line ended within ${duration(Math.max(longestLife, UNMEASURED_LIFE_MS))}`;
+  const span = (pile.at(-1) as SubscriptionState).record.madeAt - madeAt;
+  return [{
+    kind: 'pile-up',
+    place,
+    summary: `${counted(pile.length, topic ? `'${topic}' listener` : 'subscription')} made here are still live${where}, and ${others}.`,
+    advice: `${HOW_TO_CANCEL[library]} when its work is over, or before making the next.`,
+    evidence: [`They grew from 1 to ${number(pile.length)} in ${duration(span)}.`, `The oldest has lived for ${duration(program.time - madeAt)}.`],
+    related: createdHere(program, source),
+    count: pile.length,
+    subscriptions: pile,
+    streams: [],
+  }];
+}

@@ -1,0 +1,58 @@
+import type { BufferReading } from '../../instrumentation/protocol/telemetry';
+
+/** At this many samples every other one is dropped, so the whole life stays in view in bounded memory. */
+const MAX_SAMPLES = 160;
+
+export type Sample = readonly [time: number, depth: number];
+
+/** A stretch in which a buffer never fell to half of its peak. */
+export interface Climb {
+  readonly since: number;
+  readonly from: number;
+  peak: number;
+  peakAt: number;
+  /** How many readings set a new peak. */
+  rises: number;
+}
+
+/** One buffer's depth over time. */
+export class BufferHistory {
+  depth = 0;
+  peak = 0;
+  samples: Sample[] = [];
+  climb: Climb;
+  private stride = 1;
+  private readings = 0;
+
+  constructor(public reading: BufferReading, time: number) {
+    this.climb = { since: time, from: reading.depth, peak: reading.depth, peakAt: time, rises: 0 };
+  }
+
+  record(time: number, depth: number): void {
+    if (depth === this.depth) return;
+    this.depth = depth;
+    this.peak = Math.max(this.peak, depth);
+    if (depth <= this.climb.peak / 2) this.climb = { since: time, from: depth, peak: depth, peakAt: time, rises: 0 };
+    else if (depth > this.climb.peak) Object.assign(this.climb, { peak: depth, peakAt: time, rises: this.climb.rises + 1 });
+
+    // The newest reading is always the last sample, until one is due to stay.
+    if (this.readings++ % this.stride !== 0) this.samples.pop();
+    this.samples.push([time, depth]);
+    if (this.samples.length <= MAX_SAMPLES) return;
+    this.samples = this.samples.filter((_, index) => index % 2 === 0);
+    this.stride *= 2;
+  }
+}
+
+/** The buffers of one holder. One that is missing from a record is empty. */
+export function recordBuffers(known: BufferHistory[], readings: readonly BufferReading[], time: number): void {
+  const unread = new Set(known);
+  for (const reading of readings) {
+    let history = [...unread].find((each) => each.reading.name === reading.name && each.reading.site === reading.site);
+    if (!history) known.push(history = new BufferHistory(reading, time));
+    unread.delete(history);
+    history.reading = reading;
+    history.record(time, reading.depth);
+  }
+  for (const history of unread) history.record(time, 0);
+}

@@ -1,0 +1,38 @@
+/** What the model is fed, live or from a recording: telemetry whose sites have been looked up in the source. */
+import * as v from 'valibot';
+import { batch, count, errorRecord, errorText, name, programInfo, text } from '../../instrumentation/protocol/telemetry';
+
+const location = v.object({ file: text, line: count, column: count });
+
+const place = v.object({
+  id: count,
+  location,
+  /** The source line, and those around it, so that a recording shows code where the files are absent. */
+  excerpt: v.optional(v.object({ firstLine: count, lines: v.pipe(v.array(text), v.maxLength(9)) })),
+  /** The variable or field that the call's result is stored in. */
+  variable: v.optional(name),
+  use: v.picklist(['awaited', 'kept', 'dropped']),
+  indirect: v.optional(v.boolean()),
+  topLevel: v.optional(v.boolean()),
+  silenced: v.optional(v.array(name)),
+});
+
+const stackLine = v.object({ text, location: v.optional(location) });
+
+const placedError = v.object({
+  ...errorRecord.entries,
+  chain: v.pipe(v.array(v.object({ ...v.omit(errorText, ['stack']).entries, stack: v.array(stackLine) })), v.minLength(1)),
+  thrownAt: v.optional(place),
+});
+
+export const modelEvent = v.variant('type', [
+  v.object({ type: v.literal('start'), program: count, info: programInfo }),
+  v.object({ ...v.omit(batch, ['sites', 'errors']).entries, program: count, places: v.optional(v.array(place)), errors: v.optional(v.array(placedError)) }),
+  v.object({ type: v.literal('end'), program: count, problem: v.optional(text) }),
+]);
+
+export type Place = v.InferOutput<typeof place>;
+export type StackLine = v.InferOutput<typeof stackLine>;
+export type PlacedError = v.InferOutput<typeof placedError>;
+export type ModelEvent = v.InferOutput<typeof modelEvent>;
+export type PlacedBatch = Extract<ModelEvent, { type: 'batch' }>;

@@ -1,0 +1,37 @@
+import type { ModelEvent } from './events';
+import { Program, pendingOf } from './program';
+
+export interface Totals {
+  /** Subscriptions ever made. */
+  listened: number;
+  live: number;
+  /** Events still buffered. */
+  pending: number;
+  /** Records that the probe lost. */
+  dropped: number;
+}
+
+/** All programs of one run. */
+export class Model {
+  readonly programs = new Map<number, Program>();
+
+  apply(event: ModelEvent): void {
+    if (event.type === 'start') return void this.programs.set(event.program, new Program(event.program, event.info));
+    const program = this.programs.get(event.program);
+    if (!program) return;
+    if (event.type === 'batch') return program.apply(event);
+    program.isConnected = false;
+    program.problem = event.problem;
+  }
+}
+
+export function totalsOf(programs: Iterable<Program>): Totals {
+  const totals: Totals = { listened: 0, live: 0, pending: 0, dropped: 0 };
+  for (const program of programs) {
+    for (const { listened } of program.tallies.values()) totals.listened += listened;
+    for (const holders of [program.subscriptions, program.streams]) for (const holder of holders.values()) totals.pending += pendingOf(holder);
+    totals.live += program.subscriptions.size;
+    totals.dropped += program.dropped;
+  }
+  return totals;
+}

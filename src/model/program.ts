@@ -1,0 +1,137 @@
+import type { Ending, Exit, ProgramInfo, StreamRecord, SubscriptionRecord, Tally } from '../../instrumentation/protocol/telemetry';
+import { recordBuffers, type BufferHistory } from './buffer';
+import type { Place, PlacedBatch, PlacedError } from './events';
+
+/** Events this soon after a disposal are taken to be part of the teardown. */
+const TEARDOWN_MS = 300;
+/** Different errors that are kept. Repeats of one are only counted. */
+const MAX_ERRORS = 200;
+/** Garbage that was still waiting, kept as evidence. */
+const MAX_LOST = 1000;
+
+export interface StreamState {
+  record: StreamRecord;
+  readonly buffers: BufferHistory[];
+  lastEventAt: number | undefined;
+  /** When its consumers were first seen to be gone, and its count of events then. */
+  abandonment: { readonly time: number; readonly events: number } | undefined;
+  closingSince: number | undefined;
+  isCollected: boolean;
+}
+
+export interface SubscriptionState {
+  record: SubscriptionRecord;
+  readonly buffers: BufferHistory[];
+  stateSince: number;
+  lastEventAt: number | undefined;
+  /** Its count of events when its owner's teardown had had time to finish. */
+  eventsAfterTeardown: number | undefined;
+}
+
+/** The last subscription that ended at a site. It keeps that site's shape in the graph. */
+export interface Past {
+  readonly subscription: SubscriptionState;
+  readonly ending: Ending;
+  readonly streams: ReadonlyMap<number, StreamState>;
+}
+
+export interface ErrorState {
+  readonly error: PlacedError;
+  count: number;
+}
+
+/** One process, worker or page: its telemetry folded into its present state. */
+export class Program {
+  /** The program's own clock, at its last batch. */
+  time = 0;
+  exit: Exit | undefined;
+  isConnected = true;
+  problem: string | undefined;
+  dropped = 0;
+  readonly places = new Map<number, Place>();
+  readonly streams = new Map<number, StreamState>();
+  readonly subscriptions = new Map<number, SubscriptionState>();
+  readonly tallies = new Map<string, Tally>();
+  readonly past = new Map<string, Past>();
+  readonly errors = new Map<string, ErrorState>();
+  /** Collected while a promise depended on them, or while paused. Nothing can end that wait now. */
+  readonly lostSubscriptions: Past[] = [];
+  readonly lostStreams: StreamState[] = [];
+
+  constructor(readonly id: number, readonly info: ProgramInfo) {}
+
+  apply(batch: PlacedBatch): void {
+    this.time = Math.max(this.time, batch.time);
+    this.dropped = batch.dropped ?? this.dropped;
+    this.exit ??= batch.exit;
+    for (const place of batch.places ?? []) this.places.set(place.id, place);
+    for (const [id, ending] of batch.ended ?? []) this.endSubscription(id, ending);
+    for (const tally of batch.tallies ?? []) this.tallies.set(lineOf(tally), tally);
+    for (const record of batch.streams ?? []) this.updateStream(record);
+    for (const record of batch.subscriptions ?? []) this.updateSubscription(record);
+    for (const id of batch.collected ?? []) this.collectStream(id);
+    for (const error of batch.errors ?? []) this.addError(error);
+  }
+
+  private updateStream(record: StreamRecord): void {
+    let state = this.streams.get(record.id);
+    if (!state) this.streams.set(record.id, state = { record, buffers: [], lastEventAt: undefined, abandonment: undefined, closingSince: undefined, isCollected: false });
+    if ((record.events ?? 0) > (state.record === record ? 0 : state.record.events ?? 0)) state.lastEventAt = this.time;
+    state.record = record;
+    state.abandonment = record.abandoned && (state.abandonment ?? { time: this.time, events: record.events ?? 0 });
+    state.closingSince = record.closeSite === undefined ? undefined : state.closingSince ?? this.time;
+    recordBuffers(state.buffers, record.buffer ? [record.buffer] : [], this.time);
+  }
+
+  private updateSubscription(record: SubscriptionRecord): void {
+    let state = this.subscriptions.get(record.id);
+    if (!state) this.subscriptions.set(record.id, state = { record, buffers: [], stateSince: this.time, lastEventAt: undefined, eventsAfterTeardown: undefined });
+    const hasNewEvents = (record.events ?? 0) > (state.record === record ? 0 : state.record.events ?? 0);
+    if (hasNewEvents) state.lastEventAt = this.time;
+    if (hasNewEvents || record.state !== state.record.state) state.stateSince = this.time;
+    state.record = record;
+    const disposal = record.owner?.disposal;
+    if (disposal && (state.eventsAfterTeardown === undefined || this.time <= disposal.time + TEARDOWN_MS)) state.eventsAfterTeardown = record.events ?? 0;
+    if (record.buffers || state.buffers.length > 0) recordBuffers(state.buffers, record.buffers ?? [], this.time);
+  }
+
+  private endSubscription(id: number, ending: Ending): void {
+    const subscription = this.subscriptions.get(id);
+    if (!subscription) return;
+    this.subscriptions.delete(id);
+    const { record } = subscription;
+    for (const buffer of subscription.buffers) if (ending !== 'collected') buffer.record(this.time, 0);
+    const streams = new Map<number, StreamState>();
+    for (const { stream } of record.inputs) if (this.streams.has(stream)) streams.set(stream, this.streams.get(stream) as StreamState);
+    const past = { subscription, ending, streams };
+    this.past.set(lineOf(record), past);
+    if (ending === 'collected' && (record.waits || record.state !== 'active') && this.lostSubscriptions.length < MAX_LOST) this.lostSubscriptions.push(past);
+  }
+
+  private collectStream(id: number): void {
+    const state = this.streams.get(id);
+    if (!state) return;
+    this.streams.delete(id);
+    state.isCollected = true;
+    const { closeSite, abandoned } = state.record;
+    if ((closeSite !== undefined || abandoned?.how === 'unpiped' || abandoned?.how === 'unread') && this.lostStreams.length < MAX_LOST) this.lostStreams.push(state);
+  }
+
+  private addError(error: PlacedError): void {
+    const [first] = error.chain;
+    const key = [error.site, first?.type, first?.message].join('\n');
+    const known = this.errors.get(key);
+    if (known) known.count++;
+    else if (this.errors.size < MAX_ERRORS) this.errors.set(key, { error, count: 1 });
+  }
+}
+
+export function lineOf({ site, library, method }: Pick<Tally, 'site' | 'library' | 'method'>): string {
+  return `${site} ${library} ${method}`;
+}
+
+export function pendingOf({ buffers }: { buffers: readonly BufferHistory[] }): number {
+  let pending = 0;
+  for (const { depth, reading } of buffers) if (!reading.unit) pending += depth;
+  return pending;
+}

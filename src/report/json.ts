@@ -1,0 +1,26 @@
+import type { Related } from '../findings/finding';
+import type { Finding } from '../findings/verdict';
+import type { Totals } from '../model/model';
+import type { Location } from '../source/location';
+
+export interface Report {
+  version: 1;
+  findings: { kind: string; message: string; location: Location; related: Related[]; count: number; evidence: string[] }[];
+  totals?: Totals | undefined;
+}
+
+export function messageOf({ summary, advice }: Finding): string {
+  return `${summary} ${advice}`;
+}
+
+export function jsonReport(findings: readonly Finding[], totals?: Totals): string {
+  const report: Report = {
+    version: 1,
+    findings: findings.map((finding) => {
+      const { kind, location, related, count, evidence } = finding;
+      return { kind, message: messageOf(finding), location, related, count, evidence };
+    }),
+    totals,
+  };
+  return `${JSON.stringify(report, null, 2)}\n`;
+}

@@ -1,0 +1,135 @@
+import type { Library, Stage, SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
+import type { Verdict } from '../findings/verdict';
+import { ownName } from '../findings/words';
+import { lineOf, pendingOf, type Program, type StreamState, type SubscriptionState } from '../model/program';
+import { locationKey } from '../source/location';
+import { STATES } from './labels';
+import type { GraphNode, ProgramView } from './snapshot';
+
+const LEAKS = new Set(['pile-up', 'outlived-owner', 'orphaned-source']);
+
+/** The nodes that one shape of subscription passes. */
+interface Route {
+  readonly listener: GraphNode;
+  readonly nodes: ReadonlySet<GraphNode>;
+}
+
+/** Folds a program's subscriptions into one node for each line. */
+export class Graph {
+  private readonly nodes = new Map<string, GraphNode>();
+  private readonly edges = new Map<string, [string, string]>();
+  private readonly sourceNodes = new Map<StreamState, GraphNode>();
+  /** Thousands of subscriptions share a few shapes, so each shape is worked out once. */
+  private readonly routes = new Map<string, Route>();
+
+  constructor(private readonly program: Program, private readonly blamed: Verdict['blamed']) {}
+
+  build(): Pick<ProgramView, 'nodes' | 'edges'> {
+    const { program } = this;
+    for (const subscription of program.subscriptions.values()) this.addLive(subscription);
+    for (const tally of program.tallies.values()) {
+      const past = program.past.get(lineOf(tally));
+      const route = past && this.routeOf(past.subscription.record, past.streams);
+      for (const node of route?.nodes ?? [this.node('listener', tally.method, tally.site, tally.library)]) {
+        node.counts.cancelled += tally.cancelled;
+        node.counts.done += tally.done + tally.errored + tally.collected;
+      }
+    }
+    for (const stream of program.streams.values()) if (stream.record.buffer || this.blamed.has(stream)) this.sourceNode(stream);
+    for (const node of this.nodes.values()) {
+      const { leaked, paused, active } = node.counts;
+      node.live = leaked + paused + active;
+      const state = STATES.find((each) => node.counts[each] > 0) ?? 'active';
+      node.state = node.finding && LEAKS.has(node.finding) ? 'leaked' : node.role === 'source' && active > 0 ? 'active' : state;
+    }
+    return { nodes: [...this.nodes.values()], edges: [...this.edges.values()] };
+  }
+
+  /** The listener node that a subscription is folded into. */
+  listenerOf(subscription: SubscriptionState): GraphNode {
+    return this.routeOf(subscription.record, this.program.streams).listener;
+  }
+
+  private addLive(subscription: SubscriptionState): void {
+    const { record } = subscription;
+    const { listener, nodes } = this.routeOf(record, this.program.streams);
+    const finding = this.blamed.get(subscription);
+    const state = finding && LEAKS.has(finding) ? 'leaked' : record.state === 'paused' ? 'paused' : 'active';
+    for (const node of nodes) node.counts[state]++;
+    listener.finding ??= finding;
+    if (record.owner) listener.note ??= record.owner.name;
+    if (record.events !== undefined) listener.events = (listener.events ?? 0) + record.events;
+    listener.pending += pendingOf(subscription);
+  }
+
+  private routeOf(record: SubscriptionRecord, streams: ReadonlyMap<number, StreamState>): Route {
+    const sourceOf = (id: number | undefined): GraphNode | undefined => {
+      const stream = id === undefined ? undefined : streams.get(id) ?? this.program.streams.get(id);
+      return stream && this.sourceNode(stream);
+    };
+    const fed = sourceOf(record.feeds);
+    let shape = `${record.site} ${record.method} ${fed?.key}`;
+    for (const { stream, stages } of record.inputs) {
+      shape += `\n${sourceOf(stream)?.key}`;
+      for (const { name, site } of stages) shape += ` ${name} ${site}`;
+    }
+    const known = this.routes.get(shape);
+    if (known) return known;
+
+    // An operator's own subscription is drawn as the stream that it feeds.
+    const isOperator = fed !== undefined && this.program.streams.get(record.feeds ?? 0)?.record.type === record.method;
+    const listener = isOperator ? fed : this.node('listener', record.method, record.site, record.library);
+    if (!isOperator) listener.title = record.label ?? (record.topic ? `${record.method} '${record.topic}'` : record.method);
+    const nodes = new Set(isOperator ? [] : [listener]);
+    for (const { stream, stages } of record.inputs) {
+      const source = sourceOf(stream);
+      const way = [...(source ? [source] : []), ...stages.map((stage, index) => this.stageNode(stage, record, stages.length - index)), listener];
+      way.slice(0, -1).forEach((node, index) => {
+        nodes.add(node);
+        this.connect(node, way[index + 1] as GraphNode);
+      });
+      if (source && !listener.sources.includes(source.key)) listener.sources.push(source.key);
+    }
+    if (fed && !isOperator) this.connect(listener, fed);
+    const route = { listener, nodes };
+    this.routes.set(shape, route);
+    return route;
+  }
+
+  private sourceNode(stream: StreamState): GraphNode {
+    let node = this.sourceNodes.get(stream);
+    if (node) return node;
+    const { type, site, library, events, label, detail } = stream.record;
+    node = this.node('source', type, site, library, label);
+    node.title = ownName(this.program, stream) ?? type;
+    node.note = detail ?? (node.title === type ? undefined : type);
+    node.finding ??= this.blamed.get(stream);
+    node.pending += pendingOf(stream);
+    if (events !== undefined) node.events = (node.events ?? 0) + events;
+    this.sourceNodes.set(stream, node);
+    return node;
+  }
+
+  /** An operator whose line is unknown is told apart by its listener, and its distance from it. */
+  private stageNode({ name, site }: Stage, record: SubscriptionRecord, distance: number): GraphNode {
+    return this.program.places.has(site) ? this.node('stage', name, site, record.library) : this.node('stage', name, record.site, record.library, String(distance));
+  }
+
+  private node(role: GraphNode['role'], title: string, site: number, library: Library, variant = ''): GraphNode {
+    const place = this.program.places.get(site);
+    const key = `${role} ${title} ${place ? locationKey(place.location) : ''} ${variant}`;
+    let node = this.nodes.get(key);
+    if (!node) {
+      const counts = { leaked: 0, paused: 0, active: 0, cancelled: 0, done: 0 };
+      this.nodes.set(key, node = {
+        key, role, title, note: undefined, library, location: place?.location, excerpt: place?.excerpt,
+        state: 'active', counts, live: 0, events: undefined, pending: 0, finding: undefined, sources: [],
+      });
+    }
+    return node;
+  }
+
+  private connect(from: GraphNode, to: GraphNode): void {
+    if (from !== to) this.edges.set(`${from.key}\n${to.key}`, [from.key, to.key]);
+  }
+}

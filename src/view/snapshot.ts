@@ -1,0 +1,81 @@
+/** All that the editor and the inspector show. It is plain data, and small however large the program is. */
+import type { Library } from '../../instrumentation/protocol/telemetry';
+import type { Finding } from '../findings/verdict';
+import type { Sample } from '../model/buffer';
+import type { Place, PlacedError } from '../model/events';
+import type { Totals } from '../model/model';
+import type { Location } from '../source/location';
+
+export type { Finding, Location, Sample, Totals };
+
+export interface Snapshot {
+  programs: ProgramView[];
+  findings: Finding[];
+  /** What went wrong with the watching itself. */
+  problems: string[];
+}
+
+export interface ProgramView {
+  id: number;
+  name: string;
+  pid: number | undefined;
+  status: 'running' | 'ended' | 'crashed';
+  time: number;
+  blindSpots: string[];
+  totals: Totals;
+  nodes: GraphNode[];
+  /** From source to listener, by key. */
+  edges: [from: string, to: string][];
+  buffers: BufferView[];
+  errors: ErrorView[];
+}
+
+export type State = 'leaked' | 'paused' | 'active' | 'cancelled' | 'done';
+
+/** Everything of one role that one line made. */
+export interface GraphNode {
+  key: string;
+  role: 'source' | 'stage' | 'listener';
+  /** The user's name for it, or else its type or method. */
+  title: string;
+  /** Its type, owner or event type. */
+  note: string | undefined;
+  library: Library;
+  location: Location | undefined;
+  excerpt: Place['excerpt'];
+  state: State;
+  /** Subscriptions that end in it or pass through it, by state. A leaked one is counted only as leaked. */
+  counts: Record<State, number>;
+  live: number;
+  events: number | undefined;
+  pending: number;
+  /** The kind of the finding that it is part of. */
+  finding: string | undefined;
+  /** For a listener: the keys of the sources that it hears. */
+  sources: string[];
+}
+
+export interface BufferView {
+  key: string;
+  title: string;
+  reason: string;
+  location: Location | undefined;
+  unit: 'events' | 'bytes';
+  depth: number;
+  peak: number;
+  limit: number | undefined;
+  /** How many buffers this line has. The figures are those of the fullest. */
+  count: number;
+  samples: Sample[];
+  isGrowing: boolean;
+}
+
+export interface ErrorView {
+  key: string;
+  time: number;
+  count: number;
+  chain: PlacedError['chain'];
+  thrownAt: Location | undefined;
+  /** From where it entered to the listener that did not handle it. */
+  way: { name: string; location: Location | undefined }[];
+}

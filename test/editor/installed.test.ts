@@ -1,0 +1,74 @@
+import assert from 'node:assert/strict';
+import { packageExtension, startEditor } from '../support/code-server';
+import { exampleProject } from '../support/example-project';
+import { until } from '../support/until';
+
+describe('the packaged extension, used with keys and clicks', function () {
+  this.timeout(120_000);
+  let editor;
+  const liveInGraph = async () => Number(await editor.inspector().locator('.node.listener .badge').first().textContent());
+  const stopDebugging = async () => {
+    await editor.command('Debug: Stop');
+    await editor.page.locator('.statusbar-item', { hasText: 'ended' }).waitFor();
+  };
+
+  before(async () => {
+    editor = await startEditor(exampleProject(), { vsix: packageExtension() });
+  });
+  after(() => editor?.stop());
+
+  it('offers a demo in the sidebar before anything has run', async () => {
+    await editor.open('ticker.mjs');
+    await editor.page.locator('.activitybar [aria-label^="Streamscope"]').first().click();
+    await editor.page.getByRole('button', { name: 'Run a Leaking Demo' }).waitFor();
+  });
+
+  it('squiggles the listen line after F5, while the graph moves', async () => {
+    await editor.showInspector();
+    await editor.page.keyboard.press('F5');
+    assert.match(await until('a squiggle', async () => (await editor.squiggledLines()).at(-1)), /^\.listen\(/);
+    const before = await liveInGraph();
+    await until('the graph to move', async () => await liveInGraph() > before);
+  });
+
+  it('shows the live count inline, in the tree and in the status bar', async () => {
+    const { page } = editor;
+    await until('the inline count', () => page.evaluate("[...document.querySelectorAll('.view-line span')].some((span) => /▲ \\d+ live/.test(getComputedStyle(span, '::after').content))"));
+    await page.getByRole('treeitem', { name: /listen.*\d+ leaked/s }).waitFor();
+    await page.locator('.statusbar-item', { hasText: /\d+ live · 1 finding/ }).waitFor();
+  });
+
+  it('goes to the source line at a click on a node', async () => {
+    await editor.inspector().locator('.node.source').click();
+    await editor.page.locator('.statusbar-item', { hasText: 'Ln 5, Col 33' }).waitFor();
+  });
+
+  it('comes back whole after being hidden, and after being reloaded', async () => {
+    await stopDebugging();
+    await editor.inspector().locator('.status.ended').waitFor();
+    const content = () => editor.inspector().locator('main').innerText();
+    const before = await content();
+    assert.match(before, /Subscriptions\s+\d+ leaked/);
+
+    await editor.command('Streamscope: Show Inspector');
+    await editor.command('File: New Untitled Text File');
+    await editor.page.locator('iframe.webview').waitFor({ state: 'hidden' });
+    await editor.command('View: Close Editor');
+    await until('the same content', async () => await content() === before);
+
+    await editor.inspector().locator('body').evaluate((body) => body.setAttribute('data-old', ''));
+    await editor.command('Developer: Reload Webviews');
+    await editor.inspector().locator('body:not([data-old]) .details').waitFor();
+    assert.equal(await content(), before);
+  });
+
+  it('shows nothing wrong with the fixed example', async () => {
+    await editor.page.locator('.view-lines').first().click();
+    await editor.open('fixed.mjs');
+    await editor.page.keyboard.press('F5');
+    await editor.inspector().locator('.totals', { hasText: /live of [2-9]\d/ }).waitFor();
+    await editor.inspector().getByText('Nothing wrong so far.').waitFor({ timeout: 500 });
+    assert.deepEqual(await editor.squiggledLines(), []);
+    await stopDebugging();
+  });
+});

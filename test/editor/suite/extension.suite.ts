@@ -1,0 +1,95 @@
+import assert from 'node:assert/strict';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import * as vscode from 'vscode';
+import { until } from '../../support/until';
+
+const [folder] = vscode.workspace.workspaceFolders;
+const uriOf = (name: string) => vscode.Uri.file(join(folder.uri.fsPath, name));
+const run = (command: string, ...args) => vscode.commands.executeCommand(command, ...args);
+const diagnostics = (uri) => vscode.languages.getDiagnostics(uri).filter(({ source, code }) => source === 'Streamscope' && typeof code === 'string');
+const squiggle = (uri) => until(`a diagnostic in ${uri.path}`, () => diagnostics(uri)[0]);
+const launch = (name: string, extra = {}) => vscode.debug.startDebugging(folder, { type: 'node', request: 'launch', name, program: uriOf(name).fsPath, ...extra });
+
+async function environmentOfLaunch(output: string, extra = {}) {
+  await launch('environment.cjs', { args: [uriOf(output).fsPath], ...extra });
+  await until('the program to write', () => existsSync(uriOf(output).fsPath) && readFileSync(uriOf(output).fsPath).length);
+  return JSON.parse(readFileSync(uriOf(output).fsPath, 'utf8'));
+}
+
+describe('in VS Code', () => {
+  afterEach(async () => {
+    await vscode.debug.stopDebugging();
+    for (const terminal of vscode.window.terminals) terminal.dispose();
+    await until('the findings to clear', async () => {
+      await run('streamscope.clear');
+      return vscode.languages.getDiagnostics().every(([uri]) => diagnostics(uri).length === 0);
+    });
+    await run('workbench.action.closeAllEditors');
+  });
+
+  it('a Node launch gets a squiggle on the listen call while it runs, with related locations', async () => {
+    await launch('ticker.mjs', { args: ['60'] });
+    const { range, code, relatedInformation, message } = await squiggle(uriOf('ticker.mjs'));
+    assert.ok(vscode.debug.activeDebugSession);
+    assert.equal((await vscode.workspace.openTextDocument(uriOf('ticker.mjs'))).getText(range), 'listen');
+    assert.equal(code, 'outlived-owner');
+    assert.match(message, /^TickerView was disposed/);
+    assert.deepEqual(relatedInformation.map((each) => each.message), ['TickerView was disposed here', "'prices' was created here"]);
+  });
+
+  it('a squiggle follows its line through edits, and goes when the line is changed', async () => {
+    const editor = await vscode.window.showTextDocument(uriOf('ticker.mjs'));
+    await launch('ticker.mjs', { args: ['60'] });
+    const { line } = (await squiggle(uriOf('ticker.mjs'))).range.start;
+    await editor.edit((edit) => edit.insert(new vscode.Position(0, 0), '\n\n'));
+    await until('it to move', () => diagnostics(uriOf('ticker.mjs'))[0]?.range.start.line === line + 2);
+    await editor.edit((edit) => edit.insert(new vscode.Position(line + 2, 0), '/**/'));
+    await until('it to go', () => diagnostics(uriOf('ticker.mjs')).length === 0);
+    await run('workbench.action.revertAndCloseActiveEditor');
+  });
+
+  it('a squiggle clears when its cause does', async () => {
+    await launch('recovers.mjs');
+    await squiggle(uriOf('recovers.mjs'));
+    await vscode.workspace.fs.writeFile(uriOf('recover-now'), new Uint8Array());
+    await until('it to clear', () => diagnostics(uriOf('recovers.mjs')).length === 0);
+    assert.ok(vscode.debug.activeDebugSession);
+  });
+
+  it('a launch keeps its own NODE_OPTIONS, also from an env file', async () => {
+    const env = await environmentOfLaunch('kept.json', { envFile: uriOf('launch.env').fsPath });
+    assert.match(env.NODE_OPTIONS, /streamscope-register.*--max-old-space-size=777/);
+  });
+
+  it('one setting turns the watching of launches off', async () => {
+    const settings = vscode.workspace.getConfiguration('streamscope');
+    await settings.update('watchDebugSessions', false, vscode.ConfigurationTarget.Workspace);
+    try {
+      assert.equal((await environmentOfLaunch('off.json')).STREAMSCOPE_ADDRESS, undefined);
+    } finally {
+      await settings.update('watchDebugSessions', undefined, vscode.ConfigurationTarget.Workspace);
+    }
+  });
+
+  it('Run Current File runs TypeScript from a name that a shell would misread', async () => {
+    const uri = uriOf("it's $(stalled).ts");
+    await vscode.window.showTextDocument(uri);
+    await run('streamscope.runCurrentFile');
+    const { code, range } = await squiggle(uri);
+    assert.deepEqual([code, range.start.line + 1], ['stalled', 4]);
+  });
+
+  it('a program in the Streamscope terminal is watched', async () => {
+    await run('streamscope.openTerminal');
+    (await until('the terminal', () => vscode.window.terminals.find(({ name }) => name === 'Streamscope'))).sendText('node ticker.mjs 60');
+    assert.equal((await squiggle(uriOf('ticker.mjs'))).code, 'outlived-owner');
+  });
+
+  it('the demo runs, shows its leak and opens the inspector', async () => {
+    await run('streamscope.runDemo');
+    const demo = vscode.window.visibleTextEditors.find(({ document }) => document.fileName.endsWith('bug.mjs'));
+    assert.equal((await squiggle(demo.document.uri)).code, 'outlived-owner');
+    assert.ok(vscode.window.tabGroups.all.flatMap(({ tabs }) => tabs).some(({ label }) => label === 'Streamscope'));
+  });
+});

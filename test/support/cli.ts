@@ -1,0 +1,44 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { until } from './until';
+import { ROOT, scratch, workspace } from './workspace';
+
+export const CLI = join(ROOT, 'dist/cli.cjs');
+
+/** Starts a process, and gathers what it prints. */
+export function launch([command, ...args]: string[], options = {}) {
+  const child = spawn(command, args, options);
+  const output = { stdout: '', stderr: '' };
+  child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
+  child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
+  const ended = once(child, 'close').then(([code, signal]) => ({ ...output, code, signal }));
+  const printed = (pattern: RegExp) => until(`${pattern} in the output`, () => pattern.exec(output.stdout + output.stderr));
+  return { child, output, ended, printed };
+}
+
+export const execute = (command: string[], options = {}) => launch(command, options).ended;
+export const streamscope = (args: string[], options = {}) => execute([process.execPath, CLI, ...args], options);
+
+/** Runs a command under `streamscope run`, and returns its outcome with the report. */
+export async function watchCommand(command: string[], cwd: string, options = {}) {
+  const file = join(scratch(), 'report.json');
+  const outcome = await streamscope(['run', '--report', file, '--', ...command], { cwd, ...options });
+  const text = readFileSync(file, 'utf8');
+  if (!text) throw new Error(`No report was written.\n${outcome.stderr}`);
+  const { findings, totals } = JSON.parse(text);
+  return { ...outcome, findings, totals, folder: cwd, verdicts: findings.map(({ kind, location }) => `${kind} ${location.line}`) };
+}
+
+/** Watches a program of one file, and any others beside it. */
+export function watch(source: string, { name = 'main.mjs', files = {}, flags = [] } = {}) {
+  return watchCommand(['node', ...flags, name], workspace({ ...files, [name]: source }));
+}
+
+/** The number of the first line that holds `text`. */
+export function lineOf(source: string, text: string) {
+  const index = source.split('\n').findIndex((line) => line.includes(text));
+  if (index < 0) throw new Error(`No line holds ${text}`);
+  return index + 1;
+}

@@ -1,0 +1,20 @@
+import { useState } from 'preact/hooks';
+import { useHost } from './context';
+
+/** What the user has picked. It comes back when the page does. */
+export interface Choices {
+  program?: number | undefined;
+  node?: string | undefined;
+}
+
+export type Choose = (change: Choices) => void;
+
+export function useChoices(): [Choices, Choose] {
+  const host = useHost();
+  const [choices, setChoices] = useState(() => (host.load() ?? {}) as Choices);
+  return [choices, (change) => setChoices((before) => {
+    const after = { ...before, ...change };
+    host.save(after);
+    return after;
+  })];
+}

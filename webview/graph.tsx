@@ -1,0 +1,97 @@
+import type { JSX } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import { counted, number } from '../src/findings/units';
+import { shortPlace } from '../src/source/location';
+import { STATE_MARKS, countsText } from '../src/view/labels';
+import type { GraphNode, ProgramView } from '../src/view/snapshot';
+import { useHost } from './context';
+import { NODE_SIZES, clustersOf, layOut, type Cluster } from './layout';
+import { NodeDetails } from './node-details';
+import { useWidth } from './width';
+
+/** More listeners than this cannot be taken in at once, and are slow to lay out. */
+const PAGE = 40;
+
+interface Props {
+  program: ProgramView;
+  selected: string | undefined;
+  select: (key: string | undefined) => void;
+}
+
+/** The listeners that matter most, and all that leads to them. */
+function mostImportant({ nodes, edges }: ProgramView, limit: number): GraphNode[] {
+  const feeding = new Set(edges.map(([from]) => from));
+  const ends = nodes.filter(({ key, finding }) => finding || !feeding.has(key));
+  if (ends.length <= limit) return nodes;
+  // By order of magnitude, so that small changes do not reshuffle the page.
+  const weight = ({ finding, live }: GraphNode): number => (finding ? 100 : 0) + Math.ceil(Math.log10(live + 1));
+  const kept = new Set(ends.sort((a, b) => weight(b) - weight(a) || (a.key < b.key ? -1 : 1)).slice(0, limit).map(({ key }) => key));
+  const upstream = new Map<string, string[]>();
+  for (const [from, to] of edges) upstream.set(to, [...(upstream.get(to) ?? []), from]);
+  for (const key of kept) for (const from of upstream.get(key) ?? []) kept.add(from);
+  return nodes.filter(({ key }) => kept.has(key));
+}
+
+export function Graph({ program, selected, select }: Props): JSX.Element {
+  const [element, width] = useWidth<HTMLDivElement>();
+  const [limit, setLimit] = useState(PAGE);
+  const nodes = mostImportant(program, limit);
+  const hidden = program.nodes.length - nodes.length;
+  const chosen = program.nodes.find(({ key }) => key === selected);
+  const clusters = clustersOf(nodes, program.edges)
+    .map((cluster) => ({ cluster, key: cluster.nodes.map(({ key }) => key).sort()[0] as string, rank: Number(cluster.nodes.some(({ finding }) => finding)) }))
+    .sort((a, b) => b.rank - a.rank || a.key.localeCompare(b.key, 'en', { numeric: true }));
+  return (
+    <div class={chosen ? 'graph-area with-details' : 'graph-area'}>
+      <div class="graph" ref={element}>
+        {clusters.map(({ cluster, key }) => <ClusterView key={key} cluster={cluster} width={width} selected={selected} select={select} />)}
+        {hidden > 0 && <button class="action more" onClick={() => setLimit(limit + PAGE)}>Show more ({counted(hidden, 'node')} hidden)</button>}
+      </div>
+      {chosen && <NodeDetails node={chosen} close={() => select(undefined)} />}
+    </div>
+  );
+}
+
+function ClusterView({ cluster, width, selected, select }: { cluster: Cluster; width: number } & Omit<Props, 'program'>): JSX.Element {
+  const shape = [cluster.nodes.map(({ key }) => key).sort(), [...cluster.edges].sort()].join();
+  const layout = useMemo(() => layOut(cluster, width), [shape, width]);
+  const states = new Map(cluster.nodes.map(({ key, state }) => [key, state]));
+  const corner = ({ key }: GraphNode): { x: number; y: number } => layout.corners.get(key) ?? { x: 0, y: 0 };
+  // The Tab key follows the events: from the source to the listener.
+  const nodes = [...cluster.nodes].sort((a, b) => corner(a).x + corner(a).y - corner(b).x - corner(b).y);
+  return (
+    <div class="cluster" style={{ width: layout.width, height: layout.height }}>
+      <svg width={layout.width} height={layout.height} aria-hidden="true">
+        {layout.curves.map(({ from, to, path }) => <path key={`${from}\n${to}`} class={`edge ${states.get(to)}`} d={path} />)}
+      </svg>
+      {nodes.map((node) => <NodeBox key={node.key} node={node} {...corner(node)} isSelected={node.key === selected} select={select} />)}
+    </div>
+  );
+}
+
+function NodeBox({ node, x, y, isSelected, select }: { node: GraphNode; x: number; y: number; isSelected: boolean; select: Props['select'] }): JSX.Element {
+  const host = useHost();
+  const { role, state, title, note, location, live, events, pending, key } = node;
+  const onClick = (): void => {
+    select(key);
+    if (location && host.isEditor) host.send({ type: 'reveal', location });
+  };
+  const traffic = pending > 0 ? `${number(pending)} pending` : events ? counted(events, 'event') : '';
+  return (
+    <button class={`node ${role} ${state}`} style={{ left: x, top: y, ...NODE_SIZES[role] }} aria-pressed={isSelected} title={`${title}: ${countsText(node)}`} onClick={onClick}>
+      <span class="row">
+        <span class="title">{title}</span>
+        {role === 'stage' ? location && <span class="faint">:{location.line}</span> : live > 0 && <span class="badge">{number(live)}</span>}
+      </span>
+      {role !== 'stage' && (
+        <>
+          <span class="row faint"><span class="clip">{note}</span><span class="place">{location && shortPlace(location)}</span></span>
+          <span class="row">
+            <span class="state"><span aria-hidden="true">{STATE_MARKS[state]}</span> {state}</span>
+            <span class="faint clip">{traffic}</span>
+          </span>
+        </>
+      )}
+    </button>
+  );
+}

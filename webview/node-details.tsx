@@ -1,0 +1,28 @@
+import type { JSX } from 'preact';
+import { number } from '../src/findings/units';
+import { countsText } from '../src/view/labels';
+import type { GraphNode } from '../src/view/snapshot';
+import { Code, SourceLink } from './source';
+
+export function NodeDetails({ node, close }: { node: GraphNode; close: () => void }): JSX.Element {
+  const { title, note, library, location, excerpt, events, pending, finding, role } = node;
+  const facts = [
+    ['Library', library],
+    [role === 'listener' ? 'Owner' : 'Type', note],
+    ['Subscriptions', countsText(node)],
+    ['Events', events === undefined ? undefined : number(events)],
+    ['Pending', pending > 0 ? number(pending) : undefined],
+    ['Finding', finding],
+  ];
+  return (
+    <div class="card details" role="group" aria-label={`Details of ${title}`}>
+      <div class="card-head">
+        <h3>{title}</h3>
+        <SourceLink location={location} />
+        <button class="close" aria-label="Close the details" onClick={close}>×</button>
+      </div>
+      <Code location={location} excerpt={excerpt} />
+      <dl>{facts.map(([name, value]) => value && <div key={name}><dt>{name}</dt><dd>{value}</dd></div>)}</dl>
+    </div>
+  );
+}
