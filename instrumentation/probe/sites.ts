@@ -10,7 +10,7 @@ const USUAL_DEPTH = 10;
 /** For a call that is deep inside a dependency. */
 const FULL_DEPTH = 60;
 /** In a bundle, only the collector can tell the user's frames from a dependency's, so it gets a few. */
-const USER_FRAMES = 3;
+const USER_FRAMES = 5;
 /** Beyond this, as in a program that keeps generating code, new sites are unknown. */
 const MAX_SITES = 50_000;
 

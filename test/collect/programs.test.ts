@@ -60,11 +60,11 @@ describe('the collector', () => {
 
   for (const ending of ['process.exit(0)', "throw new Error('boom')", "process.kill(process.pid, 'SIGTERM')", "process.kill(process.pid, 'SIGINT')"]) {
     it(`gets the last state of a program that ends with ${ending}`, async () => {
-      const { totals } = await watch(`import { StreamController } from 'streamscope';
+      const { totals } = await watch(`const { StreamController } = require('streamscope');
         const ticks = StreamController.broadcast();
         for (let i = 0; i < 20000; i++) ticks.stream.listen();
         ticks.add(1);
-        ${ending};`);
+        ${ending};`, { name: 'main.cjs' });
       assert.deepEqual(totals, { listened: 20_000, live: 20_000, pending: 20_000, dropped: 0 });
     });
   }

@@ -66,8 +66,9 @@ describe('the packaged extension, used with keys and clicks', function () {
     await editor.page.locator('.view-lines').first().click();
     await editor.open('fixed.mjs');
     await editor.page.keyboard.press('F5');
+    await editor.inspector().locator('.program', { hasText: 'fixed.mjs' }).waitFor();
     await editor.inspector().locator('.totals', { hasText: /live of [2-9]\d/ }).waitFor();
-    await editor.inspector().getByText('Nothing wrong so far.').waitFor({ timeout: 500 });
+    assert.match(await editor.inspector().locator('section').first().innerText(), /Nothing wrong so far/);
     assert.deepEqual(await editor.squiggledLines(), []);
     await stopDebugging();
   });
