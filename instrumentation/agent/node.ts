@@ -11,11 +11,13 @@ import { FLUSH_EVERY_MS, Probe } from '../probe/probe';
 import { clipName } from '../protocol/clip';
 import { ADDRESS_VARIABLE, PROTOCOL_VERSION, TOKEN_VARIABLE } from '../protocol/constants';
 import type { Hello } from '../protocol/telemetry';
+import { watchLibraries, type FileWatcher } from './libraries';
 
 export interface Agent {
   readonly probe: Probe;
   /** Watches a copy of our library that has another global object, as in a test runner's sandbox. */
   readonly observe: (hook: Hook) => void;
+  readonly onFile: FileWatcher;
 }
 
 /** Kept on a core module, which every copy of the agent and every sandbox in this thread shares. */
@@ -42,22 +44,22 @@ function createAgent(): Agent {
   const { [ADDRESS_VARIABLE]: address, [TOKEN_VARIABLE]: token = '' } = process.env;
   const socket = address ? new SocketTransport(address, () => hello(token), now) : undefined;
   const probe = new Probe({ now, stack: nodeStack }, socket ?? NO_COLLECTOR);
-  const owners = socket && new OwnerFinder(probe);
-  probe.findOwner = owners?.find;
+  const owners = new OwnerFinder(probe);
+  probe.findOwner = owners.find;
   if (socket) sendLastWords(probe, () => socket.finish());
 
   const stop = clearInterval;
   const timer = setInterval(() => {
     probe.flush();
-    probe.guard(() => owners?.tick());
+    probe.guard(() => owners.tick());
     if (probe.isOn) return;
     stop(timer);
-    owners?.stop();
+    owners.stop();
   }, FLUSH_EVERY_MS).unref();
 
   const observe = observeRuntime(probe);
   observe(hook);
-  return { probe, observe };
+  return { probe, observe, onFile: watchLibraries(probe) };
 }
 
 /** Starts watching this thread, unless that has been done. */

@@ -25,7 +25,7 @@ const sourceOf = Function.prototype.toString;
 const NATIVE_SOURCE_LENGTH = sourceOf.call(sourceOf.bind(null)).length;
 
 /** Closures of one function share their text. Hashing all of it would cost more than the subscription does. */
-function fingerprint(handler: unknown): number {
+export function fingerprint(handler: unknown): number {
   if (typeof handler !== 'function') return 0;
   let text = sourceOf.call(handler);
   if (text.length === NATIVE_SOURCE_LENGTH) text += String(Object.getOwnPropertyDescriptor(handler, 'name')?.value);
@@ -34,21 +34,42 @@ function fingerprint(handler: unknown): number {
   return hash;
 }
 
+/** How many more stacks one kind of thing may have. It fills up again with time. */
+export class Allowance {
+  private left = FIRST_BIRTHS;
+  private filledAt = 0;
+
+  constructor(private readonly sampler: Sampler, private readonly sites: Sites, private readonly cost: number) {}
+
+  get isOpen(): boolean {
+    return this.left + (this.sampler.ticks - this.filledAt) * BIRTHS_PER_TICK > 0 || this.sampler.isExhaustive;
+  }
+
+  sample(entry: Entry, newborn?: object): Site {
+    const { ticks } = this.sampler;
+    this.left = Math.max(0, Math.min(FIRST_BIRTHS, this.left + (ticks - this.filledAt) * BIRTHS_PER_TICK)) - this.cost;
+    this.filledAt = ticks;
+    return this.sites.capture(entry, newborn);
+  }
+}
+
 /** Decides which calls are worth a stack. */
 export class Sampler {
   /** Whether the last answer of `siteOf` came without a stack. Returning a pair would allocate for each subscription. */
   wasGuess = false;
   /** Takes every stack, as in tests, or in a page, where sites are free. */
   isExhaustive = false;
+  ticks = 0;
   private stacks = FIRST_STACKS;
   private prints = new Map<unknown, Map<number, Print>>();
   private printCount = 0;
-  private readonly births = new Map<unknown, { left: number }>();
+  private readonly allowances = new Map<unknown, Allowance>();
+  private readonly classAllowances = new WeakMap<object, Allowance>();
 
   constructor(private readonly sites: Sites) {}
 
   /** The site of a subscription. `kind` is whatever else tells calls apart, such as an event type. */
-  siteOf(entry: Entry, kind: unknown, handler: unknown, isWanted?: (site: Site) => boolean): Site {
+  siteOf(entry: Entry, kind: unknown, handler: unknown, isWanted?: (site: Site, kind: unknown) => boolean): Site {
     const print = this.printOf(kind, fingerprint(handler));
     const isDue = ++print.calls <= ALWAYS_FIRST || print.calls % THEN_ONE_IN === 0 || this.isExhaustive;
     this.wasGuess = !isDue && (this.stacks <= 0 || (print.site === NO_SITE && !print.isMixed));
@@ -56,29 +77,30 @@ export class Sampler {
 
     if (!isDue) this.stacks--;
     const captured = this.sites.capture(entry);
-    const site = !isWanted || isWanted(captured) ? captured : NO_SITE;
+    const site = !isWanted || isWanted(captured, kind) ? captured : NO_SITE;
     if (print.calls > 1 && site.place !== print.site.place) print.isMixed = true;
     print.site = site;
     return site;
   }
 
   /** The site of something less important, or none if many of its kind were just seen. */
-  sample(entry: Entry, kind: unknown): Site {
-    let allowance = this.births.get(kind);
-    if (!allowance) {
-      if (this.births.size >= MAX_KEYS) this.births.clear();
-      this.births.set(kind, allowance = { left: FIRST_BIRTHS });
-    }
-    if (allowance.left <= 0 && !this.isExhaustive) return NO_SITE;
-    allowance.left--;
-    return this.sites.capture(entry);
+  sample(entry: Entry, kind: unknown, cost = 1, newborn?: object): Site {
+    const allowance = this.allowance(kind, cost);
+    return allowance.isOpen ? allowance.sample(entry, newborn) : NO_SITE;
+  }
+
+  /** A hot caller keeps this, to save the look-up. A stack uses up `cost` of it. */
+  allowance(kind: unknown, cost: number): Allowance {
+    // A class that the program lets go of must not be kept.
+    const table = typeof kind === 'function' ? this.classAllowances : this.allowances;
+    let allowance = table.get(kind as object);
+    if (!allowance) table.set(kind as object, allowance = new Allowance(this, this.sites, cost));
+    return allowance;
   }
 
   refill(): void {
     this.stacks = Math.min(FIRST_STACKS, this.stacks + STACKS_PER_TICK);
-    for (const [kind, allowance] of this.births) {
-      if ((allowance.left += BIRTHS_PER_TICK) >= FIRST_BIRTHS) this.births.delete(kind);
-    }
+    this.ticks++;
   }
 
   private printOf(kind: unknown, hash: number): Print {

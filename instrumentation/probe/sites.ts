@@ -4,6 +4,7 @@ import { isDependencyFile, isOwnFile, isPlatformFile, isUserFile } from '../prot
 import type { SiteRecord } from '../protocol/telemetry';
 import type { Entry } from './hook';
 import type { Call, Host } from './host';
+import { classNamesOf } from './teardowns';
 
 /** Enough for nearly every call. The cost of a stack grows with its depth. */
 const USUAL_DEPTH = 10;
@@ -24,13 +25,22 @@ export interface Site {
   /** The frames between it and the library, innermost first. */
   readonly through: readonly Call[];
   readonly isFromTimer: boolean;
+  readonly record: SiteRecord | undefined;
 }
 
-export const NO_SITE: Site = { id: UNKNOWN_SITE, place: '', call: undefined, through: [], isFromTimer: false };
+export const NO_SITE: Site = { id: UNKNOWN_SITE, place: '', call: undefined, through: [], isFromTimer: false, record: undefined };
 
 const position = ({ file, line, column }: Call): string => `${file}:${line}:${column}`;
 /** What a module does as it loads is not the doing of whoever imports it. */
 const isLoader = ({ file }: Call): boolean => file.startsWith('node:internal/modules/');
+
+function outsideConstructors(calls: Call[], newborn: object): Call[] {
+  const first = calls.findIndex(({ file }) => isUserFile(file));
+  const classes = first >= 0 && calls[first]?.isConstructor ? classNamesOf(newborn) : [];
+  let end = first;
+  while (calls[end]?.isConstructor && classes.includes(calls[end]?.name ?? '')) end++;
+  return calls.filter((_, index) => index < first || index >= end);
+}
 
 /** Gives each call site an id, and tells the collector of it once. */
 export class Sites {
@@ -39,14 +49,15 @@ export class Sites {
 
   constructor(private readonly host: Host) {}
 
-  capture(entry: Entry): Site {
+  /** For the site at which `newborn` is made, the constructors of its own classes are passed over. */
+  capture(entry: Entry, newborn?: object): Site {
     let calls = this.host.stack(entry, USUAL_DEPTH);
     const mayHideUser = calls.length === USUAL_DEPTH && !calls.some((call) => isUserFile(call.file) || isLoader(call));
     if (mayHideUser && !calls.every(({ file }) => isPlatformFile(file))) calls = this.host.stack(entry, FULL_DEPTH);
-    return this.intern(calls);
+    return this.intern(newborn ? outsideConstructors(calls, newborn) : calls);
   }
 
-  intern(stack: readonly Call[]): Site {
+  private intern(stack: readonly Call[]): Site {
     const loader = stack.findIndex(isLoader);
     const calls = (loader < 0 ? stack : stack.slice(0, loader)).filter(({ file }) => !isOwnFile(file));
     const first = calls.findIndex(({ file }) => isUserFile(file));
@@ -61,14 +72,15 @@ export class Sites {
     if (found || this.known.size >= MAX_SITES) return found ?? NO_SITE;
 
     const isFromTimer = calls[first + 1]?.file === 'node:internal/timers';
-    const site: Site = { id: this.known.size + 1, place, call: call.kept(), through: through.map((each) => each.kept()), isFromTimer };
-    this.known.set(key, site);
-    this.unsent.push({
-      id: site.id,
+    const record: SiteRecord = {
+      id: this.known.size + 1,
       frames: own.map((each) => each.original()).map(([file, line, column]) => [clipText(file), line, column]),
       indirect: through.some(({ file }) => isDependencyFile(file) && !/[\\/]node_modules[\\/]rxjs[^\\/]*[\\/]/.test(file)) || undefined,
       topLevel: call.isTopLevel || undefined,
-    });
+    };
+    const site: Site = { id: record.id, place, call: call.kept(), through: through.map((each) => each.kept()), isFromTimer, record };
+    this.known.set(key, site);
+    this.unsent.push(record);
     return site;
   }
 

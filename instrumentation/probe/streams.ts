@@ -72,16 +72,18 @@ export class Streams {
     return watched.id;
   }
 
-  /** Has the source read at the next flush, if it has a record. */
-  refresh(target: object): void {
-    const watched = this.watched.get(target);
-    if (watched && !this.urgent.has(watched)) this.urgent.set(watched, undefined);
-  }
-
   /** Keeps an eye on a source whose library says nothing when it gets into trouble. */
   consider<T extends object>(target: T, reader: StreamReader<T>): void {
     this.candidates.items.add({ weak: weakRef(target), reader });
     this.added++;
+  }
+
+  /** Each source that has a record or is a candidate. A candidate's id is 0. */
+  *known(): Generator<{ id: number; target: object; reader: StreamReader<never> }> {
+    for (const each of [...this.all.items, ...this.candidates.items]) {
+      const target = each.weak.deref();
+      if (target) yield { id: (each as Partial<Watched>).id ?? 0, target, reader: each.reader };
+    }
   }
 
   flush(deadline: number): void {

@@ -6,7 +6,7 @@ import { Rounds } from './rounds';
 import type { Site } from './sites';
 import { afterThisTask, weakRef } from './weak';
 
-export type Reading = Pick<SubscriptionRecord, 'state' | 'events' | 'inputs' | 'buffers' | 'topic' | 'feeds' | 'clue'>;
+export type Reading = Pick<SubscriptionRecord, 'state' | 'events' | 'inputs' | 'buffers' | 'topic' | 'feeds' | 'into' | 'clue'>;
 
 /** How an adapter reads its library's subscriptions. */
 export interface SubscriptionReader<T> {
@@ -14,8 +14,6 @@ export interface SubscriptionReader<T> {
   read(target: T, tracked: Tracked): Reading;
   /** For a library that does not announce the end. */
   endingOf?(target: T): Ending | undefined;
-  /** The subscription has outlived the task that made it. */
-  survived?(target: T, tracked: Tracked): void;
   /** Its owner's teardown is beginning. Returns its count of events, which must be kept from now on. */
   orphaned(target: T): number;
   /** Whether the owner is itself the source, so that they die together. */
@@ -132,9 +130,13 @@ export class Subscriptions {
     this.settled = 0;
   }
 
-  /** Those that are live now. */
+  /** Those that are live, or whose end has not been noticed yet. */
+  recent(): Tracked[] {
+    return [...this.old.items, ...this.young].filter(({ isEnded }) => !isEnded);
+  }
+
   live(): Tracked[] {
-    return [...this.old.items, ...this.young].filter((tracked) => this.liveTarget(tracked));
+    return this.recent().filter((tracked) => this.liveTarget(tracked));
   }
 
   /** Reports new and urgent subscriptions, and then others in turn until `deadline`. */
@@ -204,7 +206,6 @@ export class Subscriptions {
     if (tracked.weak) return;
     tracked.weak = weakRef(target);
     tracked.strong = undefined;
-    tracked.reader.survived?.(target as never, tracked);
   }
 
   private readonly settle = (): void => {

@@ -35,8 +35,11 @@ export function teardownsOf(owner: object, madeInConstructor: boolean): Teardown
   return [named('close')].filter(({ methods }) => methods.length > 0);
 }
 
+/** Its class, then those that it inherits from. */
+export function classNamesOf(object: object): string[] {
+  return methodsOf(object, 'constructor').map((constructor): unknown => Object.getOwnPropertyDescriptor(constructor, 'name')?.value).filter((name) => typeof name === 'string');
+}
+
 export function typeNameOf(object: object): string {
-  const [constructor] = methodsOf(object, 'constructor');
-  const name: unknown = constructor && Object.getOwnPropertyDescriptor(constructor, 'name')?.value;
-  return typeof name === 'string' && name ? name : 'Object';
+  return classNamesOf(object).find(Boolean) ?? 'Object';
 }

@@ -41,8 +41,11 @@ const buffer = v.object({
   depth: count,
   unit: v.optional(v.literal('bytes')),
   limit: v.optional(count),
+  /** It has a bound that is not a count, such as a time window. */
+  isBounded: v.optional(v.boolean()),
   fillSite: v.optional(site),
-  reason: v.picklist(['no-listener', 'paused', 'slow-consumer', 'ignored-back-pressure', 'replay', 'unread-branch', 'operator']),
+  /** With `inner-subscriptions`, the depth counts those, and not events. */
+  reason: v.picklist(['no-listener', 'paused', 'slow-consumer', 'ignored-back-pressure', 'replay', 'unread-branch', 'operator', 'inner-subscriptions']),
 });
 
 const streamRecord = v.object({
@@ -97,6 +100,8 @@ const subscriptionRecord = v.object({
   buffers: v.optional(v.pipe(v.array(buffer), v.maxLength(LIMITS.inputs))),
   /** The stream that it was made for, and passes its events to. */
   feeds: v.optional(id),
+  /** The stream that a pipe writes to. */
+  into: v.optional(id),
   /** A promise depends on it. */
   waits: v.optional(v.picklist(['event', 'done'])),
   /** The probe saw for itself whether anyone waits for that promise. Otherwise the source text decides. */

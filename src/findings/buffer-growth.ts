@@ -2,20 +2,15 @@ import type { BufferReading, Library } from '../../instrumentation/protocol/tele
 import type { BufferHistory } from '../model/buffer';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { relate, type Check, type Suspicion } from './finding';
-import { keepsGrowing } from './timing';
+import { keepsClimbing } from './timing';
 import { bytes, counted, duration } from './units';
 import { createdHere, streamName } from './words';
 
 /** Smaller buffers do no harm, whichever way they go. */
 const MIN_EVENTS = 100;
 const MIN_BYTES = 256 * 1024;
-const MIN_RISES = 4;
-/** Below this share of its peak, it is draining. */
-const STILL_FULL = 0.9;
-/** It must have grown by this factor, or its depth is mostly one burst. */
-const MIN_FACTOR = 1.5;
 
-const CAUSES: Record<BufferReading['reason'], string> = {
+const CAUSES: Partial<Record<BufferReading['reason'], string>> = {
   'no-listener': 'nobody listens',
   'paused': 'its listener is paused',
   'slow-consumer': 'they are added faster than they are consumed',
@@ -36,10 +31,9 @@ function adviceFor({ reason }: BufferReading, library: Library): string {
   return `Stop the producer in onPause and go on in onResume, or write it as a generator${library === 'dart' ? '' : ', or use LimitedStreamController'}.`;
 }
 
-function isGrowing(program: Program, { depth, climb, reading }: BufferHistory): boolean {
-  const isLarge = reading.limit === undefined && depth >= (reading.unit ? MIN_BYTES : MIN_EVENTS);
-  return isLarge && climb.rises >= MIN_RISES && depth >= climb.peak * STILL_FULL && depth >= climb.from * MIN_FACTOR
-    && keepsGrowing(climb.since, climb.peakAt, program.time);
+function isGrowing(program: Program, buffer: BufferHistory): boolean {
+  const { limit, isBounded, unit, reason } = buffer.reading;
+  return limit === undefined && !isBounded && reason in CAUSES && buffer.depth >= (unit ? MIN_BYTES : MIN_EVENTS) && keepsClimbing(buffer, program.time);
 }
 
 export const bufferGrowth: Check = (program, links) => {

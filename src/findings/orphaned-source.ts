@@ -12,6 +12,7 @@ const MIN_WASTED_EVENTS = 3;
 const QUIET_GAPS = 4;
 /** This many idle copies from one line, all held by one source, are no deliberate cache. */
 const MIN_IDLE_COPIES = 10;
+const MIN_IDLE_MOMENTS = 4;
 
 interface Orphan {
   readonly stream: StreamState;
@@ -58,7 +59,9 @@ function examine(program: Program, links: Links, stream: StreamState): Orphan | 
   const holds = record.abandoned.how === 'kept'
     ? upstream.some((source) => source.record.timer || source.record.resource)
     : record.abandoned.how !== 'still-added' && record.resource === true;
-  const isUnproven = record.abandoned.how === 'unread' && !stream.isCollected;
+  // Subjects run whether or not a replay listens, so one idle replay of them is taken for a cache that is meant.
+  const isCache = record.library === 'rxjs' && record.abandoned.how === 'kept' && upstream.every((source) => /Subject|^share/.test(source.record.type));
+  const isUnproven = isCache || (record.abandoned.how === 'unread' && !stream.isCollected);
   return { stream, feeders, upstream, wasted: isRunning ? since : 0, isProven: (isRunning || holds) && !isUnproven };
 }
 
@@ -67,7 +70,9 @@ function idleCopies(orphans: Orphan[]): Orphan[] {
   for (const orphan of orphans) {
     for (const source of orphan.stream.record.abandoned?.how === 'unread' ? ['unread' as const] : orphan.upstream) addTo(bySource, source, orphan);
   }
-  return [...bySource.values()].find((copies) => copies.length >= MIN_IDLE_COPIES) ?? [];
+  // Files that are opened together may be read in turn.
+  const keepComing = (copies: Orphan[]): boolean => new Set(copies.map(({ stream }) => stream.abandonment?.time)).size >= MIN_IDLE_MOMENTS;
+  return [...bySource].find(([source, copies]) => copies.length >= MIN_IDLE_COPIES && (source !== 'unread' || keepComing(copies)))?.[1] ?? [];
 }
 
 function adviceFor({ record: { library, type, abandoned } }: StreamState): string {

@@ -58,7 +58,7 @@ function findProofs(program: Program, links: Links, survivors: SubscriptionState
   return survivors.flatMap((subscription): Proof[] => {
     const { events = 0, eventsAtDisposal = events, topic = '', site } = subscription.record;
     const sources = links.sourcesOf(subscription).filter(({ record }) => !record.closed);
-    const lasting = sources.find(({ record }) => record.timer || program.places.get(record.site)?.topLevel);
+    const lasting = sources.find(({ record }) => record.timer || record.permanent || program.places.get(record.site)?.topLevel);
     const heard = `${counted(events - eventsAtDisposal, 'event')} since`;
     const isTelling = !LAST_TOPICS.has(topic);
     if (!isOverdue(subscription)) {

@@ -1,8 +1,8 @@
 import { addTo, type Links } from '../model/links';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
-import type { Check, Suspicion } from './finding';
-import { keepsGrowing } from './timing';
+import { relate, type Check, type Suspicion } from './finding';
+import { keepsClimbing, keepsGrowing } from './timing';
 import { counted, duration, number } from './units';
 import { HOW_TO_CANCEL, createdHere, streamName } from './words';
 
@@ -46,11 +46,35 @@ export const pileUp: Check = (program, links) => {
     for (const key of new Set(sources.map(({ record }) => (record.timer ? 'timer' as const : record.id)))) addTo(line.piles, key, subscription);
   }
 
-  return [...lines.values()].flatMap((line) => {
+  const outer = [...lines.values()].flatMap((line) => {
     const [worst] = [...line.piles].filter(([, pile]) => isPilingUp(pile, program.time - usualLife(line))).sort((a, b) => b[1].length - a[1].length);
     return worst ? describe(program, links, line, ...worst) : [];
   });
+  return [...outer, ...[...program.subscriptions.values()].flatMap((each) => (each.buffers.length > 0 ? innerPile(program, each) : []))];
 };
+
+/** One subscription whose `mergeMap` keeps subscribing to something that never ends. */
+function innerPile(program: Program, subscription: SubscriptionState): Suspicion[] {
+  const { site, inputs } = subscription.record;
+  const pile = subscription.buffers.find((each) => each.reading.reason === 'inner-subscriptions' && each.depth >= MIN_COUNT && keepsClimbing(each, program.time));
+  const place = program.places.get(site) ?? program.places.get(pile?.reading.site ?? 0);
+  const [newest, before] = [inputs.at(-1), inputs.at(-2)].map((input) => program.streams.get(input?.stream ?? 0));
+  // Requests that are merely slow each have a source of their own, or a cold one.
+  const isEndless = newest?.record.timer || (newest === before && /Subject|^share/.test(newest?.record.type ?? ''));
+  if (!pile || !place || !newest || !isEndless) return [];
+  const { name, site: operatorSite } = pile.reading;
+  return [{
+    kind: 'pile-up',
+    place,
+    summary: `${name} holds ${counted(pile.depth, 'inner subscription')} to ${streamName(program, newest)}, and none has ever ended.`,
+    advice: 'Use switchMap, which drops the last one, or end each inner observable with take or takeUntil.',
+    evidence: [`They grew from ${number(pile.climb.from)} to ${number(pile.climb.peak)} in ${duration(pile.climb.peakAt - pile.climb.since)}.`],
+    related: [...relate(program, operatorSite, `${name} subscribes here, once for each event`), ...createdHere(program, newest)],
+    count: pile.depth,
+    subscriptions: [subscription],
+    streams: [],
+  }];
+}
 
 function usualLife({ ended, longestLife }: Line): number {
   return ended === 0 ? 0 : Math.max(longestLife * LIFETIMES, UNMEASURED_LIFE_MS);

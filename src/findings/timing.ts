@@ -1,3 +1,5 @@
+import type { BufferHistory } from '../model/buffer';
+
 /** A clean-up that takes less than this is not late. */
 export const GRACE_MS = 450;
 
@@ -11,4 +13,14 @@ const REST_SHARE = 0.7;
 export function keepsGrowing(first: number, last: number, now: number): boolean {
   const span = last - first;
   return span >= LONG_GROWTH_MS || (span >= MIN_GROWTH_MS && now - last <= span * REST_SHARE);
+}
+
+const MIN_RISES = 4;
+/** Below this share of its peak, it is draining. */
+const STILL_FULL = 0.9;
+/** It must have grown by this factor, or its depth is mostly one burst. */
+const MIN_FACTOR = 1.5;
+
+export function keepsClimbing({ depth, climb }: BufferHistory, now: number): boolean {
+  return climb.rises >= MIN_RISES && depth >= climb.peak * STILL_FULL && depth >= climb.from * MIN_FACTOR && keepsGrowing(climb.since, climb.peakAt, now);
 }

@@ -132,6 +132,6 @@ export function lineOf({ site, library, method }: Pick<Tally, 'site' | 'library'
 
 export function pendingOf({ buffers }: { buffers: readonly BufferHistory[] }): number {
   let pending = 0;
-  for (const { depth, reading } of buffers) if (!reading.unit) pending += depth;
+  for (const { depth, reading } of buffers) if (!reading.unit && reading.reason !== 'inner-subscriptions') pending += depth;
   return pending;
 }

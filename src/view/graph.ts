@@ -68,7 +68,8 @@ export class Graph {
       return stream && this.sourceNode(stream);
     };
     const fed = sourceOf(record.feeds);
-    let shape = `${record.site} ${record.method} ${fed?.key}`;
+    const destination = sourceOf(record.into);
+    let shape = `${record.site} ${record.method} ${record.topic} ${record.label} ${fed?.key} ${destination?.key}`;
     for (const { stream, stages } of record.inputs) {
       shape += `\n${sourceOf(stream)?.key}`;
       for (const { name, site } of stages) shape += ` ${name} ${site}`;
@@ -91,6 +92,7 @@ export class Graph {
       if (source && !listener.sources.includes(source.key)) listener.sources.push(source.key);
     }
     if (fed && !isOperator) this.connect(listener, fed);
+    if (destination) this.connect(listener, destination);
     const route = { listener, nodes };
     this.routes.set(shape, route);
     return route;

@@ -15,6 +15,7 @@ const REASONS: Record<BufferReading['reason'], string> = {
   'replay': 'Kept for replay',
   'unread-branch': 'Branch not read',
   'operator': 'Held by the operator',
+  'inner-subscriptions': 'Inner subscriptions',
 };
 
 export function programView(program: Program, verdict: Verdict): ProgramView {

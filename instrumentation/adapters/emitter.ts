@@ -1,0 +1,71 @@
+import { EventEmitter } from 'node:events';
+import type { Probe } from '../probe/probe';
+import { NO_SITE, type Site } from '../probe/sites';
+import type { StreamReader } from '../probe/streams';
+import { typeNameOf } from '../probe/teardowns';
+import { Listener, Listeners, eventCounter, isAskedFor, listenerReader, track } from './listeners';
+import { isNodeStream, type NodeStreams } from './node-stream';
+import { after, intercept, patch, symbolOf, type Method } from './patch';
+
+/** Emitters are made by the thousand in a server, and where one was made is only a label. */
+const BIRTH_COST = 8;
+
+type Handler = Method & { listener?: Method };
+
+/** `once` stores a wrapper, which names the real listener. */
+const unwrapped = (handler: Handler): Method => handler.listener ?? handler;
+
+/** Watches every `EventEmitter`. `emit` is left alone, so an event costs nothing and no handler's stack changes. */
+export function watchEmitters(probe: Probe, streams: NodeStreams): void {
+  const emitterReader: StreamReader<object> = {
+    library: 'emitter',
+    read: (emitter) => (emitter === process ? { type: 'process', label: 'process', permanent: true } : { type: typeNameOf(emitter) }),
+  };
+  const reader = listenerReader(probe, {
+    library: 'emitter',
+    readerOf: (source) => (isNodeStream(source) ? streams.reader : emitterReader),
+    count: eventCounter((source, onEvent) => intercept(source, 'emit', ([type]) => onEvent(type))),
+    // Some libraries empty the table by hand.
+    isGone: ({ source, type }) => (source as { _events?: Record<string, unknown> })._events?.[type as string] === undefined,
+  });
+
+  // Node adds dozens of listeners for each request, so these two avoid the rest arguments of `after`.
+  const adding = (original: Method): Method => function add(this: EventEmitter, type: unknown, handler: Handler): unknown {
+    const result: unknown = original.call(this, type, handler);
+    try {
+      const listener = unwrapped(handler);
+      const site = probe.isOn ? probe.sampler.siteOf(add, type, listener, isAskedFor as (site: Site, kind: unknown) => boolean) : NO_SITE;
+      if (site !== NO_SITE) track(probe, new Listener(probe, this, type, listener), reader, listener === handler ? 'on' : 'once', site);
+    } catch (error) {
+      probe.fail(error);
+    }
+    return result;
+  };
+  const { prototype } = EventEmitter;
+  patch(prototype, ['addListener', 'on'], adding);
+  patch(prototype, 'prependListener', adding);
+  patch(prototype, ['removeListener', 'off'], (original) => function (this: EventEmitter, type: unknown, handler: Handler): unknown {
+    const result: unknown = original.call(this, type, handler);
+    try {
+      Listeners.remove(this, type, unwrapped(handler));
+    } catch (error) {
+      probe.fail(error);
+    }
+    return result;
+  });
+  after<object>(probe, prototype, 'removeAllListeners', (emitter, args) => Listeners.removeAll(emitter, (type) => args.length === 0 || type === args[0]));
+
+  // Every emitter's constructor calls this.
+  after<object>(probe, EventEmitter, 'init', (emitter, _args, _result, entry) => {
+    if (isNodeStream(emitter)) streams.born(emitter, entry);
+    else probe.streams.born(emitter, probe.sampler.sample(entry, emitter.constructor, BIRTH_COST, emitter));
+  });
+
+  process.on('uncaughtExceptionMonitor', (error: unknown) => probe.guard(() => {
+    // Node marks an error that `emit` throws for want of a listener.
+    if (typeof error !== 'object' || error === null || !symbolOf(error, 'kEnhanceStackBeforeInspector')) return;
+    const stream = streams.failedWith(error);
+    const site = stream && probe.streams.birthOf(stream)?.site;
+    probe.uncaught(stream ? 'node-stream' : 'emitter', site ?? NO_SITE, error, []);
+  }));
+}

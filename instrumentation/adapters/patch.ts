@@ -1,0 +1,63 @@
+import type { Probe } from '../probe/probe';
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a patch passes on whatever it is given.
+export type Method = (this: any, ...args: any[]) => any;
+
+/** Gives a wrapper the name and length of what it wraps, for code that looks at them. */
+export function disguise<F extends Method>(wrapper: F, original: Method): F {
+  Object.defineProperty(wrapper, 'name', { value: original.name });
+  return Object.defineProperty(wrapper, 'length', { value: original.length });
+}
+
+/** Replaces a method under each of its names. The property keeps its attributes, or is hidden if it was inherited. */
+export function patch(holder: object, keys: PropertyKey | PropertyKey[], wrap: (original: Method) => Method): void {
+  const names = [keys].flat();
+  const original: unknown = Reflect.get(holder, names[0] as PropertyKey);
+  if (typeof original !== 'function') return;
+  const value = disguise(wrap(original as Method), original as Method);
+  for (const key of names) Reflect.defineProperty(holder, key, { value, writable: true, configurable: true });
+}
+
+/** Has `note` called after each call that returns. `entry` is the frame that a call site starts below. */
+export function after<T>(probe: Probe, holder: object, keys: PropertyKey | PropertyKey[], note: (self: T, args: unknown[], result: unknown, entry: Method) => void): void {
+  patch(holder, keys, (original) => function wrapper(this: T, ...args: unknown[]): unknown {
+    const result: unknown = original.apply(this, args);
+    try {
+      if (probe.isOn) note(this, args, result, wrapper);
+    } catch (error) {
+      probe.fail(error);
+    }
+    return result;
+  });
+}
+
+/** Watches the calls of one object's method, until the returned function is called. */
+export function intercept(target: object, key: PropertyKey, onCall: (args: unknown[], entry: Method) => void): () => void {
+  if (Object.hasOwn(target, key)) return () => undefined;
+  const wrapper = function (this: unknown, ...args: unknown[]): unknown {
+    onCall(args, wrapper);
+    return (Reflect.get(Object.getPrototypeOf(target) as object, key, this) as Method).apply(this, args);
+  };
+  Reflect.defineProperty(target, key, { value: wrapper, writable: true, configurable: true });
+  return () => void (Object.getOwnPropertyDescriptor(target, key)?.value === wrapper && Reflect.deleteProperty(target, key));
+}
+
+/** Completes an assignment that a setter on a prototype has caught, as if there were none. */
+export function assignOwn(target: object, key: PropertyKey, value: unknown): void {
+  Reflect.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/** Node keeps the state of some classes under symbols that it does not export. */
+export function symbolOf(holder: object, description: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(holder).find((symbol) => symbol.description === description);
+}
+
+/**
+ * `new` on a subclass puts that class's private fields on `target`. No program can see them, and they cost a tenth
+ * of a `WeakMap` entry. Each user writes its own subclass, because a shared one would share its inline caches.
+ */
+export class Onto {
+  constructor(target: object) {
+    return target;
+  }
+}
