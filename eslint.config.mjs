@@ -55,6 +55,8 @@ export default typescript.config(
     layer('src/report', CORE, { packages: 'node:' }),
     layer('src/collect', [...CORE, 'dart'], { packages: ANY_BUT_VSCODE }),
     layer('src/cli', [...CORE, 'collect', 'dart', 'lint'], { packages: ANY_BUT_VSCODE }),
+    layer('src/testing', [...CORE, 'collect', 'probe', 'agent', 'streams'], { packages: 'node:' }),
+    layer('src/bundlers', ['protocol'], { packages: ANY_BUT_VSCODE, types: true }),
     layer('webview', ['findings/units', 'source/location', 'view/labels'], { packages: 'preact|@dagrejs/', types: true }),
   ].map((config) => ({ ...config, files: config.files.map((folder) => `${folder}/*.{ts,tsx}`) })),
 );

@@ -10,7 +10,13 @@ const node = { bundle: true, platform: 'node', format: 'cjs', target: 'node20', 
 /** Each entry that needs the agent loads the one copy, and only when it is needed. */
 const sharedAgent = {
   name: 'shared-agent',
-  setup: (bundler) => bundler.onResolve({ filter: /^\.{1,2}\/(?:agent\/)?node$/ }, () => ({ path: './streamscope-agent.cjs', external: true })),
+  setup: (bundler) => bundler.onResolve({ filter: /^(?:\.|.*\/agent)\/node$/ }, () => ({ path: './streamscope-agent.cjs', external: true })),
+};
+
+/** The parser is large, so there is one copy, which only those who need it load. */
+const sharedParser = {
+  name: 'shared-parser',
+  setup: (bundler) => bundler.onResolve({ filter: /^typescript$/ }, () => ({ path: './typescript.cjs', external: true })),
 };
 
 rmSync('dist', { recursive: true, force: true });
@@ -18,6 +24,10 @@ await Promise.all([
   buildLibrary(),
   build({ ...node, entryPoints: { 'streamscope-agent': 'instrumentation/agent/node.ts' } }),
   build({ ...node, entryPoints: { 'streamscope-register': 'instrumentation/agent/register.ts' }, plugins: [sharedAgent] }),
+  build({ bundle: true, target: 'es2022', logLevel: 'warning', entryPoints: { 'streamscope-page': 'instrumentation/agent/page.ts' }, globalName: 'agent', outdir: 'dist' }),
+  build({ ...node, entryPoints: { 'streamscope-testing': 'src/testing/index.ts' }, plugins: [sharedAgent] }),
+  build({ ...node, entryPoints: { vite: 'src/bundlers/vite.ts', esbuild: 'src/bundlers/esbuild.ts' }, plugins: [sharedParser] }),
+  build({ ...node, entryPoints: { typescript: 'typescript' }, minify: true, external: ['source-map-support'] }),
   build({ ...node, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
   build({ ...node, entryPoints: { extension: 'src/editor/extension.ts', engine: 'src/collect/engine-worker.ts' }, external: ['vscode'] }),
   build({ bundle: true, minify: true, target: 'chrome123', logLevel: 'warning', entryPoints: [{ in: 'webview/main.tsx', out: 'inspector' }, { in: 'webview/styles/index.css', out: 'inspector' }], outdir: 'dist' }),

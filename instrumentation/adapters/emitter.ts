@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { Probe } from '../probe/probe';
-import { NO_SITE, type Site } from '../probe/sites';
+import { NO_SITE } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
 import { typeNameOf } from '../probe/teardowns';
 import { Listener, Listeners, eventCounter, isAskedFor, listenerReader, track } from './listeners';
@@ -9,6 +9,14 @@ import { after, intercept, patch, symbolOf, type Method } from './patch';
 
 /** Emitters are made by the thousand in a server, and where one was made is only a label. */
 const BIRTH_COST = 8;
+
+/**
+ * Node itself adds about a hundred listeners to the streams of each HTTP request, and telling them from the user's
+ * costs more than adding them. Past this many between two flushes, a stream's listener is looked at only if it joins a crowd.
+ */
+const STREAM_LISTENERS_PER_TICK = 300;
+const FIRST_STREAM_LISTENERS = 3000;
+const CROWD = 8;
 
 type Handler = Method & { listener?: Method };
 
@@ -29,12 +37,23 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
     isGone: ({ source, type }) => (source as { _events?: Record<string, unknown> })._events?.[type as string] === undefined,
   });
 
-  // Node adds dozens of listeners for each request, so these two avoid the rest arguments of `after`.
+  let looked = 0;
+  const isWorthALook = (emitter: EventEmitter, type: unknown): boolean => {
+    const { sampler } = probe;
+    if ((emitter as { pipe?: unknown }).pipe === undefined || sampler.isExhaustive) return true;
+    const earned = sampler.ticks * STREAM_LISTENERS_PER_TICK;
+    if (looked < earned + FIRST_STREAM_LISTENERS) return (looked = Math.max(looked, earned) + 1) > 0;
+    const others = (emitter as unknown as { _events: Record<string, unknown> })._events[type as string];
+    return Array.isArray(others) && others.length > CROWD;
+  };
+
+  // These two are so hot that they avoid the rest arguments of `after`.
   const adding = (original: Method): Method => function add(this: EventEmitter, type: unknown, handler: Handler): unknown {
     const result: unknown = original.call(this, type, handler);
     try {
+      if (!probe.isOn || !isWorthALook(this, type)) return result;
       const listener = unwrapped(handler);
-      const site = probe.isOn ? probe.sampler.siteOf(add, type, listener, isAskedFor as (site: Site, kind: unknown) => boolean) : NO_SITE;
+      const site = probe.sampler.siteOf(add, type, listener, isAskedFor);
       if (site !== NO_SITE) track(probe, new Listener(probe, this, type, listener), reader, listener === handler ? 'on' : 'once', site);
     } catch (error) {
       probe.fail(error);
@@ -47,7 +66,7 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
   patch(prototype, ['removeListener', 'off'], (original) => function (this: EventEmitter, type: unknown, handler: Handler): unknown {
     const result: unknown = original.call(this, type, handler);
     try {
-      Listeners.remove(this, type, unwrapped(handler));
+      if (Listeners.hasAny(this)) Listeners.remove(this, type, unwrapped(handler));
     } catch (error) {
       probe.fail(error);
     }

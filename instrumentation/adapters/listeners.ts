@@ -41,6 +41,10 @@ export class Listeners extends Onto {
     table.#byHandler.set(listener.handler, listener);
   }
 
+  static hasAny(source: object): boolean {
+    return #byHandler in source;
+  }
+
   static has(source: object, type: unknown, handler: unknown, capture: boolean): boolean {
     let listener = #byHandler in source ? source.#byHandler.get(handler) : undefined;
     while (listener && (listener.type !== type || listener.capture !== capture)) listener = listener.twin;

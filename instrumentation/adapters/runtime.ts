@@ -167,7 +167,7 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
       if (link.downstream) errorTrails.set(link.downstream, { error, stages: trailOf(link, error) });
     },
     uncaught(subscription, error, isFromHandler) {
-      probe.uncaught('streamscope', rootOf(subscription)?.site ?? NO_SITE, error, isFromHandler ? [] : trailOf(subscription, error), isFromHandler);
+      probe.uncaught('streamscope', rootOf(subscription)?.certainSite ?? NO_SITE, error, isFromHandler ? [] : trailOf(subscription, error), isFromHandler);
     },
     enterOrigin(origin) {
       outerServing.push(probe.serving);

@@ -2,6 +2,7 @@ import type { Probe } from '../probe/probe';
 import { NO_SITE, type Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
 import type { SubscriptionReader, Tracked } from '../probe/subscriptions';
+import { typeNameOf } from '../probe/teardowns';
 import { isPlatformFile } from '../protocol/files';
 import type { BufferReading, Ending } from '../protocol/telemetry';
 import { after, symbolOf, type Method } from './patch';
@@ -39,8 +40,8 @@ interface Lock {
 
 const isDirect = ({ call, through }: Site): boolean => call !== undefined && !isPlatformFile(through[0]?.file ?? '.');
 
-/** Watches Node's web streams. */
-export function watchWebStreams(probe: Probe): { watchTransforms(): void } {
+/** Each of these starts to watch one kind of Node's web streams. */
+export function webStreamWatchers(probe: Probe): Record<'readable' | 'writable' | 'transform', () => void> {
   const web = globalThis as unknown as typeof import('node:stream/web');
   let stateKey: symbol | undefined;
   const stateOf = (holder: object | undefined): State => (holder && (holder as Record<symbol, State>)[stateKey ??= symbolOf(holder, 'kState') as symbol]) || {};
@@ -48,7 +49,7 @@ export function watchWebStreams(probe: Probe): { watchTransforms(): void } {
   const notesOf = (stream: object): Notes => notes.get(stream) ?? notes.set(stream, {}).get(stream) as Notes;
   const depthOf = (stream: object): number => stateOf(stateOf(stream).controller).queue?.length ?? 0;
   const isOver = (stream: object): boolean => ['closed', 'errored'].includes(stateOf(stream).state ?? 'closed');
-  const typeOf = (stream: object): string => (notes.get(stream)?.isBranch ? 'tee' : stream instanceof web.WritableStream ? 'WritableStream' : 'ReadableStream');
+  const typeOf = (stream: object): string => (notes.get(stream)?.isBranch ? 'tee' : typeNameOf(stream));
 
   function bufferOf(stream: object): BufferReading | undefined {
     const { queueTotalSize = 0, highWaterMark = 1 } = stateOf(stateOf(stream).controller);
@@ -87,19 +88,14 @@ export function watchWebStreams(probe: Probe): { watchTransforms(): void } {
     lock.tracked = probe.listen(lock, lockReader, method, site);
     if (method === 'for await' || method === 'pipeTo') lock.tracked.details.waits = 'done';
   };
-  const readable = web.ReadableStream.prototype;
-  after(probe, readable, 'getReader', locking('getReader'));
-  after(probe, readable, ['values', Symbol.asyncIterator], locking('for await'));
-  after(probe, readable, 'pipeTo', locking('pipeTo', ([destination]) => destination));
-  after(probe, readable, 'pipeThrough', locking('pipeThrough', (_args, result) => result));
-  after<object>(probe, readable, 'tee', (_stream, _args, branches, entry) => {
+  const teed = (_stream: object, _args: unknown[], branches: unknown, entry: Method): void => {
     const site = probe.sampler.sample(entry, 'tee');
     for (const branch of site === NO_SITE ? [] : branches as object[]) {
       notesOf(branch).isBranch = true;
       probe.streams.born(branch, site);
       probe.streams.consider(branch, streamReader);
     }
-  });
+  };
 
   /** Looks each time the queue has doubled. */
   const filling = (streamOf: (self: object) => object | undefined) => (self: object, _args: unknown[], _result: unknown, entry: Method): void => {
@@ -111,9 +107,6 @@ export function watchWebStreams(probe: Probe): { watchTransforms(): void } {
     probe.pulse();
   };
   const ownStream = filling((self) => stateOf(self).stream);
-  after(probe, web.ReadableStreamDefaultController.prototype, 'enqueue', ownStream);
-  after(probe, web.ReadableByteStreamController.prototype, 'enqueue', ownStream);
-  after(probe, web.WritableStreamDefaultWriter.prototype, 'write', ownStream);
 
   // The promise of a pipe or a loop that nobody catches.
   const failed = new WeakSet<Lock>();
@@ -122,10 +115,22 @@ export function watchWebStreams(probe: Probe): { watchTransforms(): void } {
       const lock = target as Lock;
       if (reader !== lockReader || failed.has(lock) || stateOf(lock.stream).state !== 'errored' || stateOf(lock.stream).storedError !== error) continue;
       failed.add(lock);
-      probe.uncaught('web-stream', lock.tracked?.site ?? NO_SITE, error, []);
+      probe.uncaught('web-stream', lock.tracked?.certainSite ?? NO_SITE, error, []);
     }
   }));
 
-  const readableSide = filling((self) => stateOf(stateOf(self).stream).readable);
-  return { watchTransforms: () => after(probe, web.TransformStreamDefaultController.prototype, 'enqueue', readableSide) };
+  return {
+    readable(): void {
+      const { prototype } = web.ReadableStream;
+      after(probe, prototype, 'getReader', locking('getReader'));
+      after(probe, prototype, ['values', Symbol.asyncIterator], locking('for await'));
+      after(probe, prototype, 'pipeTo', locking('pipeTo', ([destination]) => destination));
+      after(probe, prototype, 'pipeThrough', locking('pipeThrough', (_args, result) => result));
+      after(probe, prototype, 'tee', teed);
+      after(probe, web.ReadableStreamDefaultController.prototype, 'enqueue', ownStream);
+      after(probe, web.ReadableByteStreamController.prototype, 'enqueue', ownStream);
+    },
+    writable: () => after(probe, web.WritableStreamDefaultWriter.prototype, 'write', ownStream),
+    transform: () => after(probe, web.TransformStreamDefaultController.prototype, 'enqueue', filling((self) => stateOf(stateOf(self).stream).readable)),
+  };
 }

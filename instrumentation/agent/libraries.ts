@@ -4,14 +4,14 @@ import { NodeStreams } from '../adapters/node-stream';
 import { assignOwn, patch } from '../adapters/patch';
 import { RxjsAdapter } from '../adapters/rxjs';
 import type { Rxjs } from '../adapters/rxjs/shapes';
-import { watchWebStreams } from '../adapters/web-stream';
+import { webStreamWatchers } from '../adapters/web-stream';
 import { onBuiltinsLoaded, onFileLoaded } from '../probe/node/modules';
 import type { Probe } from '../probe/probe';
 
 /** RxJS's entries and its reporter of errors, also where it is installed under an alias such as `rxjs6`. */
 const RXJS_FILE = /[\\/]rxjs[^\\/]*[\\/](?:dist[\\/]cjs[\\/])?(?:(?:operators[\\/])?index|internal[\\/]util[\\/](?:reportUnhandledError|hostReportError))\.js$/;
 
-export type FileWatcher = (file: string, exports: () => Record<string, unknown>) => void;
+type FileWatcher = (file: string, exports: () => Record<string, unknown>) => void;
 
 function watchRxjsFile(adapter: RxjsAdapter, file: string, exports: Record<string, unknown>): void {
   const reporter = /(\w+Error)\.js$/.exec(file)?.[1];
@@ -26,7 +26,8 @@ function watchRxjsFile(adapter: RxjsAdapter, file: string, exports: Record<strin
   if (!isMain && !(exports.switchMap && exports.windowToggle)) return;
   if (isMain) adapter.watch(exports as unknown as Rxjs);
   for (const [name, value] of Object.entries(exports)) {
-    const named = adapter.named(name, value);
+    // An alias, such as `flatMap`, is shown under the function's own name.
+    const named = adapter.named(typeof value === 'function' && value.name in exports ? value.name : name, value);
     if (named !== value) assignOwn(exports, name, named);
   }
 }
@@ -37,11 +38,9 @@ export function watchLibraries(probe: Probe): FileWatcher {
   const onFile: FileWatcher = (file, exports) => void (RXJS_FILE.test(file) && probe.guard(() => watchRxjsFile(rxjs ??= new RxjsAdapter(probe), file, exports())));
   onFileLoaded(RXJS_FILE, (file, exports) => onFile(file, () => exports));
   // Reading a global whose module is still loading would leave it undefined for good, so each waits for its own.
-  let web: ReturnType<typeof watchWebStreams> | undefined;
-  onBuiltinsLoaded({
-    'internal/webstreams/readablestream': () => probe.guard(() => void (web = watchWebStreams(probe))),
-    'internal/webstreams/transformstream': () => probe.guard(() => web?.watchTransforms()),
-  });
+  let web: ReturnType<typeof webStreamWatchers> | undefined;
+  onBuiltinsLoaded(Object.fromEntries((['readable', 'writable', 'transform'] as const).map((kind) =>
+    [`internal/webstreams/${kind}stream`, (): void => probe.guard(() => (web ??= webStreamWatchers(probe))[kind]())])));
   watchEventTargets(probe);
   watchEmitters(probe, new NodeStreams(probe));
   return onFile;

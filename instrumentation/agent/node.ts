@@ -11,13 +11,14 @@ import { FLUSH_EVERY_MS, Probe } from '../probe/probe';
 import { clipName } from '../protocol/clip';
 import { ADDRESS_VARIABLE, PROTOCOL_VERSION, TOKEN_VARIABLE } from '../protocol/constants';
 import type { Hello } from '../protocol/telemetry';
-import { watchLibraries, type FileWatcher } from './libraries';
+import { watchLibraries } from './libraries';
 
 export interface Agent {
   readonly probe: Probe;
   /** Watches a copy of our library that has another global object, as in a test runner's sandbox. */
   readonly observe: (hook: Hook) => void;
-  readonly onFile: FileWatcher;
+  /** Follows a test runner's own modules, and from now on takes every stack. */
+  readonly watchSandbox: (modules: NodeJS.Dict<NodeJS.Module>) => void;
 }
 
 /** Kept on a core module, which every copy of the agent and every sandbox in this thread shares. */
@@ -59,7 +60,12 @@ function createAgent(): Agent {
 
   const observe = observeRuntime(probe);
   observe(hook);
-  return { probe, observe, onFile: watchLibraries(probe) };
+  const onFile = watchLibraries(probe);
+  const watchSandbox: Agent['watchSandbox'] = (modules) => {
+    probe.sampler.isExhaustive = probe.streams.keepsEveryBirth = true;
+    for (const file of Object.keys(modules)) onFile(file, () => modules[file]?.exports as Record<string, unknown>);
+  };
+  return { probe, observe, watchSandbox };
 }
 
 /** Starts watching this thread, unless that has been done. */

@@ -1,5 +1,5 @@
 import { LIMITS } from '../protocol/constants';
-import type { Exit, Library, Stage } from '../protocol/telemetry';
+import type { Batch, Exit, Library, Stage } from '../protocol/telemetry';
 import { errorChain } from './error-text';
 import type { Host, Transport } from './host';
 import { Outbox } from './outbox';
@@ -117,6 +117,15 @@ export class Probe {
       this.lastFlush = this.host.now();
     });
     this.isFlushing = false;
+  }
+
+  /** All that is live now, for a reader in this process. */
+  state(): Batch {
+    this.flush({ thorough: true });
+    const subscriptions = this.subscriptions.live().map((tracked) => this.subscriptions.recordOf(tracked, tracked.target as object));
+    const streams = [...this.streams.known()].filter(({ id }) => id > 0).map(({ id, target, reader }) => this.streams.recordOf(id, target, reader));
+    const wanted = new Set([...subscriptions, ...streams].map(({ site }) => site));
+    return { type: 'batch', time: this.host.now(), sites: this.sites.records().filter(({ id }) => wanted.has(id)), streams, subscriptions };
   }
 
   private send(exit: Exit | undefined): void {

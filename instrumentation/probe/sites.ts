@@ -84,6 +84,10 @@ export class Sites {
     return site;
   }
 
+  records(): SiteRecord[] {
+    return [...this.known.values()].flatMap(({ record }) => record ?? []);
+  }
+
   takeUnsent(): SiteRecord[] {
     const { unsent } = this;
     this.unsent = [];

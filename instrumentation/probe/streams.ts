@@ -39,7 +39,9 @@ export class Streams {
   private readonly urgent = new Map<Watched, object | undefined>();
   private readonly candidates = new Rounds<Pick<Watched, 'weak' | 'reader'>>();
   private added = 0;
-  private lastId = 0;
+  lastId = 0;
+  /** Also of those whose site is unknown. A leak check needs their time. */
+  keepsEveryBirth = false;
 
   constructor(private readonly outbox: Outbox, private readonly now: () => number) {}
 
@@ -48,7 +50,7 @@ export class Streams {
   }
 
   born(target: object, site: Site): void {
-    if (site !== NO_SITE) this.births.set(target, { site, time: this.now() });
+    if (site !== NO_SITE || this.keepsEveryBirth) this.births.set(target, { site, time: this.now() });
   }
 
   birthOf(target: object): Birth | undefined {
@@ -86,6 +88,13 @@ export class Streams {
     }
   }
 
+  recordOf(id: number, target: object, reader: StreamReader<never>): StreamRecord {
+    const birth = this.births.get(target);
+    const { type, label, detail, site = birth?.site.id ?? UNKNOWN_SITE, ...rest } = reader.read(target as never);
+    const names = { type: clipName(type), label: label && clipName(String(label)), detail: detail && clipName(detail) };
+    return { id, library: reader.library, ...names, site, madeAt: birth && Math.round(birth.time), ...rest };
+  }
+
   flush(deadline: number): void {
     const { added } = this;
     this.added = 0;
@@ -116,9 +125,7 @@ export class Streams {
       if (this.all.items.delete(watched)) this.outbox.add('collected', watched.id);
       return false;
     }
-    const { type, label, detail, site = this.siteOf(target), ...rest } = watched.reader.read(target as never);
-    const names = { type: clipName(type), label: label && clipName(String(label)), detail: detail && clipName(detail) };
-    const record: StreamRecord = { id: watched.id, library: watched.reader.library, ...names, site, ...rest };
+    const record = this.recordOf(watched.id, target, watched.reader);
     return this.outbox.addIfChanged('streams', record, watched) && (record.buffer ?? record.abandoned) !== undefined;
   }
 }

@@ -3,7 +3,7 @@ import type { Ending, Library, SubscriptionRecord, Tally } from '../protocol/tel
 import type { Outbox } from './outbox';
 import type { Life } from './owners';
 import { Rounds } from './rounds';
-import type { Site } from './sites';
+import { NO_SITE, type Site } from './sites';
 import { afterThisTask, weakRef } from './weak';
 
 export type Reading = Pick<SubscriptionRecord, 'state' | 'events' | 'inputs' | 'buffers' | 'topic' | 'feeds' | 'into' | 'clue'>;
@@ -51,6 +51,11 @@ export class Tracked {
 
   get site(): Site {
     return this.line.site;
+  }
+
+  /** For a finding that rests on this one subscription. */
+  get certainSite(): Site {
+    return this.isGuessed ? NO_SITE : this.line.site;
   }
 
   get reader(): SubscriptionReader<never> {
@@ -171,11 +176,9 @@ export class Subscriptions {
     }
   }
 
-  private report(tracked: Tracked): void {
-    const target = this.liveTarget(tracked);
-    if (!target) return;
+  recordOf(tracked: Tracked, target: object): SubscriptionRecord {
     const { line: { tally }, extra } = tracked;
-    const record: SubscriptionRecord = {
+    return {
       id: tracked.id,
       library: tally.library,
       method: tally.method,
@@ -189,6 +192,12 @@ export class Subscriptions {
       eventsAtDisposal: extra?.eventsAtDisposal,
       ...tracked.reader.read(target as never, tracked),
     };
+  }
+
+  private report(tracked: Tracked): void {
+    const target = this.liveTarget(tracked);
+    if (!target) return;
+    const record = this.recordOf(tracked, target);
     const isChanged = this.outbox.addIfChanged('subscriptions', record, tracked);
     if (isChanged && (record.buffers || record.owner?.disposal)) tracked.touch();
   }

@@ -1,10 +1,6 @@
-/** Methods that end an object's life. */
-const FINAL: readonly (string | symbol)[] = [
-  'dispose', 'ngOnDestroy', 'destroy', 'onDestroy', 'onModuleDestroy', 'componentWillUnmount', 'disconnectedCallback',
-  Symbol.dispose ?? Symbol.for('Symbol.dispose'), Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose'),
-];
-/** With one of these, `close` may only hide the object until it is opened again. */
-const REOPENING = ['open', 'reopen', 'show', 'connect', 'start'];
+import { FINAL_TEARDOWNS, REOPENING_METHODS } from '../protocol/teardown-names';
+
+const FINAL: readonly (string | symbol)[] = [...FINAL_TEARDOWNS, Symbol.dispose ?? Symbol.for('Symbol.dispose'), Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')];
 
 /** Matches source text that may define a teardown, or inherit one. */
 export const MAY_HAVE_TEARDOWN = /[dD]ispose|[dD]estroy|\bclose\b|componentWillUnmount|disconnectedCallback|\bextends\b/;
@@ -31,7 +27,7 @@ export function teardownsOf(owner: object, madeInConstructor: boolean): Teardown
   const named = (key: string | symbol): Teardown => ({ name: typeof key === 'symbol' ? `[${key.description?.replace('nodejs.', 'Symbol.')}]` : key, methods: methodsOf(owner, key) });
   const final = FINAL.map(named).filter(({ methods }) => methods.length > 0);
   if (final.length > 0) return final;
-  if (madeInConstructor && REOPENING.some((key) => methodsOf(owner, key).length > 0)) return [];
+  if (madeInConstructor && REOPENING_METHODS.some((key) => methodsOf(owner, key).length > 0)) return [];
   return [named('close')].filter(({ methods }) => methods.length > 0);
 }
 

@@ -55,6 +55,7 @@ const streamRecord = v.object({
   label: v.optional(name),
   detail: v.optional(name),
   site,
+  madeAt: v.optional(time),
   closed: v.optional(v.boolean()),
   events: v.optional(count),
   /** It runs by itself, so it lives for as long as it is listened to. */

@@ -1,4 +1,4 @@
-import { ADDRESS_VARIABLE, TOKEN_VARIABLE } from '../../instrumentation/protocol/constants';
+import { ADDRESS_VARIABLE, PAGE_ADDRESS_VARIABLE, TOKEN_VARIABLE } from '../../instrumentation/protocol/constants';
 import { judge, merge, type Finding, type Verdict } from '../findings/verdict';
 import type { ModelEvent } from '../model/events';
 import { Model, totalsOf, type Totals } from '../model/model';
@@ -6,6 +6,7 @@ import type { Program } from '../model/program';
 import { programView } from '../view/program-view';
 import type { ProgramView, Snapshot } from '../view/snapshot';
 import { Intake } from './intake';
+import { servePages, type PageServer } from './page-server';
 import { serveSocket, type SocketServer } from './socket-server';
 
 /** The views follow this often, or less if drawing them up would take over a third of the time. */
@@ -27,13 +28,15 @@ export class Session {
   private readonly judged = new Map<Program, Judged>();
   private readonly viewers = new Set<(snapshot: Snapshot) => void>();
   private socket: SocketServer | undefined;
+  private pages: PageServer | undefined;
   private timer: NodeJS.Timeout | undefined;
   private publishCost = 0;
 
   /** Starts the collector. Returns the variables that lead a program's agent to it. */
   async listen(): Promise<Record<string, string>> {
     this.socket = await serveSocket(this.intake);
-    return { [ADDRESS_VARIABLE]: this.socket.address, [TOKEN_VARIABLE]: this.socket.token };
+    this.pages = await servePages(this.intake, this.socket.token);
+    return { [ADDRESS_VARIABLE]: this.socket.address, [PAGE_ADDRESS_VARIABLE]: this.pages.address, [TOKEN_VARIABLE]: this.socket.token };
   }
 
   apply(event: ModelEvent): void {
@@ -90,7 +93,8 @@ export class Session {
 
   stopListening(): void {
     this.socket?.close();
-    this.socket = undefined;
+    this.pages?.close();
+    this.socket = this.pages = undefined;
   }
 
   private judge(program: Program): Judged {

@@ -38,7 +38,9 @@ function stuckForLong(program: Program, subscription: SubscriptionState): string
 }
 
 function examine(program: Program, subscription: SubscriptionState, sources: StreamState[], proof: string): Suspicion[] {
-  const { state, waits, awaited, method, site, stateSite, feeds, library, topic } = subscription.record;
+  const { state, waits, awaited, method, site, stateSite, feeds, library, topic, guessed } = subscription.record;
+  // One wait is the whole evidence, so its line must be certain.
+  if (guessed) return [];
   const listenedAt = program.places.get(site);
   const changedAt = program.places.get(stateSite ?? 0);
   const source = sources.findLast(({ record }) => !record.closed) ?? sources[0];
@@ -64,7 +66,7 @@ function examine(program: Program, subscription: SubscriptionState, sources: Str
   const isAwaited = awaited ?? (listenedAt?.use === 'awaited' || (listenedAt?.use === 'kept' && waits === 'done'));
   if (!waits || !isAwaited) return [];
   if (waits === 'event') return suspect(listenedAt, `${method} waits for ${topic ? `'${topic}'` : 'an event'} from ${name}, which never comes.`, 'Send the event, end the stream, or add a time-out.');
-  const close = { 'rxjs': 'Call complete() on it', 'node-stream': 'Read it, and call end() or push(null) on it' }[library as string] ?? 'Call close() on it';
+  const close = { 'rxjs': 'Call complete() on it', 'node-stream': 'Read it, and call end() or push(null) on it' }[(source?.record.library ?? library) as string] ?? 'Call close() on it';
   return suspect(listenedAt, `${method} waits for the end of ${name}, which never comes.`, `${close} after the last event, on every path.`);
 }
 

@@ -29,7 +29,7 @@ function codeFrame({ location: { line, column }, excerpt }: Finding, gutter: num
   });
 }
 
-function describe(finding: Finding, paint: Paint): string {
+export function describeFinding(finding: Finding, paint: Paint = (_, text) => text): string {
   const gutter = String(finding.location.line + 1).length + 1;
   const note = (label: string, text: string): string => `${' '.repeat(gutter)} ${paint('frame', '=')} ${label} ${text}`;
   return [
@@ -52,5 +52,5 @@ export function totalsLine({ listened, live, pending, dropped }: Totals): string
 export function textReport(findings: readonly Finding[], scope: string, colour: boolean): string {
   const paint: Paint = (style, text) => (colour && text ? `\u001b[${STYLES[style]}m${text}\u001b[0m` : text);
   const verdict = findings.length === 0 ? 'no findings' : counted(findings.length, 'finding');
-  return [...findings.map((finding) => describe(finding, paint)), `streamscope: ${paint('strong', verdict)} (${scope})\n`].join('\n');
+  return [...findings.map((finding) => describeFinding(finding, paint)), `streamscope: ${paint('strong', verdict)} (${scope})\n`].join('\n');
 }

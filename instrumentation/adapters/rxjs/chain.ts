@@ -19,18 +19,15 @@ function childrenOf(parent: Subscriber, found: Subscriber[] = [], depth = 0): Su
   return found;
 }
 
-const eventsOf = (subscriber: Subscriber): number => Linked.of(subscriber)?.events ?? 0;
-
-/** RxJS 7 keeps these buffers in closures, so their depth is what came in, less what went on. */
-function heldBy({ role }: Label, link: Link, children: Subscriber[]): number {
-  const [outer] = children;
-  if (!outer) return 0;
-  if (role === 'queue') return outer.buffer?.length ?? eventsOf(outer) - (link.children - 1);
-  if (role !== 'zip') return 0;
-  if (outer.iterators) return outer.iterators.reduce((sum, { buffer }) => sum + (buffer?.length ?? 0), 0);
-  const received = children.map(eventsOf);
-  const paired = Math.min(...received);
-  return received.reduce((sum, count) => sum + count - paired, 0);
+/** RxJS 7 keeps these buffers in closures, so their depth is what came in, less what went on. In 6 they are fields. */
+function heldBy({ role }: Label, { counted, children: started }: Link, children: Subscriber[]): number {
+  if (!counted) {
+    const buffers = new Set(children.slice(0, LIMITS.inputs).map(({ buffer, parent }) => buffer ?? parent?.buffer));
+    return [...buffers].reduce((sum, buffer) => sum + (buffer?.length ?? 0), 0);
+  }
+  const received = counted.map(({ events }) => events);
+  const passedOn = role === 'zip' ? received.reduce((least, count) => Math.min(least, count)) : started - 1;
+  return received.reduce((sum, count) => sum + count - passedOn, 0);
 }
 
 function bufferOf(link: Link, children: Subscriber[]): BufferReading | undefined {

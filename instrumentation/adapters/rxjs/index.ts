@@ -13,7 +13,8 @@ const MAX_PASSES = 8;
 /** The subscriber that an operator's own subscriber passes its events to. A listener's has none. */
 function parentOf({ destination, parent }: Subscriber): object | undefined {
   if (typeof destination?._next === 'function' && destination._parentSubscriber === undefined) return destination;
-  return typeof parent?._next === 'function' ? parent : undefined;
+  // In RxJS 6 an inner subscriber reports to the operator's own.
+  return typeof parent?._next === 'function' ? parent.destination ?? parent : undefined;
 }
 
 /** Watches RxJS 6 and 7: any number of copies, which may subscribe to each other. */
@@ -115,6 +116,7 @@ export class RxjsAdapter {
     if (role === 'queue' || role === 'merge' || role === 'zip') {
       link.holder = label;
       link.children = 0;
+      link.counted = undefined;
     } else if (role === 'share' || role === 'custom') {
       this.starting = observable;
       this.sharedSubject = undefined;
@@ -169,7 +171,7 @@ export class RxjsAdapter {
     const ending = (how: 'cancelled' | 'done' | 'errored') => (original: Method): Method => function (this: Subscriber, error: unknown): unknown {
       const link = Linked.of(this);
       if (link?.tracked && !link.tracked.isEnded) {
-        const { site } = link.tracked;
+        const site = link.tracked.certainSite;
         if (how === 'errored' && !link.handlesErrors) probe.guard(() => probe.uncaught('rxjs', site, error, errorTrail(this)));
         link.tracked.end(how);
         // A subscription that the program keeps must not keep its chain alive.
@@ -190,6 +192,7 @@ function adopt(parent: Link | undefined, child: Subscriber, link: Link): void {
   const isCounted = parent.holder.role === 'zip' || (parent.holder.role === 'queue' && isOuter);
   // Only RxJS 7 has it as a field. The buffers of 6 can be read as they are.
   if (!isCounted || !Object.hasOwn(child, '_next')) return;
+  (parent.counted ??= []).push(link);
   const next = child._next;
   child._next = function (this: Subscriber, value: unknown): unknown {
     link.events++;
@@ -204,7 +207,9 @@ function subscriberMaker({ Subscriber: Base }: Rxjs, sample: Subscriber): (obser
   const [conversion] = Listening === Base ? Object.getOwnPropertySymbols(Base.prototype) : [];
   const isForeign = (value: Record<string, unknown>): boolean =>
     'closed' in value && ['add', 'remove', 'unsubscribe', 'next', 'error', 'complete'].every((key) => typeof value[key] === 'function');
+  const silent = conversion && new Listening().destination;
   return (observer, error, complete) => {
+    if (silent && !observer && !error && !complete) return new Listening(silent);
     if (typeof observer !== 'object' || observer === null) return new Listening(observer, error, complete);
     if (isOwn(observer)) return observer;
     const converted = conversion ? (observer as Record<symbol, Method | undefined>)[conversion]?.() as Subscriber | undefined : undefined;

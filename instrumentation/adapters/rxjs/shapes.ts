@@ -30,11 +30,10 @@ export interface Subscriber {
   readonly _finalizers?: unknown[] | null;
   readonly _teardowns?: unknown[] | null;
   readonly _subscriptions?: unknown[] | null;
-  /** These four are RxJS 6's. */
+  /** These three are RxJS 6's. */
   readonly parent?: Partial<Subscriber>;
   readonly _parentSubscriber?: unknown;
   readonly buffer?: unknown[];
-  readonly iterators?: { buffer?: unknown[] }[];
 }
 
 /** What the adapter needs of the package's exports. */
@@ -78,6 +77,8 @@ export class Link {
   holder: Label | undefined = undefined;
   /** How many children it has had. */
   children = 0;
+  /** Those of them whose events it may hold. */
+  counted: Link[] | undefined = undefined;
   events = 0;
   /** The user's own `new Observable` that it is subscribed to. */
   producer: Observable | undefined = undefined;

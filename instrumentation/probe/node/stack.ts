@@ -1,3 +1,4 @@
+import { runInNewContext, runInThisContext } from 'node:vm';
 import type { Frame } from '../../protocol/telemetry';
 import type { Entry } from '../hook';
 import { plainCall, type Call } from '../host';
@@ -7,7 +8,6 @@ let capture: Capture | undefined;
 
 /** A context of our own has an `Error` of its own, so the program's settings are neither used nor changed. */
 function makeCapture(): Capture {
-  const { runInNewContext } = require('node:vm') as typeof import('node:vm');
   return runInNewContext(`
     Error.prepareStackTrace = (_, sites) => sites;
     (entry, depth) => {
@@ -18,12 +18,8 @@ function makeCapture(): Capture {
     }`, Object.create(null) as object) as Capture;
 }
 
-/** The `Error` whose formatter knows the program's source maps. A test runner's sandbox has another. */
-let programError: ErrorConstructor = Error;
-
-export function useStackFormatterOf(error: ErrorConstructor): void {
-  programError = error;
-}
+/** The `Error` whose formatter knows the program's source maps. Inside a test runner's sandbox, the global one is another. */
+const programError = runInThisContext('Error') as ErrorConstructor;
 
 /** Code that is compiled in memory, as by tsx, ts-node, jest or vitest, has its source map only there. */
 function originalOf(site: NodeJS.CallSite, [file, line, column]: Frame): Frame {

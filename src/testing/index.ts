@@ -1,0 +1,1 @@
+export { LeakError, failOnLeaks, mochaHooks, startLeakCheck, type Hooks } from './leak-check';
