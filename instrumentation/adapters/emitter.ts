@@ -4,7 +4,7 @@ import { NO_SITE } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
 import { typeNameOf } from '../probe/teardowns';
 import { Listener, Listeners, eventCounter, isAskedFor, listenerReader, track } from './listeners';
-import { isNodeStream, type NodeStreams } from './node-stream';
+import { hasEndedSide, isNodeStream, type NodeStreams } from './node-stream';
 import { after, intercept, patch, symbolOf, type Method } from './patch';
 
 /** Emitters are made by the thousand in a server, and where one was made is only a label. */
@@ -23,6 +23,8 @@ type Handler = Method & { listener?: Method };
 /** `once` stores a wrapper, which names the real listener. */
 const unwrapped = (handler: Handler): Method => handler.listener ?? handler;
 
+const listenersOf = (emitter: object, type: unknown): unknown => (emitter as { _events?: Record<string, unknown> })._events?.[type as string];
+
 /** Watches every `EventEmitter`. `emit` is left alone, so an event costs nothing and no handler's stack changes. */
 export function watchEmitters(probe: Probe, streams: NodeStreams): void {
   const emitterReader: StreamReader<object> = {
@@ -33,8 +35,8 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
     library: 'emitter',
     readerOf: (source) => (isNodeStream(source) ? streams.reader : emitterReader),
     count: eventCounter((source, onEvent) => intercept(source, 'emit', ([type]) => onEvent(type))),
-    // Some libraries empty the table by hand.
-    isGone: ({ source, type }) => (source as { _events?: Record<string, unknown> })._events?.[type as string] === undefined,
+    // Some libraries empty the table by hand, and `finished` leaves its listeners behind when its wait is over.
+    isGone: ({ source, type, tracked }) => listenersOf(source, type) === undefined || (tracked.extra?.waits === 'done' && hasEndedSide(source)),
   });
 
   let looked = 0;
@@ -43,7 +45,7 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
     if ((emitter as { pipe?: unknown }).pipe === undefined || sampler.isExhaustive) return true;
     const earned = sampler.ticks * STREAM_LISTENERS_PER_TICK;
     if (looked < earned + FIRST_STREAM_LISTENERS) return (looked = Math.max(looked, earned) + 1) > 0;
-    const others = (emitter as unknown as { _events: Record<string, unknown> })._events[type as string];
+    const others = listenersOf(emitter, type);
     return Array.isArray(others) && others.length > CROWD;
   };
 

@@ -41,6 +41,10 @@ const isFile = (stream: object): boolean => Object.hasOwn(stream, 'bytesRead') &
 const isSocket = (stream: object): boolean => 'remoteAddress' in stream;
 const isResponse = (stream: object): boolean => Object.hasOwn(stream, 'rawHeaders');
 
+export function hasEndedSide(stream: NodeStream): boolean {
+  return !isNodeStream(stream) || isDestroyed(stream) || stream._readableState?.endEmitted === true || stream._writableState?.finished === true;
+}
+
 function holdsResource(stream: NodeStream): boolean {
   if (isDestroyed(stream) || isStdio(stream)) return false;
   return isFile(stream) ? typeof own(stream, 'fd') === 'number' : isSocket(stream) || (isResponse(stream) && own(stream, 'complete') === false);

@@ -63,7 +63,9 @@ function examine(program: Program, subscription: SubscriptionState, sources: Str
     return suspect(changedAt ?? listenedAt, `This pause is never resumed${behind}.`, 'Pauses count: call resume() once for each, or cancel the subscription.');
   }
 
-  const isAwaited = awaited ?? (listenedAt?.use === 'awaited' || (listenedAt?.use === 'kept' && waits === 'done'));
+  // A kept iterator may be read only in part, and a dependency may wait for ends of its own behind a call that has returned.
+  const isKept = listenedAt?.use === 'kept' && waits === 'done' && method !== 'for await';
+  const isAwaited = awaited ?? (!listenedAt?.indirect && (listenedAt?.use === 'awaited' || isKept));
   if (!waits || !isAwaited) return [];
   if (waits === 'event') return suspect(listenedAt, `${method} waits for ${topic ? `'${topic}'` : 'an event'} from ${name}, which never comes.`, 'Send the event, end the stream, or add a time-out.');
   const close = { 'rxjs': 'Call complete() on it', 'node-stream': 'Read it, and call end() or push(null) on it' }[(source?.record.library ?? library) as string] ?? 'Call close() on it';

@@ -84,11 +84,15 @@ describe('Node streams', () => {
       await sleep(800);`,
     'a source that is piped on elsewhere is in order': `const file = fs.createReadStream(process.execPath, { end: 1e6 });
       const end = new Writable({ write() { this.destroy(); } });
-      file.pipe(end); await once(end, 'close'); await sleep(20); await finished(file.resume()); await sleep(600);`,
+      file.pipe(end); await once(end, 'close'); await finished(file.pipe(new Writable({ write: (_chunk, _encoding, next) => next() }))); await sleep(600);`,
     'files that are opened and never read are found': `const files = [];
       await repeat(120, () => files.push(fs.createReadStream(process.execPath))); // orphaned-source`,
     'files that are opened together, and read later, are not': 'const files = Array.from({ length: 30 }, () => fs.createReadStream(process.execPath)); await sleep(900);',
     'waiting for a stream that nobody ends stalls': 'await finished(new PassThrough()); // stalled',
+    'a wait that is over, or a read of one chunk, does not': `const half = new PassThrough().end('a');
+      await finished(half, { readable: false });
+      const chunks = Readable.from((function* () { for (;;) yield 1; })())[Symbol.asyncIterator]();
+      await chunks.next();`,
     'a pipeline from one stalls': 'await pipeline(new PassThrough(), new PassThrough().resume()); // stalled',
     'a loop over one stalls': 'for await (const chunk of new PassThrough()) console.log(chunk); // stalled',
     'an error with no listener is blamed where the stream was made': { message: /ENOENT/, source: "fs.createReadStream('missing').pipe(new PassThrough()); // uncaught-error" },

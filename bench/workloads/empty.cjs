@@ -1,0 +1,1 @@
+// An empty program, for timing a start.
