@@ -54,6 +54,7 @@ export default typescript.config(
     layer('src/view', ['protocol', 'source', 'model', 'findings']),
     layer('src/report', CORE, { packages: 'node:' }),
     layer('src/collect', [...CORE, 'dart'], { packages: ANY_BUT_VSCODE }),
+    layer('src/dart', [...CORE, 'collect'], { packages: ANY_BUT_VSCODE, types: true }),
     layer('src/cli', [...CORE, 'collect', 'dart', 'lint'], { packages: ANY_BUT_VSCODE }),
     layer('src/testing', [...CORE, 'collect', 'probe', 'agent', 'streams'], { packages: 'node:' }),
     layer('src/bundlers', ['protocol'], { packages: ANY_BUT_VSCODE, types: true }),

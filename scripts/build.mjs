@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { buildLibrary } from './build-library.mjs';
 
-const node = { bundle: true, platform: 'node', format: 'cjs', target: 'node20', logLevel: 'warning', outdir: 'dist', outExtension: { '.js': '.cjs' } };
+const node = { bundle: true, platform: 'node', format: 'cjs', target: 'node20', logLevel: 'warning', outdir: 'dist', outExtension: { '.js': '.cjs' }, loader: { '.dart': 'text' } };
 
 /** Each entry that needs the agent loads the one copy, and only when it is needed. */
 const sharedAgent = {

@@ -1,9 +1,11 @@
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { version } from '../../package.json';
 import { UserError } from '../collect/user-error';
+import { attach, type AttachOptions } from './attach';
 import type { Outcome } from './child';
 import { say } from './output';
-import { run, type RunOptions } from './run';
+import { run } from './run';
+import type { WatchOptions } from './watch';
 
 function port(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('It must be a number from 0 to 65535.');
@@ -23,15 +25,25 @@ const program = new Command('streamscope')
   .showHelpAfterError('Run with --help for usage.')
   .exitOverride();
 
-program.command('run')
-  .description('run a command unchanged, and report what its streams do wrong')
+function watching(name: string): Command {
+  return program.command(name)
+    .option('--report <file>', 'write the findings to a file, as JSON')
+    .option('--check', 'exit with 1 if the program succeeded and there are findings')
+    .option('--open', 'serve the live inspector, and keep serving after the program ends')
+    .option('--port <number>', "the inspector's port; 0 picks a free one", port, 0);
+}
+
+watching('run')
+  .description('run a Node or Dart command unchanged, and report what its streams do wrong')
   .argument('<command...>', 'the command and its arguments, after --')
-  .option('--report <file>', 'write the findings to a file, as JSON')
-  .option('--check', 'exit with 1 if the program succeeded and there are findings')
-  .option('--open', 'serve the live inspector, and keep serving after the program ends')
-  .option('--port <number>', "the inspector's port; 0 picks a free one", port, 0)
   .passThroughOptions()
-  .action(async (command: [string, ...string[]], options: RunOptions) => endAs(await run(command, options)));
+  .action(async (command: [string, ...string[]], options: WatchOptions) => endAs(await run(command, options)));
+
+watching('attach')
+  .description('watch a Dart or Flutter program that is already running')
+  .argument('<uri>', 'the VM service URI that it printed')
+  .option('--no-breakpoints', 'never stop the program, and see less; use this beside another debugger')
+  .action(async (uri: string, options: AttachOptions) => endAs(await attach(uri, options)));
 
 program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) return void (process.exitCode = error.exitCode === 0 ? 0 : 2);

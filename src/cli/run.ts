@@ -1,46 +1,19 @@
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { withAgent } from '../collect/environment';
-import { serveInspector, type InspectorServer } from '../collect/inspector-server';
-import { Session } from '../collect/session';
-import { jsonReport } from '../report/json';
-import { textReport, totalsLine, wantsColour } from '../report/text';
+import { isDart, prepareDart } from '../dart/launch';
 import { outcomeOf, start, type Outcome } from './child';
-import { checkWritable, say, untilInterrupted } from './output';
+import { say } from './output';
+import { watchAndReport, type WatchOptions } from './watch';
 
-export interface RunOptions {
-  report?: string;
-  check?: boolean;
-  open?: boolean;
-  port: number;
-}
-
-export async function run([command, ...args]: [string, ...string[]], options: RunOptions): Promise<Outcome> {
-  if (options.report) checkWritable(options.report);
-  const session = new Session();
-  session.onProblem = say;
-  let inspector: InspectorServer | undefined;
-  try {
-    if (options.open) {
-      inspector = await serveInspector(session, __dirname, options.port);
-      say(`the inspector is at ${inspector.url}`);
-    }
+export function run([command, ...args]: [string, ...string[]], options: WatchOptions): Promise<Outcome> {
+  return watchAndReport(options, async (session) => {
     const env = { ...process.env, ...await session.listen(), NODE_OPTIONS: withAgent(process.env.NODE_OPTIONS, join(__dirname, 'streamscope-register.cjs')) };
-    const outcome = await outcomeOf(start(command, args, env), command);
-    await session.drain();
-
-    const findings = session.findings();
-    if (outcome.signal) say(`the program was ended by ${outcome.signal}. This is its last known state.`);
-    else if ([...session.model.programs.values()].some(({ exit }) => exit === 'crashed')) say('the program crashed. This is its state at that moment.');
-    process.stderr.write(`${findings.length > 0 ? '\n' : ''}${textReport(findings, totalsLine(session.totals()), wantsColour(process.stderr))}`);
-    if (options.report) writeFileSync(options.report, jsonReport(findings, session.totals()));
-    if (inspector) {
-      say(`the program has ended. Press Ctrl+C to stop the inspector at ${inspector.url}`);
-      await untilInterrupted();
+    const dart = isDart(command) ? await prepareDart(command, args, session.intake) : undefined;
+    try {
+      return await outcomeOf(start(command, dart?.args ?? args, env), command);
+    } finally {
+      if (dart && !await dart.finish()) say('the Dart program did not start, so there was nothing to watch. Dart says why above, such as an error in compiling it.');
+      await session.drain();
     }
-    return options.check && outcome.code === 0 && findings.length > 0 ? { code: 1, signal: null } : outcome;
-  } finally {
-    session.stopListening();
-    inspector?.close();
-  }
+  });
 }

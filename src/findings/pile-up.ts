@@ -26,12 +26,13 @@ interface Line {
 export const pileUp: Check = (program, links) => {
   const lines = new Map<string, Line>();
   const lineOfSite = new Map<number, Line>();
-  for (const { site, cancelled, done, errored, longestLife } of program.tallies.values()) {
+  for (const { site, library, cancelled, done, errored, collected, longestLife } of program.tallies.values()) {
     const place = program.places.get(site);
     if (!place) continue;
     const key = locationKey(place.location);
     const line = lines.get(key) ?? { ended: 0, longestLife: 0, piles: new Map() };
-    line.ended += cancelled + done + errored;
+    // A Dart subscription may be collected before its end has been seen.
+    line.ended += cancelled + done + errored + (library === 'dart' ? collected : 0);
     line.longestLife = Math.max(line.longestLife, longestLife);
     lines.set(key, line);
     lineOfSite.set(site, line);

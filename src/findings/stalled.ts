@@ -64,7 +64,7 @@ function examine(program: Program, subscription: SubscriptionState, sources: Str
   }
 
   // A kept iterator may be read only in part, and a dependency may wait for ends of its own behind a call that has returned.
-  const isKept = listenedAt?.use === 'kept' && waits === 'done' && method !== 'for await';
+  const isKept = listenedAt?.use === 'kept' && waits === 'done' && !['for await', 'await for'].includes(method);
   const isAwaited = awaited ?? (!listenedAt?.indirect && (listenedAt?.use === 'awaited' || isKept));
   if (!waits || !isAwaited) return [];
   if (waits === 'event') return suspect(listenedAt, `${method} waits for ${topic ? `'${topic}'` : 'an event'} from ${name}, which never comes.`, 'Send the event, end the stream, or add a time-out.');

@@ -1,0 +1,42 @@
+import { writeFileSync } from 'node:fs';
+import { serveInspector, type InspectorServer } from '../collect/inspector-server';
+import { Session } from '../collect/session';
+import { jsonReport } from '../report/json';
+import { textReport, totalsLine, wantsColour } from '../report/text';
+import type { Outcome } from './child';
+import { checkWritable, say, untilInterrupted } from './output';
+
+export interface WatchOptions {
+  report?: string;
+  check?: boolean;
+  open?: boolean;
+  port: number;
+}
+
+/** What `run` and `attach` share: a session while `watch` lasts, and then its verdict. */
+export async function watchAndReport(options: WatchOptions, watch: (session: Session) => Promise<Outcome>): Promise<Outcome> {
+  if (options.report) checkWritable(options.report);
+  const session = new Session();
+  session.onProblem = say;
+  let inspector: InspectorServer | undefined;
+  try {
+    if (options.open) {
+      inspector = await serveInspector(session, __dirname, options.port);
+      say(`the inspector is at ${inspector.url}`);
+    }
+    const outcome = await watch(session);
+    const findings = session.findings();
+    if (outcome.signal) say(`the program was ended by ${outcome.signal}. This is its last known state.`);
+    else if ([...session.model.programs.values()].some(({ exit }) => exit === 'crashed')) say('the program crashed. This is its state at that moment.');
+    process.stderr.write(`${findings.length > 0 ? '\n' : ''}${textReport(findings, totalsLine(session.totals()), wantsColour(process.stderr))}`);
+    if (options.report) writeFileSync(options.report, jsonReport(findings, session.totals()));
+    if (inspector) {
+      say(`the watch has ended. Press Ctrl+C to stop the inspector at ${inspector.url}`);
+      await untilInterrupted();
+    }
+    return options.check && outcome.code === 0 && findings.length > 0 ? { code: 1, signal: null } : outcome;
+  } finally {
+    session.stopListening();
+    inspector?.close();
+  }
+}
