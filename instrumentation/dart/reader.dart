@@ -73,7 +73,7 @@ Object? Function(int, int, Object?, Object?) makeReader() {
   String subscriptionRow(int id, Object root) {
     final state = (root as dynamic)._state as int;
     final Object? cleanUp = (root as dynamic)._cancelFuture;
-    final isCleaningUp = cleanUp != null && kindOf(cleanUp) == '_Future' && (cleanUp as dynamic)._isComplete == false;
+    final isCleaningUp = cleanUp != null && const ['Future', '_Future'].contains(kindOf(cleanUp)) && (cleanUp as dynamic)._isComplete == false;
     final phase = state & cancelled == 0 ? (state >= firstPauseBit ? 'paused' : 'active') : isCleaningUp ? 'cancelling' : state & closed != 0 ? 'done' : 'cancelled';
     final stages = <String>[];
     var pending = 0, source = 0;
@@ -158,19 +158,18 @@ Object? Function(int, int, Object?, Object?) makeReader() {
     };
   }
 
-  // Private names change between versions. This throws unless every one that is used above is there.
+  // Private names change between versions, so this tries each one on objects of its own. It must schedule
+  // no microtask, which would change the order of the program's.
   String check() {
-    final dynamic single = StreamController<int>(), broadcast = StreamController<int>.broadcast();
-    single.add(1);
-    final before = controllerRow(0, single as Object) + controllerRow(0, broadcast as Object);
-    final dynamic subscription = (single as dynamic).stream.where((Object? _) => true).listen(null)..pause();
-    final paused = subscriptionRow(0, subscription as Object);
-    (subscription as dynamic)._onData;
-    (subscription as dynamic).cancel();
-    final after = subscriptionRow(0, subscription);
+    final early = StreamController<int>()..add(1), listened = StreamController<int>();
+    final Object subscription = listened.stream.where((_) => true).listen(null)..pause();
+    listened.add(1);
+    final rows = controllerRow(0, early) + controllerRow(0, StreamController<int>.broadcast()) + subscriptionRow(0, subscription);
+    final dynamic it = subscription;
+    final bits = [(it.._state = cancelled)._isCanceled, (it.._state = closed)._isClosed, it._onData is Function, (Completer<void>().future as dynamic)._isComplete];
     controllers.clear();
     held.clear();
-    return '$before$paused$after';
+    return '$rows$bits';
   }
 
   return (operation, number, first, second) {

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { withAgent } from '../collect/environment';
-import { isDart, prepareDart } from '../dart/launch';
+import { isDart } from '../dart/command';
+import { prepareDart } from '../dart/launch';
 import { outcomeOf, start, type Outcome } from './child';
 import { say } from './output';
 import { watchAndReport, type WatchOptions } from './watch';

@@ -1,15 +1,44 @@
 // The editor's session, in a thread of its own, so that a flood of telemetry never stalls the extension host.
 import { parentPort, type MessagePort } from 'node:worker_threads';
+import { prepareDart, type DartLaunch } from '../dart/launch';
+import { DartVm } from '../dart/vm';
 import type { Snapshot } from '../view/snapshot';
 import { Session } from './session';
 
 const port = parentPort as MessagePort;
 const session = new Session();
+const launches = new Map<string, DartLaunch>();
+const attached = new Map<string, DartVm>();
 
 const methods = {
   listen: (): Promise<Record<string, string>> => session.listen(),
   clearEnded: (): void => session.clearEnded(),
-  stop: (): void => session.stopListening(),
+  /** Gives the arguments to start Dart with. `finishDart` takes the same. */
+  async prepareDart(command: string, given: string[]): Promise<string[]> {
+    const launch = await prepareDart(command, given, session.intake);
+    launches.set(launch.args.join(), launch);
+    return launch.args;
+  },
+  async finishDart(args: string[]): Promise<void> {
+    const launch = launches.get(args.join());
+    launches.delete(args.join());
+    if (launch && !await launch.finish()) session.addProblem('The Dart program did not start. Its terminal says why.');
+  },
+  async attachDart(uri: string, { mayStop }: { mayStop: boolean }): Promise<void> {
+    if (attached.has(uri)) return;
+    const vm = await DartVm.watch(uri, session.intake, { mayStop, isOurs: false });
+    session.clearEnded();
+    attached.set(uri, vm);
+    void vm.ended.then(() => attached.delete(uri));
+  },
+  /** From one VM, or from all. */
+  async detachDart(uri?: string): Promise<void> {
+    await Promise.all([...attached].map(([each, vm]) => (uri === undefined || each === uri ? vm.detach() : undefined)));
+  },
+  async stop(): Promise<void> {
+    session.stopListening();
+    await methods.detachDart();
+  },
 };
 
 export type EngineMethods = typeof methods;

@@ -98,13 +98,14 @@ export class Heap {
     if (!handler || (known && !known.isOwned)) return;
 
     const className = classAround(handler)?.name;
-    const captured = closure.closureReceiver ? [closure.closureReceiver] : className && budget.contexts-- > 0 ? await this.capturedBy(closure) : [];
+    const receiver = closure.closureReceiver?.kind === 'Null' ? undefined : closure.closureReceiver;
+    const captured = receiver ? [receiver] : className && budget.contexts-- > 0 ? await this.capturedBy(closure) : [];
     const fed = isSdk(handler) ? captured.find((each) => /^_\w+StreamController$/.test(each.class?.name ?? '')) : undefined;
-    const owner = site === undefined ? undefined : closure.closureReceiver ?? captured.find((each) => each.class?.name === className);
+    const owner = site === undefined ? undefined : receiver ?? captured.find((each) => each.class?.name === className);
     if (!fed && !(owner && await this.isOwner(owner))) return;
     const note = ledger.expect((other) => {
       if (!ledger.subscriptions.has(id)) return;
-      if (fed) ledger.subscription(id).feeds = other;
+      if (fed) ledger.feed(id, other);
       else ledger.own(id, other, owner?.class?.name ?? 'Object');
     });
     await reader.run('note', note, fed ?? owner);

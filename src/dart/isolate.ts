@@ -6,13 +6,15 @@ import { Heap, Learnt } from './heap';
 import { Ledger, isUnheard } from './ledger';
 import { Reader } from './reader';
 import { ServiceError, type Call, type Frame, type Isolate, type Ref, type VmService } from './service';
-import { Sites } from './sites';
+import { Sites, isSdk } from './sites';
 import { Stops } from './stops';
 
 const POLL_MS = 100;
 /** Reading, and walking the heap, may each take this share of the program's time. */
 const SHARE_OF_TIME = 0.08;
-const STACK_DEPTH = 24;
+/** A stack costs half a millisecond for each frame. The first depth is enough where it reaches a few past the SDK's. */
+const STACK_DEPTHS = [11, 30];
+const FRAMES_PAST_SDK = 4;
 /** Controllers with no listener are found only by a walk of their own, which is done this rarely. */
 const WALKS_PER_CONTROLLER_WALK = 3;
 
@@ -64,15 +66,19 @@ export class IsolateWatcher {
 
   /** Says whether the breakpoint was ours, in which case the program has been let go. */
   async onBreakpoint(breakpoints: Ref[]): Promise<boolean> {
-    const trap = this.stops?.traps.find((each) => breakpoints.some((breakpoint) => each.owns(breakpoint)));
+    const traps = [...this.stops?.traps ?? []];
+    const trap = traps[(await Promise.all(traps.map((each) => each.owns(breakpoints)))).indexOf(true)];
     if (!trap) return false;
     const { call } = this.context;
     this.hitsInFlight++;
     let later: Awaited<ReturnType<typeof trap.onHit>> = undefined;
     try {
-      const [{ frames }] = await Promise.all([call<{ frames: Frame[] }>('getStack', { limit: STACK_DEPTH }), trap.charge()]);
-      this.mayHaveMissed ||= !this.stops?.seesAll;
+      const since = performance.now();
+      const frames = await this.stack();
       later = await trap.onHit(frames);
+      const { script, line } = frames.find((frame) => !isSdk(frame))?.location ?? {};
+      await trap.charge(since, `${script?.uri}:${line}`);
+      this.mayHaveMissed ||= !this.stops?.seesAll;
     } finally {
       // The VM takes calls in order, so the note is made before the program goes on, with no wait for its answer.
       await Promise.allSettled([later?.(), call('resume')]);
@@ -102,6 +108,15 @@ export class IsolateWatcher {
     this.channel.end(problem);
     await this.stops?.stop();
     await Promise.allSettled(this.zones.map((idZoneId) => this.context.call('deleteIdZone', { idZoneId })));
+  }
+
+  private async stack(): Promise<Frame[]> {
+    let frames: Frame[] = [];
+    for (const limit of STACK_DEPTHS) {
+      ({ frames } = await this.context.call<{ frames: Frame[] }>('getStack', { limit }));
+      if (frames.length < limit || frames.slice(0, 1 - FRAMES_PAST_SDK).some((frame) => !isSdk(frame))) break;
+    }
+    return frames;
   }
 
   private schedule(delay: number): void {

@@ -6,13 +6,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import type { Intake } from '../collect/intake';
 import { UserError } from '../collect/user-error';
-import { baseName } from '../source/location';
 import { DartVm, checkSdk } from './vm';
 
 const LOOK_EVERY_MS = 10;
 const OWN_SERVICE = /^--(?:observe|enable-vm-service|pause[-_]isolates)/;
-
-export const isDart = (command: string): boolean => /^dart(?:\.exe|\.bat)?$/i.test(baseName(command));
 
 export interface DartLaunch {
   /** The arguments to start Dart with. */

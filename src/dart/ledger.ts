@@ -65,6 +65,13 @@ export class Ledger {
     return this.controllers.get(id) ?? this.controllers.set(id, {}).get(id) as ControllerFacts;
   }
 
+  /** A controller starts its feeder only for a listener, who may have gone before the first reading. */
+  feed(subscription: number, controller: number): void {
+    if (controller === 0) return;
+    this.subscription(subscription).feeds = controller;
+    this.controller(controller).wasListened = true;
+  }
+
   own(subscription: number, id: number, name: string): void {
     if (!this.owners.has(id)) this.owners.set(id, { id, name: clipName(name) });
     this.subscription(subscription).owner = this.owners.get(id) as OwnerRecord;

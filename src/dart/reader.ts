@@ -6,7 +6,7 @@ const OPERATIONS = ['read', 'note', 'noteAndHold', 'noteDisposal', 'adopt', 'cou
 
 const EXPRESSION = `(${source.slice(source.indexOf('() {', source.indexOf(' makeReader'))).replace(/^\s*\/\/.*$/gm, '').replace(/\s+/g, ' ')})()`;
 /** What `check` gives where the private state means what the reader takes it to mean. */
-const CHECKED = /^\[0,"_AsyncStreamController",false,true,false,false,false,false,1\]\[0,"_AsyncBroadcast.*\[0,"paused",\d+,\["_WhereStream"\],1,null\]\[0,"cancelled"/;
+const CHECKED = /^\[0,"_AsyncStreamController",false,true,false,false,false,false,1\]\[0,"_AsyncBroadcast.*\[0,"paused",\d+,\["_WhereStream"\],1,null\]\[true, true, true, false\]$/;
 
 export type Phase = 'active' | 'paused' | 'cancelling' | 'done' | 'cancelled';
 export type SubscriptionRow = [id: number, phase: Phase, source: number, stages: string[], pending: number, events: number | null];

@@ -2,6 +2,7 @@ import { clipText } from '../../instrumentation/protocol/clip';
 import { isUserFile } from '../../instrumentation/protocol/files';
 import type { SiteRecord } from '../../instrumentation/protocol/telemetry';
 import { SourceFiles, toPath } from '../collect/source-files';
+import { indentOf } from '../source/silence';
 import type { Call, Frame, FunctionRef, SourceLocation } from './service';
 
 /** A handler that is written in place begins within this many lines of its `listen`. */
@@ -24,7 +25,10 @@ export class Sites {
     for (const frame of frames) {
       if (!frame.location || isSdk(frame)) continue;
       const file = await this.pathOf(frame.location);
-      if (isUserFile(file)) return { frame, site: this.intern(file, frame.location.line ?? 1, frame.location.column ?? 1, { indirect, topLevel: isGlobal(frame.function) }) };
+      if (isUserFile(file)) {
+        const { line = 1, column = 1 } = frame.location.line === undefined ? this.loopIn(file, frame.function) : frame.location;
+        return { frame, site: this.intern(file, line, column, { indirect, topLevel: isGlobal(frame.function) }) };
+      }
       indirect = true;
     }
     return undefined;
@@ -48,6 +52,15 @@ export class Sites {
 
   takeUnsent(): SiteRecord[] {
     return this.unsent.splice(0);
+  }
+
+  /** The VM gives no position for the start of an `await for`. It is found in the source if the function has just one, and otherwise the function stands for it. */
+  private loopIn(file: string, ref: FunctionRef | undefined): Omit<SourceLocation, 'script'> {
+    const { line = 1, column } = ref?.location ?? {};
+    const [head = '', ...rest] = this.files.linesOf(file)?.slice(line - 1) ?? [];
+    const end = rest.findIndex((text) => /^\s*\}/.test(text) && indentOf(text) <= indentOf(head));
+    const loops = [head, ...rest.slice(0, Math.max(0, end))].flatMap((text, index) => [...text.matchAll(/\bawait\s+for\b/g)].map((match) => ({ line: line + index, column: match.index + 1 })));
+    return loops.length === 1 ? loops[0] ?? {} : { line, column };
   }
 
   private intern(file: string, line: number, column: number, { indirect, topLevel }: { indirect?: boolean; topLevel?: boolean }): number {

@@ -5,7 +5,7 @@ import type { Context } from './context';
 import { isUnheard, type Note } from './ledger';
 import type { Frame, FunctionRef, Instance, Ref } from './service';
 import { isSdk } from './sites';
-import { Trap, type OnHit } from './traps';
+import { BUDGETS, Trap, type Budget, type OnHit } from './traps';
 
 const WAITS: Record<string, Wait> = {
   ...Object.fromEntries(['first', 'firstWhere', 'any', 'every', 'contains', 'elementAt', 'isEmpty'].map((name) => [name, 'event'])),
@@ -64,13 +64,15 @@ export class Stops {
   }
 
   async start(onExit: () => Promise<void>): Promise<void> {
-    const trap = async (uri: string, paths: string[], onHit: OnHit): Promise<Trap> => this.add(await this.context.classes.functionsIn(uri, ...paths), onHit);
+    const trap = async (uri: string, paths: string[], onHit: OnHit, budget: Budget = BUDGETS.minor): Promise<Trap> =>
+      this.add(await this.context.classes.functionsIn(uri, ...paths), onHit, budget);
     const ASYNC = 'dart:async';
     await this.allowInSdk(true);
     const inControllers = (method?: string): string[] => ['_StreamController', '_BroadcastStreamController'].map((name) => `${name}.${method ?? name}`);
     [this.listens, this.adds] = await Promise.all([
-      trap(ASYNC, ['_BufferingStreamSubscription._BufferingStreamSubscription'], (frames) => this.onListen(frames)),
-      trap(ASYNC, inControllers('add'), (frames) => this.onAdd(frames)),
+      trap(ASYNC, ['_BufferingStreamSubscription._BufferingStreamSubscription'], (frames) => this.onListen(frames), BUDGETS.main),
+      // Most calls enter `add` behind its type check, and so behind a breakpoint at its entry. It asks this first.
+      trap(ASYNC, inControllers('_mayAddEvent'), (frames) => this.onAdd(frames)),
       trap(ASYNC, inControllers(), (frames) => this.onBirth(frames)),
       trap(ASYNC, inControllers('close'), (frames) => this.onDirectCall(frames, (id, site) => void (this.context.ledger.controller(id).closeSite = site))),
       ...['pause', 'cancel'].map((method) =>
@@ -108,7 +110,7 @@ export class Stops {
     const teardown = type && await this.context.classes.teardownOf(type, madeInConstructor);
     if (!teardown || this.teardowns.has(teardown.id)) return teardown !== undefined;
     this.teardowns.add(teardown.id);
-    await this.add([teardown], (frames) => this.onTeardown(frames, teardown.name)).arm();
+    await this.add([teardown], (frames) => this.onTeardown(frames, teardown.name), BUDGETS.main).arm();
     return true;
   }
 
@@ -118,8 +120,8 @@ export class Stops {
     return Promise.all(['dart:async', 'dart:io'].map((uri) => call('setLibraryDebuggable', { libraryId: classes.library(uri)?.id, isDebuggable })));
   }
 
-  private add(functions: Ref[], onHit: OnHit): Trap {
-    const trap = new Trap(this.context.call, functions, onHit);
+  private add(functions: Ref[], onHit: OnHit, budget: Budget): Trap {
+    const trap = new Trap(this.context.call, functions, onHit, budget);
     this.traps.push(trap);
     return trap;
   }
@@ -153,7 +155,7 @@ export class Stops {
         Object.assign(ledger.subscription(id), { madeAt, site: user?.site, method, waits });
         if (ownerId !== 0) ledger.own(id, ownerId, owner?.class?.name ?? 'Object');
       }, self, isOwned ? owner : undefined, isHeld ? 'noteAndHold' : 'note');
-      if (served) await this.note((id, fed) => void (ledger.subscription(id).feeds = fed), self, variable(served.frame, 'this'));
+      if (served) await this.note((id, fed) => ledger.feed(id, fed), self, variable(served.frame, 'this'));
     };
   }
 
@@ -172,6 +174,7 @@ export class Stops {
 
   private async onAdd(frames: Frame[]): ReturnType<OnHit> {
     const { ledger, sites } = this.context;
+    if (frames[1]?.function?.name !== 'add') return;
     const site = (await sites.ofStack(frames))?.site;
     return () => this.note((id) => {
       const facts = ledger.controller(id);
@@ -195,7 +198,7 @@ export class Stops {
     const names = sdkPart(frames).map((frame) => nameOf(frame.function));
     const isFromHandler = names[0] === '_rootHandleError';
     const at = names.findIndex((name) => /^_BufferingStreamSubscription\._send(?:Data|Error|Done)$/.test(name));
-    const [error, stack] = ['error', 'stackTrace'].map((name) => variable(frames[0], name));
+    const [error, stack] = ['error', 'stackTrace'].map((name) => variable(frames[0], name) ?? variable(frames[1], name));
     if (at < 0 || !error || (isFromHandler && names.includes('_nullErrorHandler'))) return;
     const textOf = async (object: Instance | undefined): Promise<string> =>
       (object ? reader.textOf(await call<Instance>('invoke', { targetId: object.id, selector: 'toString', argumentIds: [], disableBreakpoints: true })) : '');

@@ -1,8 +1,12 @@
 import type { Call, Frame, Ref } from './service';
 
-/** A hit stops the program for a few milliseconds. A trap may have this many at once, and then this many a second. */
-const BURST = 60;
-const PER_SECOND = 40;
+/** A hit stops the program for 2 to 15 ms. A trap may cost this much at once, and then this share of the time. */
+export const BUDGETS = { main: { burstMs: 160, share: 0.15 }, minor: { burstMs: 50, share: 0.04 } } as const;
+export type Budget = (typeof BUDGETS)[keyof typeof BUDGETS];
+/** The first hit from a line is what the trap is for, so that is free, for this many lines. */
+const FREE_LINES = 400;
+/** What a hit costs that we cannot time: the event's way to us, and the resume's way back. */
+const ROUND_TRIP_MS = 2;
 /** Setting a breakpoint throws away the program's optimised code, so a trap that ran out waits ever longer. */
 const FIRST_REST_MS = 4000;
 const LONGEST_REST_MS = 60_000;
@@ -13,26 +17,37 @@ export type OnHit = (frames: Frame[]) => Promise<void | (() => Promise<unknown>)
 /** Breakpoints on some functions, within a budget. */
 export class Trap {
   private breakpoints: string[] = [];
-  private credit = BURST;
-  private creditedAt = performance.now();
+  private removed: string[] = [];
+  private arming: Promise<void> | undefined;
+  private readonly lines = new Set<string>();
+  private hitsLeft = Infinity;
+  private credit = 0;
+  private creditedAt = 0;
   private rest = FIRST_REST_MS;
   private restsUntil = 0;
 
-  constructor(private readonly call: Call, private readonly functions: readonly Ref[], readonly onHit: OnHit) {}
+  constructor(private readonly call: Call, private readonly functions: readonly Ref[], readonly onHit: OnHit, private readonly budget: Budget) {}
 
   get isArmed(): boolean {
     return this.breakpoints.length > 0;
   }
 
-  owns({ id }: Ref): boolean {
-    return this.breakpoints.includes(id);
+  /** A hit can arrive before the answer that names its breakpoint, and after its removal. */
+  async owns(hit: Ref[]): Promise<boolean> {
+    await this.arming;
+    return hit.some(({ id }) => this.breakpoints.includes(id) || this.removed.includes(id));
   }
 
   /** Does nothing while it rests. With `hits`, it is armed for just that many. */
   async arm(hits?: number): Promise<void> {
     if (this.isArmed || (hits === undefined && performance.now() < this.restsUntil)) return;
-    this.credit = hits ?? BURST;
-    this.creditedAt = hits === undefined ? performance.now() : Infinity;
+    await (this.arming ??= this.setBreakpoints(hits).finally(() => (this.arming = undefined)));
+  }
+
+  private async setBreakpoints(hits: number | undefined): Promise<void> {
+    this.hitsLeft = hits ?? Infinity;
+    this.credit = this.budget.burstMs;
+    this.creditedAt = performance.now();
     // A function with no code of its own takes no breakpoint.
     const set = await Promise.all(this.functions.map(({ id }) => this.call<Ref>('addBreakpointAtEntry', { functionId: id }).catch(() => undefined)));
     this.breakpoints = set.flatMap((breakpoint) => breakpoint?.id ?? []);
@@ -40,14 +55,19 @@ export class Trap {
   }
 
   async disarm(): Promise<void> {
-    await Promise.allSettled(this.breakpoints.splice(0).map((breakpointId) => this.call('removeBreakpoint', { breakpointId })));
+    await this.arming;
+    if (!this.isArmed) return;
+    this.removed = this.breakpoints.splice(0);
+    await Promise.allSettled(this.removed.map((breakpointId) => this.call('removeBreakpoint', { breakpointId })));
   }
 
-  async charge(): Promise<void> {
+  /** `since` is when the program stopped, and `line` is where its own code was. */
+  async charge(since: number, line: string): Promise<void> {
     const now = performance.now();
-    this.credit = Math.min(BURST, this.credit + (Math.max(0, now - this.creditedAt) * PER_SECOND) / 1000) - 1;
-    this.creditedAt = Math.max(now, this.creditedAt);
-    if (this.credit > 0) return;
+    const isFree = this.lines.size < FREE_LINES && !this.lines.has(line) && this.lines.add(line);
+    this.credit = Math.min(this.budget.burstMs, this.credit + (now - this.creditedAt) * this.budget.share) - (isFree ? 0 : now - since + ROUND_TRIP_MS);
+    this.creditedAt = now;
+    if (--this.hitsLeft > 0 && this.credit > 0) return;
     this.restsUntil = now + this.rest;
     this.rest = Math.min(LONGEST_REST_MS, this.rest * 2);
     await this.disarm();

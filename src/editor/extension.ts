@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { attachToDart, watchDartSessions } from './dart';
 import { watchDebugLaunches } from './debug-launch';
 import { showDiagnostics } from './diagnostics';
 import { Engine } from './engine';
@@ -31,6 +32,10 @@ export function activate(context: vscode.ExtensionContext): void {
       await runDemo(engine, context.extensionPath);
       inspector.show({ preserveFocus: true });
     },
+    async attachDart(uri?: string) {
+      if (await attachToDart(engine, uri)) inspector.show({ preserveFocus: true });
+    },
+    detachDart: () => engine.call('detachDart'),
     openTerminal: async () => vscode.window.createTerminal(await terminalOptions(engine)).show(),
     clear: () => engine.call('clearEnded'),
     reveal,
@@ -40,6 +45,7 @@ export function activate(context: vscode.ExtensionContext): void {
     log,
     inspector,
     watchDebugLaunches(engine, log),
+    watchDartSessions(engine, log),
     showDiagnostics(engine),
     showInlineCounts(engine),
     showTree(engine),

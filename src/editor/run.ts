@@ -3,6 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as vscode from 'vscode';
 import { UserError } from '../collect/user-error';
+import { isDart } from '../dart/command';
 import type { Engine } from './engine';
 
 const DEMO = 'examples/listener-never-cancelled/bug.mjs';
@@ -23,17 +24,28 @@ function typeScriptLoader(file: string): string[] {
 function commandFor(file: string): string[] {
   if (/\.[cm]?js$/.test(file)) return ['node', file];
   if (/\.(?:[cm]?ts|[jt]sx)$/.test(file)) return ['node', ...typeScriptLoader(file), file];
-  throw new UserError('Streamscope can run a JavaScript or TypeScript file. Open one, and try again.');
+  if (file.endsWith('.dart')) {
+    const sdk = vscode.workspace.getConfiguration('dart', vscode.Uri.file(file)).get<string>('sdkPath');
+    return [sdk ? join(sdk, 'bin', 'dart') : 'dart', 'run', file];
+  }
+  throw new UserError('Streamscope can run a JavaScript, TypeScript or Dart file. Open one, and try again.');
 }
 
 /** A task, not text typed into a shell, so that no file name is ever read as a command. */
-async function runTask(engine: Engine, file: string, [command = '', ...args]: string[], extraEnv: Record<string, string> = {}): Promise<void> {
+async function runTask(engine: Engine, file: string, [command = '', ...given]: string[], extraEnv: Record<string, string> = {}): Promise<void> {
   const folder = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(file));
   const env = { ...await engine.prepareRun(process.env.NODE_OPTIONS), ...extraEnv };
+  const args = isDart(command) ? await engine.call('prepareDart', command, given) : given;
   const execution = new vscode.ProcessExecution(command, args, { cwd: folder?.uri.fsPath ?? dirname(file), env });
   const task = new vscode.Task({ type: 'streamscope', file }, folder ?? vscode.TaskScope.Workspace, basename(file), 'Streamscope', execution, []);
   task.presentationOptions = { clear: true, echo: false, showReuseMessage: false };
-  await vscode.tasks.executeTask(task);
+  const started = await vscode.tasks.executeTask(task);
+  if (!isDart(command)) return;
+  const ending = vscode.tasks.onDidEndTask((event) => {
+    if (event.execution !== started) return;
+    ending.dispose();
+    void engine.call('finishDart', args);
+  });
 }
 
 export async function runFile(engine: Engine, uri = vscode.window.activeTextEditor?.document.uri): Promise<void> {

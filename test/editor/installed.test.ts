@@ -1,7 +1,10 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { packageExtension, startEditor } from '../support/code-server';
 import { exampleProject } from '../support/example-project';
 import { until } from '../support/until';
+import { ROOT } from '../support/workspace';
 
 describe('the packaged extension, used with keys and clicks', function () {
   this.timeout(120_000);
@@ -13,7 +16,7 @@ describe('the packaged extension, used with keys and clicks', function () {
   };
 
   before(async () => {
-    editor = await startEditor(exampleProject(), { vsix: packageExtension() });
+    editor = await startEditor(exampleProject({ 'view.dart': readFileSync(join(ROOT, 'examples/dart/bug.dart'), 'utf8') }), { vsix: packageExtension() });
   });
   after(() => editor?.stop());
 
@@ -71,5 +74,14 @@ describe('the packaged extension, used with keys and clicks', function () {
     assert.match(await editor.inspector().locator('section').first().innerText(), /Nothing wrong so far/);
     assert.deepEqual(await editor.squiggledLines(), []);
     await stopDebugging();
+  });
+
+  it('squiggles the listen line of a Dart file that it runs, while the graph moves', async () => {
+    await editor.open('view.dart');
+    await editor.command('Streamscope: Run Current File');
+    assert.match(await until('a squiggle', async () => (await editor.squiggledLines()).at(-1)), /^prices\.stream\.map/);
+    const before = await liveInGraph();
+    await until('the graph to move', async () => await liveInGraph() > before);
+    await editor.page.screenshot({ path: join(ROOT, '.test-output/dart.png') });
   });
 });

@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
@@ -84,6 +86,24 @@ describe('in VS Code', () => {
     await run('streamscope.openTerminal');
     (await until('the terminal', () => vscode.window.terminals.find(({ name }) => name === 'Streamscope'))).sendText('node ticker.mjs 60');
     assert.equal((await squiggle(uriOf('ticker.mjs'))).code, 'outlived-owner');
+  });
+
+  it('a debug session of the Dart extension is picked up by itself', async () => {
+    await vscode.debug.startDebugging(folder, { type: 'dart', request: 'launch', name: 'Dart', program: uriOf('ticker.dart').fsPath, args: ['60'] });
+    const { code, range } = await squiggle(uriOf('ticker.dart'));
+    assert.deepEqual([code, range.start.line + 1], ['pile-up', 10]);
+  });
+
+  it('Attach to Dart VM watches a running program, until it is detached', async () => {
+    const program = spawn('dart', ['run', '--enable-vm-service=0/127.0.0.1', '--no-dds', uriOf('ticker.dart').fsPath, '60']);
+    try {
+      await run('streamscope.attachDart', /http:\S+/.exec(String(await once(program.stdout, 'data')))[0]);
+      assert.equal((await squiggle(uriOf('ticker.dart'))).code, 'outlived-owner');
+      await run('streamscope.detachDart');
+      assert.equal(program.exitCode, null);
+    } finally {
+      program.kill();
+    }
   });
 
   it('the demo runs, shows its leak and opens the inspector', async () => {
