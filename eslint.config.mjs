@@ -3,7 +3,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 const OUR_FOLDERS = ['protocol', 'probe', 'streams', 'rx', 'state', 'adapters', 'agent', 'testing', 'bundlers',
-  'source', 'model', 'findings', 'view', 'report', 'collect', 'dart', 'lint', 'editor', 'cli'];
+  'source', 'model', 'findings', 'view', 'report', 'collect', 'dart', 'lint', 'project', 'editor', 'cli'];
 
 /** Holds a folder to the arrows in docs/architecture.md: `may` names folders or single modules, and `packages` is a pattern. */
 function layer(folder, may, { packages = '$^', types = false } = {}) {
@@ -55,7 +55,9 @@ export default typescript.config(
     layer('src/report', CORE, { packages: 'node:' }),
     layer('src/collect', [...CORE, 'dart'], { packages: ANY_BUT_VSCODE }),
     layer('src/dart', [...CORE, 'collect'], { packages: ANY_BUT_VSCODE, types: true }),
-    layer('src/cli', [...CORE, 'collect', 'dart', 'lint'], { packages: ANY_BUT_VSCODE }),
+    layer('src/lint', CORE, { packages: 'typescript$' }),
+    layer('src/project', [...CORE, 'collect', 'lint'], { packages: ANY_BUT_VSCODE }),
+    layer('src/cli', [...CORE, 'collect', 'dart', 'lint', 'project'], { packages: ANY_BUT_VSCODE }),
     layer('src/testing', [...CORE, 'collect', 'probe', 'agent', 'streams'], { packages: 'node:' }),
     layer('src/bundlers', ['protocol'], { packages: ANY_BUT_VSCODE, types: true }),
     layer('webview', ['findings/units', 'source/location', 'view/labels'], { packages: 'preact|@dagrejs/', types: true }),

@@ -26,9 +26,9 @@ await Promise.all([
   build({ ...node, entryPoints: { 'streamscope-register': 'instrumentation/agent/register.ts' }, plugins: [sharedAgent] }),
   build({ bundle: true, target: 'es2022', logLevel: 'warning', entryPoints: { 'streamscope-page': 'instrumentation/agent/page.ts' }, globalName: 'agent', outdir: 'dist' }),
   build({ ...node, entryPoints: { 'streamscope-testing': 'src/testing/index.ts' }, plugins: [sharedAgent] }),
-  build({ ...node, entryPoints: { vite: 'src/bundlers/vite.ts', esbuild: 'src/bundlers/esbuild.ts' }, plugins: [sharedParser] }),
+  build({ ...node, entryPoints: { vite: 'src/bundlers/vite.ts', esbuild: 'src/bundlers/esbuild.ts', eslint: 'src/project/eslint.ts', 'lint-worker': 'src/project/lint-worker.ts' }, plugins: [sharedParser] }),
   build({ ...node, entryPoints: { typescript: 'typescript' }, minify: true, external: ['source-map-support'] }),
-  build({ ...node, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+  build({ ...node, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' }, plugins: [sharedParser] }),
   build({ ...node, entryPoints: { extension: 'src/editor/extension.ts', engine: 'src/collect/engine-worker.ts' }, external: ['vscode'] }),
   build({ bundle: true, minify: true, target: 'chrome123', logLevel: 'warning', entryPoints: [{ in: 'webview/main.tsx', out: 'inspector' }, { in: 'webview/styles/index.css', out: 'inspector' }], outdir: 'dist' }),
 ]);

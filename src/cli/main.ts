@@ -1,9 +1,11 @@
-import { Command, CommanderError, InvalidArgumentError } from 'commander';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
 import { UserError } from '../collect/user-error';
 import { attach, type AttachOptions } from './attach';
 import type { Outcome } from './child';
+import { lint, type LintOptions } from './lint';
 import { say } from './output';
+import { FORMATS } from './print';
 import { run } from './run';
 import type { WatchOptions } from './watch';
 
@@ -25,8 +27,18 @@ const program = new Command('streamscope')
   .showHelpAfterError('Run with --help for usage.')
   .exitOverride();
 
+function withBaseline(command: Command): Command {
+  return command
+    .option('--baseline <file>', 'leave out the findings that this file accepts')
+    .option('--update-baseline', "accept today's findings: write them to the baseline");
+}
+
+function withFormat(command: Command): Command {
+  return command.addOption(new Option('--format <format>', 'how to print the findings').choices(FORMATS).default('text'));
+}
+
 function watching(name: string): Command {
-  return program.command(name)
+  return withBaseline(program.command(name))
     .option('--report <file>', 'write the findings to a file, as JSON')
     .option('--check', 'exit with 1 if the program succeeded and there are findings')
     .option('--open', 'serve the live inspector, and keep serving after the program ends')
@@ -44,6 +56,12 @@ watching('attach')
   .argument('<uri>', 'the VM service URI that it printed')
   .option('--no-breakpoints', 'never stop the program, and see less; use this beside another debugger')
   .action(async (uri: string, options: AttachOptions) => endAs(await attach(uri, options)));
+
+withBaseline(withFormat(program.command('lint')))
+  .description('warn about stream leaks in TypeScript, JavaScript and Dart, without running them')
+  .argument('<path...>', 'files or folders')
+  .option('--fix', 'apply the fixes')
+  .action((paths: string[], options: LintOptions) => void (process.exitCode = lint(paths, options)));
 
 program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) return void (process.exitCode = error.exitCode === 0 ? 0 : 2);

@@ -3,10 +3,11 @@ import { serveInspector, type InspectorServer } from '../collect/inspector-serve
 import { Session } from '../collect/session';
 import { jsonReport } from '../report/json';
 import { textReport, totalsLine, wantsColour } from '../report/text';
+import { openBaseline, type BaselineOptions } from './baseline';
 import type { Outcome } from './child';
 import { checkWritable, say, untilInterrupted } from './output';
 
-export interface WatchOptions {
+export interface WatchOptions extends BaselineOptions {
   report?: string;
   check?: boolean;
   open?: boolean;
@@ -16,6 +17,7 @@ export interface WatchOptions {
 /** What `run` and `attach` share: a session while `watch` lasts, and then its verdict. */
 export async function watchAndReport(options: WatchOptions, watch: (session: Session) => Promise<Outcome>): Promise<Outcome> {
   if (options.report) checkWritable(options.report);
+  const onlyNew = openBaseline(options);
   const session = new Session();
   session.onProblem = say;
   let inspector: InspectorServer | undefined;
@@ -25,7 +27,7 @@ export async function watchAndReport(options: WatchOptions, watch: (session: Ses
       say(`the inspector is at ${inspector.url}`);
     }
     const outcome = await watch(session);
-    const findings = session.findings();
+    const findings = onlyNew(session.findings());
     if (outcome.signal) say(`the program was ended by ${outcome.signal}. This is its last known state.`);
     else if ([...session.model.programs.values()].some(({ exit }) => exit === 'crashed')) say('the program crashed. This is its state at that moment.');
     process.stderr.write(`${findings.length > 0 ? '\n' : ''}${textReport(findings, totalsLine(session.totals()), wantsColour(process.stderr))}`);

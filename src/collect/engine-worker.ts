@@ -1,11 +1,11 @@
 // The editor's session, in a thread of its own, so that a flood of telemetry never stalls the extension host.
-import { parentPort, type MessagePort } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { prepareDart, type DartLaunch } from '../dart/launch';
 import { DartVm } from '../dart/vm';
 import type { Snapshot } from '../view/snapshot';
+import { serveCalls } from './calls';
 import { Session } from './session';
 
-const port = parentPort as MessagePort;
 const session = new Session();
 const launches = new Map<string, DartLaunch>();
 const attached = new Map<string, DartVm>();
@@ -42,20 +42,10 @@ const methods = {
 };
 
 export type EngineMethods = typeof methods;
-export type ToEngine = { id: number; method: keyof EngineMethods; args: unknown[] };
-export type FromEngine =
-  | { type: 'snapshot'; snapshot: Snapshot }
-  | { type: 'problem'; message: string }
-  | { type: 'result'; id: number; value: unknown }
-  | { type: 'failure'; id: number; message: string };
+export type EngineNews = { type: 'snapshot'; snapshot: Snapshot } | { type: 'problem'; message: string };
 
-const post = (message: FromEngine): void => port.postMessage(message);
+const post = (news: EngineNews): void => parentPort?.postMessage(news);
 
 session.onProblem = (message): void => post({ type: 'problem', message });
 session.watch((snapshot) => post({ type: 'snapshot', snapshot }));
-port.on('message', ({ id, method, args }: ToEngine) => {
-  new Promise((resolve) => resolve((methods[method] as (...given: unknown[]) => unknown)(...args))).then(
-    (value) => post({ type: 'result', id, value }),
-    (error: unknown) => post({ type: 'failure', id, message: (error as Error).message }),
-  );
-});
+serveCalls(methods);

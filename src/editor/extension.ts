@@ -5,7 +5,9 @@ import { showDiagnostics } from './diagnostics';
 import { Engine } from './engine';
 import { showInlineCounts } from './inline-counts';
 import { LiveInspector } from './inspector';
+import { Linter } from './linter';
 import { reveal } from './positions';
+import { offerQuickFixes } from './quick-fixes';
 import { runDemo, runFile, terminalOptions } from './run';
 import { showStatus } from './status';
 import { showTree } from './tree';
@@ -20,6 +22,7 @@ function showError(error: unknown): void {
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('Streamscope', { log: true });
   const engine = (running = new Engine(log));
+  const linter = new Linter(log);
   const inspector = new LiveInspector(engine);
 
   const commands: Record<string, (...args: never[]) => unknown> = {
@@ -46,7 +49,9 @@ export function activate(context: vscode.ExtensionContext): void {
     inspector,
     watchDebugLaunches(engine, log),
     watchDartSessions(engine, log),
-    showDiagnostics(engine),
+    linter,
+    showDiagnostics(engine, linter),
+    offerQuickFixes(linter),
     showInlineCounts(engine),
     showTree(engine),
     showStatus(engine),

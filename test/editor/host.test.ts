@@ -14,7 +14,7 @@ const SUITE = join(ROOT, '.test-output/suite.cjs');
 const DART_DEBUGGER = {
   'package.json': JSON.stringify({
     name: 'dart-debugger', publisher: 'test', version: '1.0.0', engines: { vscode: '^1.96.0' },
-    contributes: { debuggers: [{ type: 'dart', label: 'Dart', program: dart(), args: ['debug_adapter'] }] },
+    contributes: { debuggers: [{ type: 'dart', label: 'Dart', runtime: dart(), runtimeArgs: ['debug_adapter'] }] },
   }),
 };
 const FILES = {
@@ -29,24 +29,24 @@ const FILES = {
     setInterval(() => (existsSync(new URL('recover-now', import.meta.url)) ? made.splice(0).forEach((each) => each.cancel()) : made.push(ticks.stream.listen())), 20);`,
 };
 
-async function runInCodeServer(folder: string, extensions: string[], env) {
-  const payload = (host: string) => [...extensions.map((path) => ['extensionDevelopmentPath', `vscode-remote://${host}${path}`]), ['extensionTestsPath', `vscode-remote://${host}${SUITE}`]];
-  const editor = await startEditor(folder, { payload, env });
+async function runInCodeServer(folder: string, otherExtension: string, env) {
+  const payload = (host: string) => [['extensionDevelopmentPath', `vscode-remote://${host}${ROOT}`], ['extensionTestsPath', `vscode-remote://${host}${SUITE}`]];
+  const editor = await startEditor(folder, { payload, env, otherExtension });
   await until('the suite to end', () => existsSync(env.STREAMSCOPE_SUITE_RESULTS), 280_000).finally(editor.stop);
 }
 
-function runOnDesktop(folder: string, extensions: string[], env) {
+function runOnDesktop(folder: string, otherExtension: string, env) {
   const launchArgs = [folder, '--disable-extensions', '--disable-workspace-trust', '--disable-telemetry', '--disable-updates', '--user-data-dir', scratch()];
-  return runTests({ extensionDevelopmentPath: extensions, extensionTestsPath: SUITE, launchArgs, extensionTestsEnv: env });
+  return runTests({ extensionDevelopmentPath: [ROOT, otherExtension], extensionTestsPath: SUITE, launchArgs, extensionTestsEnv: env });
 }
 
 describe('the extension host suite', () => {
   it('passes in a real VS Code', async function () {
     this.timeout(360_000);
     await build({ entryPoints: [join(__dirname, 'suite/index.ts')], outfile: SUITE, bundle: true, platform: 'node', packages: 'external', logLevel: 'warning' });
-    const env = { STREAMSCOPE_SUITE_RESULTS: join(scratch(), 'results.json') };
+    const env = { STREAMSCOPE_SUITE_RESULTS: join(scratch(), 'results.json'), STREAMSCOPE_SUITE_DART: dart() };
     const isDesktop = process.env.STREAMSCOPE_TEST_EDITOR === 'desktop' || process.platform === 'win32';
-    await (isDesktop ? runOnDesktop : runInCodeServer)(exampleProject(FILES), [ROOT, workspace(DART_DEBUGGER)], env);
+    await (isDesktop ? runOnDesktop : runInCodeServer)(exampleProject(FILES), workspace(DART_DEBUGGER), env);
 
     const results = JSON.parse(readFileSync(env.STREAMSCOPE_SUITE_RESULTS, 'utf8'));
     for (const { title, error } of results) console.log(`      ${error ? '✗' : '✔'} ${title}`);

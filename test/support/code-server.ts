@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { delimiter, dirname, join } from 'node:path';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { codeServer, dart } from '../../scripts/tools.mjs';
 import { launchBrowser } from './browser';
 import { launch } from './cli';
@@ -37,14 +37,15 @@ export function packageExtension() {
 }
 
 /** A real VS Code with a profile of its own, and a browser page that shows it. */
-export async function startEditor(folder: string, { vsix = '', settings = {}, payload = (_host: string) => [], env: extraEnv = {}, trusted = true } = {}) {
+export async function startEditor(folder: string, { vsix = '', settings = {}, payload = (_host: string) => [], env: extraEnv = {}, trusted = true, otherExtension = '' } = {}) {
   const [node, entry] = codeServer();
   const home = scratch();
   writeFileSync(join(home, 'config.yaml'), 'auth: none\n');
   mkdirSync(join(home, 'data/User'), { recursive: true });
-  writeFileSync(join(home, 'data/User/settings.json'), JSON.stringify({ ...QUIET_SETTINGS, ...settings }));
+  writeFileSync(join(home, 'data/User/settings.json'), JSON.stringify({ ...QUIET_SETTINGS, 'dart.sdkPath': dirname(dirname(dart())), ...settings }));
   const profile = ['--user-data-dir', join(home, 'data'), '--extensions-dir', join(home, 'extensions'), '--config', join(home, 'config.yaml')];
-  const env = { ...process.env, ...extraEnv, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: home, PATH: [process.env.PATH, dirname(dart())].join(delimiter) };
+  const env = { ...process.env, ...extraEnv, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: home };
+  if (otherExtension) cpSync(join(otherExtension, 'package.json'), join(home, 'extensions/test.other-1.0.0/package.json'));
   if (vsix) execFileSync(node, [entry, ...profile, '--install-extension', vsix], { env, stdio: 'pipe' });
 
   const flags = ['--bind-addr', '127.0.0.1:0', '--auth', 'none', '--disable-telemetry', '--disable-update-check', ...(trusted ? ['--disable-workspace-trust'] : [])];

@@ -95,7 +95,7 @@ describe('in VS Code', () => {
   });
 
   it('Attach to Dart VM watches a running program, until it is detached', async () => {
-    const program = spawn('dart', ['run', '--enable-vm-service=0/127.0.0.1', '--no-dds', uriOf('ticker.dart').fsPath, '60']);
+    const program = spawn(process.env.STREAMSCOPE_SUITE_DART, ['run', '--enable-vm-service=0/127.0.0.1', '--no-dds', uriOf('ticker.dart').fsPath, '60']);
     try {
       await run('streamscope.attachDart', /http:\S+/.exec(String(await once(program.stdout, 'data')))[0]);
       assert.equal((await squiggle(uriOf('ticker.dart'))).code, 'outlived-owner');

@@ -1,0 +1,42 @@
+import { writeFileSync } from 'node:fs';
+import { counted } from '../findings/units';
+import { fixText, lintText, type Warning } from '../lint/lint';
+import { Configs } from '../project/config';
+import { filesUnder } from '../project/files';
+import { readSource } from '../project/source-text';
+import { openBaseline, type BaselineOptions } from './baseline';
+import { say } from './output';
+import { print, type Format } from './print';
+
+export interface LintOptions extends BaselineOptions {
+  format: Format;
+  fix?: boolean;
+}
+
+/** Returns the exit code. */
+export function lint(paths: string[], options: LintOptions): number {
+  const onlyNew = openBaseline(options);
+  const configs = new Configs();
+  const problems: string[] = [];
+  const complain = (text: string): void => say(problems[problems.push(text) - 1] as string);
+  const files = filesUnder(paths, configs, (path, reason) => complain(`Cannot read '${path}': ${reason}.`));
+  let fixed = 0;
+  const warnings = files.flatMap((file): Warning[] => {
+    const { levels } = configs.for(file);
+    try {
+      const { text, encode } = readSource(file);
+      const mended = options.fix ? fixText(file, text, levels) : { text, fixed: 0 };
+      if (mended.text !== text) writeFileSync(file, encode(mended.text));
+      fixed += mended.fixed;
+      const { warnings: found, syntaxError } = lintText(file, mended.text, levels);
+      if (syntaxError) complain(`Cannot parse all of ${file}:${syntaxError.location.line}:${syntaxError.location.column}: ${syntaxError.message}`);
+      return found;
+    } catch (error) {
+      complain(`Cannot lint '${file}': ${error instanceof RangeError ? 'it is nested too deeply' : (error as Error).message}.`);
+      return [];
+    }
+  });
+  const findings = onlyNew(warnings);
+  print(options.format, findings, { scope: `${counted(files.length, 'file')} linted${options.fix ? `, ${fixed} fixed` : ''}`, problems });
+  return findings.length > 0 ? 1 : problems.length > 0 ? 2 : 0;
+}

@@ -1,0 +1,130 @@
+/** The one syntax tree that the rules see. Each language's front end keeps only what they need. */
+
+interface Span {
+  start: number;
+  end: number;
+  parent?: Node | undefined;
+  children: Node[];
+}
+
+export interface Name extends Span { kind: 'name'; name: string }
+export interface Member extends Span { kind: 'member'; object: Node; name: string; nameStart: number }
+/** Dart's named arguments are `Property` nodes among the others. */
+export interface Call extends Span { kind: 'call'; callee: Node; args: Node[]; isNew: boolean }
+export interface Property extends Span { kind: 'property'; name: string; value: Node | undefined }
+export interface Assign extends Span { kind: 'assign'; target: Node; value: Node; operator: string }
+/** The receiver of one section of a Dart cascade. */
+export interface Cascaded extends Span { kind: 'cascaded'; target: Node }
+
+export interface Variable extends Span {
+  kind: 'variable';
+  name: string;
+  role: 'local' | 'field' | 'parameter';
+  value: Node | undefined;
+  /** As written. */
+  type: string;
+  /** Keywords and decorators, such as `static`, `late`, `using` and `@Input`. A parameter that is also a field has `this`. */
+  modifiers: string[];
+}
+
+export interface Func extends Span {
+  kind: 'function';
+  name: string;
+  role: 'constructor' | 'method' | 'getter' | 'setter' | 'function' | 'arrow';
+  parameters: Variable[];
+  /** A block, or the expression after an arrow. */
+  body: Node | undefined;
+  type: string;
+  /** Also `async` and `*`. */
+  modifiers: string[];
+}
+
+export interface Class extends Span {
+  kind: 'class';
+  name: string;
+  /** What it extends, then what it mixes in. */
+  supers: string[];
+  /** As written. */
+  decorators: string[];
+  modifiers: string[];
+  bodyStart: number;
+}
+
+/** At most one of a branch's arms runs, after its test. */
+export interface Branch extends Span { kind: 'branch'; test: Node | undefined }
+
+export interface Plain extends Span {
+  kind: 'file' | 'block' | 'statement' | 'return' | 'throw' | 'await' | 'loop' | 'try' | 'list' | 'object' | 'cascade' | 'this' | 'string' | 'other';
+}
+
+export type Node = Name | Member | Call | Property | Assign | Cascaded | Variable | Func | Class | Branch | Plain;
+export type Kind = Node['kind'];
+export type NodeOf<K extends Kind> = K extends Plain['kind'] ? Plain : Extract<Node, { kind: K }>;
+
+/** What a front end gives. */
+export interface Parsed {
+  readonly root: Node;
+  /** Each imported module, and the names that it brings in. */
+  readonly imports: Map<string, string[]>;
+  readonly syntaxError: { readonly offset: number; readonly message: string } | undefined;
+}
+
+export function make<K extends Kind>(kind: K, start: number, end: number, children: (Node | undefined)[], fields?: Omit<NodeOf<K>, keyof Span | 'kind'>): NodeOf<K> {
+  const node = { kind, start, end, parent: undefined, children: children.filter((child) => child !== undefined), ...fields } as Node;
+  for (const child of node.children) child.parent = node;
+  return node as NodeOf<K>;
+}
+
+/** The nearest node of a kind around this one. */
+export function around<K extends Kind>(node: Node, kind: K): NodeOf<K> | undefined {
+  let outer = node.parent;
+  while (outer && outer.kind !== kind) outer = outer.parent;
+  return outer as NodeOf<K> | undefined;
+}
+
+/** The nodes around this one, innermost first, up to and without `outer`. */
+export function between(node: Node, outer: Node | undefined): Node[] {
+  const found: Node[] = [];
+  for (let each = node.parent; each && each !== outer; each = each.parent) found.push(each);
+  return found;
+}
+
+export const contains = (outer: Node, inner: Node): boolean => outer.start <= inner.start && inner.end <= outer.end;
+
+export function descendants(node: Node): Node[] {
+  const found: Node[] = [];
+  for (const left = [node]; left.length > 0;) {
+    const each = left.pop() as Node;
+    found.push(each);
+    for (let index = each.children.length - 1; index >= 0; index--) left.push(each.children[index] as Node);
+  }
+  return found;
+}
+
+/** `listen` for `a.listen(…)`, and `take` for `take(…)`. */
+export function nameOf(node: Node | undefined): string {
+  if (node?.kind === 'call') return nameOf(node.callee);
+  return node?.kind === 'name' || node?.kind === 'member' ? node.name : '';
+}
+
+export function receiverOf({ callee }: Call): Node | undefined {
+  const object = callee.kind === 'member' ? callee.object : undefined;
+  return object?.kind === 'cascaded' ? object.target : object;
+}
+
+/** The call that is made on this node, as `a` is in `a.b()`. */
+export function callOn(node: Node): Call | undefined {
+  const member = node.parent;
+  return member?.kind === 'member' && member.parent?.kind === 'call' && member.parent.callee === member ? member.parent : undefined;
+}
+
+/** A named argument in Dart, or a key of an options object. */
+export function optionOf({ args }: Call, name: string): Property | undefined {
+  return args.flatMap((arg) => (arg.kind === 'object' ? arg.children : arg)).find((each): each is Property => each.kind === 'property' && each.name === name);
+}
+
+/** The expressions that a function returns. */
+export function resultsOf(func: Func): Node[] {
+  if (!func.body || func.body.kind !== 'block') return func.body ? [func.body] : [];
+  return descendants(func.body).filter((each) => each.kind === 'return' && around(each, 'function') === func).flatMap(({ children }) => children);
+}
