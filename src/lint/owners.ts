@@ -23,6 +23,8 @@ export interface Owner {
   readonly teardown: Func | undefined;
   /** Its teardowns, and all that they call or hand on in this file. */
   readonly cleanUps: readonly Func[];
+  /** A component or a widget's state, whose streams are for its own view. */
+  readonly isView: boolean;
   /** It extends a class that we cannot see, which may release things for it. */
   readonly hasUnknownBase: boolean;
 }
@@ -42,7 +44,7 @@ function withCallees(unit: Unit, roots: Func[]): Func[] {
 
 /** It is made once, and lasts as long as the program. */
 function isSingleton(unit: Unit, node: Class): boolean {
-  const isRoot = /^(?:App|Root|MyApp|_?(?:My|Main|Root)?App\w*State)(?:Component|Module)?$/.test(node.name) || node.decorators.some((text) => /^@NgModule|providedIn:\s*['"](?:root|platform)|^@(?:lazy)?[sS]ingleton/.test(text));
+  const isRoot = /^(?:App(?:Root)?|Root|MyApp|_?(?:My|Main|Root)?App\w*State)(?:Component|Module)?$/.test(node.name) || node.decorators.some((text) => /^@NgModule|selector:\s*['"]\w+-root['"]|providedIn:\s*['"](?:root|platform)|^@(?:lazy)?[sS]ingleton/.test(text));
   return isRoot || node.children.some((each) => each.kind === 'variable' && each.modifiers.includes('static') && (each.type.replace('?', '') === node.name || /^_?(?:instance|singleton)$/.test(each.name)));
 }
 
@@ -68,6 +70,7 @@ function classOwner(unit: Unit, node: Class): Owner | undefined {
     teardownName,
     teardown: methods.find(({ name }) => name === teardownName)?.func,
     cleanUps: withCallees(unit, [...methods.map(({ func }) => func), ...registered, ...alsoEnding]),
+    isView: isAngular || /(?:State|Component|Element)$/.test(base),
     hasUnknownBase: base !== '' && (isAngular || !framework),
   };
 }
@@ -77,7 +80,7 @@ function effectOwner(unit: Unit, node: Func): Owner | undefined {
   const cleanUps = results.flatMap((each) => unit.functionOf(each) ?? []);
   // An effect that returns something else hands its clean-up to that.
   if (node.body?.kind !== 'block' || cleanUps.length < results.filter((each) => !/^(?:null|undefined)$/.test(unit.textOf(each))).length) return undefined;
-  return { node, name: 'This effect', teardownName: 'cleanup', teardown: cleanUps.at(-1), cleanUps: withCallees(unit, cleanUps), hasUnknownBase: false };
+  return { node, name: 'This effect', teardownName: 'cleanup', teardown: cleanUps.at(-1), cleanUps: withCallees(unit, cleanUps), isView: true, hasUnknownBase: false };
 }
 
 const known = new WeakMap<Node, Owner | undefined>();

@@ -20,6 +20,8 @@ const WATCHING = /^(?:select|watch\w*|observe|snapshots|receiveBroadcastStream|\
 const LOCATORS = words('inject read watch of find get getIt locator sl require');
 /** What Angular injects that belongs to the component, and ends with it. */
 const OWN_SERVICES = /ActivatedRoute|ElementRef|Ref\b|Form(?:Builder|Group)|NgControl|NgForm|ControlContainer|DestroyRef|\bMat[A-Z]|\bCdk[A-Z]/;
+/** Members that are a form's or an element's, or that give one last event. */
+const SHORT_LIVED = /^(?:valueChanges|statusChanges|nativeElement|current)$|(?:[dD]estroy(?:ed)?|[cC]losed|[dD]isposed?)\$?$/;
 const GLOBALS = words('window document process globalThis navigator');
 const MAX_DEPTH = 8;
 const ORDER: Life[] = ['timer', 'outside', 'unknown', 'own'];
@@ -87,13 +89,14 @@ export function holderLife(unit: Unit, node: Node, depth = 0): Life {
   switch (node.kind) {
     case 'this': return 'own';
     case 'cascaded': return holderLife(unit, node.target, depth + 1);
-    case 'member': return /^(?:valueChanges|statusChanges|nativeElement|current)$/.test(node.name) ? 'unknown' : node.name === 'props' && node.object.kind === 'this' ? 'outside' : holderLife(unit, node.object, depth);
+    case 'member': return SHORT_LIVED.test(node.name) ? 'unknown' : node.name === 'props' && node.object.kind === 'this' ? 'outside' : holderLife(unit, node.object, depth);
     case 'name':
       if (!unit.isDart) return isGlobal(unit, node) || unit.isImported(node.name) ? 'outside' : 'unknown';
       // Any other name may be inherited.
       return node.name === 'widget' || /^[A-Z]/.test(node.name) || (around(node, 'class')?.supers.every((each) => /^(?:State|Stateless\w+|ChangeNotifier)$/.test(each)) && !/^(?:context|ref|super)$/.test(node.name)) ? 'outside' : 'unknown';
     case 'call': {
       const name = nameOf(node);
+      if (name === 'inject' && /(?:Component|Directive)\b/.test(unit.textOf(node))) return 'unknown';
       if (name === 'inject' && OWN_SERVICES.test(unit.textOf(node))) return 'own';
       // In Dart, `Connectivity().onConnectivityChanged` is the platform's one stream.
       const isPlugin = unit.isDart && constructedBy(unit, node) !== undefined && /^on[A-Z]|Stream$/.test(nameOf(node.parent));
@@ -108,11 +111,13 @@ function variableLife(unit: Unit, variable: Variable, depth: number): Life {
   const owner = around(variable, 'class');
   if (role === 'parameter') {
     const isProvided = type !== '' && owner?.decorators.some((text) => /[pP]roviders:/.test(text) && text.includes(type));
+    // A parent component may go together with its child.
+    if (/(?:Component|Directive)\b/.test(type)) return 'unknown';
     if (OWN_SERVICES.test(type) || isProvided || modifiers.some((each) => /@(?:Self|Host)/.test(each))) return 'own';
     const { role: kind, name = '', parent: holder } = parent?.kind === 'function' ? parent : { role: undefined, name: '', parent: undefined };
     const isComponent = !unit.isDart && /^(?:[A-Z]|use[A-Z])/.test(holder?.kind === 'variable' ? holder.name : name);
     // A method's parameter may be a socket that goes with its owner. Only its type can say that it is a stream.
-    return kind === 'constructor' || isComponent || (kind === 'method' && /^(?:Stream|Observable|\w*Subject)</.test(type)) ? 'outside' : 'unknown';
+    return kind === 'constructor' || isComponent || (kind === 'method' && /^(?:Stream|\w*Subject)</.test(type)) ? 'outside' : 'unknown';
   }
   const isLasting = parent?.kind === 'file' || modifiers.includes('static');
   const values = unit.valuesOf(variable);

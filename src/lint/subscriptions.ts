@@ -63,7 +63,9 @@ function find(unit: Unit): Subscription[] {
     const isListener = release.startsWith('remove');
     while (isListener && source.kind === 'call' && ADDERS.includes(nameOf(source))) source = receiverOf(source) ?? source.callee;
     // An element's listeners go with the element.
-    const isElement = release === 'removeEventListener' && !isGlobal(unit, source) && !/signal|bus|target|channel|socket|source|emitter|events/i.test(nameOf(source));
+    const isElement = release === 'removeEventListener'
+      ? !isGlobal(unit, source) && !/signal|bus|target|channel|socket|source|emitter|events/i.test(nameOf(source))
+      : isListener && /^\W*(?:el|node|svg)$|[eE]lement$/.test(nameOf(source));
     const life = isElement ? 'unknown' : isListener ? holderLife(unit, source) : lifeOf(unit, source);
     const isChained = isListener && callOn(call) !== undefined;
     return [{ call, source, release, isListener, life, fate: isChained || call.parent?.kind === 'cascade' ? { kind: 'dropped' } : fateOf(unit, call), owner: ownerOf(unit, call) }];

@@ -8,6 +8,7 @@ import { ROOT } from '../support/workspace';
 
 describe('the packaged extension, used with keys and clicks', function () {
   this.timeout(120_000);
+  // Lint is off, so that each squiggle here is a run's.
   let editor;
   const liveInGraph = async () => Number(await editor.inspector().locator('.node.listener .badge').first().textContent());
   const stopDebugging = async () => {
@@ -16,7 +17,7 @@ describe('the packaged extension, used with keys and clicks', function () {
   };
 
   before(async () => {
-    editor = await startEditor(exampleProject({ 'view.dart': readFileSync(join(ROOT, 'examples/dart/bug.dart'), 'utf8') }), { vsix: packageExtension() });
+    editor = await startEditor(exampleProject({ 'view.dart': readFileSync(join(ROOT, 'examples/dart/bug.dart'), 'utf8') }), { vsix: packageExtension(), settings: { 'streamscope.lint': false } });
   });
   after(() => editor?.stop());
 

@@ -74,7 +74,7 @@ class Parser {
   private typeBeforeName(): string {
     const { cursor } = this;
     const end = cursor.is('get', 'set', 'operator') ? -1 : cursor.afterType(cursor.index);
-    if (end < 0 || cursor.at(end).kind !== 'word' || cursor.is('this', 'super') || ['async', 'sync'].includes(cursor.at(end).text) && cursor.at(end + 1).text !== ';') return '';
+    if (end < 0 || cursor.at(end).kind !== 'word' || cursor.is('this', 'super') || (['async', 'sync'].includes(cursor.at(end).text) && ['{', '*', '=>'].includes(cursor.at(end + 1).text))) return '';
     const { start } = cursor.token;
     cursor.index = end;
     return cursor.source.slice(start, cursor.lastEnd);

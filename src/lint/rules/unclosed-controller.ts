@@ -37,7 +37,7 @@ function examine(unit: Unit, { variable, made, close }: Controller): Problem[] {
   // One that only its owner hears goes with that owner, closed or not.
   const owner = variable.role === 'field' && !variable.modifiers.includes('static') ? ownerOf(unit, made) : undefined;
   const isOffered = returning.length > 0 || streams.some((stream, index) => stream !== reads[index] && stream.parent?.kind === 'variable' && stream.parent.role === 'field');
-  if (!owner?.teardown || !isOffered || (owner.hasUnknownBase && variable.modifiers.includes('undeclared'))) return [];
+  if (!owner?.teardown || owner.isView || !isOffered || (owner.hasUnknownBase && variable.modifiers.includes('undeclared'))) return [];
   const field = `${unit.isDart ? '' : 'this.'}${variable.name}${variable.value || (unit.isDart && !variable.type.endsWith('?')) ? '' : '?'}`;
   return [{
     node: made,

@@ -9,7 +9,9 @@ import { until } from '../../support/until';
 const [folder] = vscode.workspace.workspaceFolders;
 const uriOf = (name: string) => vscode.Uri.file(join(folder.uri.fsPath, name));
 const run = (command: string, ...args) => vscode.commands.executeCommand(command, ...args);
-const diagnostics = (uri) => vscode.languages.getDiagnostics(uri).filter(({ source, code }) => source === 'Streamscope' && typeof code === 'string');
+const ours = (uri) => vscode.languages.getDiagnostics(uri).filter(({ source }) => source === 'Streamscope');
+/** Those of a run, which lint never gives. */
+const diagnostics = (uri) => ours(uri).map((each) => ({ ...each, code: each.code.value ?? each.code })).filter(({ code }) => ['outlived-owner', 'pile-up', 'stalled'].includes(code));
 const squiggle = (uri) => until(`a diagnostic in ${uri.path}`, () => diagnostics(uri)[0]);
 const launch = (name: string, extra = {}) => vscode.debug.startDebugging(folder, { type: 'node', request: 'launch', name, program: uriOf(name).fsPath, ...extra });
 
@@ -37,7 +39,28 @@ describe('in VS Code', () => {
     assert.equal((await vscode.workspace.openTextDocument(uriOf('ticker.mjs'))).getText(range), 'listen');
     assert.equal(code, 'outlived-owner');
     assert.match(message, /^TickerView was disposed/);
-    assert.deepEqual(relatedInformation.map((each) => each.message), ['TickerView was disposed here', "'prices' was created here"]);
+    assert.deepEqual(relatedInformation.slice(0, 2).map((each) => each.message), ['TickerView was disposed here', "'prices' was created here"]);
+  });
+
+  it('lint warns in a text that was never saved, links to its rule, and a quick fix ends the warning', async () => {
+    const document = await vscode.workspace.openTextDocument({ language: 'dart', content: readFileSync(uriOf('ticker.dart').fsPath, 'utf8') });
+    await vscode.window.showTextDocument(document);
+    const { range, code } = await until('a warning', () => ours(document.uri)[0]);
+    assert.deepEqual([document.getText(range), code.value, existsSync(code.target.fsPath)], ['listen', 'uncancelled-subscription', true]);
+    const actions = await run('vscode.executeCodeActionProvider', document.uri, range);
+    assert.deepEqual(actions.slice(0, 2).map(({ title }) => title), ['Cancel it in dispose()', 'Silence uncancelled-subscription here, with a reason']);
+    await vscode.workspace.applyEdit(actions[0].edit);
+    await until('it to go', () => ours(document.uri).length === 0);
+    await run('workbench.action.revertAndCloseActiveEditor');
+  });
+
+  it('a warning that a run confirms becomes one diagnostic, with the evidence', async () => {
+    await vscode.window.showTextDocument(uriOf('ticker.mjs'));
+    await until('a warning', () => ours(uriOf('ticker.mjs'))[0]);
+    await launch('ticker.mjs', { args: ['60'] });
+    const { relatedInformation } = await squiggle(uriOf('ticker.mjs'));
+    assert.equal(ours(uriOf('ticker.mjs')).length, 1);
+    assert.match(relatedInformation.at(-1).message, /^This confirms uncancelled-subscription/);
   });
 
   it('a squiggle follows its line through edits, and goes when the line is changed', async () => {
