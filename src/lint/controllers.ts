@@ -13,7 +13,12 @@ export interface Controller {
   readonly close: 'complete' | 'close';
 }
 
-export function controllersIn(unit: Unit): Controller[] {
+export const controllersIn = (unit: Unit): Controller[] => unit.once('controllers', () => find(unit));
+
+/** The members that are used on anything of this name, in any class of the file. */
+export const membersUsedOn = (unit: Unit, name: string): string[] => unit.once(`members of ${name}`, () => [...new Set(unit.mentionsOf(name).map(memberUsed))]);
+
+function find(unit: Unit): Controller[] {
   const variables = new Set<Variable>();
   return unit.callsTo(...TYPES).flatMap((made): Controller[] => {
     const { parent } = made;

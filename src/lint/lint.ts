@@ -9,7 +9,7 @@ import { MAY_MATTER, languageOf } from './languages';
 import { RULES } from './rules';
 import { subscriptionsIn } from './subscriptions';
 import type { Node } from './tree';
-import { Unit } from './unit';
+import { Unit, countBelow } from './unit';
 
 export type Level = 'off' | 'warning' | 'error';
 export type Levels = Readonly<Record<string, Level>>;
@@ -40,13 +40,8 @@ class Positions {
   }
 
   locationOf(offset: number): Location {
-    let [low, high] = [0, this.starts.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if ((this.starts[middle] as number) <= offset) low = middle;
-      else high = middle - 1;
-    }
-    return { file: this.file, line: low + 1, column: offset - (this.starts[low] as number) + 1 };
+    const line = countBelow(this.starts.length, (index) => (this.starts[index] as number) <= offset);
+    return { file: this.file, line, column: offset - this.startOf(line) + 1 };
   }
 
   startOf(line: number): number {

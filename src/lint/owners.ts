@@ -62,7 +62,7 @@ function classOwner(unit: Unit, node: Class): Owner | undefined {
   const teardownName = framework ?? methods.find(({ name }) => isFinal(name))?.name;
   if (!teardownName || isSingleton(unit, node) || node.decorators.some((text) => /Unsubscribe|UntilDestroy/.test(text))) return undefined;
 
-  const registered = unit.callsTo('onDestroy', 'onDispose').filter((call) => contains(node, call)).flatMap(({ args }) => unit.functionOf(args[0]) ?? []);
+  const registered = unit.callsIn(node, 'onDestroy', 'onDispose').flatMap(({ args }) => unit.functionOf(args[0]) ?? []);
   const alsoEnding = ['deactivate', 'stop', 'disconnect', 'detach', 'unmount'].flatMap((name) => unit.memberOf(node, name) ?? []).filter((each) => each.kind === 'function');
   return {
     node,

@@ -72,12 +72,7 @@ function find(unit: Unit): Subscription[] {
   });
 }
 
-const known = new WeakMap<Unit, Map<Node, Subscription>>();
-
-function byCall(unit: Unit): Map<Node, Subscription> {
-  if (!known.has(unit)) known.set(unit, new Map(find(unit).map((each) => [each.call, each])));
-  return known.get(unit) as Map<Node, Subscription>;
-}
+const byCall = (unit: Unit): Map<Node, Subscription> => unit.once('subscriptions', () => new Map(find(unit).map((each) => [each.call, each])));
 
 export const subscriptionsIn = (unit: Unit): Subscription[] => [...byCall(unit).values()];
 export const subscriptionAt = (unit: Unit, call: Node | undefined): Subscription | undefined => call && byCall(unit).get(call);
@@ -94,7 +89,8 @@ const lastNameOf = (node: Node | undefined): string => nameOf(node).replace(/^[_
 export function isRemoved(unit: Unit, { call, source }: Subscription): boolean {
   const type = unit.keyOf(call.args[0]);
   const matches = ({ args: [removed] }: Call): boolean => !removed || unit.keyOf(removed) === type || (removed.kind !== 'string' && removed.kind !== 'member');
-  return unit.callsTo(...REMOVERS).some(matches) || unit.callsTo('removeAllListeners').some((each) => matches(each) && lastNameOf(receiverOf(each)) === lastNameOf(source));
+  return unit.once(`removed ${type} ${lastNameOf(source)}`, () =>
+    unit.callsTo(...REMOVERS).some(matches) || unit.callsTo('removeAllListeners').some((each) => matches(each) && lastNameOf(receiverOf(each)) === lastNameOf(source)));
 }
 
 /** Whether its owner ends the source, or something that the source is part of. */
@@ -102,8 +98,7 @@ export function endsWithOwner(unit: Unit, { source, owner }: Subscription): bool
   const parts = new Set<string>();
   for (let part: Node | undefined = source; part; part = part.kind === 'member' ? part.object : part.kind === 'call' ? part.callee : undefined) parts.add(lastNameOf(part));
   parts.delete('');
-  const scope = owner?.node;
-  return scope !== undefined && unit.callsTo(...SOURCE_ENDINGS).some((call) => call.start >= scope.start && call.end <= scope.end && parts.has(lastNameOf(receiverOf(call))));
+  return owner !== undefined && unit.callsIn(owner.node, ...SOURCE_ENDINGS).some((call) => parts.has(lastNameOf(receiverOf(call))));
 }
 
 /** Whether a node runs only under some condition, within its function. */

@@ -5,21 +5,20 @@ export type Language = 'typescript' | 'javascript' | 'dart';
 
 /** One parsed file, and what its names refer to. */
 export class Unit {
-  readonly classes: Class[] = [];
   readonly isDart: boolean;
   private readonly calls = new Map<string, Call[]>();
   private readonly references = new Map<string, Node[]>();
   private readonly scopes = new Map<Node, Map<string, Variable | Func>>();
   private readonly uses = new Map<string, Map<Variable | Func | undefined, Node[]>>();
   private readonly values = new Map<Variable, Node[]>();
+  private readonly facts = new Map<string, unknown>();
   private readonly importedNames: Set<string>;
 
   constructor(readonly language: Language, readonly text: string, readonly parsed: Parsed) {
     this.isDart = language === 'dart';
     this.importedNames = new Set([...parsed.imports.values()].flat());
     for (const node of descendants(parsed.root)) {
-      if (node.kind === 'class') this.classes.push(node);
-      else if (node.kind === 'call') addTo(this.calls, nameOf(node), node);
+      if (node.kind === 'call') addTo(this.calls, nameOf(node), node);
       else if (node.kind === 'name' || node.kind === 'member') addTo(this.references, node.name, node);
     }
   }
@@ -34,7 +33,7 @@ export class Unit {
   }
 
   imports(pattern: RegExp): boolean {
-    return [...this.parsed.imports.keys()].some((from) => pattern.test(from));
+    return this.once(pattern.source, () => [...this.parsed.imports.keys()].some((from) => pattern.test(from)));
   }
 
   isImported(name: string): boolean {
@@ -43,6 +42,20 @@ export class Unit {
 
   callsTo(...names: string[]): readonly Call[] {
     return names.length === 1 ? this.calls.get(names[0] as string) ?? [] : names.flatMap((name) => this.calls.get(name) ?? []);
+  }
+
+  /** Calls are listed in the order of their starts, so a search finds those inside a node. */
+  callsIn({ start, end }: Node, ...names: string[]): Call[] {
+    return names.flatMap((name) => {
+      const calls = this.calls.get(name) ?? [];
+      return calls.slice(countBelow(calls.length, (index) => (calls[index] as Call).start < start), countBelow(calls.length, (index) => (calls[index] as Call).start < end));
+    });
+  }
+
+  /** Works a fact about the whole file out once, however many nodes ask for it. */
+  once<T>(key: string, compute: () => T): T {
+    if (!this.facts.has(key)) this.facts.set(key, compute());
+    return this.facts.get(key) as T;
   }
 
   /** Each place where the name is written, whatever it refers to there. */
@@ -123,6 +136,17 @@ export class Unit {
     }
     return names;
   }
+}
+
+/** How many leading indexes pass a test, where all that pass come first. */
+export function countBelow(length: number, passes: (index: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (passes(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 export function isWritten(use: Node): boolean {

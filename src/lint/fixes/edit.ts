@@ -41,10 +41,8 @@ export class Style {
     this.quote = count(/"/g) > count(/'/g) ? '"' : "'";
   }
 
-  private static readonly known = new WeakMap<Unit, Style>();
-
   static of(unit: Unit): Style {
-    return Style.known.get(unit) ?? Style.known.set(unit, new Style(unit.text, unit.isDart)).get(unit) as Style;
+    return unit.once('style', () => new Style(unit.text, unit.isDart));
   }
 
   indentAt(offset: number): string {

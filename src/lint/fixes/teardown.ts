@@ -60,7 +60,8 @@ export function addField(unit: Unit, owner: Class, declaration: string): Edit {
 
 /** A name that the file does not use yet. */
 export function freeName(unit: Unit, wanted: string): string {
+  const words = unit.once('words', () => new Set(unit.text.match(/[\w$]+/g)));
   let name = wanted;
-  for (let number = 2; new RegExp(`\\b${name}\\b`).test(unit.text); number++) name = `${wanted}${number}`;
+  for (let number = 2; words.has(name); number++) name = `${wanted}${number}`;
   return name;
 }

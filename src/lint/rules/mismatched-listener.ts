@@ -15,7 +15,7 @@ export const mismatchedListener: Rule = {
   check: (unit) => unit.callsTo(...REMOVERS).flatMap((remove) => {
     const keyOf = (call: Call): string => `${unit.keyOf(receiverOf(call))} ${unit.isDart ? '' : unit.keyOf(call.args[0])}`;
     const isPeer = (call: Call): boolean => keyOf(call) === keyOf(remove) && around(call, 'class') === around(remove, 'class');
-    const adds = unit.callsTo(...ADDERS, 'once').filter(isPeer);
+    const adds = unit.callsIn(around(remove, 'class') ?? unit.parsed.root, ...ADDERS, 'once').filter(isPeer);
     const removed = handlerOf(unit, remove);
     if (!removed) return [];
     const isMatched = adds.some((add) => !isFresh(handlerOf(unit, add)) && (isFresh(removed) ? false : unit.keyOf(handlerOf(unit, add)) === unit.keyOf(removed)));

@@ -1,4 +1,4 @@
-import { controllersIn, isReachable, memberUsed } from '../controllers';
+import { controllersIn, isReachable, memberUsed, membersUsedOn } from '../controllers';
 import { releaseInTeardown } from '../fixes/teardown';
 import { ownerOf, whereToRelease } from '../owners';
 import { afterOperators, lifeOf, operatorsOf } from '../sources';
@@ -22,7 +22,7 @@ export const silentNotifier: Rule = {
     const notifierIn = (use: Node): Node | undefined => (['stream', 'asObservable'].includes(memberUsed(use)) ? (callOn(use) ?? use.parent)?.parent : use.parent);
     const isUntil = (use: Node): boolean => nameOf(notifierIn(use)) === 'takeUntil';
     const owner = ownerOf(unit, made);
-    const mayFire = unit.mentionsOf(variable.name).some((use) => memberUsed(use).startsWith(add)) || reads.some((use) => !isUntil(use) && memberUsed(use) === '');
+    const mayFire = membersUsedOn(unit, variable.name).some((member) => member.startsWith(add)) || reads.some((use) => !isUntil(use) && memberUsed(use) === '');
     const isForSubclasses = owner?.node.kind === 'class' && owner.node.modifiers.includes('abstract') && isReachable(unit, variable);
     // RxDart, and our library, also stop when the notifier closes.
     const isEnded = add === 'add' && reads.some((use) => memberUsed(use) === close);

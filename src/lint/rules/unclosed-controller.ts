@@ -1,4 +1,4 @@
-import { controllersIn, isReachable, memberUsed, type Controller } from '../controllers';
+import { controllersIn, isReachable, memberUsed, membersUsedOn, type Controller } from '../controllers';
 import { releaseInTeardown } from '../fixes/teardown';
 import { ownerOf, whereToRelease } from '../owners';
 import { around, callOn, nameOf, resultsOf, type Node } from '../tree';
@@ -22,7 +22,7 @@ function waiterOf(stream: Node): Node | undefined {
 function examine(unit: Unit, { variable, made, close }: Controller): Problem[] {
   const reads = unit.readsOf(variable);
   const isGivenAway = (use: Node): boolean => memberUsed(use) === '' && !waiterOf(use) && nameOf(use.parent) !== 'takeUntil';
-  const isClosedElsewhere = unit.mentionsOf(variable.name).some((use) => [close, 'unsubscribe', 'error'].includes(memberUsed(use)));
+  const isClosedElsewhere = membersUsedOn(unit, variable.name).some((member) => [close, 'unsubscribe', 'error'].includes(member));
   if (isClosedElsewhere || reads.some(isGivenAway)) return [];
   const streams = reads.map(streamAt);
   const returning = streams.flatMap((stream) => {
