@@ -58,7 +58,7 @@ export default typescript.config(
     layer('src/lint', CORE, { packages: 'typescript$' }),
     layer('src/project', [...CORE, 'collect', 'lint'], { packages: ANY_BUT_VSCODE }),
     layer('src/cli', [...CORE, 'collect', 'dart', 'lint', 'project'], { packages: ANY_BUT_VSCODE }),
-    layer('src/testing', [...CORE, 'collect', 'probe', 'agent', 'streams'], { packages: 'node:' }),
+    layer('src/testing', [...CORE, 'collect', 'probe', 'agent', 'streams', 'rx'], { packages: 'node:' }),
     layer('src/bundlers', ['protocol'], { packages: ANY_BUT_VSCODE, types: true }),
     layer('webview', ['findings/units', 'source/location', 'view/labels'], { packages: 'preact|@dagrejs/', types: true }),
   ].map((config) => ({ ...config, files: config.files.map((folder) => `${folder}/*.{ts,tsx}`) })),

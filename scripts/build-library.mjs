@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
 
-export const LIBRARY_ENTRIES = { core: 'streams' };
+export const LIBRARY_ENTRIES = { core: 'streams', rx: 'rx', state: 'state' };
 
 /** esbuild renames a class that mentions itself to `_Stream`, which would show in stacks and logs. Its `keepNames` slows every closure. */
 function restoreClassNames(file) {

@@ -13,6 +13,12 @@ const sharedAgent = {
   setup: (bundler) => bundler.onResolve({ filter: /^(?:\.|.*\/agent)\/node$/ }, () => ({ path: './streamscope-agent.cjs', external: true })),
 };
 
+/** Marble tests must make the same streams as the code that they test. */
+const sharedLibrary = {
+  name: 'shared-library',
+  setup: (bundler) => bundler.onResolve({ filter: /\/instrumentation\/(?:streams|rx)$/ }, ({ path }) => ({ path: path.endsWith('rx') ? './rx.cjs' : './core.cjs', external: true })),
+};
+
 /** The parser is large, so there is one copy, which only those who need it load. */
 const sharedParser = {
   name: 'shared-parser',
@@ -25,7 +31,7 @@ await Promise.all([
   build({ ...node, entryPoints: { 'streamscope-agent': 'instrumentation/agent/node.ts' } }),
   build({ ...node, entryPoints: { 'streamscope-register': 'instrumentation/agent/register.ts' }, plugins: [sharedAgent] }),
   build({ bundle: true, target: 'es2022', logLevel: 'warning', entryPoints: { 'streamscope-page': 'instrumentation/agent/page.ts' }, globalName: 'agent', outdir: 'dist' }),
-  build({ ...node, entryPoints: { 'streamscope-testing': 'src/testing/index.ts' }, plugins: [sharedAgent] }),
+  build({ ...node, entryPoints: { 'streamscope-testing': 'src/testing/index.ts' }, plugins: [sharedAgent, sharedLibrary] }),
   build({ ...node, entryPoints: { vite: 'src/bundlers/vite.ts', esbuild: 'src/bundlers/esbuild.ts', eslint: 'src/project/eslint.ts', 'lint-worker': 'src/project/lint-worker.ts' }, plugins: [sharedParser] }),
   build({ ...node, entryPoints: { typescript: 'typescript' }, minify: true, external: ['source-map-support'] }),
   build({ ...node, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' }, plugins: [sharedParser] }),

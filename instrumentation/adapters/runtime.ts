@@ -3,6 +3,8 @@ import type { Origin, Probe } from '../probe/probe';
 import { NO_SITE, type Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
 import type { Reading, SubscriptionReader, Tracked } from '../probe/subscriptions';
+import { weakRef } from '../probe/weak';
+import { clipName } from '../protocol/clip';
 import { LIMITS } from '../protocol/constants';
 import type { BufferReading, Input, Stage } from '../protocol/telemetry';
 
@@ -12,6 +14,8 @@ interface OriginNotes {
   wasteSite?: Site;
   closeSite?: Site;
   feeders?: Set<Tracked>;
+  /** Set when the owner that opened it has been disposed. */
+  leftBy?: string;
 }
 
 interface Watch {
@@ -26,6 +30,7 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
   const notes = new WeakMap<OriginView, OriginNotes>();
   const fillSites = new WeakMap<object, number>();
   const errorTrails = new WeakMap<SubscriptionView, { error: unknown; stages: Stage[] }>();
+  const openedBy = new WeakMap<object, [WeakRef<OriginView>, owner: string][]>();
   const outerServing: Probe['serving'][] = [];
 
   function notesOf(origin: OriginView): OriginNotes {
@@ -39,11 +44,12 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
   const originReader: StreamReader<OriginView> = {
     library: 'streamscope',
     read(origin) {
-      const { label, wasteSite, closeSite, feeders } = notes.get(origin) ?? {};
+      const { label, wasteSite, closeSite, feeders, leftBy } = notes.get(origin) ?? {};
       const site = probe.streams.siteOf(origin);
       for (const feeder of feeders ?? []) if (feeder.isEnded) feeders?.delete(feeder);
       const isUnheard = origin.wasListened && !origin.hasListener && !origin.isClosed;
       const abandoned = feeders?.size ? { how: 'kept' as const, site } : wasteSite && { how: 'still-added' as const, site: wasteSite.id };
+      const left = leftBy !== undefined && !origin.isClosed ? { how: 'left-open' as const, site, by: clipName(leftBy) } : undefined;
       const reason = origin.isBroadcast ? 'replay' : 'no-listener';
       return {
         type: origin.name,
@@ -52,7 +58,7 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
         closed: origin.isClosed || undefined,
         events: origin.events,
         resource: origin.hasCleanup || undefined,
-        abandoned: isUnheard ? abandoned : undefined,
+        abandoned: left ?? (isUnheard ? abandoned : undefined),
         closeSite: origin.isComplete ? undefined : closeSite?.id,
         buffer: origin.held > 0 ? { name: origin.name, site, depth: origin.held, limit: origin.limit, fillSite: fillSites.get(origin), reason } : undefined,
       };
@@ -158,6 +164,10 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
       known.wasteSite = site;
       probe.streams.touch(origin, originReader);
     },
+    opened(origin) {
+      const [owner, name] = probe.owners.current ?? [];
+      if (owner) openedBy.set(owner, [...openedBy.get(owner) ?? [], [weakRef(origin), name as string]]);
+    },
     closing(origin) {
       if (origin.wasListened && !origin.isPaused) return;
       notesOf(origin).closeSite = probe.sampler.sample(observer.closing, 'close');
@@ -176,7 +186,15 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
     leaveOrigin: () => void (probe.serving = outerServing.pop()),
     enterOwner: (owner, name) => probe.owners.enter(owner, String(name)),
     leaveOwner: () => probe.owners.leave(),
-    disposed: (owner, method) => probe.owners.disposed(owner, method, () => probe.sampler.sample(observer.disposed, 'dispose')),
+    disposed(owner, method) {
+      probe.owners.disposed(owner, method, () => probe.sampler.sample(observer.disposed, 'dispose'));
+      for (const [weak, name] of openedBy.get(owner) ?? []) {
+        const origin = weak.deref();
+        if (!origin) continue;
+        notesOf(origin).leftBy = name;
+        probe.streams.touch(origin, originReader);
+      }
+    },
   };
 
   return (hook) => {

@@ -68,6 +68,8 @@ export interface RuntimeObserver {
   filled(holder: SubscriptionView | OriginView): void;
   /** An event was added after the last listener left. */
   wasted(origin: OriginView): void;
+  /** Something that its owner must close has been made. */
+  opened(origin: OriginView): void;
   closing(origin: OriginView): void;
   errorPassed(subscription: SubscriptionView, error: unknown): void;
   uncaught(subscription: SubscriptionView, error: unknown, isFromHandler: boolean): void;

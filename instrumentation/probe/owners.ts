@@ -26,6 +26,10 @@ export class Owners {
     this.entered.pop();
   }
 
+  get current(): readonly [owner: object, name: string] | undefined {
+    return this.entered.at(-1);
+  }
+
   /** Gives a new subscription to the owner in charge, and says whether there is one. */
   claim(tracked: Tracked): boolean {
     if (this.entered.length === 0) return false;

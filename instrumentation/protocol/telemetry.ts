@@ -64,8 +64,8 @@ const streamRecord = v.object({
   permanent: v.optional(v.boolean()),
   /** It has a clean-up, or a file or socket, that only a cancel releases. */
   resource: v.optional(v.boolean()),
-  /** Its consumers have gone, and it was not stopped. `site` is the call that keeps it, or that still adds to it. */
-  abandoned: v.optional(v.object({ how: v.picklist(['kept', 'still-added', 'unpiped', 'unread']), site })),
+  /** Its consumers have gone, and it was not stopped. `site` is the call that keeps it, or that still adds to it. `by` is the owner that left it open. */
+  abandoned: v.optional(v.object({ how: v.picklist(['kept', 'still-added', 'unpiped', 'unread', 'left-open']), site, by: v.optional(name) })),
   /** `close` was called here, and its promise has not resolved. */
   closeSite: v.optional(site),
   /** The probe saw for itself whether anyone waits for that promise. */

@@ -14,3 +14,17 @@ export function checkDuration(name: string, value: number): void {
 export function checkFunction(name: string, value: unknown): void {
   if (typeof value !== 'function') throw new TypeError(`'${name}' must be a function, but is ${value === null ? 'null' : typeof value}.`);
 }
+
+export function checkInteger(name: string, value: number): void {
+  if (!Number.isSafeInteger(value)) throw new RangeError(`'${name}' must be a whole number, but is ${String(value)}.`);
+}
+
+export function checkNotEmpty<L extends readonly unknown[]>(name: string, list: L): L {
+  if (list.length === 0) throw new RangeError(`'${name}' must not be empty.`);
+  return list;
+}
+
+/** It goes by shape, because the class imports this file. */
+export function checkStream(name: string, value: unknown): void {
+  if (typeof (value as { attach?: unknown } | null | undefined)?.attach !== 'function') throw new TypeError(`'${name}' must be a Stream.`);
+}

@@ -38,7 +38,7 @@ export abstract class Channel<T> implements Recipe<T>, OriginView {
   protected feed: Feed | undefined = undefined;
   private completion: Deferred<void> | undefined = undefined;
 
-  constructor(readonly name: string, protected readonly hooks: ChannelHooks, protected sync: boolean) {
+  constructor(readonly name: string, readonly hooks: ChannelHooks, protected sync: boolean) {
     hook.observer?.created(this, name);
   }
 

@@ -11,8 +11,7 @@ import { multi, type MultiStreamController } from './multi';
 import * as relays from './relays';
 import * as sources from './sources';
 import * as stages from './stages';
-import type { Subscription } from './subscription';
-import type { EventSink, ListenOptions, Operator, Recipe, StreamConsumer, StreamSubscription } from './types';
+import type { EventSink, ListenOptions, Operator, Recipe, Resource, StreamConsumer, StreamSubscription } from './types';
 
 const { consume } = consumers;
 const always = (): boolean => true;
@@ -30,8 +29,8 @@ export class Stream<T> implements AsyncIterable<T> {
   label: string | undefined = undefined;
   private firstListen: Trace | undefined = undefined;
 
-  /** @internal */
-  readonly recipe: Recipe<T>;
+  /** @internal Its type leaves `T` out, so that a `Stream<number>` is also a `Stream<unknown>`. */
+  readonly recipe: Omit<Recipe<T>, 'connect'> & { connect(out: never): void };
 
   /** @internal */
   constructor(recipe: Recipe<T>) {
@@ -104,13 +103,13 @@ export class Stream<T> implements AsyncIterable<T> {
   }
 
   /** @internal */
-  attach(subscription: Subscription<T>): void {
+  attach(subscription: Resource): void {
     try {
       if (this.recipe.once) {
         if (this.firstListen) throw alreadyListened(this.firstListen);
         this.firstListen = claim();
       }
-      this.recipe.connect(subscription);
+      this.recipe.connect(subscription as never);
     } catch (error) {
       void subscription.release();
       throw error;
@@ -190,7 +189,7 @@ export class Stream<T> implements AsyncIterable<T> {
   }
 
   /** Applies operators, left to right. */
-  transform<A>(a: Operator<T, A>): Stream<A>;
+  transform<S extends { readonly isBroadcast: boolean }>(a: (source: Stream<T>) => S): S;
   transform<A, B>(a: Operator<T, A>, b: Operator<A, B>): Stream<B>;
   transform<A, B, C>(a: Operator<T, A>, b: Operator<A, B>, c: Operator<B, C>): Stream<C>;
   transform<A, B, C, D>(a: Operator<T, A>, b: Operator<A, B>, c: Operator<B, C>, d: Operator<C, D>): Stream<D>;

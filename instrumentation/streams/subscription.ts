@@ -40,6 +40,8 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
   limit: number | undefined = undefined;
   /** Counts what an operator holds outside the queue. */
   held: (() => number) | undefined = undefined;
+  /** Called when an event has left the queue. */
+  onTaken: (() => void) | undefined = undefined;
 
   private state = 0;
   private pauses = 0;
@@ -220,7 +222,9 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
     this.state |= SCHEDULED;
     soon(this.drain ??= (): void => {
       this.state &= ~SCHEDULED;
-      if (!(this.state & (PAUSED | ENDED)) && this.queue?.length) this.deliver(this.queue.shift());
+      if (this.state & (PAUSED | ENDED) || !this.queue?.length) return;
+      this.deliver(this.queue.shift());
+      this.onTaken?.();
     });
   }
 

@@ -58,7 +58,7 @@ function examine(program: Program, links: Links, stream: StreamState): Orphan | 
   const isRunning = since >= MIN_WASTED_EVENTS && program.time - lastEventAt <= Math.max(GRACE_MS, usualGap * QUIET_GAPS);
   const holds = record.abandoned.how === 'kept'
     ? upstream.some((source) => source.record.timer || source.record.resource)
-    : record.abandoned.how !== 'still-added' && record.resource === true;
+    : record.abandoned.how === 'left-open' || (record.abandoned.how !== 'still-added' && record.resource === true);
   // Subjects run whether or not a replay listens, so one idle replay of them is taken for a cache that is meant.
   const isCache = record.library === 'rxjs' && record.abandoned.how === 'kept' && upstream.every((source) => /Subject|^share/.test(source.record.type));
   const isUnproven = isCache || (record.abandoned.how === 'unread' && !stream.isCollected);
@@ -77,6 +77,7 @@ function idleCopies(orphans: Orphan[]): Orphan[] {
 
 function adviceFor({ record: { library, type, abandoned } }: StreamState): string {
   if (abandoned?.how === 'unpiped') return 'Use pipeline(), which destroys the source when its destination closes.';
+  if (abandoned?.how === 'left-open') return 'Close it when its owner is disposed: ref.onDispose(() => state.close()).';
   if (abandoned?.how === 'unread') return 'Read it to its end, or call destroy() on it.';
   if (type === 'asBroadcastStream') return "Pass an onCancel that cancels or pauses the source's subscription.";
   if (type === 'shareReplay') return library === 'rxjs' ? 'Pass { refCount: true }, so that the source is released with the last subscriber.' : 'Cancel its connection.';
@@ -95,6 +96,7 @@ function describe(program: Program, { stream, feeders, upstream, wasted }: Orpha
     'kept': `Every listener of ${name} has gone, and ${type} still holds ${source ? streamName(program, source) : 'its source'}${since}.`,
     'still-added': `The last listener of ${name} has gone, and events are still added to it${since}.`,
     'unpiped': `The destination of this pipe has closed, and ${name} is still open${since}.`,
+    'left-open': `${abandoned.by} was disposed, and left ${name} open${since}.`,
     'unread': `${capital(name)} was opened here, and is neither read nor destroyed.`,
   };
   return [{

@@ -1,1 +1,3 @@
 export { LeakError, failOnLeaks, mochaHooks, startLeakCheck, type Hooks } from './leak-check';
+export { marbles, type MarbleTools, type Marks } from './marbles';
+export { withVirtualTime, type VirtualClock } from './virtual-time';
