@@ -30,6 +30,7 @@ const checks = [
   node('ESLint', 'node_modules/eslint/bin/eslint.js', '--max-warnings=0', '.'),
   node('tsc', 'node_modules/typescript/bin/tsc'),
   step('dart analyze', dart(), '--suppress-analytics', 'analyze', '--fatal-infos', '.'),
+  node('reference', 'scripts/reference.mjs', '--check'),
   node('build', 'scripts/build.mjs'),
 ];
 const mochaPassed = checks.at(-1) && node('mocha', 'node_modules/mocha/bin/mocha.js', '--reporter', './test/support/reporter.cjs', '--reporter-option', `output=${RESULTS}`, ...specs);

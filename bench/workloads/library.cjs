@@ -13,7 +13,7 @@ const total = (sum, value) => (sum + value) % 1_000_003;
 const slowly = async (value) => value + 1;
 const repeat = (count, body) => { for (let i = 0; i < count; i++) body(i); };
 function* count(size) { for (let i = 0; i < size; i++) yield i; }
-const ASYNC_EVENTS = 500_000;
+const ASYNC_EVENTS = 1_000_000;
 const ours = () => StreamController.broadcast({ sync: true });
 
 const WORK = {

@@ -13,7 +13,6 @@ import * as sources from './sources';
 import * as stages from './stages';
 import type { EventSink, ListenOptions, Operator, Recipe, Resource, StreamConsumer, StreamSubscription } from './types';
 
-const { consume } = consumers;
 const always = (): boolean => true;
 const isSame = (a: unknown, b: unknown): boolean => a === b;
 const NO_OPTIONS: ListenOptions = {};
@@ -211,98 +210,98 @@ export class Stream<T> implements AsyncIterable<T> {
 
   /** The first value. Reading this listens. It rejects with a `StateError` if there is none. */
   get first(): Promise<T> {
-    return consume(this, getterOf('first'), 'first', consumers.firstWhere<T>(always));
+    return consumers.consume(this, getterOf('first'), 'first', consumers.firstWhere<T>(always));
   }
 
   /** The last value. Reading this listens. */
   get last(): Promise<T> {
-    return consume(this, getterOf('last'), 'last', consumers.lastWhere<T>(always));
+    return consumers.consume(this, getterOf('last'), 'last', consumers.lastWhere<T>(always));
   }
 
   /** The only value. Reading this listens. It rejects with a `StateError` for none or several. */
   get single(): Promise<T> {
-    return consume(this, getterOf('single'), 'single', consumers.singleWhere<T>(always));
+    return consumers.consume(this, getterOf('single'), 'single', consumers.singleWhere<T>(always));
   }
 
   /** How many values there were. Reading this listens. */
   get length(): Promise<number> {
-    return consume(this, getterOf('length'), 'length', consumers.fold(0, (count) => count + 1));
+    return consumers.consume(this, getterOf('length'), 'length', consumers.fold(0, (count) => count + 1));
   }
 
   /** Whether it ends with no value. Reading this listens. */
   get isEmpty(): Promise<boolean> {
-    return consume(this, getterOf('isEmpty'), 'isEmpty', consumers.search(always, false));
+    return consumers.consume(this, getterOf('isEmpty'), 'isEmpty', consumers.search(always, false));
   }
 
   /** Whether some value passes. */
   any(test: (value: T) => boolean): Promise<boolean> {
-    return consume(this, this.any, 'any', consumers.search(test, true));
+    return consumers.consume(this, this.any, 'any', consumers.search(test, true));
   }
 
   /** Whether all values pass. */
   every(test: (value: T) => boolean): Promise<boolean> {
-    return consume(this, this.every, 'every', consumers.search((value: T) => !test(value), false));
+    return consumers.consume(this, this.every, 'every', consumers.search((value: T) => !test(value), false));
   }
 
   /** Whether some value is `needle`. */
   contains(needle: T): Promise<boolean> {
-    return consume(this, this.contains, 'contains', consumers.search((value) => value === needle, true));
+    return consumers.consume(this, this.contains, 'contains', consumers.search((value) => value === needle, true));
   }
 
   /** The value at `index`, from 0. */
   elementAt(index: number): Promise<T> {
     checkCount('index', index);
-    return consume(this, this.elementAt, 'elementAt', consumers.elementAt(index));
+    return consumers.consume(this, this.elementAt, 'elementAt', consumers.elementAt(index));
   }
 
   /** The first value that passes, or else what `orElse` gives. */
   firstWhere<R = T>(test: (value: T) => boolean, { orElse }: { orElse?: () => R } = {}): Promise<T | R> {
-    return consume(this, this.firstWhere, 'firstWhere', consumers.firstWhere(test, orElse));
+    return consumers.consume(this, this.firstWhere, 'firstWhere', consumers.firstWhere(test, orElse));
   }
 
   /** The last value that passes, or else what `orElse` gives. */
   lastWhere<R = T>(test: (value: T) => boolean, { orElse }: { orElse?: () => R } = {}): Promise<T | R> {
-    return consume(this, this.lastWhere, 'lastWhere', consumers.lastWhere(test, orElse));
+    return consumers.consume(this, this.lastWhere, 'lastWhere', consumers.lastWhere(test, orElse));
   }
 
   /** The only value that passes, or what `orElse` gives if none does. */
   singleWhere<R = T>(test: (value: T) => boolean, { orElse }: { orElse?: () => R } = {}): Promise<T | R> {
-    return consume(this, this.singleWhere, 'singleWhere', consumers.singleWhere(test, orElse));
+    return consumers.consume(this, this.singleWhere, 'singleWhere', consumers.singleWhere(test, orElse));
   }
 
   /** Combines the values, starting from `initial`. */
   fold<R>(initial: R, combine: (result: R, value: T) => R): Promise<R> {
-    return consume(this, this.fold, 'fold', consumers.fold(initial, combine));
+    return consumers.consume(this, this.fold, 'fold', consumers.fold(initial, combine));
   }
 
   /** Combines the values, starting from the first. */
   reduce(combine: (result: T, value: T) => T): Promise<T> {
-    return consume(this, this.reduce, 'reduce', consumers.reduce(combine));
+    return consumers.consume(this, this.reduce, 'reduce', consumers.reduce(combine));
   }
 
   /** The values as one text. */
   join(separator = ''): Promise<string> {
-    return consume(this, this.join, 'join', consumers.collect((values: T[]) => values.map(String).join(separator)));
+    return consumers.consume(this, this.join, 'join', consumers.collect((values: T[]) => values.map(String).join(separator)));
   }
 
   /** Calls `action` for each value. What it throws ends the subscription and rejects the promise. */
   forEach(action: (value: T) => void): Promise<void> {
-    return consume(this, this.forEach, 'forEach', consumers.fold<T, void>(undefined, (_, value) => void action(value)));
+    return consumers.consume(this, this.forEach, 'forEach', consumers.fold<T, void>(undefined, (_, value) => void action(value)));
   }
 
   /** Discards the values, and resolves at the end. */
   drain<V = void>(result?: V): Promise<V> {
-    return consume(this, this.drain, 'drain', consumers.fold(result as V, (same) => same));
+    return consumers.consume(this, this.drain, 'drain', consumers.fold(result as V, (same) => same));
   }
 
   /** All values, in order. */
   toList(): Promise<T[]> {
-    return consume(this, this.toList, 'toList', consumers.collect((values: T[]) => values));
+    return consumers.consume(this, this.toList, 'toList', consumers.collect((values: T[]) => values));
   }
 
   /** All different values. */
   toSet(): Promise<Set<T>> {
-    return consume(this, this.toSet, 'toSet', consumers.fold(new Set<T>(), (set, value: T) => set.add(value)));
+    return consumers.consume(this, this.toSet, 'toSet', consumers.fold(new Set<T>(), (set, value: T) => set.add(value)));
   }
 
   /** Adds this stream to a consumer, such as a controller, and then closes it. */

@@ -28,6 +28,11 @@ const MUTED = 256;
 
 function ignore(): void {}
 
+function hold(resource: Resource, isHeld: boolean): void {
+  if (isHeld) resource.pause?.();
+  else resource.resume?.();
+}
+
 /**
  * The one state machine under every stream. A source or an operator drives it through `emit`, `post`, `follow`
  * and `own`; the listener sees it as a `StreamSubscription`.
@@ -319,10 +324,9 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
     while (!(this.state & ENDED) && !(this.state & HOLD_WANTED) !== !(this.state & HOLD_APPLIED)) {
       this.state = (this.state ^ HOLD_APPLIED) | BUSY;
       const holding = (this.state & HOLD_APPLIED) !== 0;
-      for (const resource of this.resources()) {
-        if (holding) resource.pause?.();
-        else resource.resume?.();
-      }
+      // Back-pressure comes here twice for each event, and mostly with one resource, which needs no list.
+      if (this.moreResources) for (const resource of this.resources()) hold(resource, holding);
+      else if (this.resource) hold(this.resource, holding);
       this.state &= ~BUSY;
     }
     if ((this.state & (QUEUED | ENDED)) === QUEUED) this.schedule();
