@@ -51,7 +51,7 @@ export default typescript.config(
     layer('src/source', []),
     layer('src/model', ['protocol', 'source'], { packages: 'valibot$' }),
     layer('src/findings', ['protocol', 'source', 'model']),
-    layer('src/view', ['protocol', 'source', 'model', 'findings']),
+    layer('src/view', ['protocol', 'source', 'model', 'findings'], { packages: 'valibot$' }),
     layer('src/report', CORE, { packages: 'node:' }),
     layer('src/collect', [...CORE, 'dart'], { packages: ANY_BUT_VSCODE }),
     layer('src/dart', [...CORE, 'collect'], { packages: ANY_BUT_VSCODE, types: true }),
@@ -60,6 +60,6 @@ export default typescript.config(
     layer('src/cli', [...CORE, 'collect', 'dart', 'lint', 'project'], { packages: ANY_BUT_VSCODE }),
     layer('src/testing', [...CORE, 'collect', 'probe', 'agent', 'streams', 'rx'], { packages: 'node:' }),
     layer('src/bundlers', ['protocol'], { packages: ANY_BUT_VSCODE, types: true }),
-    layer('webview', ['findings/units', 'source/location', 'view/labels'], { packages: 'preact|@dagrejs/', types: true }),
+    layer('webview', ['findings/units', 'source/location', 'view/labels', 'protocol/commands', 'report/markdown'], { packages: 'preact|@dagrejs/', types: true }),
   ].map((config) => ({ ...config, files: config.files.map((folder) => `${folder}/*.{ts,tsx}`) })),
 );

@@ -8,6 +8,8 @@ export const DART_VERSION = '3.12.1';
 const CODE_SERVER_VERSION = '4.114.0';
 const cache = process.env.STREAMSCOPE_TOOLS ?? join(homedir(), '.cache', 'streamscope');
 
+export const BROWSER_FLAGS = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--disable-background-networking', '--disable-component-update', '--disable-sync', '--no-first-run', '--disable-quic'];
+
 function onPath(...names) {
   const folders = (process.env.PATH ?? '').split(delimiter);
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find((file) => existsSync(file));

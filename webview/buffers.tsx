@@ -1,13 +1,17 @@
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import { bytes, duration, number } from '../src/findings/units';
+import type { Answers } from '../src/view/questions';
 import type { BufferView, ProgramView } from '../src/view/snapshot';
+import { useHost } from './context';
 import { SourceLink } from './source';
 
+const MAX_ROWS = 50;
 const CHART = { width: 200, height: 32 };
 
 const amount = ({ unit }: BufferView, value: number): string => (unit === 'bytes' ? bytes(value) : number(value));
 
-export function Buffers({ program }: { program: ProgramView }): JSX.Element {
+export function Buffers({ program, mayPeek }: { program: ProgramView; mayPeek: boolean }): JSX.Element {
   const buffers = [...program.buffers].sort((a, b) => Number(b.isGrowing) - Number(a.isGrowing) || a.key.localeCompare(b.key, 'en', { numeric: true }));
   return (
     <table class="buffers">
@@ -15,7 +19,7 @@ export function Buffers({ program }: { program: ProgramView }): JSX.Element {
         <tr><th>Buffer</th><th class="figure">Now</th><th class="figure">Peak</th><th class="chart">Depth over {duration(program.time)}</th></tr>
       </thead>
       <tbody>
-        {buffers.map((buffer) => (
+        {buffers.slice(0, MAX_ROWS).map((buffer) => (
           <tr key={buffer.key} class={buffer.isGrowing ? 'growing' : undefined}>
             <td>
               <strong>{buffer.title}</strong> <SourceLink location={buffer.location} /> {buffer.isGrowing && <span class="kind">growing</span>}
@@ -24,14 +28,29 @@ export function Buffers({ program }: { program: ProgramView }): JSX.Element {
                 {buffer.limit !== undefined && ` · limit ${amount(buffer, buffer.limit)}`}
                 {buffer.count > 1 && ` · the fullest of ${number(buffer.count)}`}
               </div>
+              {mayPeek && buffer.depth > 0 && <Peek program={program.id} buffer={buffer} />}
             </td>
             <td class="figure">{amount(buffer, buffer.depth)}</td>
             <td class="figure">{amount(buffer, buffer.peak)}</td>
             <td class="chart"><DepthChart buffer={buffer} now={program.time} /></td>
           </tr>
         ))}
+        {buffers.length > MAX_ROWS && <tr><td colSpan={4} class="faint">And {number(buffers.length - MAX_ROWS)} more. Search to find one.</td></tr>}
       </tbody>
     </table>
+  );
+}
+
+/** Values leave the program only at this click. */
+function Peek({ program, buffer: { holder, id } }: { program: number; buffer: BufferView }): JSX.Element {
+  const host = useHost();
+  const [answer, setAnswer] = useState<Answers['peek']>();
+  const values = (label: string, texts: string[] = []): JSX.Element | false => texts.length > 0 && <div><span class="faint">{label}</span> {texts.map((text, index) => <code key={index}>{text}</code>)}</div>;
+  return (
+    <div class="peek">
+      <button class="link" onClick={() => host.ask({ kind: 'peek', program, holder, id }).then(setAnswer)}>{answer ? 'Look again' : 'Look inside'}</button>
+      {answer && <div role="status">{answer.problem}{values('First', answer.first)}{values('Last', answer.last)}</div>}
+    </div>
   );
 }
 

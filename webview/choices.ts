@@ -5,6 +5,13 @@ import { useHost } from './context';
 export interface Choices {
   program?: number | undefined;
   node?: string | undefined;
+  search?: string;
+  state?: string;
+  library?: string;
+  /** The moment that the timeline was scrubbed back to. */
+  time?: number | undefined;
+  /** The node that marbles are on for. */
+  traced?: string | undefined;
 }
 
 export type Choose = (change: Choices) => void;

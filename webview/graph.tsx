@@ -1,12 +1,12 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { counted, number } from '../src/findings/units';
 import { shortPlace } from '../src/source/location';
 import { STATE_MARKS, countsText } from '../src/view/labels';
 import type { GraphNode, ProgramView } from '../src/view/snapshot';
 import { useHost } from './context';
+import { reach } from './filter';
 import { NODE_SIZES, clustersOf, layOut, type Cluster } from './layout';
-import { NodeDetails } from './node-details';
 import { useWidth } from './width';
 
 /** More listeners than this cannot be taken in at once, and are slow to lay out. */
@@ -26,28 +26,26 @@ function mostImportant({ nodes, edges }: ProgramView, limit: number): GraphNode[
   // By order of magnitude, so that small changes do not reshuffle the page.
   const weight = ({ finding, live }: GraphNode): number => (finding ? 100 : 0) + Math.ceil(Math.log10(live + 1));
   const kept = new Set(ends.sort((a, b) => weight(b) - weight(a) || (a.key < b.key ? -1 : 1)).slice(0, limit).map(({ key }) => key));
-  const upstream = new Map<string, string[]>();
-  for (const [from, to] of edges) upstream.set(to, [...(upstream.get(to) ?? []), from]);
-  for (const key of kept) for (const from of upstream.get(key) ?? []) kept.add(from);
+  reach(kept, edges.map(([from, to]) => [to, from]));
   return nodes.filter(({ key }) => kept.has(key));
 }
 
-export function Graph({ program, selected, select }: Props): JSX.Element {
+/** Its children are the details of the selected node. */
+export function Graph({ program, selected, select, children }: Props & { children: ComponentChildren }): JSX.Element {
   const [element, width] = useWidth<HTMLDivElement>();
   const [limit, setLimit] = useState(PAGE);
   const nodes = mostImportant(program, limit);
   const hidden = program.nodes.length - nodes.length;
-  const chosen = program.nodes.find(({ key }) => key === selected);
   const clusters = clustersOf(nodes, program.edges)
     .map((cluster) => ({ cluster, key: cluster.nodes.map(({ key }) => key).sort()[0] as string, rank: Number(cluster.nodes.some(({ finding }) => finding)) }))
     .sort((a, b) => b.rank - a.rank || a.key.localeCompare(b.key, 'en', { numeric: true }));
   return (
-    <div class={chosen ? 'graph-area with-details' : 'graph-area'}>
+    <div class={children ? 'graph-area with-details' : 'graph-area'}>
       <div class="graph" ref={element}>
         {clusters.map(({ cluster, key }) => <ClusterView key={key} cluster={cluster} width={width} selected={selected} select={select} />)}
         {hidden > 0 && <button class="action more" onClick={() => setLimit(limit + PAGE)}>Show more ({counted(hidden, 'node')} hidden)</button>}
       </div>
-      {chosen && <NodeDetails node={chosen} close={() => select(undefined)} />}
+      {children}
     </div>
   );
 }

@@ -1,16 +1,24 @@
 import type { FromPage, ToPage } from '../src/view/messages';
+import type { Answers, Question } from '../src/view/questions';
+import type { Snapshot } from '../src/view/snapshot';
 
 /** What the page is shown in: VS Code, or a browser tab served by the command. */
-export interface Host {
+interface Frame {
   readonly isEditor: boolean;
   send(message: FromPage): void;
+  /** The editor opens the text, and a browser downloads it. */
+  export(name: string, text: string): void;
   /** What the user chose, kept while the page is hidden or reloaded. */
   load(): unknown;
   save(state: unknown): void;
 }
 
+export interface Host extends Frame {
+  ask<Q extends Question>(question: Q): Promise<Answers[Q['kind']] | undefined>;
+}
+
 export interface Listener {
-  onMessage(message: ToPage): void;
+  onSnapshot(snapshot: Snapshot): void;
   onDisconnected(reason: string): void;
 }
 
@@ -22,28 +30,53 @@ interface VsCodeApi {
 
 declare const acquireVsCodeApi: (() => VsCodeApi) | undefined;
 
-function editorHost(api: VsCodeApi, listener: Listener): Host {
-  window.addEventListener('message', ({ data, origin }: MessageEvent<ToPage>) => origin === window.origin && listener.onMessage(data));
+function editorFrame(api: VsCodeApi, onMessage: (message: ToPage) => void): Frame {
+  window.addEventListener('message', ({ data, origin }: MessageEvent<ToPage>) => origin === window.origin && onMessage(data));
   api.postMessage({ type: 'ready' });
-  return { isEditor: true, send: (message) => api.postMessage(message), load: () => api.getState(), save: (state) => api.setState(state) };
+  return {
+    isEditor: true,
+    send: (message) => api.postMessage(message),
+    export: (name, text) => api.postMessage({ type: 'export', language: name.endsWith('.svg') ? 'xml' : 'markdown', text }),
+    load: () => api.getState(),
+    save: (state) => api.setState(state),
+  };
 }
 
-function browserHost(listener: Listener): Host {
+function browserFrame(onMessage: (message: ToPage) => void, onDisconnected: Listener['onDisconnected']): Frame {
   const socket = new WebSocket(`ws://${location.host}/${location.hash.slice(1)}`);
   let wasOpen = false;
   socket.addEventListener('open', () => void (wasOpen = true));
-  socket.addEventListener('message', ({ data }: MessageEvent<string>) => listener.onMessage(JSON.parse(data) as ToPage));
-  socket.addEventListener('close', () => listener.onDisconnected(wasOpen
+  socket.addEventListener('message', ({ data }: MessageEvent<string>) => onMessage(JSON.parse(data) as ToPage));
+  socket.addEventListener('close', () => onDisconnected(wasOpen
     ? 'Streamscope has stopped. This is the last that it showed.'
     : 'Cannot connect. Open the whole address that Streamscope printed, with the part after the #.'));
   return {
     isEditor: false,
     send: (message) => socket.readyState === socket.OPEN && socket.send(JSON.stringify(message)),
+    export(name, text): void {
+      const href = URL.createObjectURL(new Blob([text]));
+      Object.assign(document.createElement('a'), { href, download: name }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 10_000);
+    },
     load: () => JSON.parse(sessionStorage.getItem('streamscope') ?? 'null') as unknown,
     save: (state) => sessionStorage.setItem('streamscope', JSON.stringify(state)),
   };
 }
 
-export function connect(listener: Listener): Host {
-  return typeof acquireVsCodeApi === 'function' ? editorHost(acquireVsCodeApi(), listener) : browserHost(listener);
+export function connect({ onSnapshot, onDisconnected }: Listener): Host {
+  const waiting = new Map<number, (answer: never) => void>();
+  let lastQuestion = 0;
+  const onMessage = (message: ToPage): void => {
+    if (message.type === 'snapshot') return onSnapshot(message.snapshot);
+    waiting.get(message.id)?.(message.answer as never);
+    waiting.delete(message.id);
+  };
+  const frame = typeof acquireVsCodeApi === 'function' ? editorFrame(acquireVsCodeApi(), onMessage) : browserFrame(onMessage, onDisconnected);
+  return {
+    ...frame,
+    ask: (question) => new Promise((resolve) => {
+      waiting.set(++lastQuestion, resolve);
+      frame.send({ type: 'ask', id: lastQuestion, question });
+    }),
+  };
 }

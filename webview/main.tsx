@@ -12,8 +12,8 @@ function draw(): void {
 }
 
 const host = connect({
-  onMessage(message) {
-    snapshot = message.snapshot;
+  onSnapshot(latest) {
+    snapshot = latest;
     draw();
   },
   onDisconnected(reason) {

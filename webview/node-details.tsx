@@ -1,10 +1,10 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { number } from '../src/findings/units';
 import { countsText } from '../src/view/labels';
 import type { GraphNode } from '../src/view/snapshot';
 import { Code, SourceLink } from './source';
 
-export function NodeDetails({ node, close }: { node: GraphNode; close: () => void }): JSX.Element {
+export function NodeDetails({ node, close, children }: { node: GraphNode; close: () => void; children: ComponentChildren }): JSX.Element {
   const { title, note, library, location, excerpt, events, pending, finding, role } = node;
   const facts = [
     ['Library', library],
@@ -23,6 +23,7 @@ export function NodeDetails({ node, close }: { node: GraphNode; close: () => voi
       </div>
       <Code location={location} excerpt={excerpt} />
       <dl>{facts.map(([name, value]) => value && <div key={name}><dt>{name}</dt><dd>{value}</dd></div>)}</dl>
+      {children}
     </div>
   );
 }

@@ -3,16 +3,20 @@ import { number } from '../src/findings/units';
 
 interface Props {
   title: string;
-  count: number;
+  count?: number;
+  tools?: ComponentChildren;
   empty: string;
   isEmpty?: boolean;
   children: ComponentChildren;
 }
 
-export function Section({ title, count, empty, isEmpty = count === 0, children }: Props): JSX.Element {
+export function Section({ title, count, empty, tools, isEmpty = count === 0, children }: Props): JSX.Element {
   return (
     <section aria-label={title}>
-      <h2>{title} <span class="badge">{number(count)}</span></h2>
+      <div class="section-head">
+        <h2>{title} {count !== undefined && <span class="badge">{number(count)}</span>}</h2>
+        {!isEmpty && tools}
+      </div>
       {isEmpty ? <p class="empty">{empty}</p> : children}
     </section>
   );

@@ -34,7 +34,7 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
   const reader = listenerReader(probe, {
     library: 'emitter',
     readerOf: (source) => (isNodeStream(source) ? streams.reader : emitterReader),
-    count: eventCounter((source, onEvent) => intercept(source, 'emit', ([type]) => onEvent(type))),
+    count: eventCounter((source, onEvent) => intercept(source, 'emit', ([type, value]) => onEvent(type, value))),
     // Some libraries empty the table by hand, and `finished` leaves its listeners behind when its wait is over.
     isGone: ({ source, type, tracked }) => listenersOf(source, type) === undefined || (tracked.extra?.waits === 'done' && hasEndedSide(source)),
   });

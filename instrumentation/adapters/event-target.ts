@@ -18,13 +18,13 @@ interface Platform {
 function nodePlatform(probe: Probe, prototype: EventTarget, removal: symbol): Platform {
   const dispatch = symbolOf(prototype, 'nodejs.internal.kHybridDispatch') ?? 'dispatchEvent';
   after<object>(probe, prototype, removal, (target, [, type, handler, capture]) => Listeners.remove(target, type, handler, Boolean(capture)));
-  return { count: eventCounter((source, onEvent) => intercept(source, dispatch, ([event, type]) => onEvent(type ?? (event as Event).type))) };
+  return { count: eventCounter((source, onEvent) => intercept(source, dispatch, ([event, type]) => onEvent(type ?? (event as Event).type, event))) };
 }
 
 /** A page cannot list its listeners, so one more of ours changes nothing. */
 function pagePlatform(prototype: EventTarget): Platform {
   const { addEventListener: add, removeEventListener: remove } = prototype;
-  const shadow = (target: object, type: string, capture: boolean, onEvent: () => void): (() => void) => {
+  const shadow = (target: object, type: string, capture: boolean, onEvent: (event: Event) => void): (() => void) => {
     add.call(target, type, onEvent, { capture, passive: true });
     return () => remove.call(target, type, onEvent, capture);
   };

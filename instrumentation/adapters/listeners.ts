@@ -104,7 +104,7 @@ export interface ListenerKind {
   readonly library: Library;
   readerOf(source: object): StreamReader<never>;
   /** Calls `onEvent` for each event of the listener's type, until the returned function is called. */
-  count(listener: Listener, onEvent: () => void): () => void;
+  count(listener: Listener, onEvent: (value: unknown) => void): () => void;
   isGone?(listener: Listener): boolean;
 }
 
@@ -125,6 +125,7 @@ export function listenerReader(probe: Probe, { library, readerOf, count, isGone 
       }));
       return 0;
     },
+    trace: (listener, onValue) => count(listener, (value) => onValue(0, String(listener.type), value)),
     read: (listener) => ({
       state: 'active',
       topic: clipName(String(listener.type)),
@@ -145,14 +146,14 @@ export function track(probe: Probe, listener: Listener, reader: SubscriptionRead
 }
 
 /** Shares one interception of a source's dispatch among all of its listeners that are counted. */
-export function eventCounter(intercept: (source: object, onEvent: (type: unknown) => void) => () => void): ListenerKind['count'] {
-  const counted = new WeakMap<object, { counters: Map<Listener, () => void>; stop: () => void }>();
+export function eventCounter(intercept: (source: object, onEvent: (type: unknown, value: unknown) => void) => () => void): ListenerKind['count'] {
+  const counted = new WeakMap<object, { counters: Map<(value: unknown) => void, unknown>; stop: () => void }>();
   return (listener, onEvent) => {
     const { source } = listener;
-    const counters = counted.get(source)?.counters ?? new Map<Listener, () => void>();
-    const dispatch = (type: unknown): void => counters.forEach((bump, each) => each.type === type && bump());
+    const counters = counted.get(source)?.counters ?? new Map<(value: unknown) => void, unknown>();
+    const dispatch = (type: unknown, value: unknown): void => counters.forEach((wanted, each) => wanted === type && each(value));
     if (counters.size === 0) counted.set(source, { counters, stop: intercept(source, dispatch) });
-    counters.set(listener, onEvent);
-    return () => void (counters.delete(listener) && counters.size === 0 && counted.get(source)?.stop());
+    counters.set(onEvent, listener.type);
+    return () => void (counters.delete(onEvent) && counters.size === 0 && counted.get(source)?.stop());
   };
 }

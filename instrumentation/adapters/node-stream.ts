@@ -7,7 +7,7 @@ import { typeNameOf } from '../probe/teardowns';
 import { weakRef } from '../probe/weak';
 import { isPlatformFile } from '../protocol/files';
 import type { BufferReading, Ending } from '../protocol/telemetry';
-import { Onto, after, intercept, type Method } from './patch';
+import { Onto, after, intercept, tap, type Method } from './patch';
 
 const BIRTH_COST = 8;
 /** A stream may pass its high-water mark by one chunk, and be in order. */
@@ -23,8 +23,16 @@ interface Side {
 
 /** Read through Node's own state, because a subclass may override the public getters. */
 export interface NodeStream {
-  readonly _readableState?: Side & { readonly flowing: boolean | null; readonly endEmitted: boolean; readonly dataEmitted: boolean; readonly pipes: unknown[]; readonly readableListening: boolean };
-  readonly _writableState?: Side & { readonly finished: boolean };
+  readonly _readableState?: Side & {
+    readonly flowing: boolean | null;
+    readonly endEmitted: boolean;
+    readonly dataEmitted: boolean;
+    readonly readableListening: boolean;
+    readonly pipes: unknown[];
+    readonly buffer: Iterable<unknown>;
+    readonly bufferIndex?: number;
+  };
+  readonly _writableState?: Side & { readonly finished: boolean; getBuffer(): { chunk: unknown }[] };
 }
 
 export function isNodeStream(emitter: object): emitter is NodeStream {
@@ -101,6 +109,15 @@ export class NodeStreams {
       if (isOver(stream)) return 'never';
       return isOverfull(stream._writableState) || isOverfull(stream._readableState) || this.isForgotten(stream) ? 'now' : 'later';
     },
+    contents({ _readableState: readable, _writableState: writable }) {
+      // Node 20 keeps a linked list, and later versions an array whose start moves.
+      const unread = Array.isArray(readable?.buffer) ? readable.buffer.slice(readable.bufferIndex) : [...readable?.buffer ?? []];
+      return [unread, writable?.getBuffer().map(({ chunk }) => chunk) ?? []];
+    },
+    onFill(stream, onFill) {
+      const stops = ['write', 'push'].filter((method) => method in stream).map((method) => tap(stream, method, onFill, 'after'));
+      return () => stops.forEach((stop) => stop());
+    },
     read: (stream) => {
       const notes = Noted.peek(stream);
       const upstream = notes?.upstream?.deref();
@@ -126,6 +143,7 @@ export class NodeStreams {
       if (source._readableState?.errored) return 'errored';
       return source._readableState?.endEmitted ? 'done' : isDestroyed(source) ? 'cancelled' : undefined;
     },
+    trace: ({ source }, onValue) => intercept(source, 'emit', ([type, chunk]) => type === 'data' && onValue(0, typeNameOf(source), chunk)),
     read: ({ source, destination }) => ({
       state: destination && source._readableState?.flowing === false ? 'paused' : 'active',
       inputs: [{ stream: this.probe.streams.touch(source, this.reader), stages: [] }],

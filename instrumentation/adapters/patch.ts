@@ -42,6 +42,25 @@ export function intercept(target: object, key: PropertyKey, onCall: (args: unkno
   return () => void (Object.getOwnPropertyDescriptor(target, key)?.value === wrapper && Reflect.deleteProperty(target, key));
 }
 
+/** Sees the first argument of each call of one object's function, own or inherited, before the call or after it. */
+export function tap(target: object, key: string, onValue: (value: unknown) => void, when: 'before' | 'after' = 'before'): () => void {
+  const own = Object.getOwnPropertyDescriptor(target, key);
+  let isOn = true;
+  const wrapper = function (this: unknown, ...args: unknown[]): unknown {
+    if (isOn && when === 'before') onValue(args[0]);
+    const result: unknown = ((own?.value ?? Reflect.get(Object.getPrototypeOf(target) as object, key, this)) as Method).apply(this, args);
+    if (isOn && when === 'after') onValue(args[0]);
+    return result;
+  };
+  Reflect.defineProperty(target, key, { value: wrapper, writable: true, configurable: true });
+  return () => {
+    isOn = false;
+    if (Object.getOwnPropertyDescriptor(target, key)?.value !== wrapper) return;
+    if (own) Reflect.defineProperty(target, key, own);
+    else Reflect.deleteProperty(target, key);
+  };
+}
+
 /** Completes an assignment that a setter on a prototype has caught, as if there were none. */
 export function assignOwn(target: object, key: PropertyKey, value: unknown): void {
   Reflect.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });

@@ -5,8 +5,10 @@ import type { StreamReader } from '../probe/streams';
 import type { Reading, SubscriptionReader, Tracked } from '../probe/subscriptions';
 import { weakRef } from '../probe/weak';
 import { clipName } from '../protocol/clip';
+import type { BreakEvent } from '../protocol/commands';
 import { LIMITS } from '../protocol/constants';
 import type { BufferReading, Input, Stage } from '../protocol/telemetry';
+import { tap } from './patch';
 
 /** What the probe has learnt of an origin. */
 interface OriginNotes {
@@ -22,6 +24,11 @@ interface Watch {
   readonly tracked: Tracked;
   readonly feeds: Origin | undefined;
   isCancelling?: boolean;
+}
+
+/** A subscription and all of its inputs, each with its distance from the listener. */
+function linksOf(link: SubscriptionView, distance = 0): [SubscriptionView, number][] {
+  return [[link, distance], ...[...link.inputs()].slice(0, LIMITS.inputs).flatMap((input) => linksOf(input, distance + 1))];
 }
 
 /** Our own stream library. It reports its changes, so nothing is patched. */
@@ -43,6 +50,7 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
 
   const originReader: StreamReader<OriginView> = {
     library: 'streamscope',
+    contents: ({ contents }) => (contents ? [contents] : []),
     read(origin) {
       const { label, wasteSite, closeSite, feeders, leftBy } = notes.get(origin) ?? {};
       const site = probe.streams.siteOf(origin);
@@ -81,7 +89,13 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
 
   const reader: SubscriptionReader<SubscriptionView> = {
     library: 'streamscope',
+    connectsLater: true,
     orphaned: (subscription) => subscription.events,
+    contents: (subscription) => linksOf(subscription).flatMap(([link]) => link.contents()).filter((values) => values !== undefined),
+    trace(subscription, onValue) {
+      const stops = linksOf(subscription).map(([link, distance]) => tap(link, 'handleData', (value) => onValue(distance, link.stream.label ?? link.stream.recipe.name, value)));
+      return () => stops.forEach((stop) => stop());
+    },
     read(subscription): Reading {
       const watch = watches.get(subscription);
       const inputs: Input[] = [];
@@ -116,6 +130,11 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
     return [...(trail && Object.is(trail.error, error) ? trail.stages : []), stageOf(link.stream)];
   }
 
+  function notice(event: BreakEvent, link: SubscriptionView): void {
+    const tracked = probe.inspection.armed && rootOf(link);
+    if (tracked) probe.inspection.notice(event, tracked);
+  }
+
   const observer: RuntimeObserver = {
     created(subject, name) {
       probe.streams.born(subject, probe.sampler.sample(observer.created, name));
@@ -132,8 +151,10 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
       watches.set(subscription, { tracked, feeds: served });
       if (served?.reader === originReader && method !== 'addStream') (notesOf(served.target as OriginView).feeders ??= new Set()).add(tracked);
     },
+    connected: (subscription) => notice('listen', subscription),
     paused(subscription, entry) {
       const tracked = rootOf(subscription);
+      notice('pause', subscription);
       if (!tracked || tracked.extra?.waits) return tracked?.touch();
       tracked.details.stateSite = probe.sampler.sample(entry, 'pause').id || tracked.details.stateSite;
       tracked.touch();
@@ -144,6 +165,7 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
       if (!watch) return;
       if (!isCleaningUp || how !== 'cancelled') return watch.tracked.end(how);
       watch.isCancelling = true;
+      notice('cancel', subscription);
       watch.tracked.details.stateSite = probe.sampler.sample(observer.ended, 'cancel').id;
       watch.tracked.touch();
     },
@@ -151,8 +173,9 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
     filled(holder) {
       const site = probe.sampler.sample(observer.filled, 'fill');
       if (site !== NO_SITE) fillSites.set(holder, site.id);
-      if ('stream' in holder) rootOf(holder)?.touch();
-      else probe.streams.touch(holder, originReader);
+      const filled = 'stream' in holder ? rootOf(holder) : probe.streams.touch(holder, originReader);
+      if (typeof filled === 'object') filled.touch();
+      if (filled) probe.inspection.noticeDepth(filled);
       probe.pulse();
     },
     wasted(origin) {
@@ -174,6 +197,7 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
       probe.streams.touch(origin, originReader);
     },
     errorPassed(link, error) {
+      notice('error', link);
       if (link.downstream) errorTrails.set(link.downstream, { error, stages: trailOf(link, error) });
     },
     uncaught(subscription, error, isFromHandler) {
@@ -198,6 +222,7 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
   };
 
   return (hook) => {
+    probe.inspection.onDepthWanted = (depth): void => void (hook.depthWanted = depth);
     const shield = (call: Entry) => (a: never, b: never, c: never): void => {
       if (!probe.isOn) return void (hook.observer = undefined);
       try {

@@ -18,7 +18,7 @@ interface State {
   readonly stream?: object;
   readonly reader?: object;
   readonly readable?: object;
-  readonly queue?: { readonly length: number };
+  readonly queue?: readonly { readonly value?: unknown; readonly buffer?: unknown }[];
   readonly queueTotalSize?: number;
   readonly highWaterMark?: number;
 }
@@ -62,6 +62,7 @@ export function webStreamWatchers(probe: Probe): Record<'readable' | 'writable' 
   const streamReader: StreamReader<object> = {
     library: 'web-stream',
     concern: (stream) => (isOver(stream) ? 'never' : depthOf(stream) >= FIRST_REPORTED_DEPTH ? 'now' : 'later'),
+    contents: (stream) => [(stateOf(stateOf(stream).controller).queue ?? []).map(({ value, buffer }) => buffer ?? value)],
     read: (stream) => ({ type: typeOf(stream), closed: isOver(stream) || undefined, buffer: bufferOf(stream) }),
   };
 
@@ -101,6 +102,7 @@ export function webStreamWatchers(probe: Probe): Record<'readable' | 'writable' 
   const filling = (streamOf: (self: object) => object | undefined) => (self: object, _args: unknown[], _result: unknown, entry: Method): void => {
     const stream = streamOf(self);
     const depth = stream ? depthOf(stream) : 0;
+    if (stream && probe.inspection.armed) probe.inspection.noticeDepth(probe.streams.touch(stream, streamReader));
     if (!stream || depth < FIRST_REPORTED_DEPTH || (depth & (depth - 1)) !== 0) return;
     notesOf(stream).fillSite = probe.sampler.sample(entry, 'fill').id || notesOf(stream).fillSite;
     probe.streams.touch(stream, streamReader);

@@ -1,8 +1,10 @@
 import { EventEmitter } from 'node:events';
 import { setInterval, clearInterval } from 'node:timers';
+import { types } from 'node:util';
 import { observeRuntime } from '../adapters/runtime';
 import { hook, type Hook } from '../probe/hook';
 import type { Transport } from '../probe/host';
+import { isDebugged } from '../probe/node/debugger';
 import { sendLastWords } from '../probe/node/last-words';
 import { OwnerFinder } from '../probe/node/owner-finder';
 import { SocketTransport } from '../probe/node/socket';
@@ -44,7 +46,7 @@ function hello(token: string): Hello {
 function createAgent(): Agent {
   const { [ADDRESS_VARIABLE]: address, [TOKEN_VARIABLE]: token = '' } = process.env;
   const socket = address ? new SocketTransport(address, () => hello(token), now) : undefined;
-  const probe = new Probe({ now, stack: nodeStack }, socket ?? NO_COLLECTOR);
+  const probe = new Probe({ now, stack: nodeStack, isProxy: types.isProxy, isDebugged }, socket ?? NO_COLLECTOR);
   const owners = new OwnerFinder(probe);
   probe.findOwner = owners.find;
   if (socket) sendLastWords(probe, () => socket.finish());

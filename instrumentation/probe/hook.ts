@@ -9,6 +9,12 @@ export type Entry = (...args: never[]) => unknown;
 /** What a promise-returning consumer needs before it can settle. */
 export type Wait = 'event' | 'done';
 
+/** An array, or a queue. */
+export interface Indexed {
+  readonly length: number;
+  at(index: number): unknown;
+}
+
 /** A controller, a subject or another place where events enter. */
 export interface OriginView {
   readonly name: string;
@@ -28,6 +34,7 @@ export interface OriginView {
   readonly hasCleanup: boolean;
   /** A line of state for the inspector, such as who holds a lock. */
   readonly detail?: string | undefined;
+  readonly contents?: Indexed | undefined;
 }
 
 export interface StreamView {
@@ -45,6 +52,10 @@ export interface SubscriptionView {
   readonly pendingCount: number;
   readonly limit: number | undefined;
   inputs(): Iterable<SubscriptionView>;
+  /** Its queue, and what its operator holds. */
+  contents(): (Indexed | undefined)[];
+  /** Replaced while its values are shown as marbles. */
+  handleData(value: never): void;
 }
 
 export interface Listening {
@@ -59,6 +70,7 @@ export interface Listening {
 export interface RuntimeObserver {
   created(subject: StreamView | OriginView, name: string): void;
   listened(subscription: SubscriptionView, how: Listening): void;
+  connected(subscription: SubscriptionView): void;
   paused(subscription: SubscriptionView, entry: Entry): void;
   changed(subscription: SubscriptionView): void;
   /** With `isCleaningUp`, `released` follows when the source has finished. */
@@ -84,13 +96,15 @@ export interface RuntimeObserver {
 
 export interface Hook {
   observer: RuntimeObserver | undefined;
+  /** `filled` is also called at this depth. */
+  depthWanted: number;
 }
 
 function sharedHook(): Hook {
   const key = Symbol.for('streamscope.hook.v1');
   const found = (globalThis as { [key]?: Hook })[key];
   if (found) return found;
-  const created: Hook = { observer: undefined };
+  const created: Hook = { observer: undefined, depthWanted: 0 };
   Reflect.defineProperty(globalThis, key, { value: created });
   return created;
 }

@@ -29,6 +29,8 @@ export interface Transport {
   /** Sends what it can of earlier messages, and says whether it has caught up. */
   catchUp(): boolean;
   send(line: string): void;
+  /** Set by the probe, to get the collector's commands. */
+  onLine?: (line: string) => void;
   /** Tells the collector why the probe goes quiet. */
   fail(reason: string): void;
 }
@@ -38,4 +40,6 @@ export interface Host {
   now(): number;
   /** The calls below `entry`, innermost first. */
   stack(entry: Entry, depth: number): Call[];
+  readonly isProxy?: (value: object) => boolean;
+  isDebugged?(): boolean;
 }

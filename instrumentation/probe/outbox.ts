@@ -2,7 +2,7 @@ import { LIMITS } from '../protocol/constants';
 import type { Batch } from '../protocol/telemetry';
 
 /** In the order that the collector needs them: a record comes after those that it names. */
-const LISTS = ['sites', 'ended', 'tallies', 'streams', 'subscriptions', 'collected', 'errors'] as const;
+const LISTS = ['sites', 'ended', 'tallies', 'streams', 'subscriptions', 'collected', 'errors', 'replies', 'marbles'] as const;
 type List = (typeof LISTS)[number];
 
 const SPLIT_AT = LIMITS.messageBytes / 8;

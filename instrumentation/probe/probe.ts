@@ -2,6 +2,7 @@ import { LIMITS } from '../protocol/constants';
 import type { Batch, Exit, Library, Stage } from '../protocol/telemetry';
 import { errorChain } from './error-text';
 import type { Host, Transport } from './host';
+import { Inspection } from './inspection';
 import { Outbox } from './outbox';
 import { Owners } from './owners';
 import { Sampler } from './sampler';
@@ -30,6 +31,7 @@ export class Probe {
   readonly streams: Streams;
   readonly subscriptions: Subscriptions;
   readonly owners: Owners;
+  readonly inspection: Inspection;
   /** False once the probe has failed or the collector has gone. Adapters then only pass calls through. */
   isOn = true;
   /** Asked for the owner of each subscription that no `Scope` claims. */
@@ -45,10 +47,12 @@ export class Probe {
   private isFlushing = false;
 
   constructor(readonly host: Host, private readonly transport: Transport) {
+    this.inspection = new Inspection(this, this.outbox);
+    transport.onLine = (line): void => this.inspection.receive(line);
     this.sites = new Sites(host);
     this.sampler = new Sampler(this.sites);
     this.streams = new Streams(this.outbox, host.now);
-    this.subscriptions = new Subscriptions(this.outbox, host.now);
+    this.subscriptions = new Subscriptions(this.outbox, host.now, this.inspection);
     this.owners = new Owners(host.now);
   }
 
@@ -63,6 +67,7 @@ export class Probe {
     const time = this.pulse();
     const tracked = this.subscriptions.add(target, reader, method, site, isGuessed, time);
     if (mayHaveOwner && !this.owners.claim(tracked) && !isGuessed && site.call) this.findOwner?.(tracked);
+    if (this.inspection.armed && !reader.connectsLater) this.inspection.notice('listen', tracked);
     return tracked;
   }
 

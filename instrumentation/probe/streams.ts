@@ -1,6 +1,7 @@
 import { clipName } from '../protocol/clip';
 import { UNKNOWN_SITE } from '../protocol/constants';
 import type { Library, StreamRecord } from '../protocol/telemetry';
+import type { Indexed } from './hook';
 import type { Outbox } from './outbox';
 import { Rounds } from './rounds';
 import { NO_SITE, type Site } from './sites';
@@ -14,6 +15,10 @@ export interface StreamReader<T> {
   read(target: T): StreamReading;
   /** For `consider`: whether it deserves a record now, or never will. */
   concern?(target: T): 'now' | 'later' | 'never';
+  /** The values in its buffer. */
+  contents?(target: T): Indexed[];
+  /** Calls back after each value that is put in, until the returned function is called. */
+  onFill?(target: T, onFill: () => void): () => void;
 }
 
 export interface Birth {
@@ -86,6 +91,10 @@ export class Streams {
       const target = each.weak.deref();
       if (target) yield { id: (each as Partial<Watched>).id ?? 0, target, reader: each.reader };
     }
+  }
+
+  find(id: number): { target: object; reader: StreamReader<never> } | undefined {
+    return [...this.known()].find((each) => each.id === id);
   }
 
   recordOf(id: number, target: object, reader: StreamReader<never>): StreamRecord {

@@ -1,5 +1,7 @@
 import { clipName } from '../protocol/clip';
 import type { Ending, Library, SubscriptionRecord, Tally } from '../protocol/telemetry';
+import type { Indexed } from './hook';
+import type { Inspection } from './inspection';
 import type { Outbox } from './outbox';
 import type { Life } from './owners';
 import { Rounds } from './rounds';
@@ -18,6 +20,13 @@ export interface SubscriptionReader<T> {
   orphaned(target: T): number;
   /** Whether the owner is itself the source, so that they die together. */
   isOwnSource?(target: T, owner: object): boolean;
+  /** Its inputs are not known yet when it is first noted. */
+  readonly connectsLater?: boolean;
+  /** The values in each of its buffers. */
+  contents?(target: T): Indexed[];
+  /** These two go on until the returned function is called. `distance` counts stages from the listener. */
+  trace?(target: T, onValue: (distance: number, stage: string, value: unknown) => void): () => void;
+  onFill?(target: T, onFill: () => void): () => void;
 }
 
 /** What few subscriptions have. Kept apart, so that the others stay small. */
@@ -96,7 +105,7 @@ export class Subscriptions {
   private changedLines: Line[] = [];
   private lastId = 0;
 
-  constructor(private readonly outbox: Outbox, private readonly now: () => number) {}
+  constructor(private readonly outbox: Outbox, private readonly now: () => number, private readonly inspection: Inspection) {}
 
   get isEmpty(): boolean {
     return this.old.items.size === 0 && this.young.length === 0;
@@ -116,6 +125,7 @@ export class Subscriptions {
 
   end(tracked: Tracked, how: Ending): void {
     const { line } = tracked;
+    if (this.inspection.armed && (how === 'cancelled' || how === 'errored')) this.inspection.notice(how === 'errored' ? 'error' : 'cancel', tracked);
     tracked.isEnded = true;
     tracked.strong = tracked.weak = undefined;
     tracked.extra?.life?.subscriptions.delete(tracked);
@@ -138,6 +148,10 @@ export class Subscriptions {
   /** Those that are live, or whose end has not been noticed yet. */
   recent(): Tracked[] {
     return [...this.old.items, ...this.young].filter(({ isEnded }) => !isEnded);
+  }
+
+  find(id: number): Tracked | undefined {
+    return id === 0 ? undefined : this.live().find((tracked) => tracked.id === id);
   }
 
   live(): Tracked[] {

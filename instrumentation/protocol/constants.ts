@@ -23,4 +23,6 @@ export const LIMITS = {
   /** The operators between a source and its listener. */
   stages: 64,
   framesPerSite: 8,
+  /** The values that are shown from each end of a buffer. */
+  previews: 3,
 } as const;

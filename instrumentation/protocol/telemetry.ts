@@ -142,6 +142,14 @@ export const errorRecord = v.object({
   isFromHandler: v.optional(v.boolean()),
 });
 
+const previews = v.pipe(v.array(name), v.maxLength(LIMITS.previews));
+
+/** The answer to a command. Only this and a marble ever hold the program's values. */
+const reply = v.object({ command: id, first: v.optional(previews), last: v.optional(previews), problem: v.optional(text) });
+
+/** A value that has left a stage, which is counted from the listener. */
+const marble = v.tuple([time, count, name, name]);
+
 export const programInfo = v.object({
   runtime: v.picklist(['node', 'browser', 'dart']),
   name,
@@ -163,6 +171,8 @@ export const batch = v.object({
   /** Streams that were garbage-collected. */
   collected: v.optional(v.array(id)),
   errors: v.optional(v.array(errorRecord)),
+  replies: v.optional(v.array(reply)),
+  marbles: v.optional(v.array(marble)),
   /** Records lost so far. */
   dropped: v.optional(count),
   /** `drained`: the event loop ran out of work, so nothing that is still awaited can come. */
@@ -186,6 +196,8 @@ export type Tally = v.InferOutput<typeof tally>;
 export type ErrorText = v.InferOutput<typeof errorText>;
 export type ErrorRecord = v.InferOutput<typeof errorRecord>;
 export type ProgramInfo = v.InferOutput<typeof programInfo>;
+export type Reply = v.InferOutput<typeof reply>;
+export type Marble = v.InferOutput<typeof marble>;
 export type Hello = v.InferOutput<typeof hello>;
 export type Batch = v.InferOutput<typeof batch>;
 export type Failure = v.InferOutput<typeof failure>;

@@ -29,7 +29,7 @@ function batching<T, R>(name: string, policy: Policy<T>, wrap: (values: T[]) => 
         out.emit(wrap(values));
       },
     };
-    out.held = (): number => batch.values.length;
+    out.held = (): T[] => batch.values;
     const add = policy.start(batch, out);
     let hasStarted = false;
     return {

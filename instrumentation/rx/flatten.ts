@@ -80,7 +80,10 @@ function concurrent<T, R>(name: string, limit: number, convert: (value: T) => R 
         };
         new Promise<R>((resolve) => resolve(convert(value))).then((result) => settle(() => out.emit(result)), (error: unknown) => settle(() => out.emitError(error)));
       },
-      done: () => void ((isDone = true) && running === 0 && out.emitDone()),
+      done(): void {
+        isDone = true;
+        if (running === 0) out.emitDone();
+      },
     });
   }, values.isBroadcast);
 }

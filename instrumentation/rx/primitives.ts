@@ -37,7 +37,7 @@ export function passing<T>(out: Subscription<T>, done?: () => void): Handlers<T>
 /** A queue whose length shows as the subscription's pending events. */
 export function holding<T, R>(out: Subscription<R>): Queue<T> {
   const queue = new Queue<T>();
-  out.held = (): number => queue.length;
+  out.held = (): Queue<T> => queue;
   return queue;
 }
 

@@ -9,7 +9,7 @@ class Latest<T> {
   private slot: [T] | undefined;
 
   constructor(private readonly out: Subscription<T>) {
-    out.held = (): number => Number(this.slot !== undefined);
+    out.held = (): T[] => this.slot ?? [];
   }
 
   set(value: T): void {
@@ -71,7 +71,10 @@ function throttling<T>(name: string, timing: Timing<T>, { leading = true, traili
         if (opens && leading) out.emit(value);
         else if (trailing) latest.set(value);
       },
-      done: () => void ((isDone = true) && !window.isOpen && out.emitDone()),
+      done(): void {
+        isDone = true;
+        if (!window.isOpen) out.emitDone();
+      },
     };
   });
 }

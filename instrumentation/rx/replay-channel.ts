@@ -20,6 +20,10 @@ export class ReplayChannel<T> extends BroadcastChannel<T> {
     return this.kept.length;
   }
 
+  get contents(): Queue<unknown> {
+    return this.kept;
+  }
+
   override connect(out: Subscription<T>): void {
     for (let index = 0; index < this.kept.length; index++) out.post(this.kept.at(index));
     super.connect(out);

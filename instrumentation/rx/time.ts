@@ -20,7 +20,10 @@ export function delay<T>(duration: number): Operator<T> {
         waiting.push(value);
         new Timer(out, next).start(duration);
       },
-      done: () => void ((isDone = true) && waiting.length === 0 && out.emitDone()),
+      done(): void {
+        isDone = true;
+        if (waiting.length === 0) out.emitDone();
+      },
     };
   });
 }
@@ -58,7 +61,10 @@ export function interval<T>(duration: number): Operator<T> {
         waiting.push(value);
         if (!timer.isRunning) timer.start(duration);
       },
-      done: () => void ((isDone = true) && waiting.length === 0 && out.emitDone()),
+      done(): void {
+        isDone = true;
+        if (waiting.length === 0) out.emitDone();
+      },
     };
   });
 }

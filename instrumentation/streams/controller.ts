@@ -27,12 +27,17 @@ export type BroadcastController<T> = Omit<StreamController<T>, 'onPause' | 'onRe
 
 /** A stream, and the means to add events to it. It buffers until its one listener comes. */
 export class StreamController<T> implements StreamSink<T> {
+  /** Runs when a listener comes and there was none. */
   onListen: (() => void) | undefined;
+  /** Runs when the listener pauses. */
   onPause: (() => void) | undefined;
+  /** Runs when the listener has resumed and its buffer is empty. */
   onResume: (() => void) | undefined;
   /** If it returns a promise, `cancel` and the `done` event wait for it. */
   onCancel: (() => unknown) | undefined;
+  /** The stream's name in the inspector and in findings. */
   label: string | undefined;
+  /** What listeners get. */
   readonly stream: Stream<T>;
   /** @internal */
   protected readonly channel: Channel<T>;
@@ -74,6 +79,7 @@ export class StreamController<T> implements StreamSink<T> {
     return this.channel.done;
   }
 
+  /** Whether anyone listens. */
   get hasListener(): boolean {
     return this.channel.hasListener;
   }
@@ -83,6 +89,7 @@ export class StreamController<T> implements StreamSink<T> {
     return this.channel.isPaused;
   }
 
+  /** Whether `close` has been called. */
   get isClosed(): boolean {
     return this.channel.isClosed;
   }
@@ -92,10 +99,12 @@ export class StreamController<T> implements StreamSink<T> {
     return this.channel.pendingCount;
   }
 
+  /** Sends a value. After `close` it throws a `StateError`. */
   add(value: T): void {
     this.channel.add(value);
   }
 
+  /** Sends an error. The stream goes on. */
   addError(error: unknown): void {
     this.channel.add(new Failure(error));
   }

@@ -26,6 +26,7 @@ export function listenTo<T>(
   } finally {
     entering = outer;
   }
+  hook.observer?.connected(subscription);
   if (signal) cancelOnAbort(subscription, signal);
   return subscription;
 }

@@ -19,6 +19,10 @@ export class SingleChannel<T> extends Channel<T> implements Resource {
     return countPending(this.early);
   }
 
+  get contents(): Queue<unknown> | undefined {
+    return this.early;
+  }
+
   get hasListener(): boolean {
     return this.listener !== undefined;
   }

@@ -1,4 +1,4 @@
-import { hook, type OriginView, type SubscriptionView } from '../probe/hook';
+import { hook, type Indexed, type OriginView, type SubscriptionView } from '../probe/hook';
 import { throwLater } from './errors';
 import { DONE, Failure, countPending, noteDepth, type StreamEvent } from './events';
 import { RESOLVED, soon } from './microtask';
@@ -43,8 +43,8 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
   origin: OriginView | undefined = undefined;
   /** The most that this stage will hold, if it is bounded. */
   limit: number | undefined = undefined;
-  /** Counts what an operator holds outside the queue. */
-  held: (() => number) | undefined = undefined;
+  /** What an operator holds outside the queue: the values, or just their count. */
+  held: (() => Indexed | number) | undefined = undefined;
   /** Called when an event has left the queue. */
   onTaken: (() => void) | undefined = undefined;
 
@@ -59,7 +59,7 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
 
   constructor(
     readonly stream: Stream<T>,
-    private handleData: (value: T) => void,
+    public handleData: (value: T) => void,
     private handleError: ((error: unknown) => void) | undefined,
     private handleDone: (() => void) | undefined,
     /** The operator's subscription that this one is an input of. */
@@ -85,7 +85,8 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
   }
 
   get pendingCount(): number {
-    return countPending(this.queue) + (this.held?.() ?? 0);
+    const held = this.held?.() ?? 0;
+    return countPending(this.queue) + (typeof held === 'number' ? held : held.length);
   }
 
   onData(handler: ((value: T) => void) | null): void {
@@ -203,6 +204,11 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
   disown(resource: Resource): void {
     if (this.resource === resource) this.resource = undefined;
     else this.moreResources?.delete(resource);
+  }
+
+  contents(): (Indexed | undefined)[] {
+    const held = this.held?.();
+    return [this.queue, typeof held === 'number' ? undefined : held];
   }
 
   inputs(): SubscriptionView[] {

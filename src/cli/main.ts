@@ -6,6 +6,7 @@ import type { Outcome } from './child';
 import { lint, type LintOptions } from './lint';
 import { say } from './output';
 import { FORMATS } from './print';
+import { open, report } from './recordings';
 import { run } from './run';
 import type { WatchOptions } from './watch';
 
@@ -33,16 +34,21 @@ function withBaseline(command: Command): Command {
     .option('--update-baseline', "accept today's findings: write them to the baseline");
 }
 
+function withPort(command: Command): Command {
+  return command.option('--port <number>', "the inspector's port; 0 picks a free one", port, 0);
+}
+
 function withFormat(command: Command): Command {
   return command.addOption(new Option('--format <format>', 'how to print the findings').choices(FORMATS).default('text'));
 }
 
 function watching(name: string): Command {
-  return withBaseline(program.command(name))
+  return withPort(withBaseline(program.command(name)))
+    .option('--record <file>', 'write a recording, for report and open')
+    .option('--record-values', 'also record the values that you turn marbles on for')
     .option('--report <file>', 'write the findings to a file, as JSON')
     .option('--check', 'exit with 1 if the program succeeded and there are findings')
-    .option('--open', 'serve the live inspector, and keep serving after the program ends')
-    .option('--port <number>', "the inspector's port; 0 picks a free one", port, 0);
+    .option('--open', 'serve the live inspector, and keep serving after the program ends');
 }
 
 watching('run')
@@ -62,6 +68,16 @@ withBaseline(withFormat(program.command('lint')))
   .argument('<path...>', 'files or folders')
   .option('--fix', 'apply the fixes')
   .action((paths: string[], options: LintOptions) => void (process.exitCode = lint(paths, options)));
+
+function replaying(name: string): Command {
+  return program.command(name).argument('<recording>', 'a file that --record wrote').option('--root <folder>', 'where the folder that it was recorded in is on this machine');
+}
+
+withBaseline(withFormat(replaying('report')))
+  .description('print the findings of a recording')
+  .action(async (file: string, options: Parameters<typeof report>[1]) => void (process.exitCode = await report(file, options)));
+
+withPort(replaying('open')).description('serve the inspector for a recording').action(open);
 
 program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) return void (process.exitCode = error.exitCode === 0 ? 0 : 2);

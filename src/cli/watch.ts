@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { serveInspector, type InspectorServer } from '../collect/inspector-server';
+import { Recorder, withoutValues } from '../collect/recorder';
 import { Session } from '../collect/session';
 import { jsonReport } from '../report/json';
 import { textReport, totalsLine, wantsColour } from '../report/text';
@@ -9,6 +10,8 @@ import { checkWritable, say, untilInterrupted } from './output';
 
 export interface WatchOptions extends BaselineOptions {
   report?: string;
+  record?: string;
+  recordValues?: boolean;
   check?: boolean;
   open?: boolean;
   port: number;
@@ -16,17 +19,26 @@ export interface WatchOptions extends BaselineOptions {
 
 /** What `run` and `attach` share: a session while `watch` lasts, and then its verdict. */
 export async function watchAndReport(options: WatchOptions, watch: (session: Session) => Promise<Outcome>): Promise<Outcome> {
-  if (options.report) checkWritable(options.report);
+  for (const file of [options.report, options.record]) if (file) checkWritable(file);
   const onlyNew = openBaseline(options);
   const session = new Session();
   session.onProblem = say;
   let inspector: InspectorServer | undefined;
+  let recorder: Recorder | undefined;
   try {
     if (options.open) {
       inspector = await serveInspector(session, __dirname, options.port);
       say(`the inspector is at ${inspector.url}`);
+      // Drawing the views keeps the past moments, also for a page that is opened late.
+      session.watch(() => undefined);
     }
+    // Opened at the first event, so that a command that cannot start leaves an earlier recording as it was.
+    const recording = (file: string): Recorder => (recorder ??= new Recorder(file, process.cwd(), say));
+    const { record, recordValues } = options;
+    if (record) session.onEvent = (event): void => recording(record).add(recordValues ? event : withoutValues(event));
     const outcome = await watch(session);
+    session.stopListening();
+    if (record) recording(record).close();
     const findings = onlyNew(session.findings());
     if (outcome.signal) say(`the program was ended by ${outcome.signal}. This is its last known state.`);
     else if ([...session.model.programs.values()].some(({ exit }) => exit === 'crashed')) say('the program crashed. This is its state at that moment.');

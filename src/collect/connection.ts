@@ -16,7 +16,7 @@ export class Connection {
   private channel: Channel | undefined;
   private isRefused = false;
 
-  constructor(private readonly intake: Intake, private readonly token: string) {}
+  constructor(private readonly intake: Intake, private readonly token: string, private readonly write: (line: string) => void) {}
 
   /** Returns false when the client must be disconnected. */
   receive(chunk: Buffer): boolean {
@@ -47,6 +47,6 @@ export class Connection {
     if (!isToken(token, this.token)) throw new Malformed('the wrong token');
     if (version !== PROTOCOL_VERSION) throw new Malformed(`protocol version ${version}, where ${PROTOCOL_VERSION} is needed`);
     this.lines.maxBytes = LIMITS.messageBytes;
-    this.channel = this.intake.open(program);
+    this.channel = this.intake.open(program, (command) => this.write(`${JSON.stringify(command)}\n`));
   }
 }

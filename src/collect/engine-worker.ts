@@ -4,15 +4,28 @@ import { prepareDart, type DartLaunch } from '../dart/launch';
 import { DartVm } from '../dart/vm';
 import type { Snapshot } from '../view/snapshot';
 import { serveCalls } from './calls';
+import { replay } from './replay';
 import { Session } from './session';
+import { Spool } from './spool';
 
 const session = new Session();
+const spool = new Spool(session);
 const launches = new Map<string, DartLaunch>();
 const attached = new Map<string, DartVm>();
 
 const methods = {
   listen: (): Promise<Record<string, string>> => session.listen(),
-  clearEnded: (): void => session.clearEnded(),
+  clearEnded(): void {
+    session.clearEnded();
+    if (session.model.programs.size === 0) spool.clear();
+  },
+  ask: (question: unknown): ReturnType<Session['ask']> => session.ask(question),
+  save: (file: string, root: string, withValues: boolean): Promise<void> => spool.save(file, root, withValues),
+  async open(file: string, roots: string[]): Promise<void> {
+    session.onEvent = undefined;
+    session.isRecording = true;
+    await replay(session, file, { roots, withMoments: true }).catch((error: Error) => session.addProblem(error.message));
+  },
   /** Gives the arguments to start Dart with. `finishDart` takes the same. */
   async prepareDart(command: string, given: string[]): Promise<string[]> {
     const launch = await prepareDart(command, given, session.intake);
@@ -38,6 +51,7 @@ const methods = {
   async stop(): Promise<void> {
     session.stopListening();
     await methods.detachDart();
+    spool.clear();
   },
 };
 

@@ -45,6 +45,14 @@ export async function serveInspector(session: Session, distFolder: string, port:
       if (!isBehind) socket.send(JSON.stringify({ type: 'snapshot', snapshot }), () => isBehind && socket.readyState === socket.OPEN && send(session.snapshot()));
     };
     socket.on('close', session.watch(send)).on('error', () => socket.terminate());
+    socket.on('message', async (data: Buffer) => {
+      try {
+        const { id, question } = JSON.parse(data.toString()) as { id: unknown; question: unknown };
+        socket.send(JSON.stringify({ type: 'answer', id, answer: await session.ask(question) }));
+      } catch {
+        socket.terminate();
+      }
+    });
   });
 
   return {

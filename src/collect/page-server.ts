@@ -16,7 +16,7 @@ export async function servePages(intake: Intake, token: string): Promise<PageSer
   const port = await listenOnLoopback(server, 0);
   const sockets = new WebSocketServer({ server, maxPayload: LIMITS.messageBytes, verifyClient: ({ req }: { req: IncomingMessage }) => hasLoopbackOrigin(req) });
   sockets.on('connection', (socket) => {
-    const connection = new Connection(intake, token);
+    const connection = new Connection(intake, token, (line) => socket.send(line));
     socket.on('message', (data: Buffer) => connection.receive(data) || socket.terminate());
     socket.on('error', () => socket.terminate()).on('close', () => connection.close());
   });

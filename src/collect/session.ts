@@ -1,31 +1,31 @@
+import * as v from 'valibot';
 import { ADDRESS_VARIABLE, PAGE_ADDRESS_VARIABLE, TOKEN_VARIABLE } from '../../instrumentation/protocol/constants';
-import { judge, merge, type Finding, type Verdict } from '../findings/verdict';
+import { merge, type Finding } from '../findings/verdict';
 import type { ModelEvent } from '../model/events';
 import { Model, totalsOf, type Totals } from '../model/model';
-import type { Program } from '../model/program';
-import { programView } from '../view/program-view';
-import type { ProgramView, Snapshot } from '../view/snapshot';
+import { question, type Answers } from '../view/questions';
+import type { Snapshot } from '../view/snapshot';
+import { answer } from './answer';
 import { Intake } from './intake';
 import { servePages, type PageServer } from './page-server';
+import { Review } from './review';
 import { serveSocket, type SocketServer } from './socket-server';
 
-/** The views follow this often, or less if drawing them up would take over a third of the time. */
+/** The views follow this often, or less if drawing them up would take over half of the time. */
 const PUBLISH_MS = 120;
 /** A client that keeps being refused is not reported without end. */
 const MAX_PROBLEMS = 20;
-
-interface Judged {
-  readonly verdict: Verdict;
-  view?: ProgramView;
-}
 
 /** One run: the collector, the model and the verdicts. The editor, the command and the browser share it. */
 export class Session {
   readonly model = new Model();
   readonly intake = new Intake((event) => this.apply(event), (message) => this.addProblem(message));
   onProblem: ((message: string) => void) | undefined;
+  /** Gets all that the model does, to record it. */
+  onEvent: ((event: ModelEvent) => void) | undefined;
+  isRecording = false;
   private readonly problems: string[] = [];
-  private readonly judged = new Map<Program, Judged>();
+  readonly reviews = new Map<number, Review>();
   private readonly viewers = new Set<(snapshot: Snapshot) => void>();
   private socket: SocketServer | undefined;
   private pages: PageServer | undefined;
@@ -40,8 +40,11 @@ export class Session {
   }
 
   apply(event: ModelEvent): void {
+    this.onEvent?.(event);
     this.model.apply(event);
-    this.judged.delete(this.model.programs.get(event.program) as Program);
+    const program = this.model.programs.get(event.program);
+    if (program && event.type === 'start') this.reviews.set(program.id, new Review(program));
+    this.reviews.get(event.program)?.changed({ isBatch: event.type === 'batch' });
     this.changed();
   }
 
@@ -57,14 +60,21 @@ export class Session {
     for (const program of this.model.programs.values()) {
       if (program.isConnected) continue;
       this.model.programs.delete(program.id);
-      this.judged.delete(program);
+      this.reviews.delete(program.id);
     }
     this.problems.length = 0;
     this.changed();
   }
 
-  findings(): Finding[] {
-    return merge([...this.model.programs.values()].map((program) => this.judge(program).verdict));
+  findings({ mayBeOld = false } = {}): Finding[] {
+    return merge([...this.reviews.values()].map((review) => review.verdict({ mayBeOld })));
+  }
+
+  /** Takes a question as a page sent it. One that is not valid has no answer. */
+  async ask(given: unknown): Promise<Answers[keyof Answers] | undefined> {
+    const parsed = v.safeParse(question, given);
+    const review = parsed.success ? this.reviews.get(parsed.output.program) : undefined;
+    return parsed.success && review ? answer(this, review, parsed.output) : undefined;
   }
 
   totals(): Totals {
@@ -72,11 +82,8 @@ export class Session {
   }
 
   snapshot(): Snapshot {
-    const programs = [...this.model.programs.values()].map((program) => {
-      const judged = this.judge(program);
-      return (judged.view ??= programView(program, judged.verdict));
-    });
-    return { programs, findings: this.findings(), problems: [...this.problems] };
+    const programs = [...this.reviews.values()].map((review) => review.draw().view);
+    return { programs, findings: this.findings({ mayBeOld: true }), problems: [...this.problems], isRecording: this.isRecording };
   }
 
   /** Calls `viewer` now, and after changes, until the returned function is called. */
@@ -97,12 +104,6 @@ export class Session {
     this.socket = this.pages = undefined;
   }
 
-  private judge(program: Program): Judged {
-    let judged = this.judged.get(program);
-    if (!judged) this.judged.set(program, judged = { verdict: judge(program) });
-    return judged;
-  }
-
   private changed(): void {
     if (this.timer || this.viewers.size === 0) return;
     this.timer = setTimeout(() => {
@@ -111,6 +112,6 @@ export class Session {
       for (const viewer of this.viewers) viewer(snapshot);
       this.publishCost = performance.now() - started;
       this.timer = undefined;
-    }, Math.max(PUBLISH_MS, this.publishCost * 2)).unref();
+    }, Math.max(PUBLISH_MS, this.publishCost)).unref();
   }
 }

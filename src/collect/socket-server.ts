@@ -33,7 +33,7 @@ export async function serveSocket(intake: Intake): Promise<SocketServer> {
   let activity = 0;
 
   const server = createServer((socket) => {
-    const connection = new Connection(intake, token);
+    const connection = new Connection(intake, token, (line) => socket.write(line));
     clients.set(socket, connection);
     activity++;
     socket.on('data', (chunk: Buffer) => {

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { showUsersFrame } from './breaks';
 import { attachToDart, watchDartSessions } from './dart';
 import { watchDebugLaunches } from './debug-launch';
 import { showDiagnostics } from './diagnostics';
@@ -8,6 +9,7 @@ import { LiveInspector } from './inspector';
 import { Linter } from './linter';
 import { reveal } from './positions';
 import { offerQuickFixes } from './quick-fixes';
+import { openRecordings, saveRecording } from './recordings';
 import { runDemo, runFile, terminalOptions } from './run';
 import { showStatus } from './status';
 import { showTree } from './tree';
@@ -40,6 +42,7 @@ export function activate(context: vscode.ExtensionContext): void {
     },
     detachDart: () => engine.call('detachDart'),
     openTerminal: async () => vscode.window.createTerminal(await terminalOptions(engine)).show(),
+    saveRecording: (uri?: vscode.Uri) => saveRecording(engine, uri instanceof vscode.Uri ? uri : undefined),
     clear: () => engine.call('clearEnded'),
     reveal,
   };
@@ -53,6 +56,8 @@ export function activate(context: vscode.ExtensionContext): void {
     showDiagnostics(engine, linter),
     offerQuickFixes(linter),
     showInlineCounts(engine),
+    openRecordings(log),
+    showUsersFrame(),
     showTree(engine),
     showStatus(engine),
     vscode.window.registerTerminalProfileProvider('streamscope.terminal', { provideTerminalProfile: async () => new vscode.TerminalProfile(await terminalOptions(engine)) }),

@@ -14,7 +14,9 @@ export function hostInspector(panel: vscode.WebviewPanel, engine: Engine): void 
   const receive = (message: FromPage): void => {
     if (message.type === 'ready') send();
     else if (message.type === 'reveal') void vscode.commands.executeCommand('streamscope.reveal', message.location);
-    else void vscode.commands.executeCommand('streamscope.runDemo');
+    else if (message.type === 'ask') void engine.call('ask', message.question).then((answer) => webview.postMessage({ type: 'answer', id: message.id, answer } satisfies ToPage), () => undefined);
+    else if (message.type === 'export') void vscode.workspace.openTextDocument({ language: message.language, content: message.text }).then((document) => vscode.window.showTextDocument(document, vscode.ViewColumn.One));
+    else if (!engine.snapshot.isRecording) void vscode.commands.executeCommand('streamscope.runDemo');
   };
   const subscriptions = vscode.Disposable.from(engine.onDidChange(send), webview.onDidReceiveMessage(receive), panel.onDidChangeViewState(send));
   panel.onDidDispose(() => subscriptions.dispose());

@@ -85,7 +85,7 @@ function describe(program: Program, links: Links, proofs: Proof[]): Suspicion[] 
   const subscriptions = proofs.map(({ subscription }) => subscription);
   const owners = new Set(subscriptions.map((each) => each.record.owner?.id)).size;
   const what = record.topic ? `'${record.topic}' listener` : 'subscription';
-  const feeders = subscriptions.flatMap((each) => links.sourcesOf(each)).flatMap((stream) => links.feedersOf(stream.record.id));
+  const feeders = [...new Set(subscriptions.flatMap((each) => links.sourcesOf(each)))].flatMap((stream) => links.feedersOf(stream.record.id));
   return [{
     kind: 'outlived-owner',
     place,

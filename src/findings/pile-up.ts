@@ -38,20 +38,21 @@ export const pileUp: Check = (program, links) => {
     lineOfSite.set(site, line);
   }
 
-  for (const subscription of program.subscriptions.values()) {
-    const { site, madeAt, state } = subscription.record;
-    const line = lineOfSite.get(site);
-    if (!line || state === 'cancelling' || links.isServing(subscription)) continue;
-    if (program.time - madeAt < usualLife(line)) continue;
-    const sources = links.sourcesOf(subscription).filter(({ record }) => !record.closed);
-    for (const key of new Set(sources.map(({ record }) => (record.timer ? 'timer' as const : record.id)))) addTo(line.piles, key, subscription);
+  for (const shape of program.shapes.values()) {
+    const line = lineOfSite.get(shape.record.site);
+    if (!line || links.isServing(shape)) continue;
+    const madeBefore = program.time - usualLife(line);
+    const sources = links.sourcesOf({ shape }).filter(({ record }) => !record.closed);
+    for (const key of new Set(sources.map(({ record }) => (record.timer ? 'timer' as const : record.id)))) {
+      for (const member of shape.members) if (member.record.madeAt <= madeBefore && member.record.state !== 'cancelling') addTo(line.piles, key, member);
+    }
   }
 
   const outer = [...lines.values()].flatMap((line) => {
     const [worst] = [...line.piles].filter(([, pile]) => isPilingUp(pile, program.time - usualLife(line))).sort((a, b) => b[1].length - a[1].length);
     return worst ? describe(program, links, line, ...worst) : [];
   });
-  return [...outer, ...[...program.subscriptions.values()].flatMap((each) => (each.buffers.length > 0 ? innerPile(program, each) : []))];
+  return [...outer, ...[...program.holders].flatMap((each) => ('shape' in each ? innerPile(program, each) : []))];
 };
 
 /** One subscription whose `mergeMap` keeps subscribing to something that never ends. */
@@ -95,6 +96,7 @@ function isPilingUp(pile: SubscriptionState[], now: number): boolean {
 }
 
 function describe(program: Program, links: Links, { ended, longestLife }: Line, key: number | 'timer', pile: SubscriptionState[]): Suspicion[] {
+  pile.sort((a, b) => a.record.madeAt - b.record.madeAt);
   const oldest = pile[0] as SubscriptionState;
   const { site, library, topic, madeAt } = oldest.record;
   const place = program.places.get(site);

@@ -19,7 +19,8 @@ export const stalled: Check = (program, links) => {
   const isDrained = program.exit === 'drained';
   for (const subscription of program.subscriptions.values()) {
     const { state, waits } = subscription.record;
-    const proof = isDrained && (waits || state !== 'active') ? DRAINED : stuckForLong(program, subscription);
+    if (!waits && state === 'active') continue;
+    const proof = isDrained ? DRAINED : stuckForLong(program, subscription);
     if (proof) found.push(...examine(program, subscription, links.sourcesOf(subscription), proof));
   }
   for (const { subscription, streams } of program.lostSubscriptions) found.push(...examine(program, subscription, [...streams.values()], COLLECTED));

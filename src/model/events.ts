@@ -1,6 +1,6 @@
 /** What the model is fed, live or from a recording: telemetry whose sites have been looked up in the source. */
 import * as v from 'valibot';
-import { batch, count, errorRecord, errorText, name, programInfo, text } from '../../instrumentation/protocol/telemetry';
+import { batch, count, errorRecord, errorText, name, programInfo, text, time } from '../../instrumentation/protocol/telemetry';
 
 const location = v.object({ file: text, line: count, column: count });
 
@@ -28,6 +28,8 @@ const placedError = v.object({
 export const modelEvent = v.variant('type', [
   v.object({ type: v.literal('start'), program: count, info: programInfo }),
   v.object({ ...v.omit(batch, ['sites', 'errors']).entries, program: count, places: v.optional(v.array(place)), errors: v.optional(v.array(placedError)) }),
+  /** A checkpoint. With no time, it clears them all. */
+  v.object({ type: v.literal('mark'), program: count, time: v.optional(time) }),
   v.object({ type: v.literal('end'), program: count, problem: v.optional(text) }),
 ]);
 

@@ -1,6 +1,7 @@
-import type { Program, StreamState, SubscriptionState } from './program';
+import type { Program, Shape, StreamState, SubscriptionState } from './program';
 
-const NONE: readonly never[] = [];
+/** Keeps a walk up a crowded graph short. */
+const MAX_SOURCES = 64;
 
 export function addTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
   const group = groups.get(key);
@@ -8,46 +9,49 @@ export function addTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
   else groups.set(key, [value]);
 }
 
-/** Who listens to each stream and who feeds it, at one moment. */
+const membersOf = (shapes: Shape[] | undefined): SubscriptionState[] => shapes?.flatMap(({ members }) => [...members]) ?? [];
+
+/** Who listens to each stream and who feeds it, at one moment. It goes by shapes, so a crowd costs no more than one. */
 export class Links {
-  private readonly listeners = new Map<number, SubscriptionState[]>();
-  private readonly feeders = new Map<number, SubscriptionState[]>();
+  private readonly listeners = new Map<number, Shape[]>();
+  private readonly feeders = new Map<number, Shape[]>();
+  private readonly sources = new Map<Shape, StreamState[]>();
 
   constructor(readonly program: Program) {
-    for (const subscription of program.subscriptions.values()) {
-      const { inputs, feeds } = subscription.record;
-      for (const { stream } of inputs) addTo(this.listeners, stream, subscription);
-      if (feeds !== undefined) addTo(this.feeders, feeds, subscription);
+    for (const shape of program.shapes.values()) {
+      const { inputs, feeds } = shape.record;
+      for (const { stream } of inputs) addTo(this.listeners, stream, shape);
+      if (feeds !== undefined) addTo(this.feeders, feeds, shape);
     }
   }
 
-  listenersOf(stream: number): readonly SubscriptionState[] {
-    return this.listeners.get(stream) ?? NONE;
+  listenersOf(stream: number): SubscriptionState[] {
+    return membersOf(this.listeners.get(stream));
   }
 
-  feedersOf(stream: number): readonly SubscriptionState[] {
-    return this.feeders.get(stream) ?? NONE;
+  feedersOf(stream: number): SubscriptionState[] {
+    return membersOf(this.feeders.get(stream));
   }
 
   /** It exists for a stream that someone listens to, so whoever listens there is answerable for it. */
-  isServing({ record: { feeds } }: SubscriptionState): boolean {
+  isServing({ record: { feeds } }: Pick<Shape, 'record'>): boolean {
     return feeds !== undefined && this.listeners.has(feeds);
   }
 
-  /** Every stream whose events reach a subscription, nearest first. */
-  sourcesOf(subscription: SubscriptionState): StreamState[] {
+  /** Every stream whose events reach a subscription, nearest first. The list is shared, and must not be changed. */
+  sourcesOf({ shape }: Pick<SubscriptionState, 'shape'>): StreamState[] {
+    const known = this.sources.get(shape);
+    if (known) return known;
     const found: StreamState[] = [];
-    const add = ({ record }: SubscriptionState): void => {
+    const add = ({ record }: Shape): void => {
       for (const { stream: id } of record.inputs) {
         const stream = this.program.streams.get(id);
         if (stream && found.length < MAX_SOURCES && !found.includes(stream)) found.push(stream);
       }
     };
-    add(subscription);
-    for (const stream of found) this.feedersOf(stream.record.id).slice(0, MAX_SOURCES).forEach(add);
+    add(shape);
+    for (const stream of found) this.feeders.get(stream.record.id)?.slice(0, MAX_SOURCES).forEach(add);
+    this.sources.set(shape, found);
     return found;
   }
 }
-
-/** Keeps a walk up a crowded graph short. */
-const MAX_SOURCES = 64;

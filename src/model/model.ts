@@ -20,6 +20,7 @@ export class Model {
     const program = this.programs.get(event.program);
     if (!program) return;
     if (event.type === 'batch') return program.apply(event);
+    if (event.type === 'mark') return program.mark(event.time);
     program.isConnected = false;
     program.problem = event.problem;
   }
@@ -29,7 +30,7 @@ export function totalsOf(programs: Iterable<Program>): Totals {
   const totals: Totals = { listened: 0, live: 0, pending: 0, dropped: 0 };
   for (const program of programs) {
     for (const { listened } of program.tallies.values()) totals.listened += listened;
-    for (const holders of [program.subscriptions, program.streams]) for (const holder of holders.values()) totals.pending += pendingOf(holder);
+    for (const holder of program.holders) totals.pending += pendingOf(holder);
     totals.live += program.subscriptions.size;
     totals.dropped += program.dropped;
   }

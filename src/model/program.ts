@@ -1,4 +1,4 @@
-import type { Ending, Exit, ProgramInfo, StreamRecord, SubscriptionRecord, Tally } from '../../instrumentation/protocol/telemetry';
+import type { Ending, Exit, Marble, ProgramInfo, StreamRecord, SubscriptionRecord, Tally } from '../../instrumentation/protocol/telemetry';
 import { recordBuffers, type BufferHistory } from './buffer';
 import type { Place, PlacedBatch, PlacedError } from './events';
 
@@ -8,6 +8,16 @@ const TEARDOWN_MS = 300;
 const MAX_ERRORS = 200;
 /** Garbage that was still waiting, kept as evidence. */
 const MAX_LOST = 1000;
+
+/** The timeline keeps this many ended subscriptions, this many pauses and resumes of each, and this many marbles. */
+export const HISTORY = { lifelines: 2000, changes: 40, marbles: 300, marks: 20 } as const;
+
+/** Subscriptions that differ only in their ids and counts. Views work each shape out once. */
+export interface Shape {
+  readonly key: string;
+  readonly record: SubscriptionRecord;
+  readonly members: Set<SubscriptionState>;
+}
 
 export interface StreamState {
   record: StreamRecord;
@@ -22,6 +32,9 @@ export interface StreamState {
 export interface SubscriptionState {
   record: SubscriptionRecord;
   readonly buffers: BufferHistory[];
+  shape: Shape;
+  /** When it was paused, resumed or cancelled. */
+  changes: [time: number, state: SubscriptionRecord['state']][] | undefined;
   stateSince: number;
   lastEventAt: number | undefined;
   /** Its count of events when its owner's teardown had had time to finish. */
@@ -32,6 +45,7 @@ export interface SubscriptionState {
 export interface Past {
   readonly subscription: SubscriptionState;
   readonly ending: Ending;
+  readonly time: number;
   readonly streams: ReadonlyMap<number, StreamState>;
 }
 
@@ -57,6 +71,13 @@ export class Program {
   /** Collected while a promise depended on them, or while paused. Nothing can end that wait now. */
   readonly lostSubscriptions: Past[] = [];
   readonly lostStreams: StreamState[] = [];
+  readonly shapes = new Map<string, Shape>();
+  /** Those that have, or have had, a buffer. */
+  readonly holders = new Set<StreamState | SubscriptionState>();
+  /** These three are oldest first. */
+  readonly lifelines: Past[] = [];
+  readonly marbles: Marble[] = [];
+  marks: number[] = [];
 
   constructor(readonly id: number, readonly info: ProgramInfo) {}
 
@@ -65,12 +86,32 @@ export class Program {
     this.dropped = batch.dropped ?? this.dropped;
     this.exit ??= batch.exit;
     for (const place of batch.places ?? []) this.places.set(place.id, place);
-    for (const [id, ending] of batch.ended ?? []) this.endSubscription(id, ending);
+    for (const [id, ending, time] of batch.ended ?? []) this.endSubscription(id, ending, time);
     for (const tally of batch.tallies ?? []) this.tallies.set(lineOf(tally), tally);
     for (const record of batch.streams ?? []) this.updateStream(record);
     for (const record of batch.subscriptions ?? []) this.updateSubscription(record);
     for (const id of batch.collected ?? []) this.collectStream(id);
     for (const error of batch.errors ?? []) this.addError(error);
+    for (const marble of batch.marbles ?? []) this.marbles.push(marble);
+    keepLast(this.marbles, HISTORY.marbles);
+    keepLast(this.lifelines, HISTORY.lifelines);
+  }
+
+  mark(time: number | undefined): void {
+    this.marks = time === undefined ? [] : [...this.marks, time].sort((a, b) => a - b).slice(-HISTORY.marks);
+  }
+
+  private shapeOf(record: SubscriptionRecord): Shape {
+    let key = `${record.site} ${record.method} ${record.topic} ${record.label} ${record.feeds} ${record.into}`;
+    for (const { stream, stages } of record.inputs) {
+      key += `\n${stream}`;
+      for (const { name, site } of stages) key += ` ${name} ${site}`;
+    }
+    return this.shapes.get(key) ?? this.shapes.set(key, { key, record, members: new Set() }).get(key) as Shape;
+  }
+
+  private leaveShape(state: SubscriptionState): void {
+    if (state.shape.members.delete(state) && state.shape.members.size === 0) this.shapes.delete(state.shape.key);
   }
 
   private updateStream(record: StreamRecord): void {
@@ -81,11 +122,19 @@ export class Program {
     state.abandonment = record.abandoned && (state.abandonment ?? { time: this.time, events: record.events ?? 0 });
     state.closingSince = record.closeSite === undefined ? undefined : state.closingSince ?? this.time;
     recordBuffers(state.buffers, record.buffer ? [record.buffer] : [], this.time);
+    if (record.buffer) this.holders.add(state);
   }
 
   private updateSubscription(record: SubscriptionRecord): void {
     let state = this.subscriptions.get(record.id);
-    if (!state) this.subscriptions.set(record.id, state = { record, buffers: [], stateSince: this.time, lastEventAt: undefined, eventsAfterTeardown: undefined });
+    const shape = this.shapeOf(record);
+    if (!state) this.subscriptions.set(record.id, state = { record, shape, buffers: [], changes: undefined, stateSince: this.time, lastEventAt: undefined, eventsAfterTeardown: undefined });
+    if (state.shape !== shape) this.leaveShape(state);
+    (state.shape = shape).members.add(state);
+    // Equal inputs are kept once, which halves the memory of a crowd.
+    record.inputs = shape.record.inputs;
+    if (record.state !== (state.changes?.at(-1)?.[1] ?? 'active')) keepLast(state.changes = [...state.changes ?? [], [this.time, record.state]], HISTORY.changes);
+    if (record.buffers) this.holders.add(state);
     const hasNewEvents = (record.events ?? 0) > (state.record === record ? 0 : state.record.events ?? 0);
     if (hasNewEvents) state.lastEventAt = this.time;
     if (hasNewEvents || record.state !== state.record.state) state.stateSince = this.time;
@@ -95,15 +144,18 @@ export class Program {
     if (record.buffers || state.buffers.length > 0) recordBuffers(state.buffers, record.buffers ?? [], this.time);
   }
 
-  private endSubscription(id: number, ending: Ending): void {
+  private endSubscription(id: number, ending: Ending, time: number): void {
     const subscription = this.subscriptions.get(id);
     if (!subscription) return;
     this.subscriptions.delete(id);
+    this.holders.delete(subscription);
+    this.leaveShape(subscription);
     const { record } = subscription;
     for (const buffer of subscription.buffers) if (ending !== 'collected') buffer.record(this.time, 0);
     const streams = new Map<number, StreamState>();
     for (const { stream } of record.inputs) if (this.streams.has(stream)) streams.set(stream, this.streams.get(stream) as StreamState);
-    const past = { subscription, ending, streams };
+    const past = { subscription, ending, time, streams };
+    this.lifelines.push(past);
     this.past.set(lineOf(record), past);
     if (ending === 'collected' && (record.waits || record.state !== 'active') && this.lostSubscriptions.length < MAX_LOST) this.lostSubscriptions.push(past);
   }
@@ -112,6 +164,7 @@ export class Program {
     const state = this.streams.get(id);
     if (!state) return;
     this.streams.delete(id);
+    this.holders.delete(state);
     state.isCollected = true;
     const { closeSite, abandoned } = state.record;
     if ((closeSite !== undefined || abandoned?.how === 'unpiped' || abandoned?.how === 'unread') && this.lostStreams.length < MAX_LOST) this.lostStreams.push(state);
@@ -124,6 +177,10 @@ export class Program {
     if (known) known.count++;
     else if (this.errors.size < MAX_ERRORS) this.errors.set(key, { error, count: 1 });
   }
+}
+
+function keepLast(list: unknown[], count: number): void {
+  list.splice(0, Math.max(0, list.length - count));
 }
 
 export function lineOf({ site, library, method }: Pick<Tally, 'site' | 'library' | 'method'>): string {

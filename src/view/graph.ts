@@ -1,7 +1,7 @@
 import type { Library, Stage, SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
 import type { Verdict } from '../findings/verdict';
 import { ownName } from '../findings/words';
-import { lineOf, pendingOf, type Program, type StreamState, type SubscriptionState } from '../model/program';
+import { lineOf, pendingOf, type Program, type Shape, type StreamState, type SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
 import { STATES } from './labels';
 import type { GraphNode, ProgramView } from './snapshot';
@@ -26,7 +26,7 @@ export class Graph {
 
   build(): Pick<ProgramView, 'nodes' | 'edges'> {
     const { program } = this;
-    for (const subscription of program.subscriptions.values()) this.addLive(subscription);
+    for (const shape of program.shapes.values()) this.addLive(shape);
     for (const tally of program.tallies.values()) {
       const past = program.past.get(lineOf(tally));
       const route = past && this.routeOf(past.subscription.record, past.streams);
@@ -45,21 +45,34 @@ export class Graph {
     return { nodes: [...this.nodes.values()], edges: [...this.edges.values()] };
   }
 
-  /** The listener node that a subscription is folded into. */
-  listenerOf(subscription: SubscriptionState): GraphNode {
-    return this.routeOf(subscription.record, this.program.streams).listener;
+  /** The live subscriptions that end in a node, or pass through it. */
+  subscriptionsAt(key: string): SubscriptionState[] {
+    return [...this.program.shapes.values()].flatMap(({ record, members }) => (this.passes(record, this.program.streams, key) ? [...members] : []));
   }
 
-  private addLive(subscription: SubscriptionState): void {
-    const { record } = subscription;
-    const { listener, nodes } = this.routeOf(record, this.program.streams);
-    const finding = this.blamed.get(subscription);
-    const state = finding && LEAKS.has(finding) ? 'leaked' : record.state === 'paused' ? 'paused' : 'active';
-    for (const node of nodes) node.counts[state]++;
-    listener.finding ??= finding;
-    if (record.owner) listener.note ??= record.owner.name;
-    if (record.events !== undefined) listener.events = (listener.events ?? 0) + record.events;
-    listener.pending += pendingOf(subscription);
+  /** Whether a subscription, live or not, is drawn through a node. */
+  passes(record: SubscriptionRecord, streams: ReadonlyMap<number, StreamState>, key: string): boolean {
+    const { listener, nodes } = this.routeOf(record, streams);
+    return listener.key === key || nodes.has(this.nodes.get(key) as GraphNode);
+  }
+
+  streamsAt(key: string): StreamState[] {
+    return [...this.sourceNodes].flatMap(([stream, node]) => (node.key === key ? stream : []));
+  }
+
+  private addLive({ record: shape, members }: Shape): void {
+    const { listener, nodes } = this.routeOf(shape, this.program.streams);
+    const counts = { leaked: 0, paused: 0, active: 0 };
+    for (const subscription of members) {
+      const { record } = subscription;
+      const finding = this.blamed.get(subscription);
+      counts[finding && LEAKS.has(finding) ? 'leaked' : record.state === 'paused' ? 'paused' : 'active']++;
+      listener.finding ??= finding;
+      if (record.owner) listener.note ??= record.owner.name;
+      if (record.events !== undefined) listener.events = (listener.events ?? 0) + record.events;
+      listener.pending += pendingOf(subscription);
+    }
+    for (const node of nodes) for (const state of ['leaked', 'paused', 'active'] as const) node.counts[state] += counts[state];
   }
 
   private routeOf(record: SubscriptionRecord, streams: ReadonlyMap<number, StreamState>): Route {

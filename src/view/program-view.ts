@@ -4,8 +4,8 @@ import { ownName } from '../findings/words';
 import { totalsOf } from '../model/model';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
-import { Graph } from './graph';
-import type { BufferView, ErrorView, ProgramView } from './snapshot';
+import type { Graph } from './graph';
+import type { BufferView, CheckpointView, ErrorView, ProgramView } from './snapshot';
 
 const REASONS: Record<BufferReading['reason'], string> = {
   'no-listener': 'No listener',
@@ -18,7 +18,7 @@ const REASONS: Record<BufferReading['reason'], string> = {
   'inner-subscriptions': 'Inner subscriptions',
 };
 
-export function programView(program: Program, verdict: Verdict): ProgramView {
+export function programView(program: Program, verdict: Verdict, graph: Graph): ProgramView {
   const { id, info, time, exit, isConnected } = program;
   return {
     id,
@@ -28,9 +28,11 @@ export function programView(program: Program, verdict: Verdict): ProgramView {
     time,
     blindSpots: info.blindSpots ?? [],
     totals: totalsOf([program]),
-    ...new Graph(program, verdict.blamed).build(),
+    ...graph.build(),
     buffers: bufferViews(program, verdict),
     errors: errorViews(program),
+    checkpoints: checkpointViews(program),
+    marbles: [...program.marbles],
   };
 }
 
@@ -44,6 +46,8 @@ function bufferViews(program: Program, { blamed }: Verdict): BufferView[] {
       const known = views.get(key);
       const view: BufferView = known && known.depth >= depth && known.depth + known.peak >= depth + peak ? known : {
         key,
+        holder: 'shape' in holder ? 'subscription' : 'stream',
+        id: holder.record.id,
         title: (reading.reason !== 'operator' && source?.record.type === reading.name && ownName(program, source)) || reading.name,
         reason: REASONS[reading.reason],
         location: place?.location,
@@ -60,9 +64,26 @@ function bufferViews(program: Program, { blamed }: Verdict): BufferView[] {
       views.set(key, view);
     }
   };
-  for (const holders of [program.streams, program.subscriptions]) for (const holder of holders.values()) add(holder);
+  for (const holder of program.holders) add(holder);
   for (const { subscription, ending } of program.past.values()) if (ending !== 'collected') add(subscription);
   return [...views.values()];
+}
+
+/** For each mark, what was made from there to the next mark, or to now, and still lives. */
+function checkpointViews(program: Program): CheckpointView[] {
+  const { marks } = program;
+  const views = marks.map((time) => ({ time, lines: new Map<string, CheckpointView['lines'][number]>() }));
+  for (const { record: { site, method }, members } of marks.length > 0 ? program.shapes.values() : []) {
+    const location = program.places.get(site)?.location;
+    const key = `${method} ${location && locationKey(location)}`;
+    for (const { record: { madeAt, owner } } of members) {
+      const lines = views.findLast(({ time }) => time <= madeAt)?.lines;
+      const line = lines?.get(key) ?? { method, location, owner: owner?.name, count: 0 };
+      lines?.set(key, line);
+      line.count++;
+    }
+  }
+  return views.map(({ time, lines }) => ({ time, lines: [...lines.values()].sort((a, b) => b.count - a.count) }));
 }
 
 function errorViews(program: Program): ErrorView[] {

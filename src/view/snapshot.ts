@@ -1,18 +1,19 @@
 /** All that the editor and the inspector show. It is plain data, and small however large the program is. */
-import type { Library } from '../../instrumentation/protocol/telemetry';
+import type { Library, Marble } from '../../instrumentation/protocol/telemetry';
 import type { Finding } from '../findings/verdict';
 import type { Sample } from '../model/buffer';
 import type { Place, PlacedError } from '../model/events';
 import type { Totals } from '../model/model';
 import type { Location } from '../source/location';
 
-export type { Finding, Location, Sample, Totals };
+export type { Finding, Marble, Location, Sample, Totals };
 
 export interface Snapshot {
   programs: ProgramView[];
   findings: Finding[];
   /** What went wrong with the watching itself. */
   problems: string[];
+  isRecording?: boolean;
 }
 
 export interface ProgramView {
@@ -28,6 +29,13 @@ export interface ProgramView {
   edges: [from: string, to: string][];
   buffers: BufferView[];
   errors: ErrorView[];
+  checkpoints: CheckpointView[];
+  marbles: Marble[];
+}
+
+export interface CheckpointView {
+  time: number;
+  lines: { method: string; location: Location | undefined; owner: string | undefined; count: number }[];
 }
 
 export type State = 'leaked' | 'paused' | 'active' | 'cancelled' | 'done';
@@ -57,6 +65,9 @@ export interface GraphNode {
 
 export interface BufferView {
   key: string;
+  /** The fullest one. */
+  holder: 'stream' | 'subscription';
+  id: number;
   title: string;
   reason: string;
   location: Location | undefined;

@@ -47,6 +47,13 @@ describe('the packaged extension, used with keys and clicks', function () {
     await editor.page.locator('.statusbar-item', { hasText: 'Ln 5, Col 33' }).waitFor();
   });
 
+  it("breaks on the next listen of a chosen stream, with the user's frame in view", async () => {
+    await editor.inspector().getByRole('button', { name: 'Break on' }).click();
+    await editor.page.locator('.statusbar-item', { hasText: 'Ln 13, Col 8' }).waitFor();
+    await editor.page.screenshot({ path: join(ROOT, '.test-output/break.png') });
+    await editor.command('Debug: Continue');
+  });
+
   it('comes back whole after being hidden, and after being reloaded', async () => {
     await stopDebugging();
     await editor.inspector().locator('.status.ended').waitFor();

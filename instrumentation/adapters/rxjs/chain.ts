@@ -1,6 +1,7 @@
 // Reads a subscription's operators, sources and buffers from RxJS's own tree of subscribers, at a flush.
 import type { Probe } from '../../probe/probe';
 import type { Reading } from '../../probe/subscriptions';
+import { typeNameOf } from '../../probe/teardowns';
 import { LIMITS } from '../../protocol/constants';
 import type { BufferReading, Input, Stage } from '../../protocol/telemetry';
 import { Labelled, Linked, isSubject, type Label, type Link, type Observable, type Subject, type Subscriber } from './shapes';
@@ -80,6 +81,14 @@ export function readChain(probe: Probe, sources: Sources, root: Subscriber): Rea
     feeds: feeds && probe.streams.touch(feeds.target as never, feeds.reader),
     clue: tracked?.extra?.life?.record.disposal && clueOf(first, live),
   };
+}
+
+/** A subscriber and all of its inputs, each with its distance from the listener and the name of what it gets its values from. */
+export function subscribersOf(subscriber: Subscriber, distance = 0): { subscriber: Subscriber; distance: number; from: string }[] {
+  const first = Linked.of(subscriber)?.first;
+  const from = (first && Labelled.of(first)?.name) ?? (first && isSubject(first) ? typeNameOf(first) : 'Observable');
+  const children = distance < LIMITS.stages ? childrenOf(subscriber).slice(0, LIMITS.inputs) : [];
+  return [{ subscriber, distance, from }, ...children.flatMap((child) => subscribersOf(child, distance + 1))];
 }
 
 /** The stages that an error has just passed, from where it entered. They are stopped, and not yet released. */

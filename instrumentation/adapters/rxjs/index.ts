@@ -1,8 +1,8 @@
 import type { Origin, Probe } from '../../probe/probe';
 import { NO_SITE } from '../../probe/sites';
 import type { SubscriptionReader } from '../../probe/subscriptions';
-import { assignOwn, patch, type Method } from '../patch';
-import { errorTrail, readChain } from './chain';
+import { assignOwn, patch, tap, type Method } from '../patch';
+import { errorTrail, readChain, subscribersOf } from './chain';
 import { Names, isNamed } from './names';
 import { Labelled, Link, Linked, isSubject, type Label, type Observable, type Rxjs, type Subject, type Subscriber } from './shapes';
 import { Sources } from './sources';
@@ -15,6 +15,11 @@ function parentOf({ destination, parent }: Subscriber): object | undefined {
   if (typeof destination?._next === 'function' && destination._parentSubscriber === undefined) return destination;
   // In RxJS 6 an inner subscriber reports to the operator's own.
   return typeof parent?._next === 'function' ? parent.destination ?? parent : undefined;
+}
+
+function tapAll(root: Subscriber, when: 'before' | 'after', onValue: (distance: number, stage: string, value: unknown) => void): () => void {
+  const stops = subscribersOf(root).map(({ subscriber, distance, from }) => tap(subscriber, '_next', (value) => onValue(distance, from, value), when));
+  return () => stops.forEach((stop) => stop());
 }
 
 /** Watches RxJS 6 and 7: any number of copies, which may subscribe to each other. */
@@ -35,7 +40,11 @@ export class RxjsAdapter {
     library: 'rxjs',
     orphaned: (subscriber) => Linked.of(subscriber)?.events ?? 0,
     isOwnSource: (subscriber, owner) => Linked.of(subscriber)?.first === owner,
+    connectsLater: true,
     read: (subscriber) => readChain(this.probe, this.sources, subscriber),
+    contents: (root) => subscribersOf(root).flatMap(({ subscriber: { buffer, parent } }) => [buffer ?? parent?.buffer ?? []]),
+    trace: (root, onValue) => tapAll(root, 'before', onValue),
+    onFill: (root, onFill) => tapAll(root, 'after', onFill),
   };
 
   private readonly served = (): Origin | undefined => {
@@ -88,6 +97,8 @@ export class RxjsAdapter {
         adapter.starting &&= starting;
         if (adapter.sharedSubject !== this) adapter.sharedSubject = sharedSubject;
         probe.serving = serving;
+        const tracked = probe.inspection.armed && Linked.of(subscriber)?.first === this ? Linked.of(subscriber)?.tracked : undefined;
+        if (tracked) probe.guard(() => probe.inspection.notice('listen', tracked));
       }
     });
   }

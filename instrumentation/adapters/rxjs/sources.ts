@@ -4,7 +4,7 @@ import type { StreamReader, StreamReading } from '../../probe/streams';
 import type { Tracked } from '../../probe/subscriptions';
 import { typeNameOf } from '../../probe/teardowns';
 import type { BufferReading } from '../../protocol/telemetry';
-import { assignOwn, type Method } from '../patch';
+import { assignOwn, tap, type Method } from '../patch';
 import { Labelled, Linked, isSubject, type Label, type Observable, type Rxjs, type Subject, type Subscriber } from './shapes';
 
 /** By this event, a producer that is called from a timer is taken to repeat. */
@@ -41,6 +41,12 @@ export class Sources {
       return (subject as Subject).isStopped || buffer?.limit !== undefined ? 'never' : buffer ? 'now' : 'later';
     },
     read: (source) => (isSubject(source) ? this.readSubject(source) : this.readCold(source)),
+    contents(source) {
+      const { _buffer, _events = [], _windowTime = Infinity } = source as Subject;
+      if (_windowTime === Infinity) return [_buffer ?? _events];
+      return [_buffer?.filter((_, index) => index % 2 === 0) ?? _events.map((event) => (event as { value: unknown }).value)];
+    },
+    onFill: (source, onFill) => (isSubject(source) ? tap(source, 'next', onFill, 'after') : (): void => undefined),
   };
 
   /** Learns where subjects and observables are made, from an assignment that their constructors make. */

@@ -6,6 +6,11 @@ const BRIDGE = `globalThis[Symbol.for('${BRIDGE_KEY}')]`;
 
 const GROUP = 'streamscope';
 
+/** Whether a real debugger can attach. */
+export function isDebugged(): boolean {
+  return process.features.inspector && (require('node:inspector') as typeof import('node:inspector')).url() !== undefined;
+}
+
 type OnHit = (self: unknown) => void;
 
 /**

@@ -7,7 +7,7 @@ import type { Probe } from '../probe';
 import type { Tracked } from '../subscriptions';
 import { MAY_HAVE_TEARDOWN, teardownsOf, typeNameOf, type Teardown } from '../teardowns';
 import { afterThisTask, weakRef } from '../weak';
-import { SilentDebugger, type Position } from './debugger';
+import { SilentDebugger, isDebugged, type Position } from './debugger';
 
 /**
  * While a debugger is on, V8 runs promises slower, and each hit costs about 0.1 ms. So it is on for this much
@@ -82,8 +82,7 @@ export class OwnerFinder {
   private clocks(): { time: number; cpu: number } {
     const { user, system } = cpuUsage();
     // Under a real debugger the program is slow already, and only the hits are ours.
-    const isDebugged = (require('node:inspector') as typeof import('node:inspector')).url() !== undefined;
-    return { time: this.probe.host.now(), cpu: isDebugged ? 0 : (user + system) / 1000 };
+    return { time: this.probe.host.now(), cpu: isDebugged() ? 0 : (user + system) / 1000 };
   }
 
   private start(): SilentDebugger | undefined {

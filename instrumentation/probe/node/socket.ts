@@ -6,6 +6,7 @@ import type { Transport } from '../host';
 
 /** How long an ending program waits for a collector that takes nothing. */
 const PATIENCE_MS = 1000;
+const MAX_COMMAND_LENGTH = 256 * 1024;
 
 // Taken now, because a program's tests may mock `fs` later.
 const [open, write, close] = [openSync, writeSync, closeSync];
@@ -17,6 +18,8 @@ const { stringify } = JSON;
  */
 export class SocketTransport implements Transport {
   isOpen = true;
+  onLine?: (line: string) => void;
+  private partLine = '';
   private descriptor: number | undefined;
   private socket: Socket | undefined;
   private readonly backlog: Buffer[] = [];
@@ -70,10 +73,16 @@ export class SocketTransport implements Transport {
   private connectSocket(): number {
     const { Socket: NetSocket } = require('node:net') as typeof import('node:net');
     const socket = (this.socket = new NetSocket());
-    socket.on('error', () => this.shut()).on('end', () => this.shut()).connect(this.address).unref().resume();
+    socket.on('error', () => this.shut()).on('end', () => this.shut()).on('data', (chunk: Buffer) => this.take(chunk.toString())).connect(this.address).unref();
     const descriptor = (socket as unknown as { _handle?: { fd?: number } })._handle?.fd ?? -1;
     if (descriptor < 0) throw new Error('The socket has no descriptor.');
     return descriptor;
+  }
+
+  private take(text: string): void {
+    const lines = (this.partLine + text).split('\n');
+    this.partLine = (lines.pop() as string).slice(0, MAX_COMMAND_LENGTH);
+    for (const line of lines) this.onLine?.(line);
   }
 
   private shut(): void {

@@ -6,12 +6,14 @@ const MAX_UNSENT_BYTES = 1024 * 1024;
 
 /** A page's way to the collector. */
 export class PageTransport implements Transport {
+  onLine?: (line: string) => void;
   private readonly socket: WebSocket;
   private readonly early: string[];
 
   constructor(address: string, hello: Hello) {
     this.early = [JSON.stringify(hello)];
     this.socket = new WebSocket(address);
+    this.socket.onmessage = ({ data }): void => this.onLine?.(String(data));
     this.socket.onopen = (): void => this.early.splice(0).forEach((line) => this.send(line));
   }
 

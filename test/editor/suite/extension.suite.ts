@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -80,6 +80,17 @@ describe('in VS Code', () => {
     await vscode.workspace.fs.writeFile(uriOf('recover-now'), new Uint8Array());
     await until('it to clear', () => diagnostics(uriOf('recovers.mjs')).length === 0);
     assert.ok(vscode.debug.activeDebugSession);
+  });
+
+  it('a run is saved as a recording, which opens in an inspector of its own', async () => {
+    await launch('ticker.mjs', { args: ['60'] });
+    await squiggle(uriOf('ticker.mjs'));
+    await run('streamscope.saveRecording', uriOf('saved.streamscope'));
+    const cli = join(vscode.extensions.getExtension('streamscope.streamscope').extensionPath, 'dist/cli.cjs');
+    const { stdout, stderr } = spawnSync(process.execPath, [cli, 'report', uriOf('saved.streamscope').fsPath], { encoding: 'utf8', env: { ELECTRON_RUN_AS_NODE: '1' } });
+    assert.match(stderr + stdout, /^outlived-owner: TickerView/);
+    await run('vscode.open', uriOf('saved.streamscope'));
+    await until('its editor', () => vscode.window.tabGroups.activeTabGroup.activeTab?.input.viewType === 'streamscope.recording');
   });
 
   it('a launch keeps its own NODE_OPTIONS, also from an env file', async () => {

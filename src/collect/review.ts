@@ -1,0 +1,50 @@
+import { judge, type Verdict } from '../findings/verdict';
+import type { Program } from '../model/program';
+import { Graph } from '../view/graph';
+import { Moments } from '../view/moments';
+import { programView } from '../view/program-view';
+import type { ProgramView } from '../view/snapshot';
+
+/** For the live view, a verdict is used again until it is this many times as old as it was slow. */
+const VERDICT_REUSE = 10;
+
+/** What has been worked out about one program, each part when it is first needed after a change. */
+export class Review {
+  readonly moments = new Moments();
+  private judged: { verdict: Verdict; usableUntil: number } | undefined;
+  private isJudged = false;
+  private drawn: { graph: Graph; view: ProgramView } | undefined;
+  private changedAt = performance.now();
+
+  constructor(readonly program: Program) {}
+
+  /** The program's clock, which has gone on since its last batch. */
+  get now(): number {
+    return Math.round(this.program.time + (this.program.isConnected ? performance.now() - this.changedAt : 0));
+  }
+
+  changed({ isBatch }: { isBatch: boolean }): void {
+    if (isBatch) this.changedAt = performance.now();
+    this.isJudged = false;
+    this.drawn = undefined;
+  }
+
+  verdict({ mayBeOld = false } = {}): Verdict {
+    const start = performance.now();
+    const isUsable = this.isJudged || (mayBeOld && this.program.isConnected && start < (this.judged?.usableUntil ?? 0));
+    if (this.judged && isUsable) return this.judged.verdict;
+    const verdict = judge(this.program);
+    this.judged = { verdict, usableUntil: start + (performance.now() - start) * VERDICT_REUSE };
+    this.isJudged = true;
+    return verdict;
+  }
+
+  draw(): { graph: Graph; view: ProgramView } {
+    if (this.drawn) return this.drawn;
+    const verdict = this.verdict({ mayBeOld: true });
+    const graph = new Graph(this.program, verdict.blamed);
+    this.drawn = { graph, view: programView(this.program, verdict, graph) };
+    this.moments.add(this.drawn.view);
+    return this.drawn;
+  }
+}

@@ -1,0 +1,39 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import * as vscode from 'vscode';
+import { BREAK_FUNCTION } from '../../instrumentation/protocol/commands';
+import { isUserFile } from '../../instrumentation/protocol/files';
+
+const STEP_MS = 30;
+
+interface Frame {
+  readonly id: number;
+  readonly name: string;
+  readonly source?: { readonly path?: string };
+}
+
+/** A break stops inside the agent. There is no call that selects a frame, so this walks down to the user's. */
+export function showUsersFrame(): vscode.Disposable {
+  const walking = new Set<string>();
+  return vscode.debug.onDidChangeActiveStackItem(async (item) => {
+    if (!(item instanceof vscode.DebugStackFrame) || !item.session.type.includes('node') || walking.has(item.session.id)) return;
+    const { session, threadId, frameId } = item;
+    walking.add(session.id);
+    try {
+      const { stackFrames: frames } = await session.customRequest('stackTrace', { threadId, levels: 60 }) as { stackFrames: Frame[] };
+      const [top] = frames;
+      const stop = `${session.id} ${top?.id}`;
+      // The user may go back up to look, and is then left there.
+      if (top?.id !== frameId || !top.name.endsWith(BREAK_FUNCTION) || walking.has(stop)) return;
+      walking.add(stop);
+      const wanted = frames.find(({ source }) => source?.path !== undefined && !source.path.startsWith('<') && isUserFile(source.path));
+      for (let steps = 0; wanted && steps < frames.length && (vscode.debug.activeStackItem as vscode.DebugStackFrame | undefined)?.frameId !== wanted.id; steps++) {
+        await vscode.commands.executeCommand('workbench.action.debug.callStackDown');
+        await sleep(STEP_MS);
+      }
+    } catch {
+      // The program has gone on.
+    } finally {
+      walking.delete(session.id);
+    }
+  });
+}
