@@ -76,7 +76,7 @@ function NodeBox({ node, x, y, isSelected, select }: { node: GraphNode; x: numbe
   };
   const traffic = pending > 0 ? `${number(pending)} pending` : events ? counted(events, 'event') : '';
   return (
-    <button class={`node ${role} ${state}`} style={{ left: x, top: y, ...NODE_SIZES[role] }} aria-pressed={isSelected} title={`${title}: ${countsText(node)}`} onClick={onClick}>
+    <button class={`node ${role} ${state}`} style={{ left: x, top: y, ...NODE_SIZES[role] }} aria-pressed={isSelected} title={[`${title}: ${countsText(node)}`, note].filter(Boolean).join('\n')} onClick={onClick}>
       <span class="row">
         <span class="title">{title}</span>
         {role === 'stage' ? location && <span class="faint">:{location.line}</span> : live > 0 && <span class="badge">{number(live)}</span>}

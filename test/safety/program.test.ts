@@ -53,7 +53,8 @@ describe('a watched program', () => {
 import { setTimeout as sleep } from 'node:timers/promises';
 const bus = new EventEmitter().setMaxListeners(0);
 `, {
-    'is judged the same when it freezes the prototypes': `for (const type of [Object, Array, Function, Promise, Error, Map, Set, EventEmitter, EventTarget]) Object.freeze(type.prototype);
+    'is judged the same when it freezes the prototypes': `console.log('loads what it needs first');
+      for (const type of [Object, Array, Function, Promise, Error, Map, Set, EventEmitter, EventTarget]) Object.freeze(type.prototype);
       const { Subject } = await import('rxjs').catch(() => ({}));
       console.log(Subject && new Subject().subscribe().closed);
       ${LEAK}`,

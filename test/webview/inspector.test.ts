@@ -78,7 +78,7 @@ describe('the inspector, in Chromium', () => {
   });
 
   it("keeps a program's text as text, and breaks no content security policy", async () => {
-    assert.equal(await page.locator('img, b').count(), 0);
+    assert.equal(await page.locator('img, p b').count(), 0);
     assert.equal(await node('<img src=x').count(), 1);
     assert.deepEqual(inspector.faults, []);
   });

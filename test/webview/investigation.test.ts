@@ -89,7 +89,7 @@ describe('looking into a program, in Chromium', () => {
 
   it('shows the ends of a buffer, and runs no getter', async () => {
     const inside = async (name: string) => {
-      const row = page.locator('.buffers tr', { hasText: name });
+      const row = page.locator('.buffers tr', { has: page.locator('strong', { hasText: name }) });
       await row.getByRole('button', { name: 'Look inside' }).click();
       await row.locator('code').first().waitFor();
       return row.locator('code').allTextContents();
@@ -129,7 +129,7 @@ describe('looking into a program, in Chromium', () => {
 
   it('filters by name, file, state and library', async () => {
     const titles = async () => (await page.locator('.node .title').allTextContents()).sort().join();
-    const shows = (expected: string) => until(expected, async () => await titles() === expected);
+    const shows = (expected: string) => until(expected, async () => await titles() === expected).catch(async () => assert.equal(await titles(), expected));
     await page.getByRole('searchbox').fill('held');
     await shows('held,prices');
     await page.getByRole('searchbox').fill('other.ts');

@@ -1,15 +1,18 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import type { Socket } from 'node:net';
+import { clearInterval, setInterval } from 'node:timers';
 import { clipText } from '../../protocol/clip';
 import type { Failure, Hello } from '../../protocol/telemetry';
 import type { Transport } from '../host';
 
 /** How long an ending program waits for a collector that takes nothing. */
 const PATIENCE_MS = 1000;
+const CONNECT_CHECK_MS = 200;
+const MAX_IDLE_CHECKS = 10;
 const MAX_COMMAND_LENGTH = 256 * 1024;
 
-// Taken now, because a program's tests may mock `fs` later.
-const [open, write, close] = [openSync, writeSync, closeSync];
+// Taken now, because a program's tests may mock `fs` or the timers later.
+const [open, write, close, repeat, stop] = [openSync, writeSync, closeSync, setInterval, clearInterval];
 const { stringify } = JSON;
 
 /**
@@ -20,6 +23,7 @@ export class SocketTransport implements Transport {
   isOpen = true;
   onLine?: (line: string) => void;
   private partLine = '';
+  private idleChecks = 0;
   private descriptor: number | undefined;
   private socket: Socket | undefined;
   private readonly backlog: Buffer[] = [];
@@ -41,6 +45,7 @@ export class SocketTransport implements Transport {
     try {
       for (let [chunk] = this.backlog; chunk && this.descriptor !== undefined; [chunk] = this.backlog) {
         const written = write(this.descriptor, chunk);
+        this.idleChecks = 0;
         if (written < chunk.length) this.backlog[0] = chunk.subarray(written);
         else this.backlog.shift();
       }
@@ -76,7 +81,19 @@ export class SocketTransport implements Transport {
     socket.on('error', () => this.shut()).on('end', () => this.shut()).on('data', (chunk: Buffer) => this.take(chunk.toString())).connect(this.address).unref();
     const descriptor = (socket as unknown as { _handle?: { fd?: number } })._handle?.fd ?? -1;
     if (descriptor < 0) throw new Error('The socket has no descriptor.');
+    this.giveUpIfStuck(socket);
     return descriptor;
+  }
+
+  /**
+   * Node calls a socket connected once it is writable, and until then keeps the program alive, `unref` or not.
+   * If we fill the socket first and nobody reads it, that would be for ever.
+   */
+  private giveUpIfStuck(socket: Socket): void {
+    const timer = repeat(() => {
+      if (!socket.connecting) stop(timer);
+      else if (++this.idleChecks > MAX_IDLE_CHECKS) this.shut();
+    }, CONNECT_CHECK_MS).unref();
   }
 
   private take(text: string): void {
