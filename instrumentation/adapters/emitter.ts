@@ -53,7 +53,7 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
   const adding = (original: Method): Method => function add(this: EventEmitter, type: unknown, handler: Handler): unknown {
     const result: unknown = original.call(this, type, handler);
     try {
-      if (!probe.isOn || !isWorthALook(this, type)) return result;
+      if (!probe.isOn || probe.isFlushing || !isWorthALook(this, type)) return result;
       const listener = unwrapped(handler);
       const site = probe.sampler.siteOf(add, type, listener, isAskedFor);
       if (site !== NO_SITE) track(probe, new Listener(probe, this, type, listener), reader, listener === handler ? 'on' : 'once', site);
@@ -78,6 +78,7 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
 
   // Every emitter's constructor calls this.
   after<object>(probe, EventEmitter, 'init', (emitter, _args, _result, entry) => {
+    if (probe.isFlushing) return;
     if (isNodeStream(emitter)) streams.born(emitter, entry);
     else probe.streams.born(emitter, probe.sampler.sample(entry, emitter.constructor, BIRTH_COST, emitter));
   });

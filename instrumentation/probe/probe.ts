@@ -34,6 +34,8 @@ export class Probe {
   readonly inspection: Inspection;
   /** False once the probe has failed or the collector has gone. Adapters then only pass calls through. */
   isOn = true;
+  /** What is made meanwhile, such as the socket to the collector, is ours, whoever is on the stack. */
+  isFlushing = false;
   /** Asked for the owner of each subscription that no `Scope` claims. */
   findOwner: ((tracked: Tracked) => void) | undefined;
   /** The source that is starting up right now. What subscribes meanwhile does so on its behalf. */
@@ -44,7 +46,6 @@ export class Probe {
   private dropped = 0;
   private lastFlush = 0;
   private lastSend = 0;
-  private isFlushing = false;
 
   constructor(readonly host: Host, private readonly transport: Transport) {
     this.inspection = new Inspection(this, this.outbox);

@@ -9,11 +9,6 @@ export class LineSplitter {
 
   constructor(public maxBytes: number) {}
 
-  /** Whether the input so far ends in the middle of a line. */
-  get isMidLine(): boolean {
-    return this.size > 0;
-  }
-
   *push(chunk: Buffer): Generator<string> {
     for (let start = 0; start < chunk.length;) {
       const end = chunk.indexOf(NEWLINE, start);

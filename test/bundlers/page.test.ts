@@ -88,7 +88,7 @@ describe('the bundler plugins', () => {
         const cards = inspector.page.locator('.finding');
         await until('two findings', async () => await cards.count() >= 2);
         await app.waitForTimeout(700);
-        assert.deepEqual((await cards.locator('.card-head .link').allTextContents()).sort(), ['.subscribe((price)', 'notes.stream'].map((text) => `app.ts:${lineOf(APP, text)}`));
+        assert.deepEqual((await cards.locator('.card-head a.link').allTextContents()).sort(), ['.subscribe((price)', 'notes.stream'].map((text) => `app.ts:${lineOf(APP, text)}`));
         assert.match((await cards.allTextContents()).sort()[0], /Ticker was disposed.*events since/);
         assert.equal(await inspector.page.locator('.node.stage', { hasText: 'map' }).count(), 1);
         assert.deepEqual(errors, []);

@@ -41,7 +41,7 @@ describe('a Dart program under streamscope run', () => {
       await shared.first; await wait(1000); exit(0);`)}`,
     'a timer runs on behind a cancelled controller': main(`final ticks = StreamController<int>(); // orphaned-source
       ticks.onListen = () => Timer.periodic(const Duration(milliseconds: 20), (_) => ticks.add(1));
-      await ticks.stream.first; await wait(1200); exit(0);`),
+      await ticks.stream.first; await wait(3000); exit(0);`),
     'a controller with no listener grows': main(`final log = StreamController<int>();
       await repeat(110, (_) { for (var i = 0; i < 20; i++) { log.add(i); } }); // buffer-growth`),
     'a paused broadcast listener grows': { message: /^2,200 events.*listener is paused/, source: main(`bus.stream.where((_) => true).listen((_) {}).pause();
