@@ -4,8 +4,9 @@ import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { buildLibrary } from './build-library.mjs';
+import { writeNotices } from './notices.mjs';
 
-const node = { bundle: true, platform: 'node', format: 'cjs', target: 'node20', logLevel: 'warning', outdir: 'dist', outExtension: { '.js': '.cjs' }, loader: { '.dart': 'text' } };
+const node = { bundle: true, metafile: true, platform: 'node', format: 'cjs', target: 'node20', logLevel: 'warning', outdir: 'dist', outExtension: { '.js': '.cjs' }, loader: { '.dart': 'text' } };
 
 /** Each entry that needs the agent loads the one copy, and only when it is needed. */
 const sharedAgent = {
@@ -26,7 +27,7 @@ const sharedParser = {
 };
 
 rmSync('dist', { recursive: true, force: true });
-await Promise.all([
+const built = await Promise.all([
   buildLibrary(),
   build({ ...node, entryPoints: { 'streamscope-agent': 'instrumentation/agent/node.ts' } }),
   build({ ...node, entryPoints: { 'streamscope-register': 'instrumentation/agent/register.ts' }, plugins: [sharedAgent] }),
@@ -36,9 +37,10 @@ await Promise.all([
   build({ ...node, entryPoints: { typescript: 'typescript' }, minify: true, external: ['source-map-support'] }),
   build({ ...node, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' }, plugins: [sharedParser] }),
   build({ ...node, entryPoints: { extension: 'src/editor/extension.ts', engine: 'src/collect/engine-worker.ts' }, external: ['vscode'] }),
-  build({ bundle: true, minify: true, target: 'chrome123', logLevel: 'warning', entryPoints: [{ in: 'webview/main.tsx', out: 'inspector' }, { in: 'webview/styles/index.css', out: 'inspector' }], outdir: 'dist' }),
+  build({ bundle: true, metafile: true, minify: true, target: 'chrome123', logLevel: 'warning', entryPoints: [{ in: 'webview/main.tsx', out: 'inspector' }, { in: 'webview/styles/index.css', out: 'inspector' }], outdir: 'dist' }),
 ]);
 chmodSync('dist/cli.cjs', 0o755);
+writeNotices(built.flatMap((each) => Object.keys(each?.metafile?.inputs ?? {})));
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '-p', 'scripts/tsconfig.types.json'], { stdio: 'inherit' });
 }

@@ -17,6 +17,9 @@ async function main() {
     await until('the squiggle', async () => (await editor.squiggledLines()).length > 0);
     await page.waitForTimeout(3000);
     await page.screenshot({ path: join(ROOT, 'docs/images/editor.png') });
+    await editor.inspector().locator('.node.listener').first().click();
+    await editor.inspector().locator('.chain').waitFor();
+    await editor.inspector().locator('.why').screenshot({ path: join(ROOT, 'docs/images/why-alive.png') });
   } finally {
     await editor.stop();
   }
