@@ -11,6 +11,13 @@ interface Frame {
   readonly source?: { readonly path?: string };
 }
 
+/** Each step opens its frame's file, often on top of the inspector. A tab that the user has kept open stays. */
+async function closePreviewsOf(frames: Frame[]): Promise<void> {
+  const passed = new Set(frames.map(({ source }) => source?.path));
+  const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs);
+  await vscode.window.tabGroups.close(tabs.filter(({ input, isPreview }) => isPreview && input instanceof vscode.TabInputText && passed.has(input.uri.fsPath)), true);
+}
+
 /** A break stops inside the agent. There is no call that selects a frame, so this walks down to the user's. */
 export function showUsersFrame(): vscode.Disposable {
   const walking = new Set<string>();
@@ -30,6 +37,7 @@ export function showUsersFrame(): vscode.Disposable {
         await vscode.commands.executeCommand('workbench.action.debug.callStackDown');
         await sleep(STEP_MS);
       }
+      if (wanted) await closePreviewsOf(frames.slice(0, frames.indexOf(wanted)));
     } catch {
       // The program has gone on.
     } finally {

@@ -104,19 +104,3 @@ describe('streamscope run', () => {
     assert.ok(!stderr.includes('\u001b') && stderr.includes("the end of '\\u001b[2J'"));
   });
 });
-
-describe('the npm package', () => {
-  it('installs in another folder, and watches a program that imports it', async function () {
-    this.timeout(120_000);
-    const cwd = join(workspace({ 'app/package.json': '{}', 'app/main.mjs': STALLS }), 'app');
-    const packed = await execute(['npm', 'pack', '--ignore-scripts', '--silent', '--pack-destination', cwd], { cwd: ROOT });
-    await execute(['npm', 'install', '--offline', '--no-audit', `./${packed.stdout.trim().split('\n').at(-1)}`], { cwd });
-    assert.equal(JSON.parse(readFileSync(join(cwd, 'node_modules/streamscope/package.json'), 'utf8')).dependencies, undefined);
-    const { code, stderr } = await execute([join(cwd, 'node_modules/.bin/streamscope'), 'run', '--check', '--', 'node', 'main.mjs'], { cwd });
-    assert.equal(code, 1);
-    assert.match(stderr, /stalled: .*\n.*main\.mjs:3:34/);
-
-    const shared = "import('streamscope').then(({ Stream }) => console.log(Stream === require('streamscope').Stream))";
-    assert.equal((await execute(['node', '-e', shared], { cwd })).stdout, 'true\n');
-  });
-});

@@ -50,6 +50,7 @@ describe('the packaged extension, used with keys and clicks', function () {
   it("breaks on the next listen of a chosen stream, with the user's frame in view", async () => {
     await editor.inspector().getByRole('button', { name: 'Break on' }).click();
     await editor.page.locator('.statusbar-item', { hasText: 'Ln 13, Col 8' }).waitFor();
+    await editor.page.locator('.tab', { hasText: '.cjs' }).waitFor({ state: 'detached' });
     await editor.page.screenshot({ path: join(ROOT, '.test-output/break.png') });
     await editor.command('Debug: Continue');
   });

@@ -54,10 +54,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const bus = new EventEmitter().setMaxListeners(0);
 `, {
     'is judged the same when it freezes the prototypes': `console.log('loads what it needs first');
-      for (const type of [Object, Array, Function, Promise, Error, Map, Set, EventEmitter, EventTarget]) Object.freeze(type.prototype);
+      for (const type of [Object, Array, Function, Promise, Error, Map, Set, EventTarget]) Object.freeze(type.prototype);
       const { Subject } = await import('rxjs').catch(() => ({}));
       console.log(Subject && new Subject().subscribe().closed);
       ${LEAK}`,
+    // Node itself can make no socket after this, so there is nothing to judge.
+    'runs the same when it freezes the prototype of emitters': `console.log('loads what it needs first');
+      Object.freeze(EventEmitter.prototype);
+      bus.on('x', console.log); await sleep(300); bus.emit('x', 'heard');`,
     'is judged the same when it fakes the timers and clocks': `Object.assign(globalThis, { setTimeout: null, setInterval: null, queueMicrotask: null });
       Date.now = performance.now = process.hrtime = () => 0;
       ${LEAK}`,
