@@ -2,10 +2,9 @@
 import { join } from 'node:path';
 import { startEditor } from '../test/support/code-server';
 import { exampleProject } from '../test/support/example-project';
-import { until } from '../test/support/until';
 import { ROOT } from '../test/support/workspace';
 
-async function main() {
+async function main(): Promise<void> {
   const editor = await startEditor(exampleProject(), { vsix: join(ROOT, 'streamscope.vsix'), settings: { 'window.title': 'Streamscope', 'debug.toolBarLocation': 'commandCenter' } });
   try {
     const { page } = editor;
@@ -14,7 +13,7 @@ async function main() {
     await page.locator('.activitybar [aria-label^="Streamscope"]').first().click();
     await editor.showInspector();
     await page.keyboard.press('F5');
-    await until('the squiggle', async () => (await editor.squiggledLines()).length > 0);
+    await editor.inspector().locator('.finding').waitFor();
     await page.waitForTimeout(3000);
     await page.screenshot({ path: join(ROOT, 'docs/images/editor.png') });
     await editor.inspector().locator('.node.listener').first().click();

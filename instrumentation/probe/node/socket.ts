@@ -1,18 +1,20 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { clearInterval, setInterval } from 'node:timers';
+import { clearInterval, setInterval, setTimeout } from 'node:timers';
 import { clipText } from '../../protocol/clip';
 import type { Failure, Hello } from '../../protocol/telemetry';
 import type { Transport } from '../host';
 
 /** How long an ending program waits for a collector that takes nothing. */
 const PATIENCE_MS = 1000;
+/** A socket takes only 200 kB at a time, so a backlog cannot wait for the next flush. */
+const MAX_RETRY_MS = 8;
 const CONNECT_CHECK_MS = 200;
 const MAX_IDLE_CHECKS = 10;
 const MAX_COMMAND_LENGTH = 256 * 1024;
 
 // Taken now, because a program's tests may mock `fs` or the timers later.
-const [open, write, close, repeat, stop] = [openSync, writeSync, closeSync, setInterval, clearInterval];
+const [open, write, close, later, repeat, stop] = [openSync, writeSync, closeSync, setTimeout, setInterval, clearInterval];
 const { stringify } = JSON;
 
 /**
@@ -24,6 +26,8 @@ export class SocketTransport implements Transport {
   onLine?: (line: string) => void;
   private partLine = '';
   private idleChecks = 0;
+  private retryMs = 1;
+  private isRetryDue = false;
   private descriptor: number | undefined;
   private socket: Socket | undefined;
   private readonly backlog: Buffer[] = [];
@@ -46,11 +50,13 @@ export class SocketTransport implements Transport {
       for (let [chunk] = this.backlog; chunk && this.descriptor !== undefined; [chunk] = this.backlog) {
         const written = write(this.descriptor, chunk);
         this.idleChecks = 0;
+        this.retryMs = 1;
         if (written < chunk.length) this.backlog[0] = chunk.subarray(written);
         else this.backlog.shift();
       }
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') this.shut();
+      else this.retrySoon();
     }
     return this.backlog.length === 0;
   }
@@ -63,6 +69,16 @@ export class SocketTransport implements Transport {
       [head] = this.backlog;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
+  }
+
+  private retrySoon(): void {
+    if (this.isRetryDue) return;
+    this.isRetryDue = true;
+    later(() => {
+      this.isRetryDue = false;
+      this.retryMs = Math.min(this.retryMs * 2, MAX_RETRY_MS);
+      this.catchUp();
+    }, this.retryMs).unref();
   }
 
   private connect(): void {
