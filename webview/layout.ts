@@ -8,6 +8,9 @@ export const NODE_SIZES: Record<GraphNode['role'], { width: number; height: numb
   listener: { width: 188, height: 64 },
 };
 
+/** In the middle of more nodes than this, a source would be off the screen. */
+const MAX_CENTRED = 12;
+
 /** Nodes that are connected to each other. */
 export interface Cluster {
   readonly nodes: GraphNode[];
@@ -53,7 +56,7 @@ export function layOut({ nodes, edges }: Cluster, availableWidth: number): Layou
 }
 
 function arrange(nodes: GraphNode[], edges: ProgramView['edges'], direction: 'LR' | 'TB'): Layout {
-  const graph = new graphlib.Graph().setGraph({ rankdir: direction, nodesep: 12, ranksep: direction === 'LR' ? 36 : 26, marginx: 3, marginy: 3 });
+  const graph = new graphlib.Graph().setGraph({ ...(nodes.length > MAX_CENTRED && { align: 'UL' }), rankdir: direction, nodesep: 12, ranksep: direction === 'LR' ? 36 : 26, marginx: 3, marginy: 3 });
   // Sorted, so that the same nodes get the same places in whatever order they came.
   for (const { key, role } of [...nodes].sort((a, b) => a.key.localeCompare(b.key, 'en', { numeric: true }))) graph.setNode(key, { ...NODE_SIZES[role] });
   for (const [from, to] of [...edges].sort()) graph.setEdge(from, to, {});

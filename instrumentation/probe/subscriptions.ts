@@ -45,6 +45,8 @@ interface Line {
   readonly reader: SubscriptionReader<never>;
   readonly table: Subscriptions;
   isChanged: boolean;
+  /** The last flush in which one of its subscriptions got a record. */
+  listedIn: number;
 }
 
 /** The probe's note of one subscription. It gets an id, and a record, only if it lives until the next flush. */
@@ -92,6 +94,13 @@ export class Tracked {
 /** A loop that never yields must not grow the list of young subscriptions without bound. */
 const COMPACT_EVERY = 512;
 
+/**
+ * A collector takes some tens of thousands of records a second. Past this credit, each line still lists one new
+ * subscription in each flush, and the others are counted in its tally until their turn comes.
+ */
+const FULL_CREDIT = 30_000;
+const CREDIT_PER_FLUSH = 500;
+
 /** All live subscriptions. */
 export class Subscriptions {
   readonly urgent = new Set<Tracked>();
@@ -104,6 +113,9 @@ export class Subscriptions {
   private readonly lines = new Map<Site, Line[]>();
   private changedLines: Line[] = [];
   private lastId = 0;
+  private flushes = 0;
+  private credit = FULL_CREDIT;
+  private readonly crowded = new Set<Line>();
 
   constructor(private readonly outbox: Outbox, private readonly now: () => number, private readonly inspection: Inspection) {}
 
@@ -165,13 +177,10 @@ export class Subscriptions {
     this.urgent.clear();
     this.young = [];
     this.settled = 0;
-    this.compactAt = COMPACT_EVERY;
 
     for (const tracked of urgent) this.report(tracked);
-    for (const tracked of young) {
-      const target = this.liveTarget(tracked);
-      if (!target) continue;
-      this.weaken(tracked, target);
+    const listed = this.choose(young, deadline === Infinity);
+    for (const tracked of listed) {
       tracked.id = ++this.lastId;
       this.old.items.add(tracked);
       this.report(tracked);
@@ -181,7 +190,7 @@ export class Subscriptions {
       const hasTime = this.now() < deadline;
       if (hasTime) this.report(tracked);
       else this.liveTarget(tracked);
-      return hasTime || visited < young.length * 2;
+      return hasTime || visited < listed.length * 2;
     });
 
     for (const line of this.changedLines.splice(0)) {
@@ -206,6 +215,39 @@ export class Subscriptions {
       eventsAtDisposal: extra?.eventsAtDisposal,
       ...tracked.reader.read(target as never, tracked),
     };
+  }
+
+  /** The young ones that get a record now. The newest go first, so that growth shows at once. The others stay young. */
+  private choose(young: Tracked[], takesAll: boolean): Tracked[] {
+    const [chosen, left]: [Tracked[], Tracked[]] = [[], []];
+    this.flushes++;
+    this.credit = Math.min(FULL_CREDIT, Math.max(0, this.credit) + CREDIT_PER_FLUSH);
+    for (const line of this.crowded) {
+      line.tally.unlisted = undefined;
+      this.markChanged(line);
+    }
+    this.crowded.clear();
+    for (let at = young.length - 1; at >= 0; at--) {
+      const tracked = young[at] as Tracked;
+      const target = this.liveTarget(tracked);
+      if (!target) continue;
+      const { line } = tracked;
+      this.weaken(tracked, target);
+      // One with an owner or a wait may be a finding by itself.
+      if (takesAll || tracked.extra || line.listedIn !== this.flushes || this.credit-- > 0) {
+        line.listedIn = this.flushes;
+        chosen.push(tracked);
+      } else {
+        if (line.tally.unlisted === undefined) this.markChanged(line);
+        this.crowded.add(line);
+        line.tally.unlisted = (line.tally.unlisted ?? 0) + 1;
+        left.push(tracked);
+      }
+    }
+    this.young = left.reverse().concat(this.young);
+    this.settled = left.length;
+    this.compactAt = left.length * 2 + COMPACT_EVERY;
+    return chosen.reverse();
   }
 
   private report(tracked: Tracked): void {
@@ -257,7 +299,7 @@ export class Subscriptions {
     if (!lines) this.lines.set(site, lines = []);
     for (const line of lines) if (line.reader === reader && line.tally.method === method) return line;
     const tally: Tally = { site: site.id, library: reader.library, method, listened: 0, cancelled: 0, done: 0, errored: 0, collected: 0, longestLife: 0 };
-    const line: Line = { site, tally, reader, table: this, isChanged: false };
+    const line: Line = { site, tally, reader, table: this, isChanged: false, listedIn: 0 };
     lines.push(line);
     return line;
   }

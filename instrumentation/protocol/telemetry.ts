@@ -126,6 +126,8 @@ const tally = v.object({
   collected: count,
   /** The longest that one lived before it ended. */
   longestLife: time,
+  /** Live, but with no record yet, because too many are being made. */
+  unlisted: v.optional(count),
 });
 
 export const errorText = v.object({ type: name, message: text, stack: v.optional(text) });

@@ -29,7 +29,10 @@ export class Model {
 export function totalsOf(programs: Iterable<Program>): Totals {
   const totals: Totals = { listened: 0, live: 0, pending: 0, dropped: 0 };
   for (const program of programs) {
-    for (const { listened } of program.tallies.values()) totals.listened += listened;
+    for (const { listened, unlisted = 0 } of program.tallies.values()) {
+      totals.listened += listened;
+      totals.live += unlisted;
+    }
     for (const holder of program.holders) totals.pending += pendingOf(holder);
     totals.live += program.subscriptions.size;
     totals.dropped += program.dropped;

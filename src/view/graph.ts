@@ -26,7 +26,8 @@ export class Graph {
 
   build(): Pick<ProgramView, 'nodes' | 'edges'> {
     const { program } = this;
-    for (const shape of program.shapes.values()) this.addLive(shape);
+    const liveRoutes = new Map<string, Route>();
+    for (const shape of program.shapes.values()) liveRoutes.set(lineOf(shape.record), this.addLive(shape));
     for (const tally of program.tallies.values()) {
       const past = program.past.get(lineOf(tally));
       const route = past && this.routeOf(past.subscription.record, past.streams);
@@ -34,6 +35,8 @@ export class Graph {
         node.counts.cancelled += tally.cancelled;
         node.counts.done += tally.done + tally.errored + tally.collected;
       }
+      const live = liveRoutes.get(lineOf(tally));
+      for (const node of live?.nodes ?? []) node.counts[LEAKS.has(live?.listener.finding ?? '') ? 'leaked' : 'active'] += tally.unlisted ?? 0;
     }
     for (const stream of program.streams.values()) if (stream.record.buffer || this.blamed.has(stream)) this.sourceNode(stream);
     for (const node of this.nodes.values()) {
@@ -60,8 +63,9 @@ export class Graph {
     return [...this.sourceNodes].flatMap(([stream, node]) => (node.key === key ? stream : []));
   }
 
-  private addLive({ record: shape, members }: Shape): void {
-    const { listener, nodes } = this.routeOf(shape, this.program.streams);
+  private addLive({ record: shape, members }: Shape): Route {
+    const route = this.routeOf(shape, this.program.streams);
+    const { listener, nodes } = route;
     const counts = { leaked: 0, paused: 0, active: 0 };
     for (const subscription of members) {
       const { record } = subscription;
@@ -73,6 +77,7 @@ export class Graph {
       listener.pending += pendingOf(subscription);
     }
     for (const node of nodes) for (const state of ['leaked', 'paused', 'active'] as const) node.counts[state] += counts[state];
+    return route;
   }
 
   private routeOf(record: SubscriptionRecord, streams: ReadonlyMap<number, StreamState>): Route {

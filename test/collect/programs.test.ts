@@ -58,6 +58,18 @@ describe('the collector', () => {
     assert.deepEqual([signal, verdicts], ['SIGKILL', ['pile-up 4']]);
   });
 
+  it('counts a flood that it cannot list, and still finds a slow leak beside it', async () => {
+    const { verdicts, totals } = await watch(`const { StreamController } = require('streamscope');
+      const ticks = StreamController.broadcast();
+      for (let i = 0; i < 90_000; i++) ticks.stream.listen(() => 'flood');
+      let made = 0;
+      setInterval(() => {
+        if (++made <= 60) ticks.stream.listen(() => 'leak');
+        if (made === 80) require('node:child_process').execFileSync('kill', ['-KILL', String(process.pid)]);
+      }, 30);`, { name: 'main.cjs' });
+    assert.deepEqual([verdicts, totals.live], [['pile-up 6'], 90_060]);
+  });
+
   for (const ending of ['process.exit(0)', "throw new Error('boom')", "process.kill(process.pid, 'SIGTERM')", "process.kill(process.pid, 'SIGINT')"]) {
     it(`gets the last state of a program that ends with ${ending}`, async () => {
       const { totals } = await watch(`const { StreamController } = require('streamscope');
