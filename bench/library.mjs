@@ -21,5 +21,5 @@ const [bundle] = buildSync({ stdin: { contents, resolveDir: ROOT }, bundle: true
 table('Memory and size', ['Measure', 'Result'], [
   ['Heap growth from 1 to 10 million events through `LimitedStreamController`', `${(resultOf(command('limited', 'streamscope')).result / 1000).toFixed(0)} kB`],
   ['Filling and draining a buffer of 10 million, against 1 million', `${ms(large)}, ${times(large / small)}`],
-  ['A bundle of `Stream` and `StreamController`, minified and gzipped', `${(gzipSync(bundle.contents).length / 1000).toFixed(1)} kB`],
+  ['A bundle of `Stream` and `StreamController`, minified and gzipped', `${gzipSync(bundle.contents).length.toLocaleString('en')} bytes`],
 ]);

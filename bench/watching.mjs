@@ -1,27 +1,10 @@
-// What watching costs a JavaScript program, beside the other RxJS debuggers.
+// What watching costs a JavaScript program, beside rxjs-spy.
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { ROUNDS, median, ms, race, resultOf, table, times, watched, workload } from './measure.mjs';
 
-const require = createRequire(import.meta.url);
 const node = process.execPath;
-/** The peers run out of memory at the full sizes, so they are compared at these. */
-const SMALL = { throughput: 300_000, churn: 10_000, switching: 15_000 };
-
-async function bundleWithInsights(name, folder) {
-  const { RxjsInsightsPlugin } = require('@rxjs-insights/plugin-webpack5');
-  const before = process.cwd();
-  // The plugin looks for RxJS from the working folder.
-  process.chdir(import.meta.dirname);
-  const config = { mode: 'development', target: 'node', devtool: false, entry: workload(`${name}.cjs`), output: { path: folder, filename: `${name}.cjs` }, plugins: [new RxjsInsightsPlugin()] };
-  const stats = await promisify(require('webpack'))(config).finally(() => process.chdir(before));
-  if (stats.hasErrors()) throw new Error(stats.toString('errors-only'));
-  return join(folder, `${name}.cjs`);
-}
+/** rxjs-spy runs out of memory at the full sizes, so it is compared at these. */
+const SMALL = { throughput: 300_000, churn: 10_000, switching: 6000 };
 
 table('Watched, against unwatched', ['Workload', 'Unwatched', 'Watched', 'Ratio'], ['throughput', 'server', 'churn', 'switching'].map((name) => {
   const command = [node, workload(`${name}.cjs`)];
@@ -29,17 +12,11 @@ table('Watched, against unwatched', ['Workload', 'Unwatched', 'Watched', 'Ratio'
   return [`\`${name}\``, ms(plain), ms(ours), times(ours / plain)];
 }));
 
-const folder = mkdtempSync(join(tmpdir(), 'streamscope-bench-'));
-const peerRows = [];
-for (const [name, size] of Object.entries(SMALL)) {
+table('Beside rxjs-spy', ['Workload and size', 'Streamscope', 'rxjs-spy', "Our added time, of rxjs-spy's"], Object.entries(SMALL).map(([name, size]) => {
   const args = [workload(`${name}.cjs`), String(size)];
-  const insights = [node, await bundleWithInsights(name, folder), String(size)];
-  const [plain, ours, ...peers] = race([[node, ...args], watched(node, ...args), [node, '--require', workload('spy.cjs'), ...args], insights], 3);
-  const share = (ours - plain) / (Math.min(...peers) - plain);
-  peerRows.push([`\`${name}\`, ${size.toLocaleString('en')}`, ...[ours, ...peers].map((time) => times(time / plain)), `${(share * 100).toFixed(0)}%`]);
-}
-rmSync(folder, { recursive: true });
-table('Beside the peers', ['Workload and size', 'Streamscope', 'rxjs-spy', '@rxjs-insights', "Our added time, of the best peer's"], peerRows);
+  const [plain, ours, spy] = race([[node, ...args], watched(node, ...args), [node, '--require', workload('spy.cjs'), ...args]], 3);
+  return [`\`${name}\`, ${size.toLocaleString('en')}`, times(ours / plain), times(spy / plain), `${((100 * (ours - plain)) / (spy - plain)).toFixed(0)}%`];
+}));
 
 /** Runs inside `streamscope run`, and starts an empty program with the agent and without it. */
 const START_UP = `const { spawnSync } = require('node:child_process');
