@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { readFileSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { CLI, execute, launch, streamscope, watch, watchCommand } from '../support/cli';
+import { CLI, launch, streamscope, watch, watchCommand } from '../support/cli';
 import { ROOT, workspace } from '../support/workspace';
 
 const STALLS = "import { StreamController } from 'streamscope';\nconst rows = new StreamController();\n(async () => { await rows.stream.toList(); })();\n";
