@@ -40,9 +40,10 @@ interface Lock {
 
 const isDirect = ({ call, through }: Site): boolean => call !== undefined && !isPlatformFile(through[0]?.file ?? '.');
 
+export type WebStreams = typeof import('node:stream/web');
+
 /** Each of these starts to watch one kind of Node's web streams. */
-export function webStreamWatchers(probe: Probe): Record<'readable' | 'writable' | 'transform', () => void> {
-  const web = globalThis as unknown as typeof import('node:stream/web');
+export function webStreamWatchers(probe: Probe, web: WebStreams): Record<'readable' | 'writable' | 'transform', () => void> {
   let stateKey: symbol | undefined;
   const stateOf = (holder: object | undefined): State => (holder && (holder as Record<symbol, State>)[stateKey ??= symbolOf(holder, 'kState') as symbol]) || {};
   const notes = new WeakMap<object, Notes>();

@@ -4,7 +4,7 @@ import { NodeStreams } from '../adapters/node-stream';
 import { assignOwn, patch } from '../adapters/patch';
 import { RxjsAdapter } from '../adapters/rxjs';
 import type { Rxjs } from '../adapters/rxjs/shapes';
-import { webStreamWatchers } from '../adapters/web-stream';
+import { webStreamWatchers, type WebStreams } from '../adapters/web-stream';
 import { onBuiltinsLoaded, onFileLoaded } from '../probe/node/modules';
 import type { Probe } from '../probe/probe';
 
@@ -32,15 +32,27 @@ function watchRxjsFile(adapter: RxjsAdapter, file: string, exports: Record<strin
   }
 }
 
+function watchWebStreams(probe: Probe): void {
+  const kinds = ['readable', 'writable', 'transform'] as const;
+  // On Node 26, V8 aborts if a lazy global is read while its own getter runs. So only Node 20 gets to load them late.
+  if (parseInt(process.versions.node, 10) > 20) {
+    return probe.guard(() => {
+      const watchers = webStreamWatchers(probe, require('node:stream/web') as WebStreams);
+      for (const kind of kinds) watchers[kind]();
+    });
+  }
+  // Reading a global whose module is still loading would leave it undefined for good, so each waits for its own.
+  let watchers: ReturnType<typeof webStreamWatchers> | undefined;
+  onBuiltinsLoaded(Object.fromEntries(kinds.map((kind) =>
+    [`internal/webstreams/${kind}stream`, (): void => probe.guard(() => (watchers ??= webStreamWatchers(probe, globalThis as unknown as WebStreams))[kind]())])));
+}
+
 /** Starts the adapters for the libraries of others. The function that it returns takes a file from another loader. */
 export function watchLibraries(probe: Probe): FileWatcher {
   let rxjs: RxjsAdapter | undefined;
   const onFile: FileWatcher = (file, exports) => void (RXJS_FILE.test(file) && probe.guard(() => watchRxjsFile(rxjs ??= new RxjsAdapter(probe), file, exports())));
   onFileLoaded(RXJS_FILE, (file, exports) => onFile(file, () => exports));
-  // Reading a global whose module is still loading would leave it undefined for good, so each waits for its own.
-  let web: ReturnType<typeof webStreamWatchers> | undefined;
-  onBuiltinsLoaded(Object.fromEntries((['readable', 'writable', 'transform'] as const).map((kind) =>
-    [`internal/webstreams/${kind}stream`, (): void => probe.guard(() => (web ??= webStreamWatchers(probe))[kind]())])));
+  watchWebStreams(probe);
   watchEventTargets(probe);
   watchEmitters(probe, new NodeStreams(probe));
   return onFile;
