@@ -50,3 +50,7 @@ export function chromium() {
   }
   return find();
 }
+
+export function node(version) {
+  return join(fromCondaForge('nodejs', version, 'node'), 'bin', 'node');
+}
