@@ -2,8 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { BREAK_FUNCTION } from '../../instrumentation/protocol/commands';
 import { isUserFile } from '../../instrumentation/protocol/files';
+import { baseName } from '../source/location';
 
 const STEP_MS = 30;
+/** A step's file opens a moment after the step. */
+const OPENING_MS = 300;
 
 interface Frame {
   readonly id: number;
@@ -13,9 +16,11 @@ interface Frame {
 
 /** Each step opens its frame's file, often on top of the inspector. A tab that the user has kept open stays. */
 async function closePreviewsOf(frames: Frame[]): Promise<void> {
-  const passed = new Set(frames.map(({ source }) => source?.path));
+  // A frame's path may be a URI, so only the names are compared.
+  const passed = new Set(frames.map(({ source }) => baseName(source?.path ?? '')));
+  await sleep(OPENING_MS);
   const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs);
-  await vscode.window.tabGroups.close(tabs.filter(({ input, isPreview }) => isPreview && input instanceof vscode.TabInputText && passed.has(input.uri.fsPath)), true);
+  await vscode.window.tabGroups.close(tabs.filter(({ input, isPreview }) => isPreview && input instanceof vscode.TabInputText && passed.has(baseName(input.uri.path))), true);
 }
 
 /** A break stops inside the agent. There is no call that selects a frame, so this walks down to the user's. */
