@@ -38,7 +38,7 @@ export function Scrubber({ program, choices: { time }, choose }: Props): JSX.Ele
 }
 
 export function Lifelines({ program, choices }: Omit<Props, 'choose'>): JSX.Element {
-  const answer = useAnswer({ kind: 'lifelines', program: program.id, node: choices.node }, program.status === 'running' ? program.time : -1);
+  const answer = useAnswer({ kind: 'lifelines', program: program.id, node: choices.node }, program);
   const at = (time: number): string => `${Math.min(100, (time / Math.max(program.time, 1)) * 100)}%`;
   const shown = answer?.shown.filter(({ title, location }) => matchesSearch(choices, location, title)) ?? [];
   if (shown.length === 0) return <p class="empty">No subscription has lived long enough to have a lifeline.</p>;

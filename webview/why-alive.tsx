@@ -8,7 +8,7 @@ import { SourceLink } from './source';
 const VERBS = { source: 'Held by', operator: 'through', listener: 'to', owner: 'which keeps' };
 
 export function WhyAlive({ program, node }: { program: ProgramView; node: GraphNode }): JSX.Element | null {
-  const answer = useAnswer({ kind: 'why', program: program.id, node: node.key }, program.time);
+  const answer = useAnswer({ kind: 'why', program: program.id, node: node.key }, program);
   const [picked, pick] = useState<number>();
   const alive = answer?.shown.find(({ id }) => id === picked) ?? answer?.shown[0];
   if (!answer || !alive) return null;

@@ -31,7 +31,7 @@ export class Review {
 
   verdict({ mayBeOld = false } = {}): Verdict {
     const start = performance.now();
-    const isUsable = this.isJudged || (mayBeOld && this.program.isConnected && start < (this.judged?.usableUntil ?? 0));
+    const isUsable = this.isJudged || (mayBeOld && this.program.isRunning && start < (this.judged?.usableUntil ?? 0));
     if (this.judged && isUsable) return this.judged.verdict;
     const verdict = judge(this.program);
     this.judged = { verdict, usableUntil: start + (performance.now() - start) * VERDICT_REUSE };

@@ -36,7 +36,6 @@ export interface Finding {
 }
 
 export interface Verdict {
-  readonly links: Links;
   readonly findings: Finding[];
   /** The kind of finding that explains a subscription or a stream. */
   readonly blamed: Map<SubscriptionState | StreamState, Kind>;
@@ -60,7 +59,7 @@ export function judge(program: Program): Verdict {
       if (!sameLine) byLine.set(lineKey(location), { ...text, location, excerpt, related: withoutRepeats(related, location, kind) });
     }
   }
-  return { links, findings: [...byLine.values()], blamed };
+  return { findings: [...byLine.values()], blamed };
 }
 
 /** An error's story is told whole. Elsewhere a place is named once. */

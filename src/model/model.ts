@@ -22,7 +22,6 @@ export class Model {
     if (event.type === 'batch') return program.apply(event);
     if (event.type === 'mark') return program.mark(event.time);
     program.isConnected = false;
-    program.problem = event.problem;
   }
 }
 

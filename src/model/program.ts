@@ -60,7 +60,6 @@ export class Program {
   time = 0;
   exit: Exit | undefined;
   isConnected = true;
-  problem: string | undefined;
   dropped = 0;
   readonly places = new Map<number, Place>();
   readonly streams = new Map<number, StreamState>();
@@ -80,6 +79,10 @@ export class Program {
   marks: number[] = [];
 
   constructor(readonly id: number, readonly info: ProgramInfo) {}
+
+  get isRunning(): boolean {
+    return this.isConnected && !this.exit;
+  }
 
   apply(batch: PlacedBatch): void {
     this.time = Math.max(this.time, batch.time);

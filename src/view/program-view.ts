@@ -19,12 +19,12 @@ const REASONS: Record<BufferReading['reason'], string> = {
 };
 
 export function programView(program: Program, verdict: Verdict, graph: Graph): ProgramView {
-  const { id, info, time, exit, isConnected } = program;
+  const { id, info, time, exit, isRunning } = program;
   return {
     id,
     name: info.name,
     pid: info.pid,
-    status: exit === 'crashed' ? 'crashed' : isConnected && !exit ? 'running' : 'ended',
+    status: exit === 'crashed' ? 'crashed' : isRunning ? 'running' : 'ended',
     time,
     blindSpots: info.blindSpots ?? [],
     totals: totalsOf([program]),

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageExtension, startEditor } from '../support/code-server';
 import { exampleProject } from '../support/example-project';
-import { until } from '../support/until';
+import { until, untilEqual } from '../support/until';
 import { ROOT } from '../support/workspace';
 
 describe('the packaged extension, used with keys and clicks', function () {
@@ -59,19 +59,24 @@ describe('the packaged extension, used with keys and clicks', function () {
     await stopDebugging();
     await editor.inspector().locator('.status.ended').waitFor();
     const content = () => editor.inspector().locator('main').innerText();
-    const before = await content();
+    // What the page asks for comes after the snapshot. Its last answer is from the very end of the run.
+    const before = await until('the last answers', async () => {
+      const earlier = await content();
+      await editor.page.waitForTimeout(2000);
+      return earlier === await content() && earlier;
+    });
     assert.match(before, /Subscriptions\s+\d+ leaked/);
 
     await editor.command('Streamscope: Show Inspector');
     await editor.command('File: New Untitled Text File');
     await editor.page.locator('iframe.webview').waitFor({ state: 'hidden' });
     await editor.command('View: Close Editor');
-    await until('the same content', async () => await content() === before);
+    await untilEqual(content, before);
 
     await editor.inspector().locator('body').evaluate((body) => body.setAttribute('data-old', ''));
     await editor.command('Developer: Reload Webviews');
     await editor.inspector().locator('body:not([data-old]) .details').waitFor();
-    assert.equal(await content(), before);
+    await untilEqual(content, before);
   });
 
   it('shows nothing wrong with the fixed example', async () => {

@@ -5,7 +5,7 @@ import axe from 'axe-core';
 import { launchBrowser } from '../support/browser';
 import { lineOf } from '../support/cli';
 import { openInspector } from '../support/inspector';
-import { until } from '../support/until';
+import { until, untilEqual } from '../support/until';
 import { workspace } from '../support/workspace';
 
 const PROGRAM = `import { createInterface } from 'node:readline';
@@ -129,7 +129,7 @@ describe('looking into a program, in Chromium', () => {
 
   it('filters by name, file, state and library', async () => {
     const titles = async () => (await page.locator('.node .title').allTextContents()).sort().join();
-    const shows = (expected: string) => until(expected, async () => await titles() === expected).catch(async () => assert.equal(await titles(), expected));
+    const shows = (expected: string) => untilEqual(titles, expected);
     await page.getByRole('searchbox').fill('held');
     await shows('held,prices');
     await page.getByRole('searchbox').fill('other.ts');
