@@ -14,7 +14,9 @@ import { Graph } from './graph';
 import { NodeDetails } from './node-details';
 import { NodeTools } from './node-tools';
 import { Section } from './section';
-import { Lifelines, Marbles, Scrubber } from './timeline';
+import { Lifelines } from './lifelines';
+import { Marbles } from './marbles';
+import { Scrubber } from './scrubber';
 import { WhyAlive } from './why-alive';
 
 const NO_PICKS = { node: undefined, time: undefined, traced: undefined };

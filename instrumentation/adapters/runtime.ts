@@ -189,7 +189,7 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
     },
     opened(origin) {
       const [owner, name] = probe.owners.current ?? [];
-      if (owner) openedBy.set(owner, [...openedBy.get(owner) ?? [], [weakRef(origin), name as string]]);
+      if (owner) (openedBy.get(owner) ?? openedBy.set(owner, []).get(owner))?.push([weakRef(origin), name as string]);
     },
     closing(origin) {
       if (origin.wasListened && !origin.isPaused) return;

@@ -19,6 +19,7 @@ Object? Function(int, int, Object?, Object?) makeReader() {
   final subscriptions = <int, WeakReference<Object>>{};
   final controllers = <int, WeakReference<Object>>{};
   final owners = <int, WeakReference<Object>>{};
+  // Never read: it keeps a new object alive until its first row has been taken.
   final unread = <Object>[];
   final held = <int, Object>{};
   final sent = <int, String>{};

@@ -1,6 +1,7 @@
 import { DartVm } from '../dart/vm';
 import type { Outcome } from './child';
-import { say, untilInterrupted } from './output';
+import { untilInterrupted } from './interrupt';
+import { say } from './say';
 import { watchAndReport, type WatchOptions } from './watch';
 
 export interface AttachOptions extends WatchOptions {

@@ -4,7 +4,7 @@ import * as v from 'valibot';
 import { UserError } from '../collect/user-error';
 import { counted } from '../findings/units';
 import type { Finding } from '../findings/verdict';
-import { say } from './output';
+import { say } from './say';
 
 export const BASELINE_VERSION = 1;
 

@@ -1,11 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { counted } from '../findings/units';
-import { fixText, lintText, type Warning } from '../lint/lint';
+import { fixText } from '../lint/fixes';
+import { lintText, type Warning } from '../lint/lint';
 import { Configs } from '../project/config';
 import { filesUnder } from '../project/files';
 import { readSource } from '../project/source-text';
 import { openBaseline, type BaselineOptions } from './baseline';
-import { say } from './output';
+import { say } from './say';
 import { print, type Format } from './print';
 
 export interface LintOptions extends BaselineOptions {

@@ -4,7 +4,7 @@ import { UserError } from '../collect/user-error';
 import { attach, type AttachOptions } from './attach';
 import type { Outcome } from './child';
 import { lint, type LintOptions } from './lint';
-import { say } from './output';
+import { say } from './say';
 import { FORMATS } from './print';
 import { open, report } from './recordings';
 import { run } from './run';

@@ -4,7 +4,8 @@ import { replay } from '../collect/replay';
 import { Session } from '../collect/session';
 import { totalsLine } from '../report/text';
 import { openBaseline, type BaselineOptions } from './baseline';
-import { say, untilInterrupted } from './output';
+import { untilInterrupted } from './interrupt';
+import { say } from './say';
 import { print, type Format } from './print';
 
 export interface ReplayOptions {

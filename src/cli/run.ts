@@ -3,7 +3,7 @@ import { withAgent } from '../collect/environment';
 import { isDart } from '../dart/command';
 import { prepareDart } from '../dart/launch';
 import { outcomeOf, start, type Outcome } from './child';
-import { say } from './output';
+import { say } from './say';
 import { watchAndReport, type WatchOptions } from './watch';
 
 export function run([command, ...args]: [string, ...string[]], options: WatchOptions): Promise<Outcome> {

@@ -6,7 +6,9 @@ import { jsonReport } from '../report/json';
 import { textReport, totalsLine, wantsColour } from '../report/text';
 import { openBaseline, type BaselineOptions } from './baseline';
 import type { Outcome } from './child';
-import { checkWritable, say, untilInterrupted } from './output';
+import { untilInterrupted } from './interrupt';
+import { say } from './say';
+import { checkWritable } from './writable';
 
 export interface WatchOptions extends BaselineOptions {
   report?: string;

@@ -1,55 +1,12 @@
-import { createReadStream, existsSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import * as v from 'valibot';
-import { LIMITS } from '../../instrumentation/protocol/constants';
-import { modelEvent, type ModelEvent } from '../model/events';
+import type { ModelEvent } from '../model/events';
 import type { Location } from '../source/location';
-import { LineSplitter, LineTooLong } from './lines';
-import { Malformed, parseLine } from './parse';
-import { LAST_LINE, MAX_RECORDING_BYTES, RECORDING_VERSION } from './recorder';
+import { readRecording } from './read-recording';
 import type { Session } from './session';
-import { UserError } from './user-error';
 
-const HEADER_BYTES = 64 * 1024;
-/** A batch grows by the source lines that the collector adds to it. */
-const LINE_BYTES = LIMITS.messageBytes * 8;
 /** Drawing past moments may take this share of the time that reading takes. */
 const MOMENTS_SHARE = 0.5;
-
-const header = v.object({ streamscopeRecording: v.number(), root: v.optional(v.string(), '') });
-
-function rootOf(line: string, file: string): string {
-  const { streamscopeRecording: version, root } = parseLine(header, line.replace(/^\uFEFF/, ''));
-  if (version > RECORDING_VERSION) throw new UserError(`'${file}' is a recording of version ${version}, from a newer Streamscope. This one reads version ${RECORDING_VERSION}. Update Streamscope to open it.`);
-  return root;
-}
-
-/** Reads a recording's events. Returns what is wrong with its end, if anything is. */
-export async function readRecording(file: string, onEvent: (event: ModelEvent, root: string) => void): Promise<string | undefined> {
-  const stats = await stat(file).catch((error: Error) => Promise.reject(new UserError(`Cannot read '${file}': ${error.message}`)));
-  if (!stats.isFile()) throw new UserError(`'${file}' is not a file.`);
-  if (stats.size > MAX_RECORDING_BYTES) throw new UserError(`'${file}' is larger than 1 GB, which no recording is.`);
-  const lines = new LineSplitter(HEADER_BYTES);
-  let root: string | undefined;
-  let [number, isClosed] = [0, false];
-  try {
-    for await (const chunk of createReadStream(file)) {
-      for (const line of lines.push(chunk as Buffer)) {
-        number++;
-        lines.maxBytes = LINE_BYTES;
-        if (root === undefined) root = rootOf(line, file);
-        else if (line.trim() === LAST_LINE) isClosed = true;
-        else if (line.trim()) onEvent(parseLine(modelEvent, line), root);
-      }
-    }
-  } catch (error) {
-    if (!(error instanceof Malformed || error instanceof LineTooLong)) throw (error as NodeJS.ErrnoException).code ? new UserError(`Cannot read '${file}': ${(error as Error).message}`) : error;
-    if (root !== undefined) return `This recording is damaged at line ${number + Number(error instanceof LineTooLong)}: it has ${error.message}. It is shown up to there.`;
-  }
-  if (root === undefined) throw new UserError(`'${file}' is not a Streamscope recording. Make one with: streamscope run --record FILE -- COMMAND`);
-  return isClosed ? undefined : 'This recording was cut off, as by a crash. It is shown up to the cut.';
-}
 
 /** A path under the recorded root is looked for under each of `roots`, and stays as it is if none has it. No file is read. */
 function mover(roots: readonly string[]): (file: string, recordedRoot: string) => string {

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Recorder, withoutValues } from './recorder';
-import { readRecording } from './replay';
+import { readRecording } from './read-recording';
 import type { Session } from './session';
 import { UserError } from './user-error';
 

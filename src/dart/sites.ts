@@ -2,7 +2,7 @@ import { clipText } from '../../instrumentation/protocol/clip';
 import { isUserFile } from '../../instrumentation/protocol/files';
 import type { SiteRecord } from '../../instrumentation/protocol/telemetry';
 import { SourceFiles, toPath } from '../collect/source-files';
-import { indentOf } from '../source/silence';
+import { indentOf } from '../source/layout';
 import type { Call, Frame, FunctionRef, SourceLocation } from './service';
 
 /** A handler that is written in place begins within this many lines of its `listen`. */

@@ -26,6 +26,7 @@ async function closePreviewsOf(frames: Frame[]): Promise<void> {
 /** A break stops inside the agent. There is no call that selects a frame, so this walks down to the user's. */
 export function showUsersFrame(): vscode.Disposable {
   const walking = new Set<string>();
+  const walkedFrom = new WeakMap<vscode.DebugSession, number>();
   return vscode.debug.onDidChangeActiveStackItem(async (item) => {
     if (!(item instanceof vscode.DebugStackFrame) || !item.session.type.includes('node') || walking.has(item.session.id)) return;
     const { session, threadId, frameId } = item;
@@ -33,10 +34,9 @@ export function showUsersFrame(): vscode.Disposable {
     try {
       const { stackFrames: frames } = await session.customRequest('stackTrace', { threadId, levels: 60 }) as { stackFrames: Frame[] };
       const [top] = frames;
-      const stop = `${session.id} ${top?.id}`;
       // The user may go back up to look, and is then left there.
-      if (top?.id !== frameId || !top.name.endsWith(BREAK_FUNCTION) || walking.has(stop)) return;
-      walking.add(stop);
+      if (top?.id !== frameId || !top.name.endsWith(BREAK_FUNCTION) || walkedFrom.get(session) === frameId) return;
+      walkedFrom.set(session, frameId);
       const wanted = frames.find(({ source }) => source?.path !== undefined && !source.path.startsWith('<') && isUserFile(source.path));
       for (let steps = 0; wanted && steps < frames.length && (vscode.debug.activeStackItem as vscode.DebugStackFrame | undefined)?.frameId !== wanted.id; steps++) {
         await vscode.commands.executeCommand('workbench.action.debug.callStackDown');

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Warning } from '../lint/lint';
-import { addTo } from '../model/links';
+import { addTo } from '../groups';
 import { messageOf } from '../report/json';
 import type { Finding } from '../view/snapshot';
 import type { Engine } from './engine';

@@ -1,4 +1,5 @@
-import { addTo, type Links } from '../model/links';
+import { addTo } from '../groups';
+import type { Links } from '../model/links';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
 import { relate, type Check, type Suspicion } from './finding';

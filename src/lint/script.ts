@@ -4,6 +4,18 @@ import { make, type Func, type Node, type Parsed, type Variable } from './tree';
 
 const { SyntaxKind: Syntax } = ts;
 const CONDITIONAL = new Set([Syntax.AmpersandAmpersandToken, Syntax.BarBarToken, Syntax.QuestionQuestionToken]);
+const PLAIN: Partial<Record<ts.SyntaxKind, 'block' | 'statement' | 'return' | 'throw' | 'await' | 'try' | 'list' | 'object'>> = {
+  [Syntax.Block]: 'block',
+  [Syntax.CaseClause]: 'block',
+  [Syntax.DefaultClause]: 'block',
+  [Syntax.ExpressionStatement]: 'statement',
+  [Syntax.ReturnStatement]: 'return',
+  [Syntax.ThrowStatement]: 'throw',
+  [Syntax.AwaitExpression]: 'await',
+  [Syntax.TryStatement]: 'try',
+  [Syntax.ArrayLiteralExpression]: 'list',
+  [Syntax.ObjectLiteralExpression]: 'object',
+};
 
 function roleOf(node: ts.Node): Func['role'] {
   if (ts.isConstructorDeclaration(node)) return 'constructor';
@@ -124,16 +136,3 @@ export function parseScript(file: string, text: string, withTree = true): Parsed
     syntaxError: error && { offset: error.start, message: ts.flattenDiagnosticMessageText(error.messageText, ' ') },
   };
 }
-
-const PLAIN: Partial<Record<ts.SyntaxKind, 'block' | 'statement' | 'return' | 'throw' | 'await' | 'try' | 'list' | 'object'>> = {
-  [Syntax.Block]: 'block',
-  [Syntax.CaseClause]: 'block',
-  [Syntax.DefaultClause]: 'block',
-  [Syntax.ExpressionStatement]: 'statement',
-  [Syntax.ReturnStatement]: 'return',
-  [Syntax.ThrowStatement]: 'throw',
-  [Syntax.AwaitExpression]: 'await',
-  [Syntax.TryStatement]: 'try',
-  [Syntax.ArrayLiteralExpression]: 'list',
-  [Syntax.ObjectLiteralExpression]: 'object',
-};

@@ -1,4 +1,4 @@
-import { addTo } from '../model/links';
+import { addTo } from '../groups';
 import { around, descendants, make, nameOf, type Call, type Class, type Func, type Node, type Parsed, type Variable } from './tree';
 
 export type Language = 'typescript' | 'javascript' | 'dart';

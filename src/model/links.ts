@@ -1,13 +1,8 @@
+import { addTo } from '../groups';
 import type { Program, Shape, StreamState, SubscriptionState } from './program';
 
 /** Keeps a walk up a crowded graph short. */
 const MAX_SOURCES = 64;
-
-export function addTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
-  const group = groups.get(key);
-  if (group) group.push(value);
-  else groups.set(key, [value]);
-}
 
 const membersOf = (shapes: Shape[] | undefined): SubscriptionState[] => shapes?.flatMap(({ members }) => [...members]) ?? [];
 

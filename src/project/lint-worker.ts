@@ -1,7 +1,8 @@
 // The editor's lint, in a thread of its own, so that parsing never blocks typing.
 import { serveCalls } from '../collect/calls';
-import { fixesAt, lintText, type Warning } from '../lint/lint';
+import { fixesAt } from '../lint/fixes';
 import type { Fix } from '../lint/fixes/edit';
+import { lintText, type Warning } from '../lint/lint';
 import { Configs } from './config';
 
 const methods = {

@@ -1,6 +1,6 @@
 // Reads just enough of a statement to name things and to tell an awaited call from a dropped one. It works on
 // lines, for any of our languages, because a run must not wait for a parser.
-import { chainStart, indentOf } from './silence';
+import { chainStart, indentOf } from './layout';
 
 /** What becomes of the promise that a call returns. */
 export type Use = 'awaited' | 'kept' | 'dropped';

@@ -64,10 +64,11 @@ export class SocketTransport implements Transport {
   /** Blocks until all is written, for as long as the collector keeps reading. */
   finish(): void {
     let [head] = this.backlog;
+    let neverSet: Int32Array | undefined;
     for (let deadline = this.now() + PATIENCE_MS; !this.catchUp() && this.now() < deadline;) {
       if (this.backlog[0] !== head) deadline = this.now() + PATIENCE_MS;
       [head] = this.backlog;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      Atomics.wait(neverSet ??= new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
   }
 

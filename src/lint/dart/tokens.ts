@@ -9,6 +9,8 @@ export interface Token {
   isClosed: boolean;
 }
 
+/** Keeps a long run of comparisons from being scanned again and again. */
+const MAX_TYPE_TOKENS = 400;
 // `>` always stands alone, so that `List<List<int>>` ends in two.
 const SIMPLE = /\s+|\/\/.*|#!.*|(r?(?:'''|"""|'|"))|([a-zA-Z_$][\w$]*)|(0[xX][\da-fA-F_]+|(?:\d[\d_]*(?:\.\d[\d_]*)?|\.\d+)(?:[eE][+-]?\d+)?)|(\/\*)|(\.\.\.\??|\?\.\.|\?\?=?|\?\.|\.\.|=>|[=!]=|<<?=|\+\+|--|&&|\|\||~\/=?|[-+*/%&|^]=|[^])/y;
 const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
@@ -193,6 +195,3 @@ export class Cursor {
     return at;
   }
 }
-
-/** Keeps a long run of comparisons from being scanned again and again. */
-const MAX_TYPE_TOKENS = 400;

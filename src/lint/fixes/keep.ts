@@ -3,7 +3,8 @@ import { memberAround, whereToRelease, type Owner } from '../owners';
 import type { Subscription } from '../subscriptions';
 import { around, between, contains, descendants, nameOf, receiverOf, resultsOf, type Class, type Func, type Node, type Variable } from '../tree';
 import type { Unit } from '../unit';
-import { Style, insert, type Edit, type Fix } from './edit';
+import { insert, type Edit, type Fix } from './edit';
+import { Style } from './style';
 import { addField, freeName, releaseInTeardown } from './teardown';
 
 const statementOf = ({ parent }: Node): Node | undefined => (parent?.kind === 'statement' ? parent : undefined);

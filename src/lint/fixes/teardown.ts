@@ -1,7 +1,8 @@
 import type { Owner } from '../owners';
 import type { Class, Func } from '../tree';
 import type { Unit } from '../unit';
-import { Style, insert, type Edit, type Fix } from './edit';
+import { insert, type Edit, type Fix } from './edit';
+import { Style } from './style';
 
 function intoFunction(unit: Unit, func: Func, statement: string, isLast: boolean): Edit[] | undefined {
   const style = Style.of(unit);

@@ -1,10 +1,10 @@
+import { applying, endOfChain } from '../chains';
 import type { Fix } from '../fixes/edit';
 import { afterOperators, innerLife, isEndless, operatorsOf } from '../sources';
 import { subscriptionAt } from '../subscriptions';
 import { callOn, nameOf, receiverOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
 import type { Rule } from './rule';
-import { applying, endOfChain } from './silent-notifier';
 
 function operatorsAfter(until: Call): Node[] {
   const pipe = applying(until);

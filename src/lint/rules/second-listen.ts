@@ -1,4 +1,4 @@
-import { addTo } from '../../model/links';
+import { addTo } from '../../groups';
 import { controllersIn } from '../controllers';
 import { around, between, callOn, contains, nameOf, receiverOf, type Node, type Variable } from '../tree';
 import { isWritten, type Unit } from '../unit';

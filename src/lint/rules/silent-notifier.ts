@@ -1,3 +1,4 @@
+import { applying, endOfChain } from '../chains';
 import { controllersIn, isReachable, memberUsed, membersUsedOn } from '../controllers';
 import { releaseInTeardown } from '../fixes/teardown';
 import { ownerOf, whereToRelease } from '../owners';
@@ -5,15 +6,6 @@ import { afterOperators, lifeOf, operatorsOf } from '../sources';
 import { subscriptionAt } from '../subscriptions';
 import { callOn, nameOf, receiverOf, type Call, type Node } from '../tree';
 import type { Rule } from './rule';
-
-/** The `pipe` that an operator is in, or in Dart the method call itself. */
-export const applying = (operator: Call): Call => (operator.parent?.kind === 'call' && operatorsOf(operator.parent).includes(operator) ? operator.parent : operator);
-
-/** The `subscribe` or `listen` at the end of a chain. */
-export function endOfChain(node: Node): Node {
-  const next = callOn(node);
-  return next && !['subscribe', 'listen'].includes(nameOf(node)) ? endOfChain(next) : node;
-}
 
 export const silentNotifier: Rule = {
   description: 'A takeUntil whose notifier never gives a value.',

@@ -1,9 +1,9 @@
+import { applying } from '../chains';
 import { releaseShared } from '../fixes/share';
 import { ownerOf } from '../owners';
 import { afterOperators, lifeOf, operatorsOf } from '../sources';
 import { optionOf, receiverOf } from '../tree';
 import type { Rule } from './rule';
-import { applying } from './silent-notifier';
 
 export const unreleasedShare: Rule = {
   description: 'A shared stream that keeps its endless source after the last listener has gone.',
