@@ -83,11 +83,8 @@ function effectOwner(unit: Unit, node: Func): Owner | undefined {
   return { node, name: 'This effect', teardownName: 'cleanup', teardown: cleanUps.at(-1), cleanUps: withCallees(unit, cleanUps), isView: true, hasUnknownBase: false };
 }
 
-const known = new WeakMap<Node, Owner | undefined>();
-
 export function ownerFor(unit: Unit, node: Class | Func): Owner | undefined {
-  if (!known.has(node)) known.set(node, node.kind === 'class' ? classOwner(unit, node) : effectOwner(unit, node));
-  return known.get(node);
+  return unit.onceFor(node, 'owner', () => (node.kind === 'class' ? classOwner(unit, node) : effectOwner(unit, node)));
 }
 
 /** The member of a class that a node is in. */

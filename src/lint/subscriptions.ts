@@ -87,10 +87,13 @@ const lastNameOf = (node: Node | undefined): string => nameOf(node).replace(/^[_
 
 /** Whether the file takes a listener off its source, in any place. */
 export function isRemoved(unit: Unit, { call, source }: Subscription): boolean {
-  const type = unit.keyOf(call.args[0]);
-  const matches = ({ args: [removed] }: Call): boolean => !removed || unit.keyOf(removed) === type || (removed.kind !== 'string' && removed.kind !== 'member');
-  return unit.once(`removed ${type} ${lastNameOf(source)}`, () =>
-    unit.callsTo(...REMOVERS).some(matches) || unit.callsTo('removeAllListeners').some((each) => matches(each) && lastNameOf(receiverOf(each)) === lastNameOf(source)));
+  // A type that is not written out may be any.
+  const typeOf = ({ args: [type] }: Call): string => (type?.kind === 'string' || type?.kind === 'member' ? unit.keyOf(type) : '');
+  const removed = unit.once('removed', () => new Set([
+    ...unit.callsTo(...REMOVERS).map(typeOf),
+    ...unit.callsTo('removeAllListeners').map((each) => `${typeOf(each)}\n${lastNameOf(receiverOf(each))}`),
+  ]));
+  return ['', typeOf(call)].some((type) => removed.has(type) || removed.has(`${type}\n${lastNameOf(source)}`));
 }
 
 /** Whether its owner ends the source, or something that the source is part of. */
@@ -98,13 +101,15 @@ export function endsWithOwner(unit: Unit, { source, owner }: Subscription): bool
   const parts = new Set<string>();
   for (let part: Node | undefined = source; part; part = part.kind === 'member' ? part.object : part.kind === 'call' ? part.callee : undefined) parts.add(lastNameOf(part));
   parts.delete('');
-  return owner !== undefined && unit.callsIn(owner.node, ...SOURCE_ENDINGS).some((call) => parts.has(lastNameOf(receiverOf(call))));
+  const ended = owner && unit.onceFor(owner.node, 'ended', () => new Set(unit.callsIn(owner.node, ...SOURCE_ENDINGS).map((call) => lastNameOf(receiverOf(call)))));
+  return [...parts].some((part) => ended?.has(part));
 }
 
 /** Whether a node runs only under some condition, within its function. */
-export function isConditional(node: Node): boolean {
+export function isConditional(unit: Unit, node: Node): boolean {
   const func = around(node, 'function');
-  const isAfterExit = (outer: Node): boolean => outer.kind === 'block' && outer.children.some((each) => each.end <= node.start && each.kind === 'branch' && each.children.some(leaves));
+  const firstExit = (block: Node): number => unit.onceFor(block, 'first exit', () => block.children.find((each) => each.kind === 'branch' && each.children.some(leaves))?.end ?? Infinity);
+  const isAfterExit = (outer: Node): boolean => outer.kind === 'block' && firstExit(outer) <= node.start;
   return between(node, func).some((outer) => outer.kind === 'branch' || isAfterExit(outer));
 }
 

@@ -10,8 +10,7 @@ export class Unit {
   private readonly references = new Map<string, Node[]>();
   private readonly scopes = new Map<Node, Map<string, Variable | Func>>();
   private readonly uses = new Map<string, Map<Variable | Func | undefined, Node[]>>();
-  private readonly values = new Map<Variable, Node[]>();
-  private readonly facts = new Map<string, unknown>();
+  private readonly facts = new Map<Node, Map<string, unknown>>();
   private readonly importedNames: Set<string>;
 
   constructor(readonly language: Language, readonly text: string, readonly parsed: Parsed) {
@@ -44,18 +43,20 @@ export class Unit {
     return names.length === 1 ? this.calls.get(names[0] as string) ?? [] : names.flatMap((name) => this.calls.get(name) ?? []);
   }
 
-  /** Calls are listed in the order of their starts, so a search finds those inside a node. */
   callsIn({ start, end }: Node, ...names: string[]): Call[] {
-    return names.flatMap((name) => {
-      const calls = this.calls.get(name) ?? [];
-      return calls.slice(countBelow(calls.length, (index) => (calls[index] as Call).start < start), countBelow(calls.length, (index) => (calls[index] as Call).start < end));
-    });
+    return names.map((name) => this.calls.get(name) ?? []).flatMap((calls) => calls.slice(countBefore(calls, start), countBefore(calls, end)));
   }
 
   /** Works a fact about the whole file out once, however many nodes ask for it. */
   once<T>(key: string, compute: () => T): T {
-    if (!this.facts.has(key)) this.facts.set(key, compute());
-    return this.facts.get(key) as T;
+    return this.onceFor(this.parsed.root, key, compute);
+  }
+
+  onceFor<T>(subject: Node, key: string, compute: () => T): T {
+    let facts = this.facts.get(subject);
+    if (!facts) this.facts.set(subject, facts = new Map());
+    if (!facts.has(key)) facts.set(key, compute());
+    return facts.get(key) as T;
   }
 
   /** Each place where the name is written, whatever it refers to there. */
@@ -103,17 +104,20 @@ export class Unit {
     return byDeclaration.get(declaration) ?? [];
   }
 
-  readsOf(variable: Variable): Node[] {
-    return this.usesOf(variable).filter((use) => !isWritten(use));
+  readsOf(variable: Variable): readonly Node[] {
+    return this.onceFor(variable, 'reads', () => this.usesOf(variable).filter((use) => !isWritten(use)));
+  }
+
+  writesOf(variable: Variable): readonly Node[] {
+    return this.onceFor(variable, 'writes', () => this.usesOf(variable).filter(isWritten));
   }
 
   /** What it is given, apart from `null` and `undefined`. */
   valuesOf(variable: Variable): readonly Node[] {
-    if (!this.values.has(variable)) {
-      const assigned = this.usesOf(variable).flatMap(({ parent }, index, uses) => (parent?.kind === 'assign' && parent.target === uses[index] ? parent.value : []));
-      this.values.set(variable, [variable.value ?? [], assigned].flat().filter((value) => value.end - value.start > 9 || !/^(?:null|undefined)$/.test(this.textOf(value))));
-    }
-    return this.values.get(variable) as Node[];
+    return this.onceFor(variable, 'values', () => {
+      const assigned = this.writesOf(variable).flatMap(({ parent }) => (parent?.kind === 'assign' ? parent.value : []));
+      return [variable.value ?? [], assigned].flat().filter((value) => value.end - value.start > 9 || !/^(?:null|undefined)$/.test(this.textOf(value)));
+    });
   }
 
   private declareField(owner: Class, name: string): Variable {
@@ -148,6 +152,10 @@ export function countBelow(length: number, passes: (index: number) => boolean): 
   }
   return low;
 }
+
+/** Calls and uses are listed in the order of their starts, so a search finds those at an offset. */
+export const countBefore = (nodes: readonly Node[], offset: number): number => countBelow(nodes.length, (index) => (nodes[index] as Node).start < offset);
+export const anyBetween = (nodes: readonly Node[], from: number, to: number): boolean => countBefore(nodes, from) < countBefore(nodes, to);
 
 export function isWritten(use: Node): boolean {
   return use.parent?.kind === 'assign' && use.parent.target === use;

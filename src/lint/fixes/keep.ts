@@ -22,7 +22,7 @@ function cancelling(unit: Unit, { name, role, type }: Variable, release: string)
 }
 
 /** A list in the class, which its teardown empties. A list that an earlier fix made is used again. */
-function listIn(unit: Unit, owner: Owner, wanted: string, declare: (name: string) => string, empty: (name: string) => string): { name: string; edits: Edit[] } | undefined {
+function makeList(unit: Unit, owner: Owner, wanted: string, declare: (name: string) => string, empty: (name: string) => string): { name: string; edits: Edit[] } | undefined {
   const node = owner.node as Class;
   const earlier = node.children.find((each) => each.kind === 'variable' && unit.textOf(each).startsWith(declare(each.name)) && owner.teardown && unit.textOf(owner.teardown).includes(empty(each.name)));
   if (earlier?.kind === 'variable') return { name: earlier.name, edits: [] };
@@ -31,6 +31,8 @@ function listIn(unit: Unit, owner: Owner, wanted: string, declare: (name: string
   const isConst = node.children.some((each) => each.kind === 'function' && each.modifiers.includes('const'));
   return emptying && !isConst && !node.modifiers.includes('extension') ? { name, edits: [addField(unit, node, declare(name)), ...emptying.edits] } : undefined;
 }
+
+const listIn: typeof makeList = (unit, owner, wanted, ...words) => unit.onceFor(owner.node, `list ${wanted}`, () => makeList(unit, owner, wanted, ...words));
 
 function keepInClass(unit: Unit, { call, release }: Subscription, owner: Owner): Edit[] | undefined {
   if (!statementOf(call)) return undefined;

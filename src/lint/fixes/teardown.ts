@@ -37,7 +37,7 @@ function newTeardown(unit: Unit, { node, teardownName: name, hasUnknownBase }: O
   const style = Style.of(unit);
   const indent = memberIndent(unit, node);
   const isLit = node.supers[0] === 'LitElement';
-  const isOverriding = unit.language === 'typescript' && /\boverride\b/.test(unit.text) && (isLit || name === 'componentWillUnmount');
+  const isOverriding = unit.language === 'typescript' && (isLit || name === 'componentWillUnmount') && unit.once('overrides', () => /\boverride\b/.test(unit.text));
   const head = unit.isDart ? `@override${style.newline}${indent}${name === 'close' ? 'Future<void>' : 'void'} ${name}()` : `${isOverriding ? 'override ' : ''}${name}()${unit.language === 'typescript' ? ': void' : ''}`;
   const rest = unit.isDart || isLit ? [`${name === 'close' ? 'return ' : ''}super.${name}()`] : [];
   const end = unit.text.slice(0, node.end - 1).trimEnd().length;

@@ -1,3 +1,4 @@
+import { groupBy } from '../../groups';
 import { shareHandler } from '../fixes/keep';
 import { ADDERS, REMOVERS } from '../subscriptions';
 import { around, nameOf, receiverOf, type Call, type Node } from '../tree';
@@ -8,20 +9,27 @@ import type { Rule } from './rule';
 const isFresh = (handler: Node | undefined): boolean => handler?.kind === 'function' || (handler?.kind === 'call' && nameOf(handler) === 'bind');
 
 /** Flutter's `addListener` takes no event type. */
-export const handlerOf = (unit: Unit, { args }: Call): Node | undefined => args[unit.isDart ? 0 : 1];
+const handlerOf = (unit: Unit, { args }: Call): Node | undefined => args[unit.isDart ? 0 : 1];
+
+/** The source and the event type, as one class means them. */
+const targetOf = (unit: Unit, call: Call): string => `${around(call, 'class')?.start} ${unit.keyOf(receiverOf(call))} ${unit.isDart ? '' : unit.keyOf(call.args[0])}`;
+
+/** Each is listed twice: under its target, and under its target with its handler. */
+const addsByTarget = (unit: Unit): Map<string, Call[]> => unit.once('adds by target', () => {
+  const adds = unit.callsTo(...ADDERS, 'once');
+  return new Map([...groupBy(adds, (add) => targetOf(unit, add)), ...groupBy(adds, (add) => `${targetOf(unit, add)}\n${unit.keyOf(handlerOf(unit, add))}`)]);
+});
 
 export const mismatchedListener: Rule = {
   description: 'A listener that is removed with another function than was added.',
   check: (unit) => unit.callsTo(...REMOVERS).flatMap((remove) => {
-    const keyOf = (call: Call): string => `${unit.keyOf(receiverOf(call))} ${unit.isDart ? '' : unit.keyOf(call.args[0])}`;
-    const isPeer = (call: Call): boolean => keyOf(call) === keyOf(remove) && around(call, 'class') === around(remove, 'class');
-    const adds = unit.callsIn(around(remove, 'class') ?? unit.parsed.root, ...ADDERS, 'once').filter(isPeer);
     const removed = handlerOf(unit, remove);
     if (!removed) return [];
-    const isMatched = adds.some((add) => !isFresh(handlerOf(unit, add)) && (isFresh(removed) ? false : unit.keyOf(handlerOf(unit, add)) === unit.keyOf(removed)));
+    const adds = addsByTarget(unit).get(targetOf(unit, remove)) ?? [];
+    const same = addsByTarget(unit).get(`${targetOf(unit, remove)}\n${unit.keyOf(removed)}`)?.[0];
     const isAlike = (add: Call): boolean => isFresh(removed) || (isFresh(handlerOf(unit, add)) && nameOf(removed) !== '' && unit.keyOf(handlerOf(unit, add)).includes(unit.keyOf(removed)));
-    const add = adds.find((each) => unit.keyOf(handlerOf(unit, each)) === unit.keyOf(removed)) ?? adds.find(isAlike);
-    if (isMatched || (!add && !isFresh(removed))) return [];
+    const add = same ?? adds.find(isAlike);
+    if (!isFresh(removed) && (same || !add)) return [];
     return [{
       node: add ?? remove,
       summary: `${add ? 'This listener is never removed: ' : 'This removes nothing: '}${nameOf(remove)} is given another function than was added. Each ${unit.isDart ? 'closure' : 'bind() or arrow'} is a new one.`,

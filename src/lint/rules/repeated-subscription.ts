@@ -13,7 +13,7 @@ function isRender(unit: Unit, func: Func): boolean {
 function examine(unit: Unit, subscription: Subscription): Problem[] {
   const { call, source, fate, life, isListener } = subscription;
   const func = around(call, 'function');
-  if (!func || fate.kind !== 'dropped' || life === 'unknown' || isConditional(call) || (isListener && isRemoved(unit, subscription))) return [];
+  if (!func || fate.kind !== 'dropped' || life === 'unknown' || isConditional(unit, call) || (isListener && isRemoved(unit, subscription))) return [];
   // A source that comes with the event, or is made for it, is a new one each time.
   const isFresh = life !== 'timer' && descendants(source).some((each) => each.kind === 'name' && contains(func, unit.declarationOf(each) ?? unit.parsed.root) && !isRender(unit, func));
   if (isFresh || (life === 'own' && descendants(source).some((each) => contains(func, unit.declarationOf(each) ?? unit.parsed.root)))) return [];

@@ -1,7 +1,7 @@
 import { addTo } from '../../groups';
 import { controllersIn } from '../controllers';
 import { around, between, callOn, contains, nameOf, receiverOf, type Node, type Variable } from '../tree';
-import { isWritten, type Unit } from '../unit';
+import { anyBetween, type Unit } from '../unit';
 import type { Rule } from './rule';
 
 const CONSUMERS = ['listen', 'first', 'last', 'single', 'length', 'isEmpty', 'toList', 'toSet', 'drain', 'forEach', 'firstWhere', 'fold', 'reduce', 'join'];
@@ -25,7 +25,7 @@ function singleSource(unit: Unit, singles: Set<Variable>, node: Node | undefined
 
 /** Whether `second` runs whenever `first` has. */
 function follows(unit: Unit, source: Variable, first: Node, second: Node): boolean {
-  const isRenewed = unit.usesOf(source).some((use) => isWritten(use) && use.start > first.start && use.start < second.start);
+  const isRenewed = anyBetween(unit.writesOf(source), first.start + 1, second.start);
   const isSure = (node: Node, other: Node): boolean => between(node, undefined).every((outer) => contains(outer, other) || !['branch', 'try', 'function', 'return'].includes(outer.kind) || (outer.kind === 'return' && node === second));
   const common = between(first, undefined).find((outer) => contains(outer, second));
   return !isRenewed && common?.kind !== 'branch' && common?.kind !== 'class' && isSure(first, second) && isSure(second, first);
@@ -44,7 +44,7 @@ export const secondListen: Rule = {
     return [...listens].flatMap(([source, all]) => all.sort((a, b) => a.end - b.end).flatMap((node, index) => {
       const first = all.slice(Math.max(0, index - 20), index).find((each) => follows(unit, source, each, node));
       const loop = between(node, around(node, 'function')).find((each) => each.kind === 'loop' || each.kind === 'branch' || each.kind === 'try');
-      const isLooped = loop?.kind === 'loop' && !contains(loop, source) && contains(loop.children.at(-1) as Node, node) && !/\b(?:break|return)\b/.test(unit.textOf(loop)) && !unit.usesOf(source).some((use) => isWritten(use) && contains(loop, use));
+      const isLooped = loop?.kind === 'loop' && !contains(loop, source) && contains(loop.children.at(-1) as Node, node) && !unit.onceFor(loop, 'leaves', () => /\b(?:break|return)\b/.test(unit.textOf(loop))) && !anyBetween(unit.writesOf(source), loop.start, loop.end);
       return first || isLooped ? [{
         node,
         summary: `The stream of '${source.name}' takes one listener, ever, and ${first ? 'has been listened to already' : 'this loop listens again'}. This throws a StateError.`,

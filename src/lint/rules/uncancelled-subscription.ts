@@ -2,8 +2,8 @@ import { keepAndCancel } from '../fixes/keep';
 import { isInCleanUp, memberAround, whereToRelease, type Owner } from '../owners';
 import { isEndless } from '../sources';
 import { endsWithOwner, isRemoved, subscriptionsIn, type Fate, type Subscription } from '../subscriptions';
-import { around, callOn, contains, nameOf, type Node } from '../tree';
-import type { Unit } from '../unit';
+import { around, callOn, contains, nameOf, type Node, type Variable } from '../tree';
+import { anyBetween, type Unit } from '../unit';
 import { quoted, type Problem, type Rule } from './rule';
 
 /** Uses of a subscription, or of a list of them, that neither end it nor give it to anyone. */
@@ -12,14 +12,19 @@ const HARMLESS = new Set(['pause', 'resume', 'isPaused', 'closed', 'onData', 'on
 function isReleased(unit: Unit, { call }: Subscription, owner: Owner, { variable }: Extract<Fate, { kind: 'stored' }>): boolean {
   const isShared = variable.role === 'field' && (owner.hasUnknownBase ? variable.modifiers.includes('undeclared') : false);
   if (isShared || variable.role === 'parameter' || (variable.role === 'local' && !contains(owner.node, variable) && owner.node.kind === 'class')) return true;
-  const isSubscribing = (member: Node | undefined): boolean => unit.usesOf(variable).some((use) => memberAround(use) === member && (use.parent?.kind === 'assign' ? /listen|subscribe/.test(nameOf(use.parent.value)) : ['push', 'add'].includes(nameOf(use.parent))));
+  return anyBetween(unit.readsOf(variable), call.start, call.end) || unit.onceFor(variable, `released by ${owner.node.start}`, () => isReadToRelease(unit, owner, variable));
+}
+
+function isReadToRelease(unit: Unit, owner: Owner, variable: Variable): boolean {
+  const stores = ({ parent }: Node): boolean => (parent?.kind === 'assign' ? /listen|subscribe/.test(nameOf(parent.value)) : ['push', 'add'].includes(nameOf(parent)));
+  const subscribing = new Set(unit.usesOf(variable).filter(stores).map(memberAround));
   return unit.readsOf(variable).some((use) => {
-    if (isInCleanUp(owner, use) || contains(call, use)) return true;
+    if (isInCleanUp(owner, use)) return true;
     if (use.parent?.kind === 'member' && HARMLESS.has(use.parent.name)) return false;
     if (use.parent?.kind === 'branch' || use.parent?.kind === 'other') return false;
     // A cancel just before the next subscription leaves the last one live. A method that only cancels is there to be called.
     const isCancel = ['cancel', 'unsubscribe'].includes(nameOf(callOn(use)));
-    return !isCancel || variable.role === 'local' || !isSubscribing(memberAround(use));
+    return !isCancel || variable.role === 'local' || !subscribing.has(memberAround(use));
   });
 }
 
