@@ -36,7 +36,7 @@ const built = await Promise.all([
   build({ ...node, entryPoints: { vite: 'src/bundlers/vite.ts', esbuild: 'src/bundlers/esbuild.ts', eslint: 'src/project/eslint.ts', 'lint-worker': 'src/project/lint-worker.ts' }, plugins: [sharedParser] }),
   build({ ...node, entryPoints: { typescript: 'typescript' }, minify: true, external: ['source-map-support'] }),
   build({ ...node, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' }, plugins: [sharedParser] }),
-  build({ ...node, entryPoints: { extension: 'src/editor/extension.ts', engine: 'src/collect/engine-worker.ts' }, external: ['vscode'] }),
+  build({ ...node, entryPoints: { extension: 'src/editor/extension.ts', engine: 'src/collect/engine-worker.ts', 'dart-guard': 'src/dart/guard-main.ts' }, external: ['vscode'] }),
   build({ bundle: true, metafile: true, minify: true, target: 'chrome123', logLevel: 'warning', entryPoints: [{ in: 'webview/main.tsx', out: 'inspector' }, { in: 'webview/styles/index.css', out: 'inspector' }], outdir: 'dist' }),
 ]);
 chmodSync('dist/cli.cjs', 0o755);

@@ -2,6 +2,7 @@ import type { Exit } from '../../instrumentation/protocol/telemetry';
 import type { Channel } from '../collect/intake';
 import { Classes } from './classes';
 import type { Context } from './context';
+import type { Guard } from './guard';
 import { Heap, Learnt } from './heap';
 import { Ledger, isUnheard } from './ledger';
 import { Reader } from './reader';
@@ -23,6 +24,7 @@ export interface Access {
   readonly mayStop: boolean;
   /** We started it, so no other debugger is there. */
   readonly isOurs: boolean;
+  readonly guard?: Guard | undefined;
 }
 
 /** Watches one isolate, as one program. */
@@ -54,7 +56,11 @@ export class IsolateWatcher {
     // The VM keeps alive whatever it has given an id. Ours are in a zone that each poll empties.
     const createZone = (capacity: number): Promise<Ref> => service.call('createIdZone', { isolateId: isolate.id, backingBufferKind: 'Ring', idAssignmentPolicy: 'AlwaysAllocate', capacity });
     const [lasting, passing] = await Promise.all([createZone(8), createZone(16_384)]);
-    const call: Call = (method, params) => service.call(method, { isolateId: isolate.id, idZoneId: passing.id, ...params });
+    const call: Call = async <R>(method: string, params?: object): Promise<R> => {
+      const result = await service.call<R & Ref>(method, { isolateId: isolate.id, idZoneId: passing.id, ...params });
+      if (result.type === 'Breakpoint') access.guard?.tell({ isolateId: isolate.id, breakpointId: result.id });
+      return result;
+    };
     const classes = new Classes(call, isolate.libraries);
     const reader = await Reader.install(call, classes.library('dart:async') as Ref, lasting.id);
     const watcher = new IsolateWatcher(open(), access, [passing.id, lasting.id], { call, reader, classes });

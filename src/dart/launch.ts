@@ -1,14 +1,16 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import type { Intake } from '../collect/intake';
 import { UserError } from '../collect/user-error';
+import { Guard } from './guard';
+import { waitForUri } from './service-info';
 import { DartVm, checkSdk } from './vm';
 
-const LOOK_EVERY_MS = 10;
+/** A VM that cannot compile its program is gone within this time, which is no fault of the watch. */
+const FAILED_START_MS = 1000;
 const OWN_SERVICE = /^--(?:observe|enable-vm-service|pause[-_]isolates)/;
 
 export interface DartLaunch {
@@ -39,14 +41,17 @@ export async function prepareDart(command: string, args: string[], intake: Intak
   const folder = mkdtempSync(join(tmpdir(), 'streamscope-'));
   const infoFile = join(folder, 'service.json');
   const flags = ['--enable-vm-service=0/127.0.0.1', '--no-dds', '--pause-isolates-on-start', '--pause-isolates-on-exit', '-DSILENT_VM_SERVICE=true', `--write-service-info=${infoFile}`];
+  const guard = new Guard({ infoFile });
   let isOver = false;
-  const watching = (async (): Promise<DartVm | undefined> => {
-    for (; !isOver; await sleep(LOOK_EVERY_MS)) {
-      const uri = serviceUri(infoFile);
-      if (uri) return DartVm.watch(uri, intake, { mayStop: true, isOurs: true });
-    }
+  let hasRunUnwatched = false;
+  const watching = waitForUri(infoFile, () => isOver).then((uri) => (uri ? DartVm.watch(uri, intake, { mayStop: true, isOurs: true }) : undefined)).catch((error: Error) => {
+    guard.takeOver();
+    setTimeout(() => {
+      hasRunUnwatched = !isOver;
+      if (hasRunUnwatched) intake.onProblem(`The Dart program runs unwatched. ${error.message}`);
+    }, FAILED_START_MS).unref();
     return undefined;
-  })().catch(() => undefined);
+  });
 
   const at = isRun ? first + 1 : first;
   return {
@@ -55,17 +60,9 @@ export async function prepareDart(command: string, args: string[], intake: Intak
       isOver = true;
       const vm = await watching;
       await vm?.detach();
+      guard.dismiss();
       rmSync(folder, { recursive: true, force: true });
-      return vm?.hasRun ?? false;
+      return vm?.hasRun ?? hasRunUnwatched;
     },
   };
-}
-
-function serviceUri(infoFile: string): string | undefined {
-  try {
-    return (JSON.parse(readFileSync(infoFile, 'utf8')) as { uri?: string }).uri;
-  } catch {
-    // The VM has not written it yet.
-    return undefined;
-  }
 }

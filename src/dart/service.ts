@@ -61,7 +61,8 @@ export interface Isolate extends Ref {
   readonly name: string;
   readonly isSystemIsolate?: boolean;
   readonly runnable: boolean;
-  readonly pauseEvent: { readonly kind: string };
+  readonly pauseEvent: VmEvent;
+  readonly breakpoints?: Ref[];
   readonly error?: unknown;
   readonly rootLib?: Library;
   readonly libraries: Library[];

@@ -2,6 +2,7 @@ import { clipName } from '../../instrumentation/protocol/clip';
 import type { Intake } from '../collect/intake';
 import { UserError } from '../collect/user-error';
 import { baseName } from '../source/location';
+import { Guard } from './guard';
 import { IsolateWatcher, type Access } from './isolate';
 import { UnsupportedSdk } from './reader';
 import { ServiceError, VmService, type Isolate, type VmEvent } from './service';
@@ -53,7 +54,10 @@ export class DartVm {
     try {
       const about = await service.call<{ version: string; pid: number }>('getVM').catch(() => Promise.reject(new UserError('What answers at that URI is not a Dart VM.')));
       checkSdk(about.version);
-      const vm = new DartVm(service, intake, access, about);
+      // A VM that we start has had its guard from before its start.
+      const guard = access.mayStop && !access.isOurs ? new Guard({ uri }) : undefined;
+      void service.closed.then(() => guard?.dismiss());
+      const vm = new DartVm(service, intake, { ...access, guard }, about);
       service.onEvent = (event): void => vm.onEvent(event);
       await Promise.all(['Isolate', 'Debug'].map((streamId) => service.call('streamListen', { streamId })));
       void vm.ended;

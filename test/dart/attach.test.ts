@@ -61,6 +61,21 @@ describe('streamscope attach', () => {
 
   it('finds what the heap shows with --no-breakpoints, through the development service', () => attachTo([], ['--no-breakpoints'], [...FROM_THE_HEAP]));
 
+  it('leaves the program running when it is killed', async () => {
+    const cwd = workspace({ 'main.dart': PROGRAM });
+    const program = launch([dart(), 'run', '--enable-vm-service=0/127.0.0.1', '--no-dds', 'main.dart'], { cwd, detached: true });
+    try {
+      const [uri] = await program.printed(/http:\/\/\S+/);
+      await program.printed(/tick/);
+      const watcher = launch([process.execPath, CLI, 'attach', uri], { cwd });
+      await watcher.printed(/: found /).finally(() => watcher.child.kill('SIGKILL'));
+      const printed = program.output.stdout.length;
+      await until('the program to go on', () => program.output.stdout.length > printed + 200);
+    } finally {
+      process.kill(-program.child.pid, 'SIGKILL');
+    }
+  });
+
   it('says that a URI is dead, or is no URI', async () => {
     const server = createServer().listen(0, '127.0.0.1');
     await once(server, 'listening');

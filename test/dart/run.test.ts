@@ -3,7 +3,7 @@ import { chmodSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { dart } from '../../scripts/tools.mjs';
 import { judges } from '../support/cases';
-import { streamscope, watchCommand } from '../support/cli';
+import { CLI, launch, streamscope, watchCommand } from '../support/cli';
 import { ROOT, workspace } from '../support/workspace';
 
 const PRELUDE = `import 'dart:async';
@@ -77,6 +77,16 @@ describe('a Dart program under streamscope run', () => {
         exitCode = 7;
       }`,
   }, { ...options, command: [dart(), 'main.dart'] });
+
+  it('lets the program run to its end when Streamscope is killed', async () => {
+    const cwd = workspace({ 'main.dart': PRELUDE + main(`print('started'); await repeat(80, (_) => bus.stream.listen(null).cancel());
+      print(await Isolate.run(() => 'ended'));`) });
+    const watcher = launch([process.execPath, CLI, 'run', '--', dart(), 'run', 'main.dart'], { cwd });
+    await watcher.printed(/started/);
+    watcher.child.kill('SIGKILL');
+    // The pipes close only once Dart has exited.
+    assert.equal((await watcher.ended).stdout, 'started\nended\n');
+  });
 
   it("blames a package's own file, and writes nothing into the project", async () => {
     const cwd = workspace({
