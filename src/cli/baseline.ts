@@ -5,6 +5,7 @@ import { UserError } from '../collect/user-error';
 import { counted } from '../findings/units';
 import type { Finding } from '../findings/verdict';
 import { say } from './say';
+import { checkWritable } from './writable';
 
 export const BASELINE_VERSION = 1;
 
@@ -39,10 +40,18 @@ function read(file: string): Entry[] {
   return parsed.output.findings;
 }
 
+/** One with merge conflicts may be replaced, but not some other file that was named by mistake. */
+function checkReplaceable(file: string): void {
+  checkWritable(file);
+  const text = readFileSync(file, 'utf8');
+  if (text.trim() && !text.includes('"streamscopeBaseline"')) throw new UserError(`'${file}' is not a Streamscope baseline, so it is not replaced.`);
+}
+
 /** Reads the baseline now, so that a bad one fails before a long run. The function that it returns leaves only the new findings. */
 export function openBaseline({ baseline, updateBaseline }: BaselineOptions): <F extends Finding>(findings: F[]) => F[] {
   if (!baseline && updateBaseline) throw new UserError('--update-baseline needs --baseline FILE.');
   if (!baseline) return (findings) => findings;
+  if (updateBaseline) checkReplaceable(baseline);
   const accepted = new Map<string, number>();
   for (const key of updateBaseline ? [] : read(baseline).map(keyOf)) accepted.set(key, (accepted.get(key) ?? 0) + 1);
   return (findings) => {

@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { UserError } from '../collect/user-error';
 import { counted } from '../findings/units';
 import { fixText } from '../lint/fixes';
 import { lintText, type Warning } from '../lint/lint';
@@ -20,7 +21,12 @@ export function lint(paths: string[], options: LintOptions): number {
   const configs = new Configs();
   const problems: string[] = [];
   const complain = (text: string): void => say(problems[problems.push(text) - 1] as string);
-  const files = filesUnder(paths, configs, (path, reason) => complain(`Cannot read '${path}': ${reason}.`));
+  let isAnyMissed = false;
+  const miss = (text: string): void => {
+    isAnyMissed = true;
+    complain(text);
+  };
+  const files = filesUnder(paths, configs, (path, reason) => miss(`Cannot read '${path}': ${reason}.`));
   let fixed = 0;
   const warnings = files.flatMap((file): Warning[] => {
     const { levels } = configs.for(file);
@@ -33,10 +39,11 @@ export function lint(paths: string[], options: LintOptions): number {
       if (syntaxError) complain(`Cannot parse all of ${file}:${syntaxError.location.line}:${syntaxError.location.column}: ${syntaxError.message}`);
       return found;
     } catch (error) {
-      complain(`Cannot lint '${file}': ${error instanceof RangeError ? 'it is nested too deeply' : (error as Error).message}.`);
+      miss(`Cannot lint '${file}': ${error instanceof RangeError ? 'it is nested too deeply' : (error as Error).message}.`);
       return [];
     }
   });
+  if (isAnyMissed && options.updateBaseline) throw new UserError('The baseline is not updated, because it would lose the findings of what could not be read.');
   const findings = onlyNew(warnings);
   print(options.format, findings, { scope: `${counted(files.length, 'file')} linted${options.fix ? `, ${fixed} fixed` : ''}`, problems });
   return findings.length > 0 ? 1 : problems.length > 0 ? 2 : 0;

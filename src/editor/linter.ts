@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { Caller } from '../collect/calls';
 import { isDependencyFile } from '../../instrumentation/protocol/files';
 import type { Fix } from '../lint/fixes/edit';
-import { MAX_LINTED_BYTES, MAY_MATTER, languageOf } from '../lint/languages';
+import { MAX_LINTED_BYTES, MAY_MATTER, TOO_LARGE, languageOf } from '../lint/languages';
 import type { Warning } from '../lint/lint';
 import type { LintMethods } from '../project/lint-worker';
 
@@ -57,8 +57,9 @@ export class Linter implements vscode.Disposable {
   private async lint(document: vscode.TextDocument): Promise<void> {
     this.timers.delete(document);
     const [text, { version }] = [document.getText(), document];
-    const isWanted = vscode.workspace.getConfiguration('streamscope', document).get<boolean>('lint') && text.length <= MAX_LINTED_BYTES && MAY_MATTER.test(text);
-    const warnings = !isWanted ? [] : await this.worker.call('lint', fileOf(document), text).catch(({ message }: Error) => {
+    const isWanted = vscode.workspace.getConfiguration('streamscope', document).get<boolean>('lint') && MAY_MATTER.test(text);
+    const ask = (): Promise<Warning[]> => (text.length > MAX_LINTED_BYTES ? Promise.reject(new Error(TOO_LARGE)) : this.worker.call('lint', fileOf(document), text));
+    const warnings = !isWanted ? [] : await ask().catch(({ message }: Error) => {
       if (message !== this.lastFailure) this.log.error(`Cannot lint ${document.fileName}: ${this.lastFailure = message}`);
       return [];
     });

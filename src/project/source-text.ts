@@ -1,11 +1,11 @@
 import { readFileSync, statSync } from 'node:fs';
-import { MAX_LINTED_BYTES } from '../lint/languages';
+import { MAX_LINTED_BYTES, TOO_LARGE } from '../lint/languages';
 
 /** A file's text, and the way back to bytes in its own encoding. */
 export function readSource(file: string): { text: string; encode: (text: string) => Buffer } {
   const stats = statSync(file);
   if (!stats.isFile()) throw new Error('it is not a plain file');
-  if (stats.size > MAX_LINTED_BYTES) throw new Error(`it is larger than ${MAX_LINTED_BYTES / 1024 / 1024} MB`);
+  if (stats.size > MAX_LINTED_BYTES) throw new Error(TOO_LARGE);
   const bytes = readFileSync(file);
   const mark = bytes.length % 2 === 0 ? bytes.subarray(0, 2).toString('hex') : '';
   if (mark === 'fffe') return { text: bytes.toString('utf16le'), encode: (text) => Buffer.from(text, 'utf16le') };

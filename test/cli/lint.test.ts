@@ -60,6 +60,15 @@ describe('streamscope lint', () => {
     assert.deepEqual((await lint(cwd, '--baseline', 'base.json', '.')).files, ['a.ts']);
   });
 
+  it('updates no baseline from a path that it cannot read, no other file, and none that it cannot write', async () => {
+    const { cwd } = await lint({ 'a.ts': LEAK, 'other.json': '{}' }, '--baseline', 'base.json', '--update-baseline', '.');
+    const texts = () => ['base.json', 'other.json'].map((name) => readFileSync(join(cwd, name), 'utf8'));
+    const before = texts();
+    const outcomes = await Promise.all([['base.json', 'missing'], ['other.json', '.'], ['a.ts/base.json', '.']].map(([file, path]) => lint(cwd, '--baseline', file, '--update-baseline', path)));
+    assert.deepEqual(outcomes.map(({ code, stderr }) => [code, /not updated|not replaced|Cannot write/.exec(stderr)?.[0]]), [[2, 'not updated'], [2, 'not replaced'], [2, 'Cannot write']]);
+    assert.deepEqual(texts(), before);
+  });
+
   it('opens a baseline of version 1, and refuses a newer or a foreign one', async () => {
     const first = { streamscopeBaseline: 1, findings: [{ kind: 'uncancelled-subscription', file: 'a.ts', code: 'constructor() { interval(1).subscribe(); }' }] };
     const cwd = workspace({ 'a.ts': LEAK, '1.json': JSON.stringify(first), '2.json': '{ "streamscopeBaseline": 2 }', '3.json': '[]' });

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, writeFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { RECORDING_VERSION } from '../../src/collect/recorder';
 import { launchBrowser } from '../support/browser';
@@ -44,6 +44,13 @@ describe('recordings', () => {
     const outcomes = await Promise.all([reportOf(''), reportOf('{"a":1}\n'), reportOf('\0'.repeat(1e6)), reportOf('{"streamscopeRecording":99}\n'), streamscope(['report', 'missing'])]);
     assert.deepEqual(outcomes.map(({ code, stderr }) => [code, /not a Streamscope recording|newer Streamscope|Cannot read/.exec(stderr)?.[0]]),
       ['not a Streamscope recording', 'not a Streamscope recording', 'not a Streamscope recording', 'newer Streamscope', 'Cannot read'].map((text) => [2, text]));
+  });
+
+  it('are refused past 1 GB', async () => {
+    const file = join(workspace({ 'run.streamscope': SAMPLE }), 'run.streamscope');
+    truncateSync(file, 2 ** 30 + 1);
+    const { code, stderr } = await streamscope(['report', file]);
+    assert.deepEqual([code, /larger than 1 GB/.test(stderr)], [2, true]);
   });
 
   it('are left as they were by a command that does not start', async () => {
