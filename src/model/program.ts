@@ -105,11 +105,7 @@ export class Program {
   }
 
   private shapeOf(record: SubscriptionRecord): Shape {
-    let key = `${record.site} ${record.method} ${record.topic} ${record.label} ${record.feeds} ${record.into}`;
-    for (const { stream, stages } of record.inputs) {
-      key += `\n${stream}`;
-      for (const { name, site } of stages) key += ` ${name} ${site}`;
-    }
+    const key = shapeKey(record, (stream) => stream);
     return this.shapes.get(key) ?? this.shapes.set(key, { key, record, members: new Set() }).get(key) as Shape;
   }
 
@@ -184,6 +180,16 @@ export class Program {
 
 function keepLast(list: unknown[], count: number): void {
   list.splice(0, Math.max(0, list.length - count));
+}
+
+/** The same for subscriptions that take the same way, where `nameOf` says which streams count as one. */
+export function shapeKey(record: SubscriptionRecord, nameOf: (stream: number | undefined) => string | number | undefined): string {
+  let key = `${record.site} ${record.method} ${record.topic} ${record.label} ${nameOf(record.feeds)} ${nameOf(record.into)}`;
+  for (const { stream, stages } of record.inputs) {
+    key += `\n${nameOf(stream)}`;
+    for (const { name, site } of stages) key += ` ${name} ${site}`;
+  }
+  return key;
 }
 
 export function lineOf({ site, library, method }: Pick<Tally, 'site' | 'library' | 'method'>): string {

@@ -1,12 +1,15 @@
 import type { Library, Stage, SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
 import type { Verdict } from '../findings/verdict';
 import { ownName } from '../findings/words';
-import { lineOf, pendingOf, type Program, type Shape, type StreamState, type SubscriptionState } from '../model/program';
+import { lineOf, pendingOf, shapeKey, type Program, type Shape, type StreamState, type SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
 import { STATES } from './labels';
 import type { GraphNode, ProgramView } from './snapshot';
 
 const LEAKS = new Set(['pile-up', 'outlived-owner', 'orphaned-source']);
+/** A label may hold an id, so a line has nodes for only this many, and one more for the rest. */
+const MAX_LABELS = 20;
+const OTHERS = 'other labels';
 
 /** The nodes that one shape of subscription passes. */
 interface Route {
@@ -19,6 +22,8 @@ export class Graph {
   private readonly nodes = new Map<string, GraphNode>();
   private readonly edges = new Map<string, [string, string]>();
   private readonly sourceNodes = new Map<StreamState, GraphNode>();
+  private readonly heard = new Map<GraphNode, Set<string>>();
+  private readonly labels = new Map<string, Set<string>>();
   /** Thousands of subscriptions share a few shapes, so each shape is worked out once. */
   private readonly routes = new Map<string, Route>();
 
@@ -41,6 +46,7 @@ export class Graph {
     for (const stream of program.streams.values()) if (stream.record.buffer || this.blamed.has(stream)) this.sourceNode(stream);
     for (const node of this.nodes.values()) {
       const { leaked, paused, active } = node.counts;
+      node.sources = [...this.heard.get(node) ?? []];
       node.live = leaked + paused + active;
       const state = STATES.find((each) => node.counts[each] > 0) ?? 'active';
       node.state = node.finding && LEAKS.has(node.finding) ? 'leaked' : node.role === 'source' && active > 0 ? 'active' : state;
@@ -87,11 +93,7 @@ export class Graph {
     };
     const fed = sourceOf(record.feeds);
     const destination = sourceOf(record.into);
-    let shape = `${record.site} ${record.method} ${record.topic} ${record.label} ${fed?.key} ${destination?.key}`;
-    for (const { stream, stages } of record.inputs) {
-      shape += `\n${sourceOf(stream)?.key}`;
-      for (const { name, site } of stages) shape += ` ${name} ${site}`;
-    }
+    const shape = shapeKey(record, (stream) => sourceOf(stream)?.key);
     const known = this.routes.get(shape);
     if (known) return known;
 
@@ -107,7 +109,7 @@ export class Graph {
         nodes.add(node);
         this.connect(node, way[index + 1] as GraphNode);
       });
-      if (source && !listener.sources.includes(source.key)) listener.sources.push(source.key);
+      if (source) this.heard.set(listener, (this.heard.get(listener) ?? new Set<string>()).add(source.key));
     }
     if (fed && !isOperator) this.connect(listener, fed);
     if (destination) this.connect(listener, destination);
@@ -120,14 +122,21 @@ export class Graph {
     let node = this.sourceNodes.get(stream);
     if (node) return node;
     const { type, site, library, events, label, detail } = stream.record;
-    node = this.node('source', type, site, library, label);
-    node.title = ownName(this.program, stream) ?? type;
+    const isApart = label === undefined || this.hasRoomFor(label, `${type} ${site}`);
+    node = this.node('source', type, site, library, isApart ? label : OTHERS);
+    node.title = isApart ? ownName(this.program, stream) ?? type : OTHERS;
     node.note = detail ?? (node.title === type ? undefined : type);
     node.finding ??= this.blamed.get(stream);
     node.pending += pendingOf(stream);
     if (events !== undefined) node.events = (node.events ?? 0) + events;
     this.sourceNodes.set(stream, node);
     return node;
+  }
+
+  private hasRoomFor(label: string, line: string): boolean {
+    const labels = this.labels.get(line) ?? new Set();
+    if (labels.size < MAX_LABELS) this.labels.set(line, labels.add(label));
+    return labels.has(label);
   }
 
   /** An operator whose line is unknown is told apart by its listener, and its distance from it. */
