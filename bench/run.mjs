@@ -1,7 +1,7 @@
 // `npm run bench -- [NAME…]` runs the named groups, or all of them.
 import { cpus } from 'node:os';
 
-const GROUPS = ['watching', 'dart', 'lint', 'library', 'inspector'];
+const GROUPS = ['watching', 'dart', 'lint', 'library', 'inspector', 'scale', 'editor'];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : GROUPS;
 const unknown = wanted.find((name) => !GROUPS.includes(name));
 if (unknown) {
