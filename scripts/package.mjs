@@ -1,4 +1,4 @@
 import { createVSIX } from '@vscode/vsce';
 
-// The project has no public repository yet, so the README's links stay relative.
-await createVSIX({ packagePath: process.argv[2] ?? 'streamscope.vsix', dependencies: false, allowMissingRepository: true, skipLicense: true, rewriteRelativeLinks: false });
+// An extension's page shows only pictures and links that are on the web, so it has a text of its own, with none.
+await createVSIX({ packagePath: process.argv[2] ?? 'streamscope.vsix', readmePath: 'media/marketplace.md', dependencies: false, allowMissingRepository: true, skipLicense: true });

@@ -39,7 +39,7 @@ export function packageExtension() {
 /** A real VS Code with a profile of its own, and a browser page that shows it. */
 export async function startEditor(folder: string, { vsix = '', settings = {}, payload = (_host: string) => [], env: extraEnv = {}, trusted = true, otherExtension = '' } = {}) {
   const [node, entry] = codeServer();
-  const home = scratch();
+  const home = scratch('streamscope editor-');
   writeFileSync(join(home, 'config.yaml'), 'auth: none\n');
   mkdirSync(join(home, 'data/User'), { recursive: true });
   writeFileSync(join(home, 'data/User/settings.json'), JSON.stringify({ ...QUIET_SETTINGS, 'dart.sdkPath': dirname(dirname(dart())), ...settings }));
