@@ -38,6 +38,8 @@ export async function readRecording(file: string, onEvent: (event: ModelEvent, r
         else if (line.trim()) onEvent(parseLine(modelEvent, line), root);
       }
     }
+    // An editor may drop the last line's end. Any other unfinished line is the cut.
+    for (const rest of lines.push(Buffer.from('\n'))) isClosed ||= rest.trim() === LAST_LINE;
   } catch (error) {
     if (!(error instanceof Malformed || error instanceof LineTooLong)) throw (error as NodeJS.ErrnoException).code ? new UserError(`Cannot read '${file}': ${(error as Error).message}`) : error;
     if (root !== undefined) return `This recording is damaged at line ${number + Number(error instanceof LineTooLong)}: it has ${error.message}. It is shown up to there.`;

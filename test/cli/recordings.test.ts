@@ -33,6 +33,8 @@ describe('recordings', () => {
 
   it('open after a checkout that changed their line ends', async () => assert.equal((await reportOf(`\uFEFF${SAMPLE.replaceAll('\n', '\r\n')}`)).stdout, (await reportOf(SAMPLE)).stdout));
 
+  it('are whole without their last line end', async () => assert.equal((await reportOf(SAMPLE.trimEnd())).stderr, ''));
+
   it('open up to a cut or a damaged line, and say so', async () => {
     const cut = await reportOf(SAMPLE.slice(0, -400));
     assert.match(cut.stderr + cut.stdout, /was cut off[^]*outlived-owner/);
