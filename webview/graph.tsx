@@ -6,7 +6,7 @@ import { STATE_MARKS, countsText } from '../src/view/labels';
 import type { GraphNode, ProgramView } from '../src/view/snapshot';
 import { useHost } from './context';
 import { reach } from './filter';
-import { NODE_SIZES, clustersOf, layOut, type Cluster } from './layout';
+import { NODE_SIZES, clustersOf, compare, layOut, type Cluster } from './layout';
 import { useWidth } from './width';
 
 /** More listeners than this cannot be taken in at once, and are slow to lay out. */
@@ -25,7 +25,7 @@ function mostImportant({ nodes, edges }: ProgramView, limit: number): GraphNode[
   if (ends.length <= limit) return nodes;
   // By order of magnitude, so that small changes do not reshuffle the page.
   const weight = ({ finding, live }: GraphNode): number => (finding ? 100 : 0) + Math.ceil(Math.log10(live + 1));
-  const kept = new Set(ends.sort((a, b) => weight(b) - weight(a) || (a.key < b.key ? -1 : 1)).slice(0, limit).map(({ key }) => key));
+  const kept = new Set(ends.sort((a, b) => weight(b) - weight(a) || compare(a.key, b.key)).slice(0, limit).map(({ key }) => key));
   reach(kept, edges.map(([from, to]) => [to, from]));
   return nodes.filter(({ key }) => kept.has(key));
 }

@@ -1,4 +1,5 @@
 import { graphlib, layout } from '@dagrejs/dagre';
+import { groupBy } from '../src/groups';
 import type { GraphNode, ProgramView } from '../src/view/snapshot';
 
 /** Fixed sizes, so that the layout holds still while numbers change. */
@@ -10,6 +11,10 @@ export const NODE_SIZES: Record<GraphNode['role'], { width: number; height: numb
 
 /** In the middle of more nodes than this, a source would be off the screen. */
 const MAX_CENTRED = 12;
+const MARGIN = 3;
+
+/** Orders keys by file and line. */
+export const { compare } = new Intl.Collator('en', { numeric: true });
 
 /** Nodes that are connected to each other. */
 export interface Cluster {
@@ -55,14 +60,23 @@ export function layOut({ nodes, edges }: Cluster, availableWidth: number): Layou
   return down.width < across.width ? down : across;
 }
 
+/** A node that has its rank to itself goes level with the first of the many that it is joined to, where it can be seen. */
+function raiseLoneNodes(centres: { x: number; y: number }[], direction: 'LR' | 'TB'): void {
+  const [along, across] = direction === 'LR' ? ['x', 'y'] as const : ['y', 'x'] as const;
+  const { width, height } = NODE_SIZES.source;
+  const first = MARGIN + (direction === 'LR' ? height : width) / 2;
+  for (const [only, another] of groupBy(centres, (centre) => centre[along]).values()) if (only && !another) only[across] = first;
+}
+
 function arrange(nodes: GraphNode[], edges: ProgramView['edges'], direction: 'LR' | 'TB'): Layout {
-  const graph = new graphlib.Graph().setGraph({ ...(nodes.length > MAX_CENTRED && { align: 'UL' }), rankdir: direction, nodesep: 12, ranksep: direction === 'LR' ? 36 : 26, marginx: 3, marginy: 3 });
-  // Sorted, so that the same nodes get the same places in whatever order they came.
-  for (const { key, role } of [...nodes].sort((a, b) => a.key.localeCompare(b.key, 'en', { numeric: true }))) graph.setNode(key, { ...NODE_SIZES[role] });
-  for (const [from, to] of [...edges].sort()) graph.setEdge(from, to, {});
+  const graph = new graphlib.Graph().setGraph({ ...(nodes.length > MAX_CENTRED && { align: 'UL' }), rankdir: direction, nodesep: 12, ranksep: direction === 'LR' ? 36 : 26, marginx: MARGIN, marginy: MARGIN });
+  // Sorted, so that the same nodes get the same places in whatever order they came. dagre puts the last one first.
+  for (const { key, role } of [...nodes].sort((a, b) => compare(b.key, a.key))) graph.setNode(key, { ...NODE_SIZES[role] });
+  for (const [from, to] of [...edges].sort((a, b) => compare(b[0], a[0]) || compare(b[1], a[1]))) graph.setEdge(from, to, {});
   layout(graph);
 
   const box = (key: string): { x: number; y: number; width: number; height: number } => graph.node(key) as ReturnType<typeof box>;
+  if (nodes.length > MAX_CENTRED) raiseLoneNodes(nodes.map(({ key }) => box(key)), direction);
   const curves = edges.map(([from, to]) => {
     const [a, b] = [box(from), box(to)];
     if (direction === 'LR') {
