@@ -18,6 +18,9 @@ const STACK_DEPTHS = [11, 30];
 const FRAMES_PAST_SDK = 4;
 /** Controllers with no listener are found only by a walk of their own, which is done this rarely. */
 const WALKS_PER_CONTROLLER_WALK = 3;
+/** A walk stops the program for about this long, where the heap is full of small objects. An empty program's heap is half of the free part. */
+const WALK_MS_PER_MB = 10;
+const FREE_HEAP_MB = 20;
 
 export interface Access {
   /** Whether the program may be stopped at breakpoints. */
@@ -135,7 +138,7 @@ export class IsolateWatcher {
 
   private async readAndReport(exit: Exit | undefined): Promise<void> {
     const { reader, ledger, sites, call } = this.context;
-    if (this.mayHaveMissed && (exit || performance.now() >= this.nextWalk)) await this.walk();
+    if (this.mayHaveMissed && (exit || await this.canAffordWalk())) await this.walk();
     const gone = ledger.apply(await reader.read());
     if (await this.heap.place()) gone.push(...ledger.apply(await reader.read()));
     if (!this.access.isOurs) await this.heap.findDisposals();
@@ -153,11 +156,19 @@ export class IsolateWatcher {
     await Promise.all([this.zones[0], ...(this.access.isOurs ? ['zones/0'] : [])].map((idZoneId) => call('invalidateIdZone', { idZoneId })));
   }
 
+  /** Each walk's cost says when the next is due. The first is priced by the size of the heap, except on attach, which has nothing else to show. */
+  private async canAffordWalk(): Promise<boolean> {
+    if (this.walks > 0 || !this.access.isOurs) return performance.now() >= this.nextWalk;
+    const { heapUsage } = await this.context.call<{ heapUsage: number }>('getMemoryUsage');
+    return (heapUsage / 1e6 - FREE_HEAP_MB) * WALK_MS_PER_MB <= this.context.ledger.now() * SHARE_OF_TIME;
+  }
+
   private async walk(): Promise<void> {
     const start = performance.now();
     this.mayHaveMissed = !this.stops?.seesAll;
     await this.heap.walk('_BufferingStreamSubscription');
-    if (this.walks++ % WALKS_PER_CONTROLLER_WALK === 0) await this.heap.walk('_StreamController');
+    const knowsAllControllers = this.access.isOurs && this.stops?.hasSeenAllBirths;
+    if (this.walks++ % WALKS_PER_CONTROLLER_WALK === 0 && !knowsAllControllers) await this.heap.walk('_StreamController');
     this.nextWalk = start + (performance.now() - start) / SHARE_OF_TIME;
   }
 }

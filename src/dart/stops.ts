@@ -51,6 +51,7 @@ function servedBy(frames: Frame[]): { frame: Frame; index: number } | undefined 
 export class Stops {
   readonly traps: Trap[] = [];
   private listens: Trap | undefined;
+  private births: Trap | undefined;
   private adds: Trap | undefined;
   private readonly teardowns = new Set<string>();
   private readonly addTries = new WeakMap<object, number>();
@@ -63,13 +64,17 @@ export class Stops {
     return this.listens?.isArmed ?? false;
   }
 
+  get hasSeenAllBirths(): boolean {
+    return this.births?.hasEverRested === false;
+  }
+
   async start(onExit: () => Promise<void>): Promise<void> {
     const trap = async (uri: string, paths: string[], onHit: OnHit, budget: Budget = BUDGETS.minor): Promise<Trap> =>
       this.add(await this.context.classes.functionsIn(uri, ...paths), onHit, budget);
     const ASYNC = 'dart:async';
     await this.allowInSdk(true);
     const inControllers = (method?: string): string[] => ['_StreamController', '_BroadcastStreamController'].map((name) => `${name}.${method ?? name}`);
-    [this.listens, this.adds] = await Promise.all([
+    [this.listens, this.adds, this.births] = await Promise.all([
       trap(ASYNC, ['_BufferingStreamSubscription._BufferingStreamSubscription'], (frames) => this.onListen(frames), BUDGETS.main),
       // Most calls enter `add` behind its type check, and so behind a breakpoint at its entry. It asks this first.
       trap(ASYNC, inControllers('_mayAddEvent'), (frames) => this.onAdd(frames)),

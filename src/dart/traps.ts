@@ -32,6 +32,10 @@ export class Trap {
     return this.breakpoints.length > 0;
   }
 
+  get hasEverRested(): boolean {
+    return this.restsUntil > 0;
+  }
+
   /** A hit can arrive before the answer that names its breakpoint, and after its removal. */
   async owns(hit: Ref[]): Promise<boolean> {
     await this.arming;
