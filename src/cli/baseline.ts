@@ -4,6 +4,7 @@ import * as v from 'valibot';
 import { UserError } from '../collect/user-error';
 import { counted } from '../findings/units';
 import type { Finding } from '../findings/verdict';
+import { withoutMark } from '../source/location';
 import { say } from './say';
 import { checkWritable } from './writable';
 
@@ -29,7 +30,7 @@ const keyOf = ({ kind, file, code }: Entry): string => JSON.stringify([file, kin
 function read(file: string): Entry[] {
   let data: { streamscopeBaseline?: unknown } | null;
   try {
-    data = JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')) as typeof data;
+    data = JSON.parse(withoutMark(readFileSync(file, 'utf8'))) as typeof data;
   } catch (error) {
     const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
     throw new UserError(isMissing ? `There is no baseline '${file}'. Make it with --update-baseline.` : `Cannot read the baseline '${file}': ${(error as Error).message}`);

@@ -32,10 +32,10 @@ export function lint(paths: string[], options: LintOptions): number {
     const { levels } = configs.for(file);
     try {
       const { text, encode } = readSource(file);
-      const mended = options.fix ? fixText(file, text, levels) : { text, fixed: 0 };
+      const mended = options.fix ? fixText(file, text, levels) : { ...lintText(file, text, levels), text, fixed: 0 };
       if (mended.text !== text) writeFileSync(file, encode(mended.text));
       fixed += mended.fixed;
-      const { warnings: found, syntaxError } = lintText(file, mended.text, levels);
+      const { warnings: found, syntaxError } = mended;
       if (syntaxError) complain(`Cannot parse all of ${file}:${syntaxError.location.line}:${syntaxError.location.column}: ${syntaxError.message}`);
       return found;
     } catch (error) {

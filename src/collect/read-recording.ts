@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import * as v from 'valibot';
 import { LIMITS } from '../../instrumentation/protocol/constants';
 import { modelEvent, type ModelEvent } from '../model/events';
+import { withoutMark } from '../source/location';
 import { LineSplitter, LineTooLong } from './lines';
 import { Malformed, parseLine } from './parse';
 import { LAST_LINE, MAX_RECORDING_BYTES, RECORDING_VERSION } from './recorder';
@@ -15,7 +16,7 @@ const LINE_BYTES = LIMITS.messageBytes * 8;
 const header = v.object({ streamscopeRecording: v.number(), root: v.optional(v.string(), '') });
 
 function rootOf(line: string, file: string): string {
-  const { streamscopeRecording: version, root } = parseLine(header, line.replace(/^\uFEFF/, ''));
+  const { streamscopeRecording: version, root } = parseLine(header, withoutMark(line));
   if (version > RECORDING_VERSION) throw new UserError(`'${file}' is a recording of version ${version}, from a newer Streamscope. This one reads version ${RECORDING_VERSION}. Update Streamscope to open it.`);
   return root;
 }

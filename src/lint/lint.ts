@@ -1,5 +1,5 @@
 import type { Finding } from '../findings/verdict';
-import type { Location } from '../source/location';
+import { withoutMark, type Location } from '../source/location';
 import { silencedKinds, silences } from '../source/silence';
 import { parseDart } from './dart';
 import type { Fix } from './fixes/edit';
@@ -30,8 +30,6 @@ export function parse(file: string, text: string): Unit {
   const parsed = language === 'dart' ? parseDart(text) : (require('./script') as typeof import('./script')).parseScript(file, text, MAY_MATTER.test(text));
   return new Unit(language, text, parsed);
 }
-
-export const withoutMark = (text: string): string => text.replace(/^\uFEFF/, '');
 
 export function lintText(file: string, text: string, levels: Levels = {}): Linted {
   return lintUnit(file, parse(file, withoutMark(text)), levels);

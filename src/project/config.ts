@@ -5,6 +5,7 @@ import * as v from 'valibot';
 import { UserError } from '../collect/user-error';
 import type { Levels } from '../lint/lint';
 import { RULES } from '../lint/rules';
+import { withoutMark } from '../source/location';
 
 export const CONFIG_FILE = 'streamscope.config.json';
 
@@ -27,7 +28,7 @@ export function matcher(folder: string, patterns: string | string[]): (path: str
 
 export function readIfThere(file: string): string | undefined {
   try {
-    return readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+    return withoutMark(readFileSync(file, 'utf8'));
   } catch (error) {
     if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
     throw new UserError(`Cannot read '${file}': ${(error as Error).message}`);

@@ -21,9 +21,11 @@ export function shortPlace({ file, line }: Location): string {
   return `${baseName(file)}:${line}`;
 }
 
+export const withoutMark = (text: string): string => text.replace(/^\uFEFF/, '');
+
 /** The lines of a text, as an editor shows them. */
 export function linesOf(text: string): string[] {
-  return text.replace(/^\uFEFF/, '').split(/\r\n|\r|\n/);
+  return withoutMark(text).split(/\r\n|\r|\n/);
 }
 
 /** The length of the word that starts at a column, or of the rest of the line if none does. */

@@ -1,6 +1,7 @@
 import { chainStart } from '../../source/layout';
+import { withoutMark } from '../../source/location';
 import { SILENCE_MARK } from '../../source/silence';
-import { lintText, lintUnit, parse, withoutMark, type Levels } from '../lint';
+import { lintText, lintUnit, parse, type Levels, type Linted } from '../lint';
 import { Positions, markOf } from '../positions';
 import { subscriptionsIn } from '../subscriptions';
 import type { Node } from '../tree';
@@ -12,15 +13,15 @@ import { Style } from './style';
 /** Each pass applies the fixes that do not touch one another. */
 const MAX_FIX_PASSES = 50;
 
-/** The text with every fix applied. A fix that would break its syntax is left out. */
-export function fixText(file: string, given: string, levels: Levels = {}): { text: string; fixed: number } {
+/** The text with every fix applied, and what lint still says of it. A fix that would break its syntax is left out. */
+export function fixText(file: string, given: string, levels: Levels = {}): Linted & { text: string; fixed: number } {
   let text = withoutMark(given);
-  let { warnings } = lintText(file, text, levels);
-  const before = warnings.length;
+  let left = lintText(file, text, levels);
+  const before = left.warnings.length;
   for (let pass = 0; pass < MAX_FIX_PASSES; pass++) {
     const taken: Edit[] = [];
     const touched = new Uint8Array(text.length + 1);
-    for (const edits of warnings.map(({ fix }) => fix?.edits ?? [])) {
+    for (const edits of left.warnings.map(({ fix }) => fix?.edits ?? [])) {
       if (edits.some(({ start, end }) => touched.subarray(start, end + 1).includes(1))) continue;
       for (const { start, end } of edits) touched.fill(1, start, end + 1);
       taken.push(...edits);
@@ -28,9 +29,9 @@ export function fixText(file: string, given: string, levels: Levels = {}): { tex
     const next = applyEdits(text, taken);
     const linted = taken.length > 0 ? lintText(file, next, levels) : undefined;
     if (!linted || linted.syntaxError) break;
-    [text, { warnings }] = [next, linted];
+    [text, left] = [next, linted];
   }
-  return { text: given.slice(0, given.length - withoutMark(given).length) + text, fixed: Math.max(0, before - warnings.length) };
+  return { ...left, text: given.slice(0, given.length - withoutMark(given).length) + text, fixed: Math.max(0, before - left.warnings.length) };
 }
 
 /** What can be done about a warning, or about a finding of a run, on a line. */
