@@ -23,7 +23,6 @@ const methods = {
   save: (file: string, root: string, withValues: boolean): Promise<void> => spool.save(file, root, withValues),
   async open(file: string, roots: string[]): Promise<void> {
     session.onEvent = undefined;
-    session.isRecording = true;
     await replay(session, file, { roots, withMoments: true }).catch((error: Error) => session.addProblem(error.message));
   },
   /** Gives the arguments to start Dart with. `finishDart` takes the same. */

@@ -25,7 +25,6 @@ export interface StreamState {
   lastEventAt: number | undefined;
   /** When its consumers were first seen to be gone, and its count of events then. */
   abandonment: { readonly time: number; readonly events: number } | undefined;
-  closingSince: number | undefined;
   isCollected: boolean;
 }
 
@@ -115,11 +114,10 @@ export class Program {
 
   private updateStream(record: StreamRecord): void {
     let state = this.streams.get(record.id);
-    if (!state) this.streams.set(record.id, state = { record, buffers: [], lastEventAt: undefined, abandonment: undefined, closingSince: undefined, isCollected: false });
+    if (!state) this.streams.set(record.id, state = { record, buffers: [], lastEventAt: undefined, abandonment: undefined, isCollected: false });
     if ((record.events ?? 0) > (state.record === record ? 0 : state.record.events ?? 0)) state.lastEventAt = this.time;
     state.record = record;
     state.abandonment = record.abandoned && (state.abandonment ?? { time: this.time, events: record.events ?? 0 });
-    state.closingSince = record.closeSite === undefined ? undefined : state.closingSince ?? this.time;
     recordBuffers(state.buffers, record.buffer ? [record.buffer] : [], this.time);
     if (record.buffer) this.holders.add(state);
   }

@@ -7,14 +7,11 @@ export class Style {
   readonly newline: string;
   readonly step: string;
   readonly semicolon: string;
-  readonly quote: string;
 
   private constructor(private readonly text: string, isDart: boolean) {
-    const count = (pattern: RegExp): number => text.slice(0, 20_000).match(pattern)?.length ?? 0;
     this.newline = text.includes('\r\n') ? '\r\n' : '\n';
     this.step = /^\S.*\{\s*\n(\t| +)\S/m.exec(text)?.[1] ?? '  ';
-    this.semicolon = isDart || count(/;\s*$/gm) > 0 ? ';' : '';
-    this.quote = count(/"/g) > count(/'/g) ? '"' : "'";
+    this.semicolon = isDart || /;\s*$/m.test(text.slice(0, 20_000)) ? ';' : '';
   }
 
   static of(unit: Unit): Style {
