@@ -1,11 +1,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { execute } from './support/cli';
+import { STALLS, execute } from './support/cli';
 import { packageExtension } from './support/code-server';
 import { ROOT, workspace } from './support/workspace';
-
-const STALLS = "import { StreamController } from 'streamscope';\nconst rows = new StreamController();\n(async () => { await rows.stream.toList(); })();\n";
 
 describe('the packages', function () {
   this.timeout(120_000);

@@ -4,6 +4,7 @@ import { bytes, duration, number } from '../src/findings/units';
 import type { Answers } from '../src/view/questions';
 import type { BufferView, ProgramView } from '../src/view/snapshot';
 import { useHost } from './context';
+import { compare } from './layout';
 import { SourceLink } from './source';
 
 const MAX_ROWS = 50;
@@ -12,7 +13,7 @@ const CHART = { width: 200, height: 32 };
 const amount = ({ unit }: BufferView, value: number): string => (unit === 'bytes' ? bytes(value) : number(value));
 
 export function Buffers({ program, mayPeek }: { program: ProgramView; mayPeek: boolean }): JSX.Element {
-  const buffers = [...program.buffers].sort((a, b) => Number(b.isGrowing) - Number(a.isGrowing) || a.key.localeCompare(b.key, 'en', { numeric: true }));
+  const buffers = [...program.buffers].sort((a, b) => Number(b.isGrowing) - Number(a.isGrowing) || compare(a.key, b.key));
   return (
     <table class="buffers">
       <thead>

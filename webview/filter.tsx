@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { addTo } from '../src/groups';
 import { STATES } from '../src/view/labels';
 import type { GraphNode, Location, ProgramView, State } from '../src/view/snapshot';
 import type { Choices, Choose } from './choices';
@@ -28,7 +29,7 @@ export function filtered(program: ProgramView, choices: Choices): ProgramView {
 /** Adds to `keys` all that the edges lead to from them. */
 export function reach(keys: Set<string>, edges: ProgramView['edges']): Set<string> {
   const next = new Map<string, string[]>();
-  for (const [from, to] of edges) (next.get(from) ?? next.set(from, []).get(from))?.push(to);
+  for (const [from, to] of edges) addTo(next, from, to);
   for (const key of keys) for (const other of next.get(key) ?? []) keys.add(other);
   return keys;
 }

@@ -38,7 +38,7 @@ export function Graph({ program, selected, select, children }: Props & { childre
   const hidden = program.nodes.length - nodes.length;
   const clusters = clustersOf(nodes, program.edges)
     .map((cluster) => ({ cluster, key: cluster.nodes.map(({ key }) => key).sort()[0] as string, rank: Number(cluster.nodes.some(({ finding }) => finding)) }))
-    .sort((a, b) => b.rank - a.rank || a.key.localeCompare(b.key, 'en', { numeric: true }));
+    .sort((a, b) => b.rank - a.rank || compare(a.key, b.key));
   return (
     <div class={children ? 'graph-area with-details' : 'graph-area'}>
       <div class="graph" ref={element}>

@@ -2,7 +2,7 @@
 import { checkFunction } from '../streams/arguments';
 import { StateError } from '../streams/errors';
 import type { Operator } from '../streams/types';
-import { operator, orFail } from './primitives';
+import { fail, operator, orFail } from './primitives';
 
 /** The stream ended with no value, where one was needed. */
 export class TooFewError extends StateError {
@@ -33,7 +33,7 @@ interface Fold<T, R> {
 function folding<T, R>(name: string, start: () => Fold<T, R>, skipErrors = false): Operator<T, R> {
   return operator(name, (out) => {
     const fold = start();
-    const onError = (error: unknown): void => (skipErrors ? undefined : orFail(out, () => { throw error; }));
+    const onError = (error: unknown): void => (skipErrors ? undefined : fail(out, error));
     const done = (): void => orFail(out, () => {
       out.emit(fold.result());
       out.emitDone();

@@ -3,12 +3,10 @@ import { StateError } from '../streams/errors';
 import type { Stream } from '../streams/stream';
 import type { Subscription } from '../streams/subscription';
 import type { Operator } from '../streams/types';
-import { Inners, ignore, operator, passing, source } from './primitives';
+import { Inners, ignore, itself, operator, passing, source } from './primitives';
 
 /** A stream for each item of a tuple. */
 export type Streams<V extends readonly unknown[]> = { readonly [K in keyof V]: Stream<V[K]> };
-
-const itself = <T>(stream: Stream<T>): Stream<T> => stream;
 
 function listOf(streams: unknown): readonly Stream<unknown>[] {
   if (!Array.isArray(streams)) throw new TypeError("'streams' must be an array.");

@@ -1,7 +1,7 @@
 import { checkFunction, checkStream } from '../streams/arguments';
 import type { Stream } from '../streams/stream';
 import type { Operator } from '../streams/types';
-import { Inners, operator } from './primitives';
+import { Inners, fail, operator } from './primitives';
 
 function resuming<T, R>(name: string, recover: (error: unknown) => Stream<R>): Operator<T, T | R> {
   return operator(name, (out) => {
@@ -35,11 +35,5 @@ export function onErrorReturnWith<T, R = T>(recover: (error: unknown) => R): Ope
 
 /** Ends the stream after its first error. */
 export function closeOnError<T>(): Operator<T> {
-  return operator('closeOnError', (out) => ({
-    data: (value) => out.emit(value),
-    error(error): void {
-      out.emitError(error);
-      out.emitDone();
-    },
-  }));
+  return operator('closeOnError', (out) => ({ data: (value) => out.emit(value), error: (error) => fail(out, error) }));
 }

@@ -2,7 +2,7 @@ import { checkCount, checkFunction } from '../streams/arguments';
 import { Queue } from '../streams/queue';
 import type { Stream } from '../streams/stream';
 import type { Operator } from '../streams/types';
-import { Inners, operator, source, type Overflow } from './primitives';
+import { Inners, itself, operator, source, type Overflow } from './primitives';
 
 function flattening<T, R>(name: string, project: (value: T) => Stream<R>, limit: number, overflow: Overflow): Operator<T, R> {
   checkFunction('project', project);
@@ -12,8 +12,6 @@ function flattening<T, R>(name: string, project: (value: T) => Stream<R>, limit:
     return { data: inners.add, done: inners.outerDone };
   });
 }
-
-const itself = <T>(stream: Stream<T>): Stream<T> => stream;
 
 /** Makes a stream of each value, and gives the events of all of them. Beyond `maxConcurrent`, values wait their turn. */
 export function flatMap<T, R>(project: (value: T) => Stream<R>, { maxConcurrent = Infinity } = {}): Operator<T, R> {

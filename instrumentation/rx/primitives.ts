@@ -8,7 +8,9 @@ import type { Subscription } from '../streams/subscription';
 import { Timer } from '../streams/timer';
 import type { Handlers, Operator } from '../streams/types';
 
-export function ignore(): void {}
+export { ignore } from '../streams/subscription';
+
+export const itself = <T>(stream: Stream<T>): Stream<T> => stream;
 
 /** One input. `setUp` runs for each listener. */
 export function operator<T, R = T>(name: string, setUp: (out: Subscription<R>) => Handlers<T>): Operator<T, R> {
@@ -20,12 +22,16 @@ export function source<T>(name: string, connect: (out: Subscription<T>) => void,
   return new Stream({ name, isBroadcast, connect: (out): void => out.shield(() => orFail(out, () => connect(out))) });
 }
 
+export function fail<T>(out: Subscription<T>, error: unknown): void {
+  out.emitError(error);
+  out.emitDone();
+}
+
 export function orFail<T>(out: Subscription<T>, work: () => void): void {
   try {
     work();
   } catch (error) {
-    out.emitError(error);
-    out.emitDone();
+    fail(out, error);
   }
 }
 

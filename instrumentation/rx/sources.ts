@@ -4,7 +4,7 @@ import { fromIterable } from '../streams/sources';
 import { Stream } from '../streams/stream';
 import type { Subscription } from '../streams/subscription';
 import { Timer } from '../streams/timer';
-import { ignore, orFail, passing, source } from './primitives';
+import { fail, ignore, orFail, passing, source } from './primitives';
 
 /** Calls `factory` for each listener, and passes on the stream that it gives. */
 export function defer<T>(factory: () => Stream<T>): Stream<T> {
@@ -117,7 +117,7 @@ export function using<T, R>(acquire: () => R | PromiseLike<R>, factory: (resourc
   return source('using', (out) => {
     const acquiring = Promise.resolve(acquire());
     let input: Subscription<T> | undefined;
-    acquiring.then((resource) => out.isFinished || orFail(out, () => (input = out.follow(factory(resource), passing(out)))), (error: unknown) => orFail(out, () => { throw error; }));
+    acquiring.then((resource) => out.isFinished || orFail(out, () => (input = out.follow(factory(resource), passing(out)))), (error: unknown) => fail(out, error));
     // The stream cleans up before its resource goes.
     out.own({ release: () => acquiring.then((resource) => Promise.resolve(input?.cancel()).finally(() => dispose(resource)), ignore) });
   });

@@ -3,7 +3,7 @@ import { timeoutErrors } from '../streams/errors';
 import type { Stream } from '../streams/stream';
 import { Timer } from '../streams/timer';
 import type { Operator } from '../streams/types';
-import { Inners, holding, ignore, operator, orFail, source } from './primitives';
+import { Inners, fail, holding, ignore, operator, source } from './primitives';
 
 /** Emits each value `duration` milliseconds later. Errors are not delayed. */
 export function delay<T>(duration: number): Operator<T> {
@@ -90,7 +90,7 @@ interface Limits {
 
 function limiting<T>(name: string, { first, between, total }: Limits, makeError: ReturnType<typeof timeoutErrors>): Operator<T> {
   return operator(name, (out) => {
-    const expiring = (what: string): Timer<T> => new Timer(out, () => orFail(out, () => { throw makeError(`The stream timed out ${what}`); }));
+    const expiring = (what: string): Timer<T> => new Timer(out, () => fail(out, makeError(`The stream timed out ${what}`)));
     const [beforeFirst, beforeNext] = [expiring('before its first value'), expiring('between two values')];
     let hasValue = false;
     const stop = (): void => [beforeFirst, beforeNext].forEach((timer) => timer.stop());

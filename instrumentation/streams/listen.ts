@@ -1,13 +1,11 @@
 import { hook, type Entry, type Listening } from '../probe/hook';
 import { StateError, framesOf, traceBelow, type Trace } from './errors';
 import type { Stream } from './stream';
-import { Subscription } from './subscription';
+import { Subscription, ignore } from './subscription';
 import type { ListenOptions } from './types';
 
 /** The public call that is listening right now. */
 let entering: Entry | undefined;
-
-function ignore(): void {}
 
 /** Every subscription that a program makes, by any method, starts here. */
 export function listenTo<T>(

@@ -26,7 +26,7 @@ const SCHEDULED = 128;
 /** The user cancelled, so not even that last event is delivered. */
 const MUTED = 256;
 
-function ignore(): void {}
+export function ignore(): void {}
 
 function hold(resource: Resource, isHeld: boolean): void {
   if (isHeld) resource.pause?.();

@@ -9,12 +9,6 @@ import { waitForUri } from './service-info';
 /** A VM that has not come by then was never started. */
 const START_MS = 60_000;
 
-async function isolatesOf(service: VmService): Promise<Isolate[]> {
-  const { isolates } = await service.call<{ isolates: Isolate[] }>('getVM');
-  const loaded = await Promise.all(isolates.map(({ id }) => service.call<Isolate>('getIsolate', { isolateId: id }).catch(() => [])));
-  return loaded.flat();
-}
-
 /** We started it to pause at each start and exit, so every pause is ours to end, until the VM has gone. */
 async function releaseLaunched(infoFile: string): Promise<void> {
   const deadline = Date.now() + START_MS;
@@ -28,7 +22,7 @@ async function releaseLaunched(infoFile: string): Promise<void> {
   ]);
   service.onEvent = ({ kind, isolate }): void => void (isolate && kind.startsWith('Pause') && release(isolate));
   await service.call('streamListen', { streamId: 'Debug' });
-  await Promise.all((await isolatesOf(service)).map(release));
+  await Promise.all((await service.isolates()).map(release));
 }
 
 /** Another debugger may be there, so only our own breakpoints go, and only a pause at one of them ends. */
@@ -37,9 +31,9 @@ async function releaseAttached(uri: string, ours: { isolateId: string; breakpoin
   try {
     const resumeIfOurs = ({ id, pauseEvent }: Isolate): unknown =>
       pauseEvent.pauseBreakpoints?.some((hit) => ours.some(({ isolateId, breakpointId }) => isolateId === id && breakpointId === hit.id)) && service.call('resume', { isolateId: id });
-    const before = await isolatesOf(service);
+    const before = await service.isolates();
     await Promise.allSettled(ours.map((breakpoint) => service.call('removeBreakpoint', breakpoint)));
-    await Promise.allSettled([...before, ...await isolatesOf(service)].map(resumeIfOurs));
+    await Promise.allSettled([...before, ...await service.isolates()].map(resumeIfOurs));
   } finally {
     service.close();
   }

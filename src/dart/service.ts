@@ -126,6 +126,13 @@ export class VmService {
     });
   }
 
+  /** Each in full. One that ends meanwhile is left out. */
+  async isolates(): Promise<Isolate[]> {
+    const { isolates } = await this.call<{ isolates: Isolate[] }>('getVM');
+    const loaded = await Promise.all(isolates.map(({ id }) => this.call<Isolate>('getIsolate', { isolateId: id }).catch(() => [])));
+    return loaded.flat();
+  }
+
   close(): void {
     this.socket.terminate();
   }

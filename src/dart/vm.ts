@@ -61,9 +61,8 @@ export class DartVm {
       service.onEvent = (event): void => vm.onEvent(event);
       await Promise.all(['Isolate', 'Debug'].map((streamId) => service.call('streamListen', { streamId })));
       void vm.ended;
-      for (const { id } of (await service.call<{ isolates: Isolate[] }>('getVM')).isolates) {
-        const isolate = await service.call<Isolate>('getIsolate', { isolateId: id }).catch(() => undefined);
-        if (isolate?.runnable) vm.onEvent({ kind: isolate.pauseEvent.kind === 'PauseStart' ? 'PauseStart' : 'IsolateRunnable', isolate });
+      for (const isolate of await service.isolates()) {
+        if (isolate.runnable) vm.onEvent({ kind: isolate.pauseEvent.kind === 'PauseStart' ? 'PauseStart' : 'IsolateRunnable', isolate });
       }
       return vm;
     } catch (error) {

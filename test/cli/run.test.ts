@@ -3,10 +3,9 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { CLI, launch, streamscope, watch, watchCommand } from '../support/cli';
+import { CLI, STALLS, launch, streamscope, watch, watchCommand } from '../support/cli';
 import { ROOT, workspace } from '../support/workspace';
 
-const STALLS = "import { StreamController } from 'streamscope';\nconst rows = new StreamController();\n(async () => { await rows.stream.toList(); })();\n";
 const EXAMPLES = {
   'broadcast-keeps-source': 'orphaned-source 7',
   'controller-never-closed': 'stalled 14',

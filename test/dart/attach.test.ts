@@ -37,23 +37,28 @@ void main() {
 }`;
 
 describe('streamscope attach', () => {
-  async function attachTo(vmFlags: string[], flags: string[], expected: string[]) {
+  /** Runs `body` beside the program, which must afterwards print `more` characters. */
+  async function withProgram(vmFlags: string[], more: number, body: (uri: string, cwd: string) => Promise<unknown>) {
     const cwd = workspace({ 'main.dart': PROGRAM });
     const program = launch([dart(), 'run', '--enable-vm-service=0/127.0.0.1', '--no-serve-devtools', ...vmFlags, 'main.dart'], { cwd, detached: true });
     try {
       const [uri] = await program.printed(/http:\/\/\S+/);
       await program.printed(/tick/);
-      const watcher = launch([process.execPath, CLI, 'attach', '--report', 'report.json', ...flags, uri], { cwd });
-      await until('the findings', () => watcher.output.stderr.match(/: found /g)?.length >= expected.length).finally(() => watcher.child.kill('SIGINT'));
-      assert.equal((await watcher.ended).code, 0);
-      const { findings } = JSON.parse(readFileSync(join(cwd, 'report.json'), 'utf8'));
-      assert.deepEqual(findings.map(({ kind, location }) => `${kind} ${location.line}`).sort(), expected.sort());
+      await body(uri, cwd);
       const printed = program.output.stdout.length;
-      await until('the program to go on', () => program.output.stdout.length > printed + 100);
+      await until('the program to go on', () => program.output.stdout.length > printed + more);
     } finally {
       process.kill(-program.child.pid, 'SIGKILL');
     }
   }
+
+  const attachTo = (vmFlags: string[], flags: string[], expected: string[]) => withProgram(vmFlags, 100, async (uri, cwd) => {
+    const watcher = launch([process.execPath, CLI, 'attach', '--report', 'report.json', ...flags, uri], { cwd });
+    await until('the findings', () => watcher.output.stderr.match(/: found /g)?.length >= expected.length).finally(() => watcher.child.kill('SIGINT'));
+    assert.equal((await watcher.ended).code, 0);
+    const { findings } = JSON.parse(readFileSync(join(cwd, 'report.json'), 'utf8'));
+    assert.deepEqual(findings.map(({ kind, location }) => `${kind} ${location.line}`).sort(), expected.sort());
+  });
   const FROM_THE_HEAP = [`outlived-owner ${lineOf(PROGRAM, 'listen((_) => this')}`, `pile-up ${lineOf(PROGRAM, '.listen((_) {})')}`];
 
   it('finds what leaked before it came and after, and leaves the program running', () =>
@@ -61,20 +66,10 @@ describe('streamscope attach', () => {
 
   it('finds what the heap shows with --no-breakpoints, through the development service', () => attachTo([], ['--no-breakpoints'], [...FROM_THE_HEAP]));
 
-  it('leaves the program running when it is killed', async () => {
-    const cwd = workspace({ 'main.dart': PROGRAM });
-    const program = launch([dart(), 'run', '--enable-vm-service=0/127.0.0.1', '--no-dds', 'main.dart'], { cwd, detached: true });
-    try {
-      const [uri] = await program.printed(/http:\/\/\S+/);
-      await program.printed(/tick/);
-      const watcher = launch([process.execPath, CLI, 'attach', uri], { cwd });
-      await watcher.printed(/: found /).finally(() => watcher.child.kill('SIGKILL'));
-      const printed = program.output.stdout.length;
-      await until('the program to go on', () => program.output.stdout.length > printed + 200);
-    } finally {
-      process.kill(-program.child.pid, 'SIGKILL');
-    }
-  });
+  it('leaves the program running when it is killed', () => withProgram(['--no-dds'], 200, (uri, cwd) => {
+    const watcher = launch([process.execPath, CLI, 'attach', uri], { cwd });
+    return watcher.printed(/: found /).finally(() => watcher.child.kill('SIGKILL'));
+  }));
 
   it('says that a URI is dead, or is no URI', async () => {
     const server = createServer().listen(0, '127.0.0.1');

@@ -6,6 +6,8 @@ import { until } from './until';
 import { ROOT, scratch, workspace } from './workspace';
 
 export const CLI = join(ROOT, 'dist/cli.cjs');
+/** A program with one finding, on line 3. */
+export const STALLS = "import { StreamController } from 'streamscope';\nconst rows = new StreamController();\n(async () => { await rows.stream.toList(); })();\n";
 
 /** Starts a process, and gathers what it prints. */
 export function launch([command, ...args]: string[], options = {}) {

@@ -14,21 +14,21 @@ const handlerOf = (unit: Unit, { args }: Call): Node | undefined => args[unit.is
 /** The source and the event type, as one class means them. */
 const targetOf = (unit: Unit, call: Call): string => `${around(call, 'class')?.start} ${unit.keyOf(receiverOf(call))} ${unit.isDart ? '' : unit.keyOf(call.args[0])}`;
 
-/** Each is listed twice: under its target, and under its target with its handler. */
-const addsByTarget = (unit: Unit): Map<string, Call[]> => unit.once('adds by target', () => {
-  const adds = unit.callsTo(...ADDERS, 'once');
-  return new Map([...groupBy(adds, (add) => targetOf(unit, add)), ...groupBy(adds, (add) => `${targetOf(unit, add)}\n${unit.keyOf(handlerOf(unit, add))}`)]);
-});
+const listenerOf = (unit: Unit, call: Call): string => `${targetOf(unit, call)}\n${unit.keyOf(handlerOf(unit, call))}`;
+
+/** The calls that add, and have the same key as this removal. */
+function addsLike(unit: Unit, remove: Call, name: string, keyOf: typeof targetOf): Call[] {
+  return unit.once(`adds by ${name}`, () => groupBy(unit.callsTo(...ADDERS, 'once'), (add) => keyOf(unit, add))).get(keyOf(unit, remove)) ?? [];
+}
 
 export const mismatchedListener: Rule = {
   description: 'A listener that is removed with another function than was added.',
   check: (unit) => unit.callsTo(...REMOVERS).flatMap((remove) => {
     const removed = handlerOf(unit, remove);
     if (!removed) return [];
-    const adds = addsByTarget(unit).get(targetOf(unit, remove)) ?? [];
-    const same = addsByTarget(unit).get(`${targetOf(unit, remove)}\n${unit.keyOf(removed)}`)?.[0];
+    const [same] = addsLike(unit, remove, 'listener', listenerOf);
     const isAlike = (add: Call): boolean => isFresh(removed) || (isFresh(handlerOf(unit, add)) && nameOf(removed) !== '' && unit.keyOf(handlerOf(unit, add)).includes(unit.keyOf(removed)));
-    const add = same ?? adds.find(isAlike);
+    const add = same ?? addsLike(unit, remove, 'target', targetOf).find(isAlike);
     if (!isFresh(removed) && (same || !add)) return [];
     return [{
       node: add ?? remove,
