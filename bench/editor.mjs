@@ -4,7 +4,8 @@ import { register } from 'tsx/cjs/api';
 import { ROUNDS, median, ms, table, times } from './measure.mjs';
 
 const { require } = register({ namespace: 'bench' });
-const { packageExtension, startEditor } = require('../test/support/code-server.ts', import.meta.url);
+const { packageExtension, startEditor } = require('../test/support/code-server.ts', import.meta
+  .url);
 const { exampleProject } = require('../test/support/example-project.ts', import.meta.url);
 
 /** The peer is built in, and starts at the same event. */
@@ -16,7 +17,14 @@ async function activationTimes(vsix) {
     await open('ticker.mjs');
     await page.waitForSelector('.squiggly-warning');
     await command('Developer: Show Running Extensions');
-    const texts = await Promise.all(NAMES.map((name) => page.locator('.runtime-extensions-editor .extension', { hasText: name }).locator('.activation-time').innerText()));
+    const texts = await Promise.all(
+      NAMES.map((name) =>
+        page
+          .locator('.runtime-extensions-editor .extension', { hasText: name })
+          .locator('.activation-time')
+          .innerText(),
+      ),
+    );
     return texts.map((text) => Number(/(\d+)ms/.exec(text)[1]));
   } finally {
     await stop();
@@ -27,7 +35,11 @@ const vsix = packageExtension();
 const runs = [];
 for (let round = 0; round < ROUNDS; round++) runs.push(await activationTimes(vsix));
 const [ours, peers] = NAMES.map((_, index) => runs.map((run) => run[index]));
-table('The extension', ['Measure', 'Median', 'Worst', `Of ${NAMES[1]}'s`], [
-  ['Activation', ms(median(ours)), ms(Math.max(...ours)), times(median(ours) / median(peers))],
-  ['The .vsix', `${(statSync(vsix).size / 1e6).toFixed(1)} MB`, '', ''],
-]);
+table(
+  'The extension',
+  ['Measure', 'Median', 'Worst', `Of ${NAMES[1]}'s`],
+  [
+    ['Activation', ms(median(ours)), ms(Math.max(...ours)), times(median(ours) / median(peers))],
+    ['The .vsix', `${(statSync(vsix).size / 1e6).toFixed(1)} MB`, '', ''],
+  ],
+);

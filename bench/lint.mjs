@@ -8,10 +8,21 @@ import { CLI, ROOT, median, ms, table, times } from './measure.mjs';
 
 /** The bad examples of the rules, repeated under new names. It is denser in subscriptions than real code is. */
 function largeFile(ending) {
-  const pages = readdirSync(join(ROOT, 'docs/rules')).map((name) => readFileSync(join(ROOT, 'docs/rules', name), 'utf8'));
-  const examples = pages.flatMap((page) => [...page.matchAll(/```(\w+)\n([^]*?)```/g)].filter((match) => match[1] === ending).map((match) => match[2]));
+  const pages = readdirSync(join(ROOT, 'docs/rules')).map((name) =>
+    readFileSync(join(ROOT, 'docs/rules', name), 'utf8'),
+  );
+  const examples = pages.flatMap((page) =>
+    [...page.matchAll(/```(\w+)\n([^]*?)```/g)]
+      .filter((match) => match[1] === ending)
+      .map((match) => match[2]),
+  );
   const lines = [];
-  for (let copy = 0; lines.length < 2000; copy++) lines.push(...examples[copy % examples.length].replace(/\b(?:class|void|function) \w+(?= \{|\(\w)/g, `$&${copy}`).split('\n'));
+  for (let copy = 0; lines.length < 2000; copy++)
+    lines.push(
+      ...examples[copy % examples.length]
+        .replace(/\b(?:class|void|function) \w+(?= \{|\(\w)/g, `$&${copy}`)
+        .split('\n'),
+    );
   return lines.join('\n');
 }
 
@@ -26,7 +37,11 @@ for (const ending of ['ts', 'dart']) {
     await once(worker, 'message');
     runs.push(performance.now() - start);
   }
-  rows.push([`2,000 lines of ${ending === 'ts' ? 'TypeScript' : 'Dart'}`, ms(runs[0]), ms(median(runs))]);
+  rows.push([
+    `2,000 lines of ${ending === 'ts' ? 'TypeScript' : 'Dart'}`,
+    ms(runs[0]),
+    ms(median(runs)),
+  ]);
 }
 await worker.terminate();
 table("One file, in the editor's lint thread", ['File', 'First time', 'Median of 21'], rows);
@@ -34,19 +49,39 @@ table("One file, in the editor's lint thread", ['File', 'First time', 'Median of
 // RxJS ships its own sources. ESLint takes no file under node_modules, so they are copied.
 const project = mkdtempSync(join(import.meta.dirname, 'project-'));
 try {
-  cpSync(join(import.meta.dirname, 'node_modules/rxjs/src'), join(project, 'src'), { recursive: true, filter: (path) => !/\.js(?:on)?$/.test(path) });
+  cpSync(join(import.meta.dirname, 'node_modules/rxjs/src'), join(project, 'src'), {
+    recursive: true,
+    filter: (path) => !/\.js(?:on)?$/.test(path),
+  });
   writeFileSync(join(project, 'tsconfig.json'), '{ "compilerOptions": { "strict": true } }');
-  writeFileSync(join(project, 'eslint.config.mjs'), `import rxjsX from 'eslint-plugin-rxjs-x';
+  writeFileSync(
+    join(project, 'eslint.config.mjs'),
+    `import rxjsX from 'eslint-plugin-rxjs-x';
     import { parser } from 'typescript-eslint';
-    export default [{ files: ['**/*.ts'], ...rxjsX.configs.recommended, languageOptions: { parser, parserOptions: { projectService: true } } }];`);
-  const time = (...args) => median([1, 2, 3].map(() => {
-    const start = performance.now();
-    const { status, stderr } = spawnSync(process.execPath, args, { cwd: project, encoding: 'utf8', maxBuffer: 1 << 28 });
-    if (status > 1) throw new Error(stderr);
-    return performance.now() - start;
-  }));
-  const [ours, theirs] = [time(CLI, 'lint', 'src'), time(join(import.meta.dirname, 'node_modules/eslint/bin/eslint.js'), 'src')];
-  table('A project', ['Project', 'Streamscope', 'ESLint with rxjs-x', 'Ratio'], [['The sources of RxJS 7', ms(ours), ms(theirs), `${times(theirs / ours)} as fast`]]);
+    export default [{ files: ['**/*.ts'], ...rxjsX.configs.recommended, languageOptions: { parser, parserOptions: { projectService: true } } }];`,
+  );
+  const time = (...args) =>
+    median(
+      [1, 2, 3].map(() => {
+        const start = performance.now();
+        const { status, stderr } = spawnSync(process.execPath, args, {
+          cwd: project,
+          encoding: 'utf8',
+          maxBuffer: 1 << 28,
+        });
+        if (status > 1) throw new Error(stderr);
+        return performance.now() - start;
+      }),
+    );
+  const [ours, theirs] = [
+    time(CLI, 'lint', 'src'),
+    time(join(import.meta.dirname, 'node_modules/eslint/bin/eslint.js'), 'src'),
+  ];
+  table(
+    'A project',
+    ['Project', 'Streamscope', 'ESLint with rxjs-x', 'Ratio'],
+    [['The sources of RxJS 7', ms(ours), ms(theirs), `${times(theirs / ours)} as fast`]],
+  );
 } finally {
   rmSync(project, { recursive: true });
 }

@@ -11,17 +11,26 @@ export const LIBRARY_ENTRIES = { core: 'streams', rx: 'rx', state: 'state' };
 function restoreClassNames(file) {
   const code = readFileSync(file, 'utf8');
   const renamed = new Set([...code.matchAll(/var (\w+) = class _\1\b/g)].map(([, name]) => name));
-  writeFileSync(file, code.replace(/\b_(\w+)/g, (found, name) => (renamed.has(name) ? name : found)));
+  writeFileSync(
+    file,
+    code.replace(/\b_(\w+)/g, (found, name) => (renamed.has(name) ? name : found)),
+  );
 }
 
 export async function buildLibrary() {
-  const entries = Object.entries(LIBRARY_ENTRIES).map(([name, folder]) => [name, `./instrumentation/${folder}/index.ts`]);
+  const entries = Object.entries(LIBRARY_ENTRIES).map(([name, folder]) => [
+    name,
+    `./instrumentation/${folder}/index.ts`,
+  ]);
   const shared = { bundle: true, target: 'es2022', platform: 'neutral', logLevel: 'warning' };
   // The probe knows our own stack frames by the `streamscope-` at the start of these file names.
   await Promise.all([
     build({
       ...shared,
-      stdin: { contents: entries.map(([name, file]) => `export * as ${name} from '${file}';`).join('\n'), resolveDir: '.' },
+      stdin: {
+        contents: entries.map(([name, file]) => `export * as ${name} from '${file}';`).join('\n'),
+        resolveDir: '.',
+      },
       format: 'cjs',
       banner: { js: "'use strict';" },
       outfile: 'dist/streamscope-library.cjs',
@@ -38,12 +47,24 @@ export async function buildLibrary() {
     }),
   ]);
 
-  for (const file of ['dist/streamscope-library.cjs', ...readdirSync('dist/esm').map((name) => `dist/esm/${name}`)]) restoreClassNames(file);
+  for (const file of [
+    'dist/streamscope-library.cjs',
+    ...readdirSync('dist/esm').map((name) => `dist/esm/${name}`),
+  ])
+    restoreClassNames(file);
 
   // Node finds the named exports of a CommonJS file by reading it, so each must be spelled out.
   const library = createRequire(import.meta.url)(resolve('dist/streamscope-library.cjs'));
   for (const [entry] of entries) {
     const names = Object.keys(library[entry]).map((name) => `exports.${name} = ${entry}.${name};`);
-    writeFileSync(`dist/${entry}.cjs`, ["'use strict';", `const { ${entry} } = require('./streamscope-library.cjs');`, ...names, ''].join('\n'));
+    writeFileSync(
+      `dist/${entry}.cjs`,
+      [
+        "'use strict';",
+        `const { ${entry} } = require('./streamscope-library.cjs');`,
+        ...names,
+        '',
+      ].join('\n'),
+    );
   }
 }

@@ -6,41 +6,124 @@ import { build } from 'esbuild';
 import { buildLibrary } from './build-library.mjs';
 import { writeNotices } from './notices.mjs';
 
-const node = { bundle: true, metafile: true, platform: 'node', format: 'cjs', target: 'node20', logLevel: 'warning', outdir: 'dist', outExtension: { '.js': '.cjs' }, loader: { '.dart': 'text' } };
+const node = {
+  bundle: true,
+  metafile: true,
+  platform: 'node',
+  format: 'cjs',
+  target: 'node20',
+  logLevel: 'warning',
+  outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
+  loader: { '.dart': 'text' },
+};
 
 /** Each entry that needs the agent loads the one copy, and only when it is needed. */
 const sharedAgent = {
   name: 'shared-agent',
-  setup: (bundler) => bundler.onResolve({ filter: /^(?:\.|.*\/agent)\/node$/ }, () => ({ path: './streamscope-agent.cjs', external: true })),
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^(?:\.|.*\/agent)\/node$/ }, () => ({
+      path: './streamscope-agent.cjs',
+      external: true,
+    })),
 };
 
 /** Marble tests must make the same streams as the code that they test. */
 const sharedLibrary = {
   name: 'shared-library',
-  setup: (bundler) => bundler.onResolve({ filter: /\/instrumentation\/(?:streams|rx)$/ }, ({ path }) => ({ path: path.endsWith('rx') ? './rx.cjs' : './core.cjs', external: true })),
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /\/instrumentation\/(?:streams|rx)$/ }, ({ path }) => ({
+      path: path.endsWith('rx') ? './rx.cjs' : './core.cjs',
+      external: true,
+    })),
 };
 
 /** The parser is large, so there is one copy, which only those who need it load. */
 const sharedParser = {
   name: 'shared-parser',
-  setup: (bundler) => bundler.onResolve({ filter: /^typescript$/ }, () => ({ path: './typescript.cjs', external: true })),
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^typescript$/ }, () => ({
+      path: './typescript.cjs',
+      external: true,
+    })),
 };
 
 rmSync('dist', { recursive: true, force: true });
 const built = await Promise.all([
   buildLibrary(),
   build({ ...node, entryPoints: { 'streamscope-agent': 'instrumentation/agent/node.ts' } }),
-  build({ ...node, entryPoints: { 'streamscope-register': 'instrumentation/agent/register.ts' }, plugins: [sharedAgent] }),
-  build({ bundle: true, target: 'es2022', logLevel: 'warning', entryPoints: { 'streamscope-page': 'instrumentation/agent/page.ts' }, globalName: 'agent', outdir: 'dist' }),
-  build({ ...node, entryPoints: { 'streamscope-testing': 'src/testing/index.ts' }, plugins: [sharedAgent, sharedLibrary] }),
-  build({ ...node, entryPoints: { vite: 'src/bundlers/vite.ts', esbuild: 'src/bundlers/esbuild.ts', eslint: 'src/project/eslint.ts', 'lint-worker': 'src/project/lint-worker.ts' }, plugins: [sharedParser] }),
-  build({ ...node, entryPoints: { typescript: 'typescript' }, minify: true, external: ['source-map-support'] }),
-  build({ ...node, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' }, plugins: [sharedParser] }),
-  build({ ...node, entryPoints: { extension: 'src/editor/extension.ts', engine: 'src/collect/engine-worker.ts', 'dart-guard': 'src/dart/guard-main.ts' }, external: ['vscode'] }),
-  build({ bundle: true, metafile: true, minify: true, target: 'chrome123', logLevel: 'warning', entryPoints: [{ in: 'webview/main.tsx', out: 'inspector' }, { in: 'webview/styles/index.css', out: 'inspector' }], outdir: 'dist' }),
+  build({
+    ...node,
+    entryPoints: { 'streamscope-register': 'instrumentation/agent/register.ts' },
+    plugins: [sharedAgent],
+  }),
+  build({
+    bundle: true,
+    target: 'es2022',
+    logLevel: 'warning',
+    entryPoints: { 'streamscope-page': 'instrumentation/agent/page.ts' },
+    globalName: 'agent',
+    outdir: 'dist',
+  }),
+  build({
+    ...node,
+    entryPoints: { 'streamscope-testing': 'src/testing/index.ts' },
+    plugins: [sharedAgent, sharedLibrary],
+  }),
+  build({
+    ...node,
+    entryPoints: {
+      vite: 'src/bundlers/vite.ts',
+      esbuild: 'src/bundlers/esbuild.ts',
+      eslint: 'src/project/eslint.ts',
+      'lint-worker': 'src/project/lint-worker.ts',
+    },
+    plugins: [sharedParser],
+  }),
+  build({
+    ...node,
+    entryPoints: { typescript: 'typescript' },
+    minify: true,
+    external: ['source-map-support'],
+  }),
+  build({
+    ...node,
+    entryPoints: { cli: 'src/cli/main.ts' },
+    banner: { js: '#!/usr/bin/env node' },
+    plugins: [sharedParser],
+  }),
+  build({
+    ...node,
+    entryPoints: {
+      extension: 'src/editor/extension.ts',
+      engine: 'src/collect/engine-worker.ts',
+      'dart-guard': 'src/dart/guard-main.ts',
+    },
+    external: ['vscode'],
+  }),
+  build({
+    bundle: true,
+    metafile: true,
+    minify: true,
+    target: 'chrome123',
+    logLevel: 'warning',
+    entryPoints: [
+      { in: 'webview/main.tsx', out: 'inspector' },
+      { in: 'webview/styles/index.css', out: 'inspector' },
+    ],
+    outdir: 'dist',
+  }),
 ]);
 chmodSync('dist/cli.cjs', 0o755);
 writeNotices(built.flatMap((each) => Object.keys(each?.metafile?.inputs ?? {})));
 if (!process.argv.includes('--no-types')) {
-  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '-p', 'scripts/tsconfig.types.json'], { stdio: 'inherit' });
+  execFileSync(
+    process.execPath,
+    [
+      createRequire(import.meta.url).resolve('typescript/bin/tsc'),
+      '-p',
+      'scripts/tsconfig.types.json',
+    ],
+    { stdio: 'inherit' },
+  );
 }

@@ -5,7 +5,10 @@ import { exampleProject } from '../test/support/example-project';
 import { ROOT } from '../test/support/workspace';
 
 async function main(): Promise<void> {
-  const editor = await startEditor(exampleProject(), { vsix: join(ROOT, 'streamscope.vsix'), settings: { 'window.title': 'Streamscope', 'debug.toolBarLocation': 'commandCenter' } });
+  const editor = await startEditor(exampleProject(), {
+    vsix: join(ROOT, 'streamscope.vsix'),
+    settings: { 'window.title': 'Streamscope', 'debug.toolBarLocation': 'commandCenter' },
+  });
   try {
     const { page } = editor;
     await page.setViewportSize({ width: 1600, height: 900 });
@@ -18,7 +21,10 @@ async function main(): Promise<void> {
     await page.screenshot({ path: join(ROOT, 'docs/images/editor.png') });
     await editor.inspector().locator('.node.listener').first().click();
     await editor.inspector().locator('.chain').waitFor();
-    await editor.inspector().locator('.why').screenshot({ path: join(ROOT, 'docs/images/why-alive.png') });
+    await editor
+      .inspector()
+      .locator('.why')
+      .screenshot({ path: join(ROOT, 'docs/images/why-alive.png') });
   } finally {
     await editor.stop();
   }

@@ -27,13 +27,24 @@ rmSync('.test-output', { recursive: true, force: true });
 mkdirSync('.test-output');
 
 const checks = [
+  node('Prettier', 'node_modules/prettier/bin/prettier.cjs', '--check', '--log-level=warn', '.'),
   node('ESLint', 'node_modules/eslint/bin/eslint.js', '--max-warnings=0', '.'),
   node('tsc', 'node_modules/typescript/bin/tsc'),
   step('dart analyze', dart(), '--suppress-analytics', 'analyze', '--fatal-infos', '.'),
   node('reference', 'scripts/reference.mjs', '--check'),
   node('build', 'scripts/build.mjs'),
 ];
-const mochaPassed = checks.at(-1) && node('mocha', 'node_modules/mocha/bin/mocha.js', '--reporter', './test/support/reporter.cjs', '--reporter-option', `output=${RESULTS}`, ...specs);
+const mochaPassed =
+  checks.at(-1) &&
+  node(
+    'mocha',
+    'node_modules/mocha/bin/mocha.js',
+    '--reporter',
+    './test/support/reporter.cjs',
+    '--reporter-option',
+    `output=${RESULTS}`,
+    ...specs,
+  );
 const { passed, failed } = mochaCounts();
 const failures = checks.filter((ok) => !ok).length + Math.max(failed, mochaPassed ? 0 : 1);
 console.log(`\n${passed} passed, ${failures} failed`);

@@ -19,9 +19,13 @@ export type Choose = (change: Choices) => void;
 export function useChoices(): [Choices, Choose] {
   const host = useHost();
   const [choices, setChoices] = useState(() => (host.load() ?? {}) as Choices);
-  return [choices, (change) => setChoices((before) => {
-    const after = { ...before, ...change };
-    host.save(after);
-    return after;
-  })];
+  return [
+    choices,
+    (change) =>
+      setChoices((before) => {
+        const after = { ...before, ...change };
+        host.save(after);
+        return after;
+      }),
+  ];
 }

@@ -9,22 +9,38 @@ export function Errors({ errors }: { errors: ErrorView[] }): JSX.Element {
       {errors.map(({ key, chain, way, thrownAt, time, count }) => (
         <li key={key} class="card error">
           <div class="card-head">
-            <span class="faint">After {duration(time)}{count > 1 && `, ${counted(count, 'time')}`}</span>
+            <span class="faint">
+              After {duration(time)}
+              {count > 1 && `, ${counted(count, 'time')}`}
+            </span>
             <SourceLink location={thrownAt} />
           </div>
           {chain.map(({ type, message, stack }, index) => (
             <div key={index}>
-              <p class="summary">{index > 0 && <span class="faint">Caused by </span>}<strong>{type}:</strong> {message}</p>
+              <p class="summary">
+                {index > 0 && <span class="faint">Caused by </span>}
+                <strong>{type}:</strong> {message}
+              </p>
               {stack.length > 0 && (
                 <details open={index === 0}>
                   <summary>Stack</summary>
-                  <ol class="stack">{stack.map(({ text, location }, at) => <li key={at}><SourceLink location={location}>{text}</SourceLink></li>)}</ol>
+                  <ol class="stack">
+                    {stack.map(({ text, location }, at) => (
+                      <li key={at}>
+                        <SourceLink location={location}>{text}</SourceLink>
+                      </li>
+                    ))}
+                  </ol>
                 </details>
               )}
             </div>
           ))}
           <ol class="way" aria-label="The stages that it passed">
-            {way.map(({ name, location }, index) => <li key={index}><SourceLink location={location}>{name}</SourceLink></li>)}
+            {way.map(({ name, location }, index) => (
+              <li key={index}>
+                <SourceLink location={location}>{name}</SourceLink>
+              </li>
+            ))}
           </ol>
         </li>
       ))}

@@ -18,18 +18,37 @@ export function Findings({ findings }: { findings: Finding[] }): JSX.Element {
           <div class="card-head">
             <span class="kind">{finding.kind}</span>
             <SourceLink location={finding.location} />
-            <button class="link aside" onClick={() => host.export('finding.md', markdownOf(finding))}>Export Markdown</button>
+            <button
+              class="link aside"
+              onClick={() => host.export('finding.md', markdownOf(finding))}
+            >
+              Export Markdown
+            </button>
           </div>
           <p class="summary">{finding.summary}</p>
           <Code location={finding.location} excerpt={finding.excerpt} />
           <ul class="evidence">
-            {finding.evidence.map((text, index) => <li key={index}>{text}</li>)}
-            {finding.related.map(({ message, location }, index) => <li key={`related ${index}`}>{message}: <SourceLink location={location} /></li>)}
+            {finding.evidence.map((text, index) => (
+              <li key={index}>{text}</li>
+            ))}
+            {finding.related.map(({ message, location }, index) => (
+              <li key={`related ${index}`}>
+                {message}: <SourceLink location={location} />
+              </li>
+            ))}
           </ul>
-          <p class="advice"><strong>Fix:</strong> {finding.advice}</p>
+          <p class="advice">
+            <strong>Fix:</strong> {finding.advice}
+          </p>
         </li>
       ))}
-      {findings.length > limit && <li><button class="action" onClick={() => setLimit(limit + PAGE)}>Show more findings</button></li>}
+      {findings.length > limit && (
+        <li>
+          <button class="action" onClick={() => setLimit(limit + PAGE)}>
+            Show more findings
+          </button>
+        </li>
+      )}
     </ul>
   );
 }

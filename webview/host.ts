@@ -31,25 +31,42 @@ interface VsCodeApi {
 declare const acquireVsCodeApi: (() => VsCodeApi) | undefined;
 
 function editorFrame(api: VsCodeApi, onMessage: (message: ToPage) => void): Frame {
-  window.addEventListener('message', ({ data, origin }: MessageEvent<ToPage>) => origin === window.origin && onMessage(data));
+  window.addEventListener(
+    'message',
+    ({ data, origin }: MessageEvent<ToPage>) => origin === window.origin && onMessage(data),
+  );
   api.postMessage({ type: 'ready' });
   return {
     isEditor: true,
     send: (message) => api.postMessage(message),
-    export: (name, text) => api.postMessage({ type: 'export', language: name.endsWith('.svg') ? 'xml' : 'markdown', text }),
+    export: (name, text) =>
+      api.postMessage({
+        type: 'export',
+        language: name.endsWith('.svg') ? 'xml' : 'markdown',
+        text,
+      }),
     load: () => api.getState(),
     save: (state) => api.setState(state),
   };
 }
 
-function browserFrame(onMessage: (message: ToPage) => void, onDisconnected: Listener['onDisconnected']): Frame {
+function browserFrame(
+  onMessage: (message: ToPage) => void,
+  onDisconnected: Listener['onDisconnected'],
+): Frame {
   const socket = new WebSocket(`ws://${location.host}/${location.hash.slice(1)}`);
   let wasOpen = false;
   socket.addEventListener('open', () => void (wasOpen = true));
-  socket.addEventListener('message', ({ data }: MessageEvent<string>) => onMessage(JSON.parse(data) as ToPage));
-  socket.addEventListener('close', () => onDisconnected(wasOpen
-    ? 'Streamscope has stopped. This is the last that it showed.'
-    : 'Cannot connect. Open the whole address that Streamscope printed, with the part after the #.'));
+  socket.addEventListener('message', ({ data }: MessageEvent<string>) =>
+    onMessage(JSON.parse(data) as ToPage),
+  );
+  socket.addEventListener('close', () =>
+    onDisconnected(
+      wasOpen
+        ? 'Streamscope has stopped. This is the last that it showed.'
+        : 'Cannot connect. Open the whole address that Streamscope printed, with the part after the #.',
+    ),
+  );
   return {
     isEditor: false,
     send: (message) => socket.readyState === socket.OPEN && socket.send(JSON.stringify(message)),
@@ -71,12 +88,16 @@ export function connect({ onSnapshot, onDisconnected }: Listener): Host {
     waiting.get(message.id)?.(message.answer as never);
     waiting.delete(message.id);
   };
-  const frame = typeof acquireVsCodeApi === 'function' ? editorFrame(acquireVsCodeApi(), onMessage) : browserFrame(onMessage, onDisconnected);
+  const frame =
+    typeof acquireVsCodeApi === 'function'
+      ? editorFrame(acquireVsCodeApi(), onMessage)
+      : browserFrame(onMessage, onDisconnected);
   return {
     ...frame,
-    ask: (question) => new Promise((resolve) => {
-      waiting.set(++lastQuestion, resolve);
-      frame.send({ type: 'ask', id: lastQuestion, question });
-    }),
+    ask: (question) =>
+      new Promise((resolve) => {
+        waiting.set(++lastQuestion, resolve);
+        frame.send({ type: 'ask', id: lastQuestion, question });
+      }),
   };
 }

@@ -8,7 +8,12 @@ let snapshot: Snapshot | undefined;
 let notice: string | undefined;
 
 function draw(): void {
-  render(<HostContext.Provider value={host}><App snapshot={snapshot} notice={notice} /></HostContext.Provider>, document.getElementById('app') as HTMLElement);
+  render(
+    <HostContext.Provider value={host}>
+      <App snapshot={snapshot} notice={notice} />
+    </HostContext.Provider>,
+    document.getElementById('app') as HTMLElement,
+  );
 }
 
 const host = connect({

@@ -15,20 +15,41 @@ function columnsOf(marbles: Marble[]): Marble[][] {
   return columns;
 }
 
-export function Marbles({ marbles, time = Infinity }: { marbles: Marble[]; time: number | undefined }): JSX.Element {
+export function Marbles({
+  marbles,
+  time = Infinity,
+}: {
+  marbles: Marble[];
+  time: number | undefined;
+}): JSX.Element {
   const columns = columnsOf(marbles.filter(([at]) => at <= time)).slice(-MARBLES_SHOWN);
-  const stages = [...new Map(marbles.map(([, distance, name]) => [`${distance} ${name}`, { distance, name }])).values()].sort((a, b) => b.distance - a.distance);
+  const stages = [
+    ...new Map(
+      marbles.map(([, distance, name]) => [`${distance} ${name}`, { distance, name }]),
+    ).values(),
+  ].sort((a, b) => b.distance - a.distance);
   return (
     <div class="marbles" tabIndex={0} role="group" aria-label="Values by stage">
       <table>
-        <thead><tr><th>After</th>{columns.map(([first], index) => <th key={index}>{duration(first?.[0] ?? 0)}</th>)}</tr></thead>
+        <thead>
+          <tr>
+            <th>After</th>
+            {columns.map(([first], index) => (
+              <th key={index}>{duration(first?.[0] ?? 0)}</th>
+            ))}
+          </tr>
+        </thead>
         <tbody>
           {stages.map(({ distance, name }) => (
             <tr key={`${distance} ${name}`}>
               <th scope="row">{name}</th>
               {columns.map((column, index) => {
-                const text = column.find((marble) => marble[1] === distance && marble[2] === name)?.[3];
-                return <td key={index}>{text !== undefined && <code title={text}>{text}</code>}</td>;
+                const text = column.find(
+                  (marble) => marble[1] === distance && marble[2] === name,
+                )?.[3];
+                return (
+                  <td key={index}>{text !== undefined && <code title={text}>{text}</code>}</td>
+                );
               })}
             </tr>
           ))}

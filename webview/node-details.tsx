@@ -4,7 +4,15 @@ import { countsText } from '../src/view/labels';
 import type { GraphNode } from '../src/view/snapshot';
 import { Code, SourceLink } from './source';
 
-export function NodeDetails({ node, close, children }: { node: GraphNode; close: () => void; children: ComponentChildren }): JSX.Element {
+export function NodeDetails({
+  node,
+  close,
+  children,
+}: {
+  node: GraphNode;
+  close: () => void;
+  children: ComponentChildren;
+}): JSX.Element {
   const { title, note, library, location, excerpt, events, pending, finding, role } = node;
   const facts = [
     ['Library', library],
@@ -19,10 +27,22 @@ export function NodeDetails({ node, close, children }: { node: GraphNode; close:
       <div class="card-head">
         <h3>{title}</h3>
         <SourceLink location={location} />
-        <button class="close" aria-label="Close the details" onClick={close}>×</button>
+        <button class="close" aria-label="Close the details" onClick={close}>
+          ×
+        </button>
       </div>
       <Code location={location} excerpt={excerpt} />
-      <dl>{facts.map(([name, value]) => value && <div key={name}><dt>{name}</dt><dd>{value}</dd></div>)}</dl>
+      <dl>
+        {facts.map(
+          ([name, value]) =>
+            value && (
+              <div key={name}>
+                <dt>{name}</dt>
+                <dd>{value}</dd>
+              </div>
+            ),
+        )}
+      </dl>
       {children}
     </div>
   );

@@ -6,7 +6,17 @@ import type { Choices, Choose } from './choices';
 import { useHost } from './context';
 
 /** What can be asked of a running program about one node: marbles, and a break. */
-export function NodeTools({ program: { id: program }, node: { key: node }, choices, choose }: { program: ProgramView; node: GraphNode; choices: Choices; choose: Choose }): JSX.Element {
+export function NodeTools({
+  program: { id: program },
+  node: { key: node },
+  choices,
+  choose,
+}: {
+  program: ProgramView;
+  node: GraphNode;
+  choices: Choices;
+  choose: Choose;
+}): JSX.Element {
   const host = useHost();
   const [on, setOn] = useState<BreakEvent>('listen');
   const [depth, setDepth] = useState(100);
@@ -14,25 +24,63 @@ export function NodeTools({ program: { id: program }, node: { key: node }, choic
   const isTraced = choices.traced === node;
   const trace = async (): Promise<void> => {
     const traced = isTraced ? undefined : node;
-    const { problem } = await host.ask({ kind: 'trace', program, node: traced }) ?? {};
+    const { problem } = (await host.ask({ kind: 'trace', program, node: traced })) ?? {};
     setStatus(problem ? { text: problem } : undefined);
     choose({ traced: problem ? undefined : traced });
   };
   const arm = async (event: BreakEvent | undefined): Promise<void> => {
-    const { problem } = await host.ask({ kind: 'break', program, node, on: event, depth }) ?? {};
-    setStatus(problem ? { text: problem } : event && { text: `The debugger will stop once, ${event === 'depth' ? `when a buffer passes ${depth}` : `at the next ${event}`}.`, isArmed: true });
+    const { problem } = (await host.ask({ kind: 'break', program, node, on: event, depth })) ?? {};
+    setStatus(
+      problem
+        ? { text: problem }
+        : event && {
+            text: `The debugger will stop once, ${event === 'depth' ? `when a buffer passes ${depth}` : `at the next ${event}`}.`,
+            isArmed: true,
+          },
+    );
   };
   return (
     <>
       <div class="tools">
-        <button class="action" aria-pressed={isTraced} onClick={trace}>{isTraced ? 'Stop marbles' : 'Show marbles'}</button>
-        <button class="action" onClick={() => arm(on)}>Break on</button>
-        <select aria-label="What to break on" value={on} onChange={({ currentTarget }) => setOn(currentTarget.value as BreakEvent)}>
-          {BREAK_EVENTS.map((each) => <option key={each} value={each}>{each === 'depth' ? 'depth above' : each}</option>)}
+        <button class="action" aria-pressed={isTraced} onClick={trace}>
+          {isTraced ? 'Stop marbles' : 'Show marbles'}
+        </button>
+        <button class="action" onClick={() => arm(on)}>
+          Break on
+        </button>
+        <select
+          aria-label="What to break on"
+          value={on}
+          onChange={({ currentTarget }) => setOn(currentTarget.value as BreakEvent)}
+        >
+          {BREAK_EVENTS.map((each) => (
+            <option key={each} value={each}>
+              {each === 'depth' ? 'depth above' : each}
+            </option>
+          ))}
         </select>
-        {on === 'depth' && <input type="number" min={0} aria-label="Depth" value={depth} onInput={({ currentTarget }) => setDepth(Math.max(0, Math.floor(Number(currentTarget.value))) || 0)} />}
+        {on === 'depth' && (
+          <input
+            type="number"
+            min={0}
+            aria-label="Depth"
+            value={depth}
+            onInput={({ currentTarget }) =>
+              setDepth(Math.max(0, Math.floor(Number(currentTarget.value))) || 0)
+            }
+          />
+        )}
       </div>
-      {status && <p role="status">{status.text} {status.isArmed && <button class="link" onClick={() => arm(undefined)}>Call it off</button>}</p>}
+      {status && (
+        <p role="status">
+          {status.text}{' '}
+          {status.isArmed && (
+            <button class="link" onClick={() => arm(undefined)}>
+              Call it off
+            </button>
+          )}
+        </p>
+      )}
     </>
   );
 }

@@ -10,11 +10,20 @@ interface Props {
   children: ComponentChildren;
 }
 
-export function Section({ title, count, empty, tools, isEmpty = count === 0, children }: Props): JSX.Element {
+export function Section({
+  title,
+  count,
+  empty,
+  tools,
+  isEmpty = count === 0,
+  children,
+}: Props): JSX.Element {
   return (
     <section aria-label={title}>
       <div class="section-head">
-        <h2>{title} {count !== undefined && <span class="badge">{number(count)}</span>}</h2>
+        <h2>
+          {title} {count !== undefined && <span class="badge">{number(count)}</span>}
+        </h2>
         {!isEmpty && tools}
       </div>
       {isEmpty ? <p class="empty">{empty}</p> : children}

@@ -8,21 +8,44 @@ function editorUrl({ file, line, column }: Location): string {
   return `vscode://file/${file.split(/[\\/]/).filter(Boolean).map(encodeURIComponent).join('/')}:${line}:${column}`;
 }
 
-export function SourceLink({ location, children }: { location: Location | undefined; children?: ComponentChildren }): JSX.Element | null {
+export function SourceLink({
+  location,
+  children,
+}: {
+  location: Location | undefined;
+  children?: ComponentChildren;
+}): JSX.Element | null {
   const host = useHost();
   if (!location) return children ? <span>{children}</span> : null;
   const text = children ?? shortPlace(location);
   const title = `${location.file}:${location.line}:${location.column}`;
-  return host.isEditor
-    ? <button class="link" title={title} onClick={() => host.send({ type: 'reveal', location })}>{text}</button>
-    : <a class="link" title={title} href={editorUrl(location)}>{text}</a>;
+  return host.isEditor ? (
+    <button class="link" title={title} onClick={() => host.send({ type: 'reveal', location })}>
+      {text}
+    </button>
+  ) : (
+    <a class="link" title={title} href={editorUrl(location)}>
+      {text}
+    </a>
+  );
 }
 
 /** The blamed line with its neighbours, and a mark under the call. */
-export function Code({ location, excerpt }: { location: Location | undefined; excerpt: Finding['excerpt'] }): JSX.Element | null {
+export function Code({
+  location,
+  excerpt,
+}: {
+  location: Location | undefined;
+  excerpt: Finding['excerpt'];
+}): JSX.Element | null {
   if (!location || !excerpt) return null;
-  const rows = excerpt.lines.map((text, index) => ({ text, line: excerpt.firstLine + index })).filter(({ text, line }) => Math.abs(line - location.line) <= 1 && text.trim());
-  const indent = Math.min(...rows.map(({ text }) => text.length - text.trimStart().length), location.column - 1);
+  const rows = excerpt.lines
+    .map((text, index) => ({ text, line: excerpt.firstLine + index }))
+    .filter(({ text, line }) => Math.abs(line - location.line) <= 1 && text.trim());
+  const indent = Math.min(
+    ...rows.map(({ text }) => text.length - text.trimStart().length),
+    location.column - 1,
+  );
   return (
     <div class="code">
       {rows.map(({ text, line }) => {
@@ -31,7 +54,17 @@ export function Code({ location, excerpt }: { location: Location | undefined; ex
         return (
           <div key={line} class={line === location.line ? 'here' : undefined}>
             <span class="line-number">{line}</span>
-            <code>{line === location.line ? <>{text.slice(indent, start)}<mark>{text.slice(start, end)}</mark>{text.slice(end)}</> : text.slice(indent)}</code>
+            <code>
+              {line === location.line ? (
+                <>
+                  {text.slice(indent, start)}
+                  <mark>{text.slice(start, end)}</mark>
+                  {text.slice(end)}
+                </>
+              ) : (
+                text.slice(indent)
+              )}
+            </code>
           </div>
         );
       })}

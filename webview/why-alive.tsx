@@ -7,29 +7,53 @@ import { SourceLink } from './source';
 
 const VERBS = { source: 'Held by', operator: 'through', listener: 'to', owner: 'which keeps' };
 
-export function WhyAlive({ program, node }: { program: ProgramView; node: GraphNode }): JSX.Element | null {
+export function WhyAlive({
+  program,
+  node,
+}: {
+  program: ProgramView;
+  node: GraphNode;
+}): JSX.Element | null {
   const answer = useAnswer({ kind: 'why', program: program.id, node: node.key }, program);
   const [picked, pick] = useState<number>();
   const alive = answer?.shown.find(({ id }) => id === picked) ?? answer?.shown[0];
   if (!answer || !alive) return null;
   const { age, quietFor, events, chain } = alive;
-  const lastEvent = events === undefined ? 'Its events are not counted.' : quietFor === undefined ? 'It has had no event.' : `${counted(events, 'event')}, the last ${duration(quietFor)} ago.`;
+  const lastEvent =
+    events === undefined
+      ? 'Its events are not counted.'
+      : quietFor === undefined
+        ? 'It has had no event.'
+        : `${counted(events, 'event')}, the last ${duration(quietFor)} ago.`;
   return (
     <div class="why">
       <div class="card-head">
         <h4>Why it is alive</h4>
         {answer.total > 1 && (
-          <select aria-label="Subscription" value={alive.id} onChange={({ currentTarget }) => pick(Number(currentTarget.value))}>
-            {answer.shown.map(({ id }, index) => <option key={id} value={id}>{index === 0 ? 'The oldest' : `No. ${index + 1}`} of {number(answer.total)}</option>)}
+          <select
+            aria-label="Subscription"
+            value={alive.id}
+            onChange={({ currentTarget }) => pick(Number(currentTarget.value))}
+          >
+            {answer.shown.map(({ id }, index) => (
+              <option key={id} value={id}>
+                {index === 0 ? 'The oldest' : `No. ${index + 1}`} of {number(answer.total)}
+              </option>
+            ))}
           </select>
         )}
       </div>
       <ol class="chain">
         {chain.map(({ role, name, note, location }, index) => (
-          <li key={index}><span class="faint">{VERBS[role]}</span> <strong>{name}</strong> {note && <span class="faint">({note})</span>} <SourceLink location={location} /></li>
+          <li key={index}>
+            <span class="faint">{VERBS[role]}</span> <strong>{name}</strong>{' '}
+            {note && <span class="faint">({note})</span>} <SourceLink location={location} />
+          </li>
         ))}
       </ol>
-      <p class="faint">It is {duration(age)} old. {lastEvent}</p>
+      <p class="faint">
+        It is {duration(age)} old. {lastEvent}
+      </p>
     </div>
   );
 }

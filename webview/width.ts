@@ -8,7 +8,9 @@ export function useWidth<E extends HTMLElement>(): [RefObject<E>, number] {
   const element = useRef<E>(null);
   const [width, setWidth] = useState(window.innerWidth);
   useLayoutEffect(() => {
-    const observer = new ResizeObserver(([entry]) => setWidth(Math.floor((entry?.contentRect.width ?? 0) / STEP) * STEP));
+    const observer = new ResizeObserver(([entry]) =>
+      setWidth(Math.floor((entry?.contentRect.width ?? 0) / STEP) * STEP),
+    );
     if (element.current) observer.observe(element.current);
     return () => observer.disconnect();
   }, []);

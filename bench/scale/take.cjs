@@ -8,32 +8,56 @@ const { Worker } = require('node:worker_threads');
 
 const [way, shape, factor] = process.argv.slice(2);
 const INFO = { runtime: 'node', name: 'main.js' };
-const linesOf = (messages) => Buffer.from(messages.map((message) => `${JSON.stringify(message)}\n`).join(''));
+const linesOf = (messages) =>
+  Buffer.from(messages.map((message) => `${JSON.stringify(message)}\n`).join(''));
 
 function start(name) {
   const worker = new Worker(join(__dirname, '../../dist', name));
-  const heard = (isWanted) => new Promise((resolve) => worker.on('message', (message) => {
-    if (message.failure || message.type === 'problem') throw new Error(message.failure ?? message.message);
-    if (isWanted(message)) resolve(message);
-  }));
+  const heard = (isWanted) =>
+    new Promise((resolve) =>
+      worker.on('message', (message) => {
+        if (message.failure || message.type === 'problem')
+          throw new Error(message.failure ?? message.message);
+        if (isWanted(message)) resolve(message);
+      }),
+    );
   let lastId = 0;
   async function call(method, ...args) {
     const id = ++lastId;
     worker.postMessage({ id, method, args });
     return (await heard((message) => message.id === id)).value;
   }
-  const allEnded = (count) => heard(({ snapshot }) => snapshot?.programs.length === count && snapshot.programs.every(({ status }) => status === 'ended'));
+  const allEnded = (count) =>
+    heard(
+      ({ snapshot }) =>
+        snapshot?.programs.length === count &&
+        snapshot.programs.every(({ status }) => status === 'ended'),
+    );
   return { call, allEnded };
 }
 
 function telemetry() {
   const [size, make] = require('./telemetry.cjs')[shape];
-  return make(size * factor).map((batches) => batches.map((batch) => ({ type: 'batch', ...batch })));
+  return make(size * factor).map((batches) =>
+    batches.map((batch) => ({ type: 'batch', ...batch })),
+  );
 }
 
 function recordingOf(programs) {
-  const placed = ({ sites, ...batch }) => ({ ...batch, places: sites?.map(({ id, frames: [[file, line, column]] }) => ({ id, location: { file, line, column }, use: 'dropped' })) });
-  const events = programs.flatMap((batches, program) => [{ type: 'start', info: INFO }, ...batches.map(placed), { type: 'end' }].map((event) => ({ ...event, program })));
+  const placed = ({ sites, ...batch }) => ({
+    ...batch,
+    places: sites?.map(({ id, frames: [[file, line, column]] }) => ({
+      id,
+      location: { file, line, column },
+      use: 'dropped',
+    })),
+  });
+  const events = programs.flatMap((batches, program) =>
+    [{ type: 'start', info: INFO }, ...batches.map(placed), { type: 'end' }].map((event) => ({
+      ...event,
+      program,
+    })),
+  );
   return linesOf([{ streamscopeRecording: 1 }, ...events, { type: 'closed' }]);
 }
 
@@ -42,7 +66,9 @@ const WAYS = {
   async socket() {
     const engine = start('engine.cjs');
     const { STREAMSCOPE_ADDRESS: address, STREAMSCOPE_TOKEN: token } = await engine.call('listen');
-    const programs = telemetry().map((batches) => linesOf([{ type: 'hello', version: 1, token, program: INFO }, ...batches]));
+    const programs = telemetry().map((batches) =>
+      linesOf([{ type: 'hello', version: 1, token, program: INFO }, ...batches]),
+    );
     return async () => {
       const ended = engine.allEnded(programs.length);
       for (const bytes of programs) await once(connect(address).resume().end(bytes), 'close');
@@ -56,14 +82,15 @@ const WAYS = {
     const { length } = programs;
     writeFileSync(file, recordingOf(programs.splice(0)));
     await engine.call('clearEnded');
-    return async () => void await Promise.all([engine.allEnded(length), engine.call('open', file, [])]);
+    return async () =>
+      void (await Promise.all([engine.allEnded(length), engine.call('open', file, [])]));
   },
   async lint(folder) {
     const linter = start('lint-worker.cjs');
     const [size, ending, make] = require('./sources.cjs')[shape];
     const [file, text] = [join(folder, `main.${ending}`), make(size * factor)];
     await linter.call('lint', file, make(10));
-    return async () => void await linter.call('lint', file, text);
+    return async () => void (await linter.call('lint', file, text));
   },
 };
 

@@ -8,7 +8,10 @@ const { StreamController } = require('../../dist/core.cjs');
 
 const folder = mkdtempSync(join(tmpdir(), 'streamscope-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
-writeFileSync(join(folder, 'lines.cjs'), `module.exports = [\n${Array.from({ length: 1000 }, (_, line) => `  (stream) => stream.listen(() => '${String.fromCharCode(0x100 + line).repeat(40)}'),\n`).join('')}];`);
+writeFileSync(
+  join(folder, 'lines.cjs'),
+  `module.exports = [\n${Array.from({ length: 1000 }, (_, line) => `  (stream) => stream.listen(() => '${String.fromCharCode(0x100 + line).repeat(40)}'),\n`).join('')}];`,
+);
 const lines = require(join(folder, 'lines.cjs'));
 const sources = Array.from({ length: 10 }, () => StreamController.broadcast());
 const listen = (index) => lines[index % 1000](sources[index % 10].stream);

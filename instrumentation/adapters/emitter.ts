@@ -23,20 +23,28 @@ type Handler = Method & { listener?: Method };
 /** `once` stores a wrapper, which names the real listener. */
 const unwrapped = (handler: Handler): Method => handler.listener ?? handler;
 
-const listenersOf = (emitter: object, type: unknown): unknown => (emitter as { _events?: Record<string, unknown> })._events?.[type as string];
+const listenersOf = (emitter: object, type: unknown): unknown =>
+  (emitter as { _events?: Record<string, unknown> })._events?.[type as string];
 
 /** Watches every `EventEmitter`. `emit` is left alone, so an event costs nothing and no handler's stack changes. */
 export function watchEmitters(probe: Probe, streams: NodeStreams): void {
   const emitterReader: StreamReader<object> = {
     library: 'emitter',
-    read: (emitter) => (emitter === process ? { type: 'process', label: 'process', permanent: true } : { type: typeNameOf(emitter) }),
+    read: (emitter) =>
+      emitter === process
+        ? { type: 'process', label: 'process', permanent: true }
+        : { type: typeNameOf(emitter) },
   };
   const reader = listenerReader(probe, {
     library: 'emitter',
     readerOf: (source) => (isNodeStream(source) ? streams.reader : emitterReader),
-    count: eventCounter((source, onEvent) => intercept(source, 'emit', ([type, value]) => onEvent(type, value))),
+    count: eventCounter((source, onEvent) =>
+      intercept(source, 'emit', ([type, value]) => onEvent(type, value)),
+    ),
     // Some libraries empty the table by hand, and `finished` leaves its listeners behind when its wait is over.
-    isGone: ({ source, type, tracked }) => listenersOf(source, type) === undefined || (tracked.extra?.waits === 'done' && hasEndedSide(source)),
+    isGone: ({ source, type, tracked }) =>
+      listenersOf(source, type) === undefined ||
+      (tracked.extra?.waits === 'done' && hasEndedSide(source)),
   });
 
   let looked = 0;
@@ -44,50 +52,77 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
     const { sampler } = probe;
     if ((emitter as { pipe?: unknown }).pipe === undefined || sampler.isExhaustive) return true;
     const earned = sampler.ticks * STREAM_LISTENERS_PER_TICK;
-    if (looked < earned + FIRST_STREAM_LISTENERS) return (looked = Math.max(looked, earned) + 1) > 0;
+    if (looked < earned + FIRST_STREAM_LISTENERS)
+      return (looked = Math.max(looked, earned) + 1) > 0;
     const others = listenersOf(emitter, type);
     return Array.isArray(others) && others.length > CROWD;
   };
 
   // These two are so hot that they avoid the rest arguments of `after`.
-  const adding = (original: Method): Method => function add(this: EventEmitter, type: unknown, handler: Handler): unknown {
-    const result: unknown = original.call(this, type, handler);
-    try {
-      if (!probe.isOn || probe.isFlushing || !isWorthALook(this, type)) return result;
-      const listener = unwrapped(handler);
-      const site = probe.sampler.siteOf(add, type, listener, isAskedFor);
-      if (site !== NO_SITE) track(probe, new Listener(probe, this, type, listener), reader, listener === handler ? 'on' : 'once', site);
-    } catch (error) {
-      probe.fail(error);
-    }
-    return result;
-  };
+  const adding = (original: Method): Method =>
+    function add(this: EventEmitter, type: unknown, handler: Handler): unknown {
+      const result: unknown = original.call(this, type, handler);
+      try {
+        if (!probe.isOn || probe.isFlushing || !isWorthALook(this, type)) return result;
+        const listener = unwrapped(handler);
+        const site = probe.sampler.siteOf(add, type, listener, isAskedFor);
+        if (site !== NO_SITE)
+          track(
+            probe,
+            new Listener(probe, this, type, listener),
+            reader,
+            listener === handler ? 'on' : 'once',
+            site,
+          );
+      } catch (error) {
+        probe.fail(error);
+      }
+      return result;
+    };
   const { prototype } = EventEmitter;
   patch(prototype, ['addListener', 'on'], adding);
   patch(prototype, 'prependListener', adding);
-  patch(prototype, ['removeListener', 'off'], (original) => function (this: EventEmitter, type: unknown, handler: Handler): unknown {
-    const result: unknown = original.call(this, type, handler);
-    try {
-      if (Listeners.hasAny(this)) Listeners.remove(this, type, unwrapped(handler));
-    } catch (error) {
-      probe.fail(error);
-    }
-    return result;
-  });
-  after<object>(probe, prototype, 'removeAllListeners', (emitter, args) => Listeners.removeAll(emitter, (type) => args.length === 0 || type === args[0]));
+  patch(
+    prototype,
+    ['removeListener', 'off'],
+    (original) =>
+      function (this: EventEmitter, type: unknown, handler: Handler): unknown {
+        const result: unknown = original.call(this, type, handler);
+        try {
+          if (Listeners.hasAny(this)) Listeners.remove(this, type, unwrapped(handler));
+        } catch (error) {
+          probe.fail(error);
+        }
+        return result;
+      },
+  );
+  after<object>(probe, prototype, 'removeAllListeners', (emitter, args) =>
+    Listeners.removeAll(emitter, (type) => args.length === 0 || type === args[0]),
+  );
 
   // Every emitter's constructor calls this.
   after<object>(probe, EventEmitter, 'init', (emitter, _args, _result, entry) => {
     if (probe.isFlushing) return;
     if (isNodeStream(emitter)) streams.born(emitter, entry);
-    else probe.streams.born(emitter, probe.sampler.sample(entry, emitter.constructor, BIRTH_COST, emitter));
+    else
+      probe.streams.born(
+        emitter,
+        probe.sampler.sample(entry, emitter.constructor, BIRTH_COST, emitter),
+      );
   });
 
-  process.on('uncaughtExceptionMonitor', (error: unknown) => probe.guard(() => {
-    // Node marks an error that `emit` throws for want of a listener.
-    if (typeof error !== 'object' || error === null || !symbolOf(error, 'kEnhanceStackBeforeInspector')) return;
-    const stream = streams.failedWith(error);
-    const site = stream && probe.streams.birthOf(stream)?.site;
-    probe.uncaught(stream ? 'node-stream' : 'emitter', site ?? NO_SITE, error, []);
-  }));
+  process.on('uncaughtExceptionMonitor', (error: unknown) =>
+    probe.guard(() => {
+      // Node marks an error that `emit` throws for want of a listener.
+      if (
+        typeof error !== 'object' ||
+        error === null ||
+        !symbolOf(error, 'kEnhanceStackBeforeInspector')
+      )
+        return;
+      const stream = streams.failedWith(error);
+      const site = stream && probe.streams.birthOf(stream)?.site;
+      probe.uncaught(stream ? 'node-stream' : 'emitter', site ?? NO_SITE, error, []);
+    }),
+  );
 }

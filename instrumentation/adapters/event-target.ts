@@ -2,12 +2,21 @@ import type { Probe } from '../probe/probe';
 import { NO_SITE } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
 import { typeNameOf } from '../probe/teardowns';
-import { Listener, Listeners, eventCounter, isAskedFor, listenerReader, track, type ListenerKind } from './listeners';
+import {
+  Listener,
+  Listeners,
+  eventCounter,
+  isAskedFor,
+  listenerReader,
+  track,
+  type ListenerKind,
+} from './listeners';
 import { after, intercept, symbolOf, type Method } from './patch';
 
 type Options = boolean | AddEventListenerOptions | null | undefined;
 
-const isCapture = (options: Options): boolean => (typeof options === 'object' ? Boolean(options?.capture) : Boolean(options));
+const isCapture = (options: Options): boolean =>
+  typeof options === 'object' ? Boolean(options?.capture) : Boolean(options);
 
 /** How a platform shows what no method call does: events, and listeners that `once` or a signal removes. */
 interface Platform {
@@ -17,14 +26,25 @@ interface Platform {
 
 function nodePlatform(probe: Probe, prototype: EventTarget, removal: symbol): Platform {
   const dispatch = symbolOf(prototype, 'nodejs.internal.kHybridDispatch') ?? 'dispatchEvent';
-  after<object>(probe, prototype, removal, (target, [, type, handler, capture]) => Listeners.remove(target, type, handler, Boolean(capture)));
-  return { count: eventCounter((source, onEvent) => intercept(source, dispatch, ([event, type]) => onEvent(type ?? (event as Event).type, event))) };
+  after<object>(probe, prototype, removal, (target, [, type, handler, capture]) =>
+    Listeners.remove(target, type, handler, Boolean(capture)),
+  );
+  return {
+    count: eventCounter((source, onEvent) =>
+      intercept(source, dispatch, ([event, type]) => onEvent(type ?? (event as Event).type, event)),
+    ),
+  };
 }
 
 /** A page cannot list its listeners, so one more of ours changes nothing. */
 function pagePlatform(prototype: EventTarget): Platform {
   const { addEventListener: add, removeEventListener: remove } = prototype;
-  const shadow = (target: object, type: string, capture: boolean, onEvent: (event: Event) => void): (() => void) => {
+  const shadow = (
+    target: object,
+    type: string,
+    capture: boolean,
+    onEvent: (event: Event) => void,
+  ): (() => void) => {
     add.call(target, type, onEvent, { capture, passive: true });
     return () => remove.call(target, type, onEvent, capture);
   };
@@ -34,7 +54,10 @@ function pagePlatform(prototype: EventTarget): Platform {
       if (typeof options !== 'object' || !(options?.once || options?.signal)) return;
       const { source, type, handler, capture } = listener;
       const end = (): void => Listeners.remove(source, type, handler, capture);
-      const stops = [options.once && shadow(source, type as string, capture, end), options.signal && shadow(options.signal, 'abort', false, end)];
+      const stops = [
+        options.once && shadow(source, type as string, capture, end),
+        options.signal && shadow(options.signal, 'abort', false, end),
+      ];
       listener.onEnd = (): void => stops.forEach((stop) => stop && stop());
     },
   };
@@ -51,22 +74,45 @@ export function watchEventTargets(probe: Probe): void {
     library: 'event-target',
     read(target) {
       const type = typeNameOf(target);
-      return { type, permanent: LASTING.has(type) || undefined, closed: (type === 'AbortSignal' && (target as AbortSignal).aborted) || undefined };
+      return {
+        type,
+        permanent: LASTING.has(type) || undefined,
+        closed: (type === 'AbortSignal' && (target as AbortSignal).aborted) || undefined,
+      };
     },
   };
-  const reader = listenerReader(probe, { library: 'event-target', readerOf: () => targetReader, count: platform.count });
-
-  after<object | undefined>(probe, prototype, 'addEventListener', (self, [name, handler, given], _result, entry) => {
-    // A bare `addEventListener(…)` in a page has no `this`.
-    const target = self ?? globalThis;
-    const options = given as Options;
-    if (typeof name !== 'string' || !handler || (typeof options === 'object' && options?.signal?.aborted)) return;
-    const site = probe.sampler.siteOf(entry, name, handler, isAskedFor);
-    if (site === NO_SITE || Listeners.has(target, name, handler, isCapture(options))) return;
-    const listener = new Listener(probe, target, name, handler, isCapture(options));
-    track(probe, listener, reader, 'addEventListener', site);
-    platform.added?.(listener, options);
+  const reader = listenerReader(probe, {
+    library: 'event-target',
+    readerOf: () => targetReader,
+    count: platform.count,
   });
-  after<object | undefined>(probe, prototype, 'removeEventListener', (self, [name, handler, options]) =>
-    Listeners.remove(self ?? globalThis, name, handler as Method, isCapture(options as Options)));
+
+  after<object | undefined>(
+    probe,
+    prototype,
+    'addEventListener',
+    (self, [name, handler, given], _result, entry) => {
+      // A bare `addEventListener(…)` in a page has no `this`.
+      const target = self ?? globalThis;
+      const options = given as Options;
+      if (
+        typeof name !== 'string' ||
+        !handler ||
+        (typeof options === 'object' && options?.signal?.aborted)
+      )
+        return;
+      const site = probe.sampler.siteOf(entry, name, handler, isAskedFor);
+      if (site === NO_SITE || Listeners.has(target, name, handler, isCapture(options))) return;
+      const listener = new Listener(probe, target, name, handler, isCapture(options));
+      track(probe, listener, reader, 'addEventListener', site);
+      platform.added?.(listener, options);
+    },
+  );
+  after<object | undefined>(
+    probe,
+    prototype,
+    'removeEventListener',
+    (self, [name, handler, options]) =>
+      Listeners.remove(self ?? globalThis, name, handler as Method, isCapture(options as Options)),
+  );
 }

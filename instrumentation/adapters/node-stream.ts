@@ -32,41 +32,69 @@ export interface NodeStream {
     readonly buffer: Iterable<unknown>;
     readonly bufferIndex?: number;
   };
-  readonly _writableState?: Side & { readonly finished: boolean; getBuffer(): { chunk: unknown }[] };
+  readonly _writableState?: Side & {
+    readonly finished: boolean;
+    getBuffer(): { chunk: unknown }[];
+  };
 }
 
 export function isNodeStream(emitter: object): emitter is NodeStream {
-  return (emitter as NodeStream)._readableState !== undefined || (emitter as NodeStream)._writableState !== undefined;
+  return (
+    (emitter as NodeStream)._readableState !== undefined ||
+    (emitter as NodeStream)._writableState !== undefined
+  );
 }
 
-const own = (target: object, key: string): unknown => Object.getOwnPropertyDescriptor(target, key)?.value;
-const isDestroyed = (stream: NodeStream): boolean => (stream._readableState ?? stream._writableState)?.destroyed === true;
-const isOver = (stream: NodeStream): boolean => isDestroyed(stream) || (stream._readableState?.endEmitted !== false && stream._writableState?.finished !== false);
-const isOverfull = (side: Side | undefined): boolean => side !== undefined && side.length > Math.max(side.highWaterMark, 1) * OVERFULL;
+const own = (target: object, key: string): unknown =>
+  Object.getOwnPropertyDescriptor(target, key)?.value;
+const isDestroyed = (stream: NodeStream): boolean =>
+  (stream._readableState ?? stream._writableState)?.destroyed === true;
+const isOver = (stream: NodeStream): boolean =>
+  isDestroyed(stream) ||
+  (stream._readableState?.endEmitted !== false && stream._writableState?.finished !== false);
+const isOverfull = (side: Side | undefined): boolean =>
+  side !== undefined && side.length > Math.max(side.highWaterMark, 1) * OVERFULL;
 const isStdio = (stream: object): boolean => [0, 1, 2].includes(own(stream, 'fd') as number);
-const isFile = (stream: object): boolean => Object.hasOwn(stream, 'bytesRead') && Object.hasOwn(stream, 'fd');
+const isFile = (stream: object): boolean =>
+  Object.hasOwn(stream, 'bytesRead') && Object.hasOwn(stream, 'fd');
 /** A socket's getter, found without calling it. */
 const isSocket = (stream: object): boolean => 'remoteAddress' in stream;
 const isResponse = (stream: object): boolean => Object.hasOwn(stream, 'rawHeaders');
 
 export function hasEndedSide(stream: NodeStream): boolean {
-  return !isNodeStream(stream) || isDestroyed(stream) || stream._readableState?.endEmitted === true || stream._writableState?.finished === true;
+  return (
+    !isNodeStream(stream) ||
+    isDestroyed(stream) ||
+    stream._readableState?.endEmitted === true ||
+    stream._writableState?.finished === true
+  );
 }
 
 function holdsResource(stream: NodeStream): boolean {
   if (isDestroyed(stream) || isStdio(stream)) return false;
-  return isFile(stream) ? typeof own(stream, 'fd') === 'number' : isSocket(stream) || (isResponse(stream) && own(stream, 'complete') === false);
+  return isFile(stream)
+    ? typeof own(stream, 'fd') === 'number'
+    : isSocket(stream) || (isResponse(stream) && own(stream, 'complete') === false);
 }
 
 function isUnread({ _readableState: state }: NodeStream): boolean {
-  return state !== undefined && !state.endEmitted && !state.flowing && state.pipes.length === 0 && !state.readableListening;
+  return (
+    state !== undefined &&
+    !state.endEmitted &&
+    !state.flowing &&
+    state.pipes.length === 0 &&
+    !state.readableListening
+  );
 }
 
 /** A `pipe`, or with no destination a `for await`. */
 class Reading {
   tracked!: Tracked;
 
-  constructor(readonly source: NodeStream, readonly destination: object | undefined) {}
+  constructor(
+    readonly source: NodeStream,
+    readonly destination: object | undefined,
+  ) {}
 }
 
 interface Notes {
@@ -94,7 +122,10 @@ class Noted extends Onto {
 /** The user's own `pipe`, or the `pipeline` that made it for them. */
 function isUsersPipe({ call, through }: Site): boolean {
   const caller = through.find(({ file }) => file !== 'node:internal/streams/readable');
-  return call !== undefined && (!caller || !isPlatformFile(caller.file) || caller.file === 'node:internal/streams/pipeline');
+  return (
+    call !== undefined &&
+    (!caller || !isPlatformFile(caller.file) || caller.file === 'node:internal/streams/pipeline')
+  );
 }
 
 /** Watches Node's streams: their buffers, pipes and `for await` loops. Their listeners are the emitter adapter's. */
@@ -107,25 +138,37 @@ export class NodeStreams {
     library: 'node-stream',
     concern: (stream) => {
       if (isOver(stream)) return 'never';
-      return isOverfull(stream._writableState) || isOverfull(stream._readableState) || this.isForgotten(stream) ? 'now' : 'later';
+      return isOverfull(stream._writableState) ||
+        isOverfull(stream._readableState) ||
+        this.isForgotten(stream)
+        ? 'now'
+        : 'later';
     },
     contents({ _readableState: readable, _writableState: writable }) {
       // Node 20 keeps a linked list, and later versions an array whose start moves.
-      const unread = Array.isArray(readable?.buffer) ? readable.buffer.slice(readable.bufferIndex) : [...readable?.buffer ?? []];
+      const unread = Array.isArray(readable?.buffer)
+        ? readable.buffer.slice(readable.bufferIndex)
+        : [...(readable?.buffer ?? [])];
       return [unread, writable?.getBuffer().map(({ chunk }) => chunk) ?? []];
     },
     onFill(stream, onFill) {
-      const stops = ['write', 'push'].filter((method) => method in stream).map((method) => tap(stream, method, onFill, 'after'));
+      const stops = ['write', 'push']
+        .filter((method) => method in stream)
+        .map((method) => tap(stream, method, onFill, 'after'));
       return () => stops.forEach((stop) => stop());
     },
     read: (stream) => {
       const notes = Noted.peek(stream);
       const upstream = notes?.upstream?.deref();
       const isLeft = notes?.unpipedAt && isUnread(stream) && !isDestroyed(stream);
-      const unread = this.isForgotten(stream) ? { how: 'unread' as const, site: this.probe.streams.siteOf(stream) } : undefined;
+      const unread = this.isForgotten(stream)
+        ? { how: 'unread' as const, site: this.probe.streams.siteOf(stream) }
+        : undefined;
       return {
         type: typeNameOf(stream),
-        label: isStdio(stream) ? `process.${['stdin', 'stdout', 'stderr'][own(stream, 'fd') as number]}` : undefined,
+        label: isStdio(stream)
+          ? `process.${['stdin', 'stdout', 'stderr'][own(stream, 'fd') as number]}`
+          : undefined,
         permanent: isStdio(stream) || undefined,
         closed: isOver(stream) || undefined,
         resource: holdsResource(stream) || (upstream && holdsResource(upstream)) || undefined,
@@ -141,13 +184,25 @@ export class NodeStreams {
     isOwnSource: ({ source }, owner) => source === owner,
     endingOf: ({ source }): Ending | undefined => {
       if (source._readableState?.errored) return 'errored';
-      return source._readableState?.endEmitted ? 'done' : isDestroyed(source) ? 'cancelled' : undefined;
+      return source._readableState?.endEmitted
+        ? 'done'
+        : isDestroyed(source)
+          ? 'cancelled'
+          : undefined;
     },
-    trace: ({ source }, onValue) => intercept(source, 'emit', ([type, chunk]) => type === 'data' && onValue(0, typeNameOf(source), chunk)),
+    trace: ({ source }, onValue) =>
+      intercept(
+        source,
+        'emit',
+        ([type, chunk]) => type === 'data' && onValue(0, typeNameOf(source), chunk),
+      ),
     read: ({ source, destination }) => ({
       state: destination && source._readableState?.flowing === false ? 'paused' : 'active',
       inputs: [{ stream: this.probe.streams.touch(source, this.reader), stages: [] }],
-      into: destination && isNodeStream(destination) ? this.probe.streams.touch(destination, this.reader) : undefined,
+      into:
+        destination && isNodeStream(destination)
+          ? this.probe.streams.touch(destination, this.reader)
+          : undefined,
     }),
   };
 
@@ -157,29 +212,56 @@ export class NodeStreams {
     const { probe } = this;
     // An open file is costly itself, and a finding about it needs its line.
     const isReadFile = Object.hasOwn(stream, 'bytesRead');
-    const site = probe.sampler.sample(entry, stream.constructor, isReadFile ? 0.25 : BIRTH_COST, stream);
+    const site = probe.sampler.sample(
+      entry,
+      stream.constructor,
+      isReadFile ? 0.25 : BIRTH_COST,
+      stream,
+    );
     probe.streams.born(stream, site);
     if (site !== NO_SITE || isSocket(stream)) probe.streams.consider(stream, this.reader);
   }
 
   failedWith(error: unknown): NodeStream | undefined {
     for (const { target } of this.probe.streams.known()) {
-      if (isNodeStream(target) && (target._readableState ?? target._writableState)?.errored === error) return target;
+      if (
+        isNodeStream(target) &&
+        (target._readableState ?? target._writableState)?.errored === error
+      )
+        return target;
     }
     return undefined;
   }
 
   private isForgotten(stream: NodeStream): boolean {
-    return isFile(stream) && holdsResource(stream) && isUnread(stream) && stream._readableState?.flowing === null && !stream._readableState.dataEmitted && stream._readableState.length === 0;
+    return (
+      isFile(stream) &&
+      holdsResource(stream) &&
+      isUnread(stream) &&
+      stream._readableState?.flowing === null &&
+      !stream._readableState.dataEmitted &&
+      stream._readableState.length === 0
+    );
   }
 
   private bufferOf(stream: NodeStream): BufferReading | undefined {
     const { _readableState: readable, _writableState: writable } = stream;
-    const side = (writable?.length ?? 0) >= (readable?.length ?? 0) ? writable ?? readable : readable;
+    const side =
+      (writable?.length ?? 0) >= (readable?.length ?? 0) ? (writable ?? readable) : readable;
     if (!side?.length) return undefined;
-    const base = { name: typeNameOf(stream), site: this.probe.streams.siteOf(stream), depth: side.length, unit: side.objectMode ? undefined : 'bytes' as const };
-    if (!isOverfull(side)) return { ...base, limit: Math.ceil(side.highWaterMark), reason: 'slow-consumer' };
-    return { ...base, fillSite: this.fillSiteOf(stream, side === writable ? 'write' : 'push'), reason: 'ignored-back-pressure' };
+    const base = {
+      name: typeNameOf(stream),
+      site: this.probe.streams.siteOf(stream),
+      depth: side.length,
+      unit: side.objectMode ? undefined : ('bytes' as const),
+    };
+    if (!isOverfull(side))
+      return { ...base, limit: Math.ceil(side.highWaterMark), reason: 'slow-consumer' };
+    return {
+      ...base,
+      fillSite: this.fillSiteOf(stream, side === writable ? 'write' : 'push'),
+      reason: 'ignored-back-pressure',
+    };
   }
 
   /** Catches one later call, so that streams in order pay nothing for a write. */
@@ -187,10 +269,12 @@ export class NodeStreams {
     const notes = Noted.of(stream);
     if (!notes.isIntercepted) {
       notes.isIntercepted = true;
-      const stop = intercept(stream, method, (_args, entry) => this.probe.guard(() => {
-        stop();
-        notes.fillSite = this.probe.sites.capture(entry).id || undefined;
-      }));
+      const stop = intercept(stream, method, (_args, entry) =>
+        this.probe.guard(() => {
+          stop();
+          notes.fillSite = this.probe.sites.capture(entry).id || undefined;
+        }),
+      );
     }
     return notes.fillSite;
   }
@@ -198,31 +282,62 @@ export class NodeStreams {
   /** The module is loaded by now. Loading it at start-up would cost every process 3 ms. */
   private patchReadable(stream: NodeStream): void {
     let prototype: object | null = stream._readableState ? stream : null;
-    while (prototype && !(Object.hasOwn(prototype, 'unpipe') && Object.hasOwn(prototype, 'wrap'))) prototype = Object.getPrototypeOf(prototype) as object | null;
-    if (!prototype || prototype !== (require('node:stream') as { Readable?: typeof Readable }).Readable?.prototype) return;
+    while (prototype && !(Object.hasOwn(prototype, 'unpipe') && Object.hasOwn(prototype, 'wrap')))
+      prototype = Object.getPrototypeOf(prototype) as object | null;
+    if (
+      !prototype ||
+      prototype !== (require('node:stream') as { Readable?: typeof Readable }).Readable?.prototype
+    )
+      return;
     this.isPatched = true;
     const { probe } = this;
-    after<NodeStream>(probe, prototype, 'pipe', (source, [destination], _result, entry) => this.piped(source, destination as object, entry));
-    after<NodeStream>(probe, prototype, 'unpipe', (source, [destination]) => this.unpiped(source, destination));
+    after<NodeStream>(probe, prototype, 'pipe', (source, [destination], _result, entry) =>
+      this.piped(source, destination as object, entry),
+    );
+    after<NodeStream>(probe, prototype, 'unpipe', (source, [destination]) =>
+      this.unpiped(source, destination),
+    );
     after<NodeStream>(probe, prototype, Symbol.asyncIterator, (source, _args, _result, entry) => {
-      const site = probe.sampler.siteOf(entry, source.constructor, entry, ({ call, through }) => call !== undefined && !isPlatformFile(through[0]?.file ?? '.'));
-      if (site !== NO_SITE) this.follow(source, undefined, 'for await', site).details.waits = 'done';
+      const site = probe.sampler.siteOf(
+        entry,
+        source.constructor,
+        entry,
+        ({ call, through }) => call !== undefined && !isPlatformFile(through[0]?.file ?? '.'),
+      );
+      if (site !== NO_SITE)
+        this.follow(source, undefined, 'for await', site).details.waits = 'done';
     });
   }
 
-  private follow(source: NodeStream, destination: object | undefined, method: string, site: Site): Tracked {
+  private follow(
+    source: NodeStream,
+    destination: object | undefined,
+    method: string,
+    site: Site,
+  ): Tracked {
     const reading = new Reading(source, destination);
     Noted.of(source).readings.push(reading);
     return (reading.tracked = this.probe.listen(reading, this.readingReader, method, site));
   }
 
   private piped(source: NodeStream, destination: object, entry: Method): void {
-    const site = this.probe.sampler.siteOf(entry, source.constructor, destination.constructor, isUsersPipe);
+    const site = this.probe.sampler.siteOf(
+      entry,
+      source.constructor,
+      destination.constructor,
+      isUsersPipe,
+    );
     if (site === NO_SITE) return;
     const called = site.through.at(-1)?.file;
-    const tracked = this.follow(source, destination, called?.startsWith('node:') ? 'pipeline' : 'pipe', site);
+    const tracked = this.follow(
+      source,
+      destination,
+      called?.startsWith('node:') ? 'pipeline' : 'pipe',
+      site,
+    );
     if (called === 'node:stream/promises') tracked.details.waits = 'done';
-    const upstream = holdsResource(source) || isFile(source) ? weakRef(source) : Noted.of(source).upstream;
+    const upstream =
+      holdsResource(source) || isFile(source) ? weakRef(source) : Noted.of(source).upstream;
     if (upstream) Noted.of(destination).upstream = upstream;
   }
 
@@ -230,10 +345,16 @@ export class NodeStreams {
     const notes = Noted.peek(source);
     if (!notes) return;
     notes.readings = notes.readings.filter((reading) => {
-      if (!reading.destination || (destination !== undefined && reading.destination !== destination)) return true;
+      if (
+        !reading.destination ||
+        (destination !== undefined && reading.destination !== destination)
+      )
+        return true;
       const ending = this.readingReader.endingOf?.(reading);
       reading.tracked.end(ending ?? 'cancelled');
-      const hasClosed = isNodeStream(reading.destination) ? isOver(reading.destination) || reading.destination._writableState?.errored : own(reading.destination, 'destroyed');
+      const hasClosed = isNodeStream(reading.destination)
+        ? isOver(reading.destination) || reading.destination._writableState?.errored
+        : own(reading.destination, 'destroyed');
       if (ending || !hasClosed) return false;
       notes.unpipedAt = reading.tracked.site;
       this.probe.streams.touch(source, this.reader);

@@ -10,45 +10,78 @@ export function disguise<F extends Method>(wrapper: F, original: Method): F {
 }
 
 /** Replaces a method under each of its names. The property keeps its attributes, or is hidden if it was inherited. */
-export function patch(holder: object, keys: PropertyKey | PropertyKey[], wrap: (original: Method) => Method): void {
+export function patch(
+  holder: object,
+  keys: PropertyKey | PropertyKey[],
+  wrap: (original: Method) => Method,
+): void {
   const names = [keys].flat();
   const original: unknown = Reflect.get(holder, names[0] as PropertyKey);
   if (typeof original !== 'function') return;
   const value = disguise(wrap(original as Method), original as Method);
-  for (const key of names) Reflect.defineProperty(holder, key, { value, writable: true, configurable: true });
+  for (const key of names)
+    Reflect.defineProperty(holder, key, { value, writable: true, configurable: true });
 }
 
 /** Has `note` called after each call that returns. `entry` is the frame that a call site starts below. */
-export function after<T>(probe: Probe, holder: object, keys: PropertyKey | PropertyKey[], note: (self: T, args: unknown[], result: unknown, entry: Method) => void): void {
-  patch(holder, keys, (original) => function wrapper(this: T, ...args: unknown[]): unknown {
-    const result: unknown = original.apply(this, args);
-    try {
-      if (probe.isOn) note(this, args, result, wrapper);
-    } catch (error) {
-      probe.fail(error);
-    }
-    return result;
-  });
+export function after<T>(
+  probe: Probe,
+  holder: object,
+  keys: PropertyKey | PropertyKey[],
+  note: (self: T, args: unknown[], result: unknown, entry: Method) => void,
+): void {
+  patch(
+    holder,
+    keys,
+    (original) =>
+      function wrapper(this: T, ...args: unknown[]): unknown {
+        const result: unknown = original.apply(this, args);
+        try {
+          if (probe.isOn) note(this, args, result, wrapper);
+        } catch (error) {
+          probe.fail(error);
+        }
+        return result;
+      },
+  );
 }
 
 /** Watches the calls of one object's method, until the returned function is called. */
-export function intercept(target: object, key: PropertyKey, onCall: (args: unknown[], entry: Method) => void): () => void {
+export function intercept(
+  target: object,
+  key: PropertyKey,
+  onCall: (args: unknown[], entry: Method) => void,
+): () => void {
   if (Object.hasOwn(target, key)) return () => undefined;
   const wrapper = function (this: unknown, ...args: unknown[]): unknown {
     onCall(args, wrapper);
-    return (Reflect.get(Object.getPrototypeOf(target) as object, key, this) as Method).apply(this, args);
+    return (Reflect.get(Object.getPrototypeOf(target) as object, key, this) as Method).apply(
+      this,
+      args,
+    );
   };
   Reflect.defineProperty(target, key, { value: wrapper, writable: true, configurable: true });
-  return () => void (Object.getOwnPropertyDescriptor(target, key)?.value === wrapper && Reflect.deleteProperty(target, key));
+  return () =>
+    void (
+      Object.getOwnPropertyDescriptor(target, key)?.value === wrapper &&
+      Reflect.deleteProperty(target, key)
+    );
 }
 
 /** Sees the first argument of each call of one object's function, own or inherited, before the call or after it. */
-export function tap(target: object, key: string, onValue: (value: unknown) => void, when: 'before' | 'after' = 'before'): () => void {
+export function tap(
+  target: object,
+  key: string,
+  onValue: (value: unknown) => void,
+  when: 'before' | 'after' = 'before',
+): () => void {
   const own = Object.getOwnPropertyDescriptor(target, key);
   let isOn = true;
   const wrapper = function (this: unknown, ...args: unknown[]): unknown {
     if (isOn && when === 'before') onValue(args[0]);
-    const result: unknown = ((own?.value ?? Reflect.get(Object.getPrototypeOf(target) as object, key, this)) as Method).apply(this, args);
+    const result: unknown = (
+      (own?.value ?? Reflect.get(Object.getPrototypeOf(target) as object, key, this)) as Method
+    ).apply(this, args);
     if (isOn && when === 'after') onValue(args[0]);
     return result;
   };
@@ -63,7 +96,12 @@ export function tap(target: object, key: string, onValue: (value: unknown) => vo
 
 /** Completes an assignment that a setter on a prototype has caught, as if there were none. */
 export function assignOwn(target: object, key: PropertyKey, value: unknown): void {
-  Reflect.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+  Reflect.defineProperty(target, key, {
+    value,
+    writable: true,
+    enumerable: true,
+    configurable: true,
+  });
 }
 
 /** Node keeps the state of some classes under symbols that it does not export. */

@@ -1,4 +1,11 @@
-import type { Entry, Hook, OriginView, RuntimeObserver, StreamView, SubscriptionView } from '../probe/hook';
+import type {
+  Entry,
+  Hook,
+  OriginView,
+  RuntimeObserver,
+  StreamView,
+  SubscriptionView,
+} from '../probe/hook';
 import type { Origin, Probe } from '../probe/probe';
 import { NO_SITE, type Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
@@ -28,7 +35,10 @@ interface Watch {
 
 /** A subscription and all of its inputs, each with its distance from the listener. */
 function linksOf(link: SubscriptionView, distance = 0): [SubscriptionView, number][] {
-  return [[link, distance], ...[...link.inputs()].slice(0, LIMITS.inputs).flatMap((input) => linksOf(input, distance + 1))];
+  return [
+    [link, distance],
+    ...[...link.inputs()].slice(0, LIMITS.inputs).flatMap((input) => linksOf(input, distance + 1)),
+  ];
 }
 
 /** Our own stream library. It reports its changes, so nothing is patched. */
@@ -42,11 +52,14 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
 
   function notesOf(origin: OriginView): OriginNotes {
     let found = notes.get(origin);
-    if (!found) notes.set(origin, found = {});
+    if (!found) notes.set(origin, (found = {}));
     return found;
   }
 
-  const stageOf = (stream: StreamView): Stage => ({ name: stream.recipe.name, site: probe.streams.siteOf(stream) });
+  const stageOf = (stream: StreamView): Stage => ({
+    name: stream.recipe.name,
+    site: probe.streams.siteOf(stream),
+  });
 
   const originReader: StreamReader<OriginView> = {
     library: 'streamscope',
@@ -56,8 +69,13 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
       const site = probe.streams.siteOf(origin);
       for (const feeder of feeders ?? []) if (feeder.isEnded) feeders?.delete(feeder);
       const isUnheard = origin.wasListened && !origin.hasListener && !origin.isClosed;
-      const abandoned = feeders?.size ? { how: 'kept' as const, site } : wasteSite && { how: 'still-added' as const, site: wasteSite.id };
-      const left = leftBy !== undefined && !origin.isClosed ? { how: 'left-open' as const, site, by: clipName(leftBy) } : undefined;
+      const abandoned = feeders?.size
+        ? { how: 'kept' as const, site }
+        : wasteSite && { how: 'still-added' as const, site: wasteSite.id };
+      const left =
+        leftBy !== undefined && !origin.isClosed
+          ? { how: 'left-open' as const, site, by: clipName(leftBy) }
+          : undefined;
       const reason = origin.isBroadcast ? 'replay' : 'no-listener';
       return {
         type: origin.name,
@@ -68,7 +86,17 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
         resource: origin.hasCleanup || undefined,
         abandoned: left ?? (isUnheard ? abandoned : undefined),
         closeSite: origin.isComplete ? undefined : closeSite?.id,
-        buffer: origin.held > 0 ? { name: origin.name, site, depth: origin.held, limit: origin.limit, fillSite: fillSites.get(origin), reason } : undefined,
+        buffer:
+          origin.held > 0
+            ? {
+                name: origin.name,
+                site,
+                depth: origin.held,
+                limit: origin.limit,
+                fillSite: fillSites.get(origin),
+                reason,
+              }
+            : undefined,
       };
     },
   };
@@ -76,14 +104,20 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
   /** A source with no controller, such as `periodic`. */
   const sourceReader: StreamReader<StreamView> = {
     library: 'streamscope',
-    read: ({ recipe, label }) => ({ type: recipe.name, label, timer: recipe.isTimer, resource: recipe.name === 'generate' || undefined }),
+    read: ({ recipe, label }) => ({
+      type: recipe.name,
+      label,
+      timer: recipe.isTimer,
+      resource: recipe.name === 'generate' || undefined,
+    }),
   };
 
   function sourceId({ stream, origin = stream.recipe.origin }: SubscriptionView): number {
     if (!origin) return probe.streams.touch(stream, sourceReader);
     if (stream.label !== undefined) notesOf(origin).label = stream.label;
     // The controller in `Stream.multi` is made at each listen, but belongs to the line that made the stream.
-    if (origin !== stream.recipe.origin) probe.streams.born(origin, probe.streams.birthOf(stream)?.site ?? NO_SITE);
+    if (origin !== stream.recipe.origin)
+      probe.streams.born(origin, probe.streams.birthOf(stream)?.site ?? NO_SITE);
     return probe.streams.touch(origin, originReader);
   }
 
@@ -91,9 +125,16 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
     library: 'streamscope',
     connectsLater: true,
     orphaned: (subscription) => subscription.events,
-    contents: (subscription) => linksOf(subscription).flatMap(([link]) => link.contents()).filter((values) => values !== undefined),
+    contents: (subscription) =>
+      linksOf(subscription)
+        .flatMap(([link]) => link.contents())
+        .filter((values) => values !== undefined),
     trace(subscription, onValue) {
-      const stops = linksOf(subscription).map(([link, distance]) => tap(link, 'handleData', (value) => onValue(distance, link.stream.label ?? link.stream.recipe.name, value)));
+      const stops = linksOf(subscription).map(([link, distance]) =>
+        tap(link, 'handleData', (value) =>
+          onValue(distance, link.stream.label ?? link.stream.recipe.name, value),
+        ),
+      );
       return () => stops.forEach((stop) => stop());
     },
     read(subscription): Reading {
@@ -104,11 +145,23 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
         const upstream = [...link.inputs()];
         const stage = stageOf(link.stream);
         if (link.pendingCount > 0) {
-          const reason = subscription.isPaused ? 'paused' : link.isPaused || upstream.length === 0 ? 'slow-consumer' : 'operator';
-          buffers.push({ ...stage, depth: link.pendingCount, limit: link.limit, fillSite: fillSites.get(link), reason });
+          const reason = subscription.isPaused
+            ? 'paused'
+            : link.isPaused || upstream.length === 0
+              ? 'slow-consumer'
+              : 'operator';
+          buffers.push({
+            ...stage,
+            depth: link.pendingCount,
+            limit: link.limit,
+            fillSite: fillSites.get(link),
+            reason,
+          });
         }
         if (upstream.length === 0) inputs.push({ stream: sourceId(link), stages });
-        for (const input of upstream) if (inputs.length < LIMITS.inputs) walk(input, [stage, ...stages].slice(0, LIMITS.stages));
+        for (const input of upstream)
+          if (inputs.length < LIMITS.inputs)
+            walk(input, [stage, ...stages].slice(0, LIMITS.stages));
       };
       walk(subscription, []);
       return {
@@ -143,20 +196,28 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
       const { stream } = subscription;
       // An operator's own subscription belongs to the line that applied the operator.
       const isOperator = feeds !== undefined && method === feeds.name;
-      const site = isOperator ? probe.streams.birthOf(feeds)?.site ?? NO_SITE : probe.sampler.siteOf(entry, handler ? method : `${method} ${stream.recipe.name}`, handler);
+      const site = isOperator
+        ? (probe.streams.birthOf(feeds)?.site ?? NO_SITE)
+        : probe.sampler.siteOf(
+            entry,
+            handler ? method : `${method} ${stream.recipe.name}`,
+            handler,
+          );
       if (isOperator) probe.sampler.wasGuess = false;
       const tracked = probe.listen(subscription, reader, method, site, !isOperator);
       if (label !== undefined || waits) Object.assign(tracked.details, { label, waits });
       const served = feeds ? { target: feeds, reader: originReader } : probe.serving?.();
       watches.set(subscription, { tracked, feeds: served });
-      if (served?.reader === originReader && method !== 'addStream') (notesOf(served.target as OriginView).feeders ??= new Set()).add(tracked);
+      if (served?.reader === originReader && method !== 'addStream')
+        (notesOf(served.target as OriginView).feeders ??= new Set()).add(tracked);
     },
     connected: (subscription) => notice('listen', subscription),
     paused(subscription, entry) {
       const tracked = rootOf(subscription);
       notice('pause', subscription);
       if (!tracked || tracked.extra?.waits) return tracked?.touch();
-      tracked.details.stateSite = probe.sampler.sample(entry, 'pause').id || tracked.details.stateSite;
+      tracked.details.stateSite =
+        probe.sampler.sample(entry, 'pause').id || tracked.details.stateSite;
       tracked.touch();
     },
     changed: (subscription) => rootOf(subscription)?.touch(),
@@ -173,7 +234,8 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
     filled(holder) {
       const site = probe.sampler.sample(observer.filled, 'fill');
       if (site !== NO_SITE) fillSites.set(holder, site.id);
-      const filled = 'stream' in holder ? rootOf(holder) : probe.streams.touch(holder, originReader);
+      const filled =
+        'stream' in holder ? rootOf(holder) : probe.streams.touch(holder, originReader);
       if (typeof filled === 'object') filled.touch();
       if (filled) probe.inspection.noticeDepth(filled);
       probe.pulse();
@@ -189,7 +251,11 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
     },
     opened(origin) {
       const [owner, name] = probe.owners.current ?? [];
-      if (owner) (openedBy.get(owner) ?? openedBy.set(owner, []).get(owner))?.push([weakRef(origin), name as string]);
+      if (owner)
+        (openedBy.get(owner) ?? openedBy.set(owner, []).get(owner))?.push([
+          weakRef(origin),
+          name as string,
+        ]);
     },
     closing(origin) {
       if (origin.wasListened && !origin.isPaused) return;
@@ -198,10 +264,17 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
     },
     errorPassed(link, error) {
       notice('error', link);
-      if (link.downstream) errorTrails.set(link.downstream, { error, stages: trailOf(link, error) });
+      if (link.downstream)
+        errorTrails.set(link.downstream, { error, stages: trailOf(link, error) });
     },
     uncaught(subscription, error, isFromHandler) {
-      probe.uncaught('streamscope', rootOf(subscription)?.certainSite ?? NO_SITE, error, isFromHandler ? [] : trailOf(subscription, error), isFromHandler);
+      probe.uncaught(
+        'streamscope',
+        rootOf(subscription)?.certainSite ?? NO_SITE,
+        error,
+        isFromHandler ? [] : trailOf(subscription, error),
+        isFromHandler,
+      );
     },
     enterOrigin(origin) {
       outerServing.push(probe.serving);
@@ -211,7 +284,9 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
     enterOwner: (owner, name) => probe.owners.enter(owner, String(name)),
     leaveOwner: () => probe.owners.leave(),
     disposed(owner, method) {
-      probe.owners.disposed(owner, method, () => probe.sampler.sample(observer.disposed, 'dispose'));
+      probe.owners.disposed(owner, method, () =>
+        probe.sampler.sample(observer.disposed, 'dispose'),
+      );
       for (const [weak, name] of openedBy.get(owner) ?? []) {
         const origin = weak.deref();
         if (!origin) continue;
@@ -223,14 +298,18 @@ export function observeRuntime(probe: Probe): (hook: Hook) => void {
 
   return (hook) => {
     probe.inspection.onDepthWanted = (depth): void => void (hook.depthWanted = depth);
-    const shield = (call: Entry) => (a: never, b: never, c: never): void => {
-      if (!probe.isOn) return void (hook.observer = undefined);
-      try {
-        call(a, b, c);
-      } catch (error) {
-        probe.fail(error);
-      }
-    };
-    hook.observer = Object.fromEntries(Object.entries(observer).map(([name, call]) => [name, shield(call as Entry)])) as unknown as RuntimeObserver;
+    const shield =
+      (call: Entry) =>
+      (a: never, b: never, c: never): void => {
+        if (!probe.isOn) return void (hook.observer = undefined);
+        try {
+          call(a, b, c);
+        } catch (error) {
+          probe.fail(error);
+        }
+      };
+    hook.observer = Object.fromEntries(
+      Object.entries(observer).map(([name, call]) => [name, shield(call as Entry)]),
+    ) as unknown as RuntimeObserver;
   };
 }

@@ -9,7 +9,8 @@ import { onBuiltinsLoaded, onFileLoaded } from '../probe/node/modules';
 import type { Probe } from '../probe/probe';
 
 /** RxJS's entries and its reporter of errors, also where it is installed under an alias such as `rxjs6`. */
-const RXJS_FILE = /[\\/]rxjs[^\\/]*[\\/](?:dist[\\/]cjs[\\/])?(?:(?:operators[\\/])?index|internal[\\/]util[\\/](?:reportUnhandledError|hostReportError))\.js$/;
+const RXJS_FILE =
+  /[\\/]rxjs[^\\/]*[\\/](?:dist[\\/]cjs[\\/])?(?:(?:operators[\\/])?index|internal[\\/]util[\\/](?:reportUnhandledError|hostReportError))\.js$/;
 
 type FileWatcher = (file: string, exports: () => Record<string, unknown>) => void;
 
@@ -21,13 +22,19 @@ function watchRxjsFile(adapter: RxjsAdapter, file: string, exports: Record<strin
       report(error);
     });
   }
-  const isMain = typeof exports.Observable === 'function' && typeof exports.Subscriber === 'function' && exports.NEVER !== undefined;
+  const isMain =
+    typeof exports.Observable === 'function' &&
+    typeof exports.Subscriber === 'function' &&
+    exports.NEVER !== undefined;
   // Other packages have names that begin with `rxjs`.
   if (!isMain && !(exports.switchMap && exports.windowToggle)) return;
   if (isMain) adapter.watch(exports as unknown as Rxjs);
   for (const [name, value] of Object.entries(exports)) {
     // An alias, such as `flatMap`, is shown under the function's own name.
-    const named = adapter.named(typeof value === 'function' && value.name in exports ? value.name : name, value);
+    const named = adapter.named(
+      typeof value === 'function' && value.name in exports ? value.name : name,
+      value,
+    );
     if (named !== value) assignOwn(exports, name, named);
   }
 }
@@ -43,14 +50,27 @@ function watchWebStreams(probe: Probe): void {
   }
   // Reading a global whose module is still loading would leave it undefined for good, so each waits for its own.
   let watchers: ReturnType<typeof webStreamWatchers> | undefined;
-  onBuiltinsLoaded(Object.fromEntries(kinds.map((kind) =>
-    [`internal/webstreams/${kind}stream`, (): void => probe.guard(() => (watchers ??= webStreamWatchers(probe, globalThis as unknown as WebStreams))[kind]())])));
+  onBuiltinsLoaded(
+    Object.fromEntries(
+      kinds.map((kind) => [
+        `internal/webstreams/${kind}stream`,
+        (): void =>
+          probe.guard(() =>
+            (watchers ??= webStreamWatchers(probe, globalThis as unknown as WebStreams))[kind](),
+          ),
+      ]),
+    ),
+  );
 }
 
 /** Starts the adapters for the libraries of others. The function that it returns takes a file from another loader. */
 export function watchLibraries(probe: Probe): FileWatcher {
   let rxjs: RxjsAdapter | undefined;
-  const onFile: FileWatcher = (file, exports) => void (RXJS_FILE.test(file) && probe.guard(() => watchRxjsFile(rxjs ??= new RxjsAdapter(probe), file, exports())));
+  const onFile: FileWatcher = (file, exports) =>
+    void (
+      RXJS_FILE.test(file) &&
+      probe.guard(() => watchRxjsFile((rxjs ??= new RxjsAdapter(probe)), file, exports()))
+    );
   onFileLoaded(RXJS_FILE, (file, exports) => onFile(file, () => exports));
   watchWebStreams(probe);
   watchEventTargets(probe);

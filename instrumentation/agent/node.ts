@@ -26,7 +26,12 @@ export interface Agent {
 /** Kept on a core module, which every copy of the agent and every sandbox in this thread shares. */
 const AGENT: unique symbol = Symbol.for('streamscope.agent.v1');
 
-const NO_COLLECTOR: Transport = { isOpen: true, catchUp: () => true, send: () => undefined, fail: () => undefined };
+const NO_COLLECTOR: Transport = {
+  isOpen: true,
+  catchUp: () => true,
+  send: () => undefined,
+  fail: () => undefined,
+};
 
 const { hrtime } = process;
 const started = hrtime();
@@ -37,16 +42,25 @@ function now(): number {
 }
 
 function hello(token: string): Hello {
-  const { isMainThread, threadId } = require('node:worker_threads') as typeof import('node:worker_threads');
+  const { isMainThread, threadId } =
+    require('node:worker_threads') as typeof import('node:worker_threads');
   const script = process.argv[1]?.split(/[\\/]/).at(-1) ?? 'node';
   const name = isMainThread ? script : `${script} (worker ${threadId})`;
-  return { type: 'hello', version: PROTOCOL_VERSION, token, program: { runtime: 'node', name: clipName(name), pid: process.pid } };
+  return {
+    type: 'hello',
+    version: PROTOCOL_VERSION,
+    token,
+    program: { runtime: 'node', name: clipName(name), pid: process.pid },
+  };
 }
 
 function createAgent(): Agent {
   const { [ADDRESS_VARIABLE]: address, [TOKEN_VARIABLE]: token = '' } = process.env;
   const socket = address ? new SocketTransport(address, () => hello(token), now) : undefined;
-  const probe = new Probe({ now, stack: nodeStack, isProxy: types.isProxy, isDebugged }, socket ?? NO_COLLECTOR);
+  const probe = new Probe(
+    { now, stack: nodeStack, isProxy: types.isProxy, isDebugged },
+    socket ?? NO_COLLECTOR,
+  );
   const owners = new OwnerFinder(probe);
   probe.findOwner = owners.find;
   if (socket) sendLastWords(probe, () => socket.finish());
@@ -65,7 +79,8 @@ function createAgent(): Agent {
   const onFile = watchLibraries(probe);
   const watchSandbox: Agent['watchSandbox'] = (modules) => {
     probe.sampler.isExhaustive = probe.streams.keepsEveryBirth = true;
-    for (const file of Object.keys(modules)) onFile(file, () => modules[file]?.exports as Record<string, unknown>);
+    for (const file of Object.keys(modules))
+      onFile(file, () => modules[file]?.exports as Record<string, unknown>);
   };
   return { probe, observe, watchSandbox };
 }

@@ -31,17 +31,36 @@ const AGENT: unique symbol = Symbol.for('streamscope.page.v1');
 function createAgent(address: string, token: string): Marks {
   const open: { call: Call; self: unknown }[] = [];
   const now = performance.now.bind(performance);
-  const program = { runtime: 'browser' as const, name: clipName(`${location.host}${location.pathname}`) };
-  const transport = new PageTransport(address, { type: 'hello', version: PROTOCOL_VERSION, token, program });
+  const program = {
+    runtime: 'browser' as const,
+    name: clipName(`${location.host}${location.pathname}`),
+  };
+  const transport = new PageTransport(address, {
+    type: 'hello',
+    version: PROTOCOL_VERSION,
+    token,
+    program,
+  });
   const probe = new Probe({ now, stack: () => open.slice(-1).map(({ call }) => call) }, transport);
   probe.sampler.isExhaustive = true;
   probe.findOwner = (tracked): void => {
     const { call, self } = open.at(-1) ?? {};
-    if (call && typeof self === 'object' && self !== null && teardownsOf(self, call.isConstructor).length > 0) probe.owners.assign(tracked, self, typeNameOf(self));
+    if (
+      call &&
+      typeof self === 'object' &&
+      self !== null &&
+      teardownsOf(self, call.isConstructor).length > 0
+    )
+      probe.owners.assign(tracked, self, typeNameOf(self));
   };
 
-  const timer = setInterval(() => (probe.isOn ? probe.flush() : clearInterval(timer)), FLUSH_EVERY_MS);
-  globalThis.addEventListener('pagehide', ({ persisted }) => probe.flush({ thorough: true, exit: persisted ? undefined : 'exited' }));
+  const timer = setInterval(
+    () => (probe.isOn ? probe.flush() : clearInterval(timer)),
+    FLUSH_EVERY_MS,
+  );
+  globalThis.addEventListener('pagehide', ({ persisted }) =>
+    probe.flush({ thorough: true, exit: persisted ? undefined : 'exited' }),
+  );
   observeRuntime(probe)(hook);
   watchEventTargets(probe);
   const rxjs = new RxjsAdapter(probe);
@@ -49,9 +68,20 @@ function createAgent(address: string, token: string): Marks {
   let isSweepDue = false;
   const marks: Marks = {
     enter(file, line, column, context, self) {
-      open.push({ call: plainCall({ file, line, column, name: '', isConstructor: context === 'constructor', isTopLevel: context === 'top', start: [line, column] }), self });
+      open.push({
+        call: plainCall({
+          file,
+          line,
+          column,
+          name: '',
+          isConstructor: context === 'constructor',
+          isTopLevel: context === 'top',
+          start: [line, column],
+        }),
+        self,
+      });
       // A call that throws never leaves.
-      if (!isSweepDue) afterThisTask(() => void (isSweepDue = Boolean(open.length = 0)));
+      if (!isSweepDue) afterThisTask(() => void (isSweepDue = Boolean((open.length = 0))));
       isSweepDue = true;
       return [];
     },
@@ -60,11 +90,21 @@ function createAgent(address: string, token: string): Marks {
       if (index >= 0) open.length = index;
       return result;
     },
-    disposed: (file, line, column, method, self) => probe.guard(() => {
-      if (typeof self !== 'object' || !self || !teardownsOf(self, false).some(({ name }) => name === method)) return;
-      marks.enter(file, line, column, 'function');
-      marks.leave(line, column, probe.owners.disposed(self, method, () => probe.sites.capture(marks.disposed)));
-    }),
+    disposed: (file, line, column, method, self) =>
+      probe.guard(() => {
+        if (
+          typeof self !== 'object' ||
+          !self ||
+          !teardownsOf(self, false).some(({ name }) => name === method)
+        )
+          return;
+        marks.enter(file, line, column, 'function');
+        marks.leave(
+          line,
+          column,
+          probe.owners.disposed(self, method, () => probe.sites.capture(marks.disposed)),
+        );
+      }),
     rxjs: (exports) => probe.guard(() => rxjs.watch(exports)),
     named: (name, value) => rxjs.named(name, value),
   };

@@ -39,7 +39,11 @@ export interface OriginView {
 
 export interface StreamView {
   readonly label: string | undefined;
-  readonly recipe: { readonly name: string; readonly origin?: OriginView; readonly isTimer?: boolean };
+  readonly recipe: {
+    readonly name: string;
+    readonly origin?: OriginView;
+    readonly isTimer?: boolean;
+  };
 }
 
 export interface SubscriptionView {
@@ -74,7 +78,11 @@ export interface RuntimeObserver {
   paused(subscription: SubscriptionView, entry: Entry): void;
   changed(subscription: SubscriptionView): void;
   /** With `isCleaningUp`, `released` follows when the source has finished. */
-  ended(subscription: SubscriptionView, how: 'cancelled' | 'done' | 'errored', isCleaningUp: boolean): void;
+  ended(
+    subscription: SubscriptionView,
+    how: 'cancelled' | 'done' | 'errored',
+    isCleaningUp: boolean,
+  ): void;
   released(subscription: SubscriptionView): void;
   /** A buffer reached a depth worth a look. Called at powers of two only. */
   filled(holder: SubscriptionView | OriginView): void;

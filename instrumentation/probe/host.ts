@@ -18,7 +18,11 @@ export interface Call {
 }
 
 export function plainCall(facts: Omit<Call, 'original' | 'kept'>): Call {
-  const call: Call = { ...facts, original: () => [facts.file, facts.line, facts.column], kept: () => call };
+  const call: Call = {
+    ...facts,
+    original: () => [facts.file, facts.line, facts.column],
+    kept: () => call,
+  };
   return call;
 }
 

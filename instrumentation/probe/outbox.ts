@@ -2,7 +2,17 @@ import { LIMITS } from '../protocol/constants';
 import type { Batch } from '../protocol/telemetry';
 
 /** In the order that the collector needs them: a record comes after those that it names. */
-const LISTS = ['sites', 'ended', 'tallies', 'streams', 'subscriptions', 'collected', 'errors', 'replies', 'marbles'] as const;
+const LISTS = [
+  'sites',
+  'ended',
+  'tallies',
+  'streams',
+  'subscriptions',
+  'collected',
+  'errors',
+  'replies',
+  'marbles',
+] as const;
 type List = (typeof LISTS)[number];
 
 const SPLIT_AT = LIMITS.messageBytes / 8;
@@ -36,7 +46,11 @@ export class Outbox {
   }
 
   /** Says whether the record was new. */
-  addIfChanged<L extends List>(list: L, record: NonNullable<Batch[L]>[number], sent: Sent): boolean {
+  addIfChanged<L extends List>(
+    list: L,
+    record: NonNullable<Batch[L]>[number],
+    sent: Sent,
+  ): boolean {
     const json = stringify(record);
     const digest = digestOf(json);
     if (digest === sent.digest) return false;

@@ -33,14 +33,18 @@ export class Owners {
   /** Gives a new subscription to the owner in charge, and says whether there is one. */
   claim(tracked: Tracked): boolean {
     if (this.entered.length === 0) return false;
-    this.assign(tracked, ...this.entered[this.entered.length - 1] as [object, string]);
+    this.assign(tracked, ...(this.entered[this.entered.length - 1] as [object, string]));
     return true;
   }
 
   assign(tracked: Tracked, owner: object, name: string): void {
     if (tracked.isEnded || tracked.reader.isOwnSource?.(tracked.target as never, owner)) return;
     let life = this.lives.get(owner);
-    if (!life) this.lives.set(owner, life = { record: { id: ++this.lastId, name: clipName(name) }, subscriptions: new Set() });
+    if (!life)
+      this.lives.set(
+        owner,
+        (life = { record: { id: ++this.lastId, name: clipName(name) }, subscriptions: new Set() }),
+      );
     life.subscriptions.add(tracked);
     tracked.details.life = life;
   }

@@ -47,7 +47,10 @@ export class Probe {
   private lastFlush = 0;
   private lastSend = 0;
 
-  constructor(readonly host: Host, private readonly transport: Transport) {
+  constructor(
+    readonly host: Host,
+    private readonly transport: Transport,
+  ) {
     this.inspection = new Inspection(this, this.outbox);
     transport.onLine = (line): void => this.inspection.receive(line);
     this.sites = new Sites(host);
@@ -63,11 +66,18 @@ export class Probe {
   }
 
   /** Notes a new subscription, whose `site` has just come from the sampler. */
-  listen<T extends object>(target: T, reader: SubscriptionReader<T>, method: string, site: Site, mayHaveOwner = true): Tracked {
+  listen<T extends object>(
+    target: T,
+    reader: SubscriptionReader<T>,
+    method: string,
+    site: Site,
+    mayHaveOwner = true,
+  ): Tracked {
     const isGuessed = this.sampler.wasGuess;
     const time = this.pulse();
     const tracked = this.subscriptions.add(target, reader, method, site, isGuessed, time);
-    if (mayHaveOwner && !this.owners.claim(tracked) && !isGuessed && site.call) this.findOwner?.(tracked);
+    if (mayHaveOwner && !this.owners.claim(tracked) && !isGuessed && site.call)
+      this.findOwner?.(tracked);
     if (this.inspection.armed && !reader.connectsLater) this.inspection.notice('listen', tracked);
     return tracked;
   }
@@ -79,14 +89,27 @@ export class Probe {
     return time;
   }
 
-  uncaught(library: Library, site: Site, error: unknown, stages: Stage[], isFromHandler = false): void {
+  uncaught(
+    library: Library,
+    site: Site,
+    error: unknown,
+    stages: Stage[],
+    isFromHandler = false,
+  ): void {
     if (typeof error === 'object' && error !== null) {
       if (this.reported.has(error)) return;
       this.reported.add(error);
     }
     if (this.outbox.sizeOf('errors') >= ERRORS_PER_FLUSH) return void this.dropped++;
     const time = Math.round(this.host.now());
-    this.outbox.add('errors', { time, library, site: site.id, chain: errorChain(error), stages: stages.slice(-LIMITS.stages), isFromHandler });
+    this.outbox.add('errors', {
+      time,
+      library,
+      site: site.id,
+      chain: errorChain(error),
+      stages: stages.slice(-LIMITS.stages),
+      isFromHandler,
+    });
   }
 
   /** Runs the probe's own work so that a fault in it silences the probe, and never reaches the program. */
@@ -128,10 +151,20 @@ export class Probe {
   /** All that is live now, for a reader in this process. */
   state(): Batch {
     this.flush({ thorough: true });
-    const subscriptions = this.subscriptions.live().map((tracked) => this.subscriptions.recordOf(tracked, tracked.target as object));
-    const streams = [...this.streams.known()].filter(({ id }) => id > 0).map(({ id, target, reader }) => this.streams.recordOf(id, target, reader));
+    const subscriptions = this.subscriptions
+      .live()
+      .map((tracked) => this.subscriptions.recordOf(tracked, tracked.target as object));
+    const streams = [...this.streams.known()]
+      .filter(({ id }) => id > 0)
+      .map(({ id, target, reader }) => this.streams.recordOf(id, target, reader));
     const wanted = new Set([...subscriptions, ...streams].map(({ site }) => site));
-    return { type: 'batch', time: this.host.now(), sites: this.sites.records().filter(({ id }) => wanted.has(id)), streams, subscriptions };
+    return {
+      type: 'batch',
+      time: this.host.now(),
+      sites: this.sites.records().filter(({ id }) => wanted.has(id)),
+      streams,
+      subscriptions,
+    };
   }
 
   private send(exit: Exit | undefined): void {
@@ -141,6 +174,10 @@ export class Probe {
     if (this.outbox.isEmpty && !isDue) return;
     for (const site of this.sites.takeUnsent()) this.outbox.add('sites', site);
     this.lastSend = time;
-    for (const line of this.outbox.takeLines(Math.round(time), { dropped: this.dropped || undefined, exit })) this.transport.send(line);
+    for (const line of this.outbox.takeLines(Math.round(time), {
+      dropped: this.dropped || undefined,
+      exit,
+    }))
+      this.transport.send(line);
   }
 }

@@ -28,9 +28,11 @@ const NATIVE_SOURCE_LENGTH = sourceOf.call(sourceOf.bind(null)).length;
 export function fingerprint(handler: unknown): number {
   if (typeof handler !== 'function') return 0;
   let text = sourceOf.call(handler);
-  if (text.length === NATIVE_SOURCE_LENGTH) text += String(Object.getOwnPropertyDescriptor(handler, 'name')?.value);
+  if (text.length === NATIVE_SOURCE_LENGTH)
+    text += String(Object.getOwnPropertyDescriptor(handler, 'name')?.value);
   let hash = text.length;
-  for (let at = text.length - 1, step = (text.length >> 3) + 1; at >= 0; at -= step) hash = (hash * 31 + text.charCodeAt(at)) & 0x3fffffff;
+  for (let at = text.length - 1, step = (text.length >> 3) + 1; at >= 0; at -= step)
+    hash = (hash * 31 + text.charCodeAt(at)) & 0x3fffffff;
   return hash;
 }
 
@@ -39,15 +41,24 @@ export class Allowance {
   private left = FIRST_BIRTHS;
   private filledAt = 0;
 
-  constructor(private readonly sampler: Sampler, private readonly sites: Sites, private readonly cost: number) {}
+  constructor(
+    private readonly sampler: Sampler,
+    private readonly sites: Sites,
+    private readonly cost: number,
+  ) {}
 
   get isOpen(): boolean {
-    return this.left + (this.sampler.ticks - this.filledAt) * BIRTHS_PER_TICK > 0 || this.sampler.isExhaustive;
+    return (
+      this.left + (this.sampler.ticks - this.filledAt) * BIRTHS_PER_TICK > 0 ||
+      this.sampler.isExhaustive
+    );
   }
 
   sample(entry: Entry, newborn?: object): Site {
     const { ticks } = this.sampler;
-    this.left = Math.max(0, Math.min(FIRST_BIRTHS, this.left + (ticks - this.filledAt) * BIRTHS_PER_TICK)) - this.cost;
+    this.left =
+      Math.max(0, Math.min(FIRST_BIRTHS, this.left + (ticks - this.filledAt) * BIRTHS_PER_TICK)) -
+      this.cost;
     this.filledAt = ticks;
     return this.sites.capture(entry, newborn);
   }
@@ -69,9 +80,15 @@ export class Sampler {
   constructor(private readonly sites: Sites) {}
 
   /** The site of a subscription. `kind` is whatever else tells calls apart, such as an event type. */
-  siteOf(entry: Entry, kind: unknown, handler: unknown, isWanted?: (site: Site, kind: unknown) => boolean): Site {
+  siteOf(
+    entry: Entry,
+    kind: unknown,
+    handler: unknown,
+    isWanted?: (site: Site, kind: unknown) => boolean,
+  ): Site {
     const print = this.printOf(kind, fingerprint(handler));
-    const isDue = ++print.calls <= ALWAYS_FIRST || print.calls % THEN_ONE_IN === 0 || this.isExhaustive;
+    const isDue =
+      ++print.calls <= ALWAYS_FIRST || print.calls % THEN_ONE_IN === 0 || this.isExhaustive;
     this.wasGuess = !isDue && (this.stacks <= 0 || (print.site === NO_SITE && !print.isMixed));
     if (this.wasGuess) return print.isMixed ? NO_SITE : print.site;
 
@@ -94,7 +111,7 @@ export class Sampler {
     // A class that the program lets go of must not be kept.
     const table = typeof kind === 'function' ? this.classAllowances : this.allowances;
     let allowance = table.get(kind as object);
-    if (!allowance) table.set(kind as object, allowance = new Allowance(this, this.sites, cost));
+    if (!allowance) table.set(kind as object, (allowance = new Allowance(this, this.sites, cost)));
     return allowance;
   }
 

@@ -28,7 +28,14 @@ export interface Site {
   readonly record: SiteRecord | undefined;
 }
 
-export const NO_SITE: Site = { id: UNKNOWN_SITE, place: '', call: undefined, through: [], isFromTimer: false, record: undefined };
+export const NO_SITE: Site = {
+  id: UNKNOWN_SITE,
+  place: '',
+  call: undefined,
+  through: [],
+  isFromTimer: false,
+  record: undefined,
+};
 
 const position = ({ file, line, column }: Call): string => `${file}:${line}:${column}`;
 /** What a module does as it loads is not the doing of whoever imports it. */
@@ -52,20 +59,28 @@ export class Sites {
   /** For the site at which `newborn` is made, the constructors of its own classes are passed over. */
   capture(entry: Entry, newborn?: object): Site {
     let calls = this.host.stack(entry, USUAL_DEPTH);
-    const mayHideUser = calls.length === USUAL_DEPTH && !calls.some((call) => isUserFile(call.file) || isLoader(call));
-    if (mayHideUser && !calls.every(({ file }) => isPlatformFile(file))) calls = this.host.stack(entry, FULL_DEPTH);
+    const mayHideUser =
+      calls.length === USUAL_DEPTH &&
+      !calls.some((call) => isUserFile(call.file) || isLoader(call));
+    if (mayHideUser && !calls.every(({ file }) => isPlatformFile(file)))
+      calls = this.host.stack(entry, FULL_DEPTH);
     return this.intern(newborn ? outsideConstructors(calls, newborn) : calls);
   }
 
   private intern(stack: readonly Call[]): Site {
     const loader = stack.findIndex(isLoader);
-    const calls = (loader < 0 ? stack : stack.slice(0, loader)).filter(({ file }) => !isOwnFile(file));
+    const calls = (loader < 0 ? stack : stack.slice(0, loader)).filter(
+      ({ file }) => !isOwnFile(file),
+    );
     const first = calls.findIndex(({ file }) => isUserFile(file));
     const call = calls[first];
     if (!call) return NO_SITE;
 
     const through = calls.slice(0, first);
-    const own = calls.slice(first, first + LIMITS.framesPerSite).filter(({ file }) => isUserFile(file)).slice(0, USER_FRAMES);
+    const own = calls
+      .slice(first, first + LIMITS.framesPerSite)
+      .filter(({ file }) => isUserFile(file))
+      .slice(0, USER_FRAMES);
     const place = [...through.slice(0, 1), call].map(position).join(' ');
     const key = `${place} ${through.length} ${own.slice(1).map(position).join(' ')}`;
     const found = this.known.get(key);
@@ -74,11 +89,24 @@ export class Sites {
     const isFromTimer = calls[first + 1]?.file === 'node:internal/timers';
     const record: SiteRecord = {
       id: this.known.size + 1,
-      frames: own.map((each) => each.original()).map(([file, line, column]) => [clipText(file), line, column]),
-      indirect: through.some(({ file }) => isDependencyFile(file) && !/[\\/]node_modules[\\/]rxjs[^\\/]*[\\/]/.test(file)) || undefined,
+      frames: own
+        .map((each) => each.original())
+        .map(([file, line, column]) => [clipText(file), line, column]),
+      indirect:
+        through.some(
+          ({ file }) =>
+            isDependencyFile(file) && !/[\\/]node_modules[\\/]rxjs[^\\/]*[\\/]/.test(file),
+        ) || undefined,
       topLevel: call.isTopLevel || undefined,
     };
-    const site: Site = { id: record.id, place, call: call.kept(), through: through.map((each) => each.kept()), isFromTimer, record };
+    const site: Site = {
+      id: record.id,
+      place,
+      call: call.kept(),
+      through: through.map((each) => each.kept()),
+      isFromTimer,
+      record,
+    };
     this.known.set(key, site);
     this.unsent.push(record);
     return site;

@@ -48,14 +48,18 @@ export class Streams {
   /** Also of those whose site is unknown. A leak check needs their time. */
   keepsEveryBirth = false;
 
-  constructor(private readonly outbox: Outbox, private readonly now: () => number) {}
+  constructor(
+    private readonly outbox: Outbox,
+    private readonly now: () => number,
+  ) {}
 
   get isEmpty(): boolean {
     return this.all.items.size === 0;
   }
 
   born(target: object, site: Site): void {
-    if (site !== NO_SITE || this.keepsEveryBirth) this.births.set(target, { site, time: this.now() });
+    if (site !== NO_SITE || this.keepsEveryBirth)
+      this.births.set(target, { site, time: this.now() });
   }
 
   birthOf(target: object): Birth | undefined {
@@ -70,7 +74,10 @@ export class Streams {
   touch<T extends object>(target: T, reader: StreamReader<T>): number {
     let watched = this.watched.get(target);
     if (!watched) {
-      this.watched.set(target, watched = { id: ++this.lastId, weak: weakRef(target), reader, digest: 0 });
+      this.watched.set(
+        target,
+        (watched = { id: ++this.lastId, weak: weakRef(target), reader, digest: 0 }),
+      );
       this.all.items.add(watched);
       this.added++;
     }
@@ -99,9 +106,26 @@ export class Streams {
 
   recordOf(id: number, target: object, reader: StreamReader<never>): StreamRecord {
     const birth = this.births.get(target);
-    const { type, label, detail, site = birth?.site.id ?? UNKNOWN_SITE, ...rest } = reader.read(target as never);
-    const names = { type: clipName(type), label: label && clipName(String(label)), detail: detail && clipName(detail) };
-    return { id, library: reader.library, ...names, site, madeAt: birth && Math.round(birth.time), ...rest };
+    const {
+      type,
+      label,
+      detail,
+      site = birth?.site.id ?? UNKNOWN_SITE,
+      ...rest
+    } = reader.read(target as never);
+    const names = {
+      type: clipName(type),
+      label: label && clipName(String(label)),
+      detail: detail && clipName(detail),
+    };
+    return {
+      id,
+      library: reader.library,
+      ...names,
+      site,
+      madeAt: birth && Math.round(birth.time),
+      ...rest,
+    };
   }
 
   flush(deadline: number): void {
@@ -120,7 +144,8 @@ export class Streams {
     for (const [watched] of this.urgent) if (this.report(watched)) changing.push(watched);
     this.all.visit((watched, visited) => {
       const hasTime = this.now() < deadline;
-      if ((hasTime || !watched.weak.deref()) && !this.urgent.has(watched) && this.report(watched)) changing.push(watched);
+      if ((hasTime || !watched.weak.deref()) && !this.urgent.has(watched) && this.report(watched))
+        changing.push(watched);
       return hasTime || visited < added * 2;
     });
     this.urgent.clear();
@@ -135,6 +160,9 @@ export class Streams {
       return false;
     }
     const record = this.recordOf(watched.id, target, watched.reader);
-    return this.outbox.addIfChanged('streams', record, watched) && (record.buffer ?? record.abandoned) !== undefined;
+    return (
+      this.outbox.addIfChanged('streams', record, watched) &&
+      (record.buffer ?? record.abandoned) !== undefined
+    );
   }
 }

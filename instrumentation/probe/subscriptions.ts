@@ -8,7 +8,10 @@ import { Rounds } from './rounds';
 import { NO_SITE, type Site } from './sites';
 import { afterThisTask, weakRef } from './weak';
 
-export type Reading = Pick<SubscriptionRecord, 'state' | 'events' | 'inputs' | 'buffers' | 'topic' | 'feeds' | 'into' | 'clue'>;
+export type Reading = Pick<
+  SubscriptionRecord,
+  'state' | 'events' | 'inputs' | 'buffers' | 'topic' | 'feeds' | 'into' | 'clue'
+>;
 
 /** How an adapter reads its library's subscriptions. */
 export interface SubscriptionReader<T> {
@@ -58,7 +61,12 @@ export class Tracked {
   weak: WeakRef<object> | undefined = undefined;
   extra: Details | undefined = undefined;
 
-  constructor(readonly line: Line, public strong: object | undefined, readonly madeAt: number, readonly isGuessed: boolean) {}
+  constructor(
+    readonly line: Line,
+    public strong: object | undefined,
+    readonly madeAt: number,
+    readonly isGuessed: boolean,
+  ) {}
 
   get site(): Site {
     return this.line.site;
@@ -117,13 +125,24 @@ export class Subscriptions {
   private credit = FULL_CREDIT;
   private readonly crowded = new Set<Line>();
 
-  constructor(private readonly outbox: Outbox, private readonly now: () => number, private readonly inspection: Inspection) {}
+  constructor(
+    private readonly outbox: Outbox,
+    private readonly now: () => number,
+    private readonly inspection: Inspection,
+  ) {}
 
   get isEmpty(): boolean {
     return this.old.items.size === 0 && this.young.length === 0;
   }
 
-  add<T extends object>(target: T, reader: SubscriptionReader<T>, method: string, site: Site, isGuessed: boolean, time: number): Tracked {
+  add<T extends object>(
+    target: T,
+    reader: SubscriptionReader<T>,
+    method: string,
+    site: Site,
+    isGuessed: boolean,
+    time: number,
+  ): Tracked {
     if (this.young.length >= this.compactAt) this.compact();
     const line = this.lineOf(site, reader, method);
     line.tally.listened++;
@@ -137,7 +156,8 @@ export class Subscriptions {
 
   end(tracked: Tracked, how: Ending): void {
     const { line } = tracked;
-    if (this.inspection.armed && (how === 'cancelled' || how === 'errored')) this.inspection.notice(how === 'errored' ? 'error' : 'cancel', tracked);
+    if (this.inspection.armed && (how === 'cancelled' || how === 'errored'))
+      this.inspection.notice(how === 'errored' ? 'error' : 'cancel', tracked);
     tracked.isEnded = true;
     tracked.strong = tracked.weak = undefined;
     tracked.extra?.life?.subscriptions.delete(tracked);
@@ -145,7 +165,8 @@ export class Subscriptions {
     this.markChanged(line);
     if (tracked.id === 0) return;
     const time = this.now();
-    if (how !== 'collected') line.tally.longestLife = Math.max(line.tally.longestLife, Math.round(time - tracked.madeAt));
+    if (how !== 'collected')
+      line.tally.longestLife = Math.max(line.tally.longestLife, Math.round(time - tracked.madeAt));
     this.old.items.delete(tracked);
     this.urgent.delete(tracked);
     this.outbox.add('ended', [tracked.id, how, Math.round(time)]);
@@ -200,7 +221,10 @@ export class Subscriptions {
   }
 
   recordOf(tracked: Tracked, target: object): SubscriptionRecord {
-    const { line: { tally }, extra } = tracked;
+    const {
+      line: { tally },
+      extra,
+    } = tracked;
     return {
       id: tracked.id,
       library: tally.library,
@@ -296,9 +320,20 @@ export class Subscriptions {
 
   private lineOf(site: Site, reader: SubscriptionReader<never>, method: string): Line {
     let lines = this.lines.get(site);
-    if (!lines) this.lines.set(site, lines = []);
-    for (const line of lines) if (line.reader === reader && line.tally.method === method) return line;
-    const tally: Tally = { site: site.id, library: reader.library, method, listened: 0, cancelled: 0, done: 0, errored: 0, collected: 0, longestLife: 0 };
+    if (!lines) this.lines.set(site, (lines = []));
+    for (const line of lines)
+      if (line.reader === reader && line.tally.method === method) return line;
+    const tally: Tally = {
+      site: site.id,
+      library: reader.library,
+      method,
+      listened: 0,
+      cancelled: 0,
+      done: 0,
+      errored: 0,
+      collected: 0,
+      longestLife: 0,
+    };
     const line: Line = { site, tally, reader, table: this, isChanged: false, listedIn: 0 };
     lines.push(line);
     return line;

@@ -9,7 +9,14 @@ export type Request =
   /** Marbles for one subscription, in place of any other. 0 turns them off. */
   | { type: 'trace'; target: number }
   /** Stops the debugger once, in place of any other break. With no event, it calls that off. */
-  | { type: 'break'; on?: BreakEvent | undefined; depth: number; sites: number[]; streams: number[]; subscriptions: number[] };
+  | {
+      type: 'break';
+      on?: BreakEvent | undefined;
+      depth: number;
+      sites: number[];
+      streams: number[];
+      subscriptions: number[];
+    };
 
 export type Command = Request & { id: number };
 

@@ -1,6 +1,11 @@
 /** Node's own code, or a frame with no file. */
 export function isPlatformFile(file: string): boolean {
-  return file === '' || file.startsWith('node:') || file.startsWith('dart:') || file.startsWith('org-dartlang-sdk:');
+  return (
+    file === '' ||
+    file.startsWith('node:') ||
+    file.startsWith('dart:') ||
+    file.startsWith('org-dartlang-sdk:')
+  );
 }
 
 /** Our library and agent. The build gives their files this prefix, because a linked package is not under `node_modules`. */
@@ -9,7 +14,9 @@ export function isOwnFile(file: string): boolean {
 }
 
 export function isDependencyFile(file: string): boolean {
-  return /[\\/](?:node_modules|\.pub-cache|Pub[\\/]Cache|\.yarn[\\/](?:berry[\\/])?cache|packages[\\/]flutter[\\/]lib)[\\/]/.test(file);
+  return /[\\/](?:node_modules|\.pub-cache|Pub[\\/]Cache|\.yarn[\\/](?:berry[\\/])?cache|packages[\\/]flutter[\\/]lib)[\\/]/.test(
+    file,
+  );
 }
 
 export function isUserFile(file: string): boolean {

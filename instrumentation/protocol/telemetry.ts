@@ -16,7 +16,15 @@ export const text = v.pipe(v.string(), v.maxLength(LIMITS.textLength));
 const id = count;
 const site = count;
 
-export const library = v.picklist(['streamscope', 'rxjs', 'node-stream', 'emitter', 'event-target', 'web-stream', 'dart']);
+export const library = v.picklist([
+  'streamscope',
+  'rxjs',
+  'node-stream',
+  'emitter',
+  'event-target',
+  'web-stream',
+  'dart',
+]);
 const ending = v.picklist(['cancelled', 'done', 'errored', 'collected']);
 
 /** A file or URL, then a line and a column from 1. */
@@ -45,7 +53,16 @@ const buffer = v.object({
   isBounded: v.optional(v.boolean()),
   fillSite: v.optional(site),
   /** With `inner-subscriptions`, the depth counts those, and not events. */
-  reason: v.picklist(['no-listener', 'paused', 'slow-consumer', 'ignored-back-pressure', 'replay', 'unread-branch', 'operator', 'inner-subscriptions']),
+  reason: v.picklist([
+    'no-listener',
+    'paused',
+    'slow-consumer',
+    'ignored-back-pressure',
+    'replay',
+    'unread-branch',
+    'operator',
+    'inner-subscriptions',
+  ]),
 });
 
 const streamRecord = v.object({
@@ -65,7 +82,13 @@ const streamRecord = v.object({
   /** It has a clean-up, or a file or socket, that only a cancel releases. */
   resource: v.optional(v.boolean()),
   /** Its consumers have gone, and it was not stopped. `site` is the call that keeps it, or that still adds to it. `by` is the owner that left it open. */
-  abandoned: v.optional(v.object({ how: v.picklist(['kept', 'still-added', 'unpiped', 'unread', 'left-open']), site, by: v.optional(name) })),
+  abandoned: v.optional(
+    v.object({
+      how: v.picklist(['kept', 'still-added', 'unpiped', 'unread', 'left-open']),
+      site,
+      by: v.optional(name),
+    }),
+  ),
   /** `close` was called here, and its promise has not resolved. */
   closeSite: v.optional(site),
   /** The probe saw for itself whether anyone waits for that promise. */
@@ -147,7 +170,12 @@ export const errorRecord = v.object({
 const previews = v.pipe(v.array(name), v.maxLength(LIMITS.previews));
 
 /** The answer to a command. Only this and a marble ever hold the program's values. */
-const reply = v.object({ command: id, first: v.optional(previews), last: v.optional(previews), problem: v.optional(text) });
+const reply = v.object({
+  command: id,
+  first: v.optional(previews),
+  last: v.optional(previews),
+  problem: v.optional(text),
+});
 
 /** A value that has left a stage, which is counted from the listener. */
 const marble = v.tuple([time, count, name, name]);
@@ -160,7 +188,12 @@ export const programInfo = v.object({
   blindSpots: v.optional(v.pipe(v.array(text), v.maxLength(16))),
 });
 
-export const hello = v.object({ type: v.literal('hello'), version: count, token: name, program: programInfo });
+export const hello = v.object({
+  type: v.literal('hello'),
+  version: count,
+  token: name,
+  program: programInfo,
+});
 
 export const batch = v.object({
   type: v.literal('batch'),

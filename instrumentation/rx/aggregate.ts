@@ -34,10 +34,11 @@ function folding<T, R>(name: string, start: () => Fold<T, R>, skipErrors = false
   return operator(name, (out) => {
     const fold = start();
     const onError = (error: unknown): void => (skipErrors ? undefined : fail(out, error));
-    const done = (): void => orFail(out, () => {
-      out.emit(fold.result());
-      out.emitDone();
-    });
+    const done = (): void =>
+      orFail(out, () => {
+        out.emit(fold.result());
+        out.emitDone();
+      });
     out.held = fold.size;
     return {
       data(value): void {
@@ -59,7 +60,10 @@ function best<T>(name: string, compare: (a: T, b: T) => number, sign: number): O
   checkFunction('compare', compare);
   return folding(name, () => {
     let found: [T] | undefined;
-    return { add: (value) => void ((!found || compare(value, found[0]) * sign > 0) && (found = [value])), result: () => (found ?? tooFew())[0] };
+    return {
+      add: (value) => void ((!found || compare(value, found[0]) * sign > 0) && (found = [value])),
+      result: () => (found ?? tooFew())[0],
+    };
   });
 }
 
@@ -80,12 +84,23 @@ export interface SumOptions<T> {
   skipErrors?: boolean;
 }
 
-function summing<T>(name: string, { map = Number, skipErrors }: SumOptions<T>, finish: (total: number, count: number) => number): Operator<T, number> {
+function summing<T>(
+  name: string,
+  { map = Number, skipErrors }: SumOptions<T>,
+  finish: (total: number, count: number) => number,
+): Operator<T, number> {
   checkFunction('map', map);
-  return folding(name, () => {
-    let [total, count] = [0, 0];
-    return { add: (value) => void ([total, count] = [total + map(value), count + 1]), result: () => finish(total, count) };
-  }, skipErrors);
+  return folding(
+    name,
+    () => {
+      let [total, count] = [0, 0];
+      return {
+        add: (value) => void ([total, count] = [total + map(value), count + 1]),
+        result: () => finish(total, count),
+      };
+    },
+    skipErrors,
+  );
 }
 
 /** The sum of the values. */
@@ -98,7 +113,12 @@ export function average<T>(options: SumOptions<T> = {}): Operator<T, number> {
   return summing('average', options, (total, count) => (count > 0 ? total / count : tooFew()));
 }
 
-function mapping<T, K, V, E>(name: string, key: (value: T) => K, value: (value: T) => V, merge: (entry: E | undefined, value: V) => E): Operator<T, Map<K, E>> {
+function mapping<T, K, V, E>(
+  name: string,
+  key: (value: T) => K,
+  value: (value: T) => V,
+  merge: (entry: E | undefined, value: V) => E,
+): Operator<T, Map<K, E>> {
   checkFunction('key', key);
   checkFunction('value', value);
   return folding(name, () => {
@@ -117,21 +137,35 @@ function mapping<T, K, V, E>(name: string, key: (value: T) => K, value: (value: 
 const same = <T, V>(value: T): V => value as unknown as V;
 
 /** A map from each key to its last value. */
-export function toMap<T, K, V = T>(key: (value: T) => K, value: (value: T) => V = same): Operator<T, Map<K, V>> {
+export function toMap<T, K, V = T>(
+  key: (value: T) => K,
+  value: (value: T) => V = same,
+): Operator<T, Map<K, V>> {
   return mapping('toMap', key, value, (_: V | undefined, last) => last);
 }
 
 /** A map from each key to the list of its values. */
-export function toListMultimap<T, K, V = T>(key: (value: T) => K, value: (value: T) => V = same): Operator<T, Map<K, V[]>> {
+export function toListMultimap<T, K, V = T>(
+  key: (value: T) => K,
+  value: (value: T) => V = same,
+): Operator<T, Map<K, V[]>> {
   return mapping('toListMultimap', key, value, (list: V[] = [], each) => (list.push(each), list));
 }
 
 /** A map from each key to the set of its values. */
-export function toSetMultimap<T, K, V = T>(key: (value: T) => K, value: (value: T) => V = same): Operator<T, Map<K, Set<V>>> {
+export function toSetMultimap<T, K, V = T>(
+  key: (value: T) => K,
+  value: (value: T) => V = same,
+): Operator<T, Map<K, Set<V>>> {
   return mapping('toSetMultimap', key, value, (set: Set<V> = new Set(), each) => set.add(each));
 }
 
-function picking<T, R>(name: string, ifNone: () => R, stopsAt: number, ifSeveral?: () => R): Operator<T, T | R> {
+function picking<T, R>(
+  name: string,
+  ifNone: () => R,
+  stopsAt: number,
+  ifSeveral?: () => R,
+): Operator<T, T | R> {
   checkFunction('orElse', ifNone);
   return folding(name, () => {
     let count = 0;
@@ -157,7 +191,9 @@ export function lastOrElse<T, R = never>(orElse: () => R = tooFew): Operator<T, 
 }
 
 /** The only value, or else what `tooFew` or `tooMany` gives. Without those, a `TooFewError` or a `TooManyError`. */
-export function singleOrElse<T, R = never>(options: { tooFew?: () => R; tooMany?: () => R } = {}): Operator<T, T | R> {
+export function singleOrElse<T, R = never>(
+  options: { tooFew?: () => R; tooMany?: () => R } = {},
+): Operator<T, T | R> {
   return picking('singleOrElse', options.tooFew ?? tooFew, 2, options.tooMany ?? tooMany);
 }
 
@@ -173,5 +209,10 @@ export function lastOrDefault<T, D = T>(value: D): Operator<T, T | D> {
 
 /** The only value, or `value` where there are none or several. */
 export function singleOrDefault<T, D = T>(value: D): Operator<T, T | D> {
-  return picking('singleOrDefault', () => value, 2, () => value);
+  return picking(
+    'singleOrDefault',
+    () => value,
+    2,
+    () => value,
+  );
 }

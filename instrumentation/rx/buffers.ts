@@ -83,7 +83,9 @@ function byCount<T>(count: number, every: number): Policy<T> {
 
 function byTest<T>(test: (value: T) => boolean): Policy<T> {
   checkFunction('test', test);
-  return { start: (batch) => (value) => void (batch.values.push(value) && test(value) && batch.flush()) };
+  return {
+    start: (batch) => (value) => void (batch.values.push(value) && test(value) && batch.flush()),
+  };
 }
 
 const asList = <T>(values: T[]): T[] => values;
@@ -92,7 +94,11 @@ const asStream = <T>(values: T[]): Stream<T> => Stream.fromIterable(values);
 /** Gathers values, and emits them as a list at each value of `trigger`, at its end, and at the source's end. */
 export function buffer<T>(trigger: Stream<unknown>): Operator<T, T[]> {
   checkStream('trigger', trigger);
-  return batching('buffer', byTrigger(() => trigger), asList);
+  return batching(
+    'buffer',
+    byTrigger(() => trigger),
+    asList,
+  );
 }
 
 /** Lists of `count` values. A new one starts every `startEvery` values, so lists may overlap or leave gaps. */
@@ -113,7 +119,11 @@ export function bufferTime<T>(period: number): Operator<T, T[]> {
 /** `buffer`, with a stream in place of each list. */
 export function window<T>(trigger: Stream<unknown>): Operator<T, Stream<T>> {
   checkStream('trigger', trigger);
-  return batching('window', byTrigger(() => trigger), asStream);
+  return batching(
+    'window',
+    byTrigger(() => trigger),
+    asStream,
+  );
 }
 
 /** `bufferCount`, with a stream in place of each list. */
@@ -132,41 +142,61 @@ export function windowTime<T>(period: number): Operator<T, Stream<T>> {
 }
 
 /** Emits a list, never an empty one, when `trigger` gives a value, when it has `maxLength` values, or when its first is `maxAge` milliseconds old. */
-export function bufferBounded<T>({ trigger, maxLength = Infinity, maxAge }: { trigger?: Stream<unknown>; maxLength?: number; maxAge?: number }): Operator<T, T[]> {
+export function bufferBounded<T>({
+  trigger,
+  maxLength = Infinity,
+  maxAge,
+}: {
+  trigger?: Stream<unknown>;
+  maxLength?: number;
+  maxAge?: number;
+}): Operator<T, T[]> {
   checkCount('maxLength', maxLength, 1);
   if (maxAge !== undefined) checkDuration('maxAge', maxAge);
-  return batching('bufferBounded', {
-    start(batch, out) {
-      const flush = (): void => {
-        timer.stop();
-        if (batch.values.length > 0) batch.flush();
-      };
-      const timer = new Timer(out, flush);
-      if (trigger) out.follow(trigger, { data: flush, done: flush });
-      return (value) => {
-        if (batch.values.push(value) >= maxLength) flush();
-        else if (maxAge !== undefined && !timer.isRunning) timer.start(maxAge);
-      };
+  return batching(
+    'bufferBounded',
+    {
+      start(batch, out) {
+        const flush = (): void => {
+          timer.stop();
+          if (batch.values.length > 0) batch.flush();
+        };
+        const timer = new Timer(out, flush);
+        if (trigger) out.follow(trigger, { data: flush, done: flush });
+        return (value) => {
+          if (batch.values.push(value) >= maxLength) flush();
+          else if (maxAge !== undefined && !timer.isRunning) timer.start(maxAge);
+        };
+      },
     },
-  }, asList<T>);
+    asList<T>,
+  );
 }
 
 /** Lists whose weights add up to at most `limit`, of at most `maxAmount` values. A value that is heavier by itself gets a list of its own. */
-export function accumulateBy<T>(limit: number, weigher: (value: T) => number, { maxAmount = Infinity } = {}): Operator<T, T[]> {
+export function accumulateBy<T>(
+  limit: number,
+  weigher: (value: T) => number,
+  { maxAmount = Infinity } = {},
+): Operator<T, T[]> {
   if (!(limit > 0)) throw new RangeError(`'limit' must be above 0, but is ${String(limit)}.`);
   checkFunction('weigher', weigher);
   checkCount('maxAmount', maxAmount, 1);
-  return batching('accumulateBy', {
-    start(batch) {
-      let total = 0;
-      return (value) => {
-        const weight = weigher(value);
-        if (batch.values.length > 0 && total + weight > limit) batch.flush();
-        total = (batch.values.length > 0 ? total : 0) + weight;
-        if (batch.values.push(value) >= maxAmount || total >= limit) batch.flush();
-      };
+  return batching(
+    'accumulateBy',
+    {
+      start(batch) {
+        let total = 0;
+        return (value) => {
+          const weight = weigher(value);
+          if (batch.values.length > 0 && total + weight > limit) batch.flush();
+          total = (batch.values.length > 0 ? total : 0) + weight;
+          if (batch.values.push(value) >= maxAmount || total >= limit) batch.flush();
+        };
+      },
     },
-  }, asList<T>);
+    asList<T>,
+  );
 }
 
 /** Each value with the one before it. */

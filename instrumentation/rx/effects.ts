@@ -34,7 +34,12 @@ function tapping<T>(name: string, callback: unknown, effects: Effects<T>): Opera
       }
     };
     if (effects.listen) out.shield(() => attempt(effects.listen));
-    if (effects.pause ?? effects.resume ?? effects.release) out.own({ pause: () => attempt(effects.pause), resume: () => attempt(effects.resume), release });
+    if (effects.pause ?? effects.resume ?? effects.release)
+      out.own({
+        pause: () => attempt(effects.pause),
+        resume: () => attempt(effects.resume),
+        release,
+      });
     return {
       data(value): void {
         attempt(effects.data, value);
@@ -88,7 +93,11 @@ export function doOnCancel<T>(callback: () => unknown): Operator<T> {
 }
 
 function each<T>(callback: (event: Notification<T>) => void): Effects<T> {
-  return { data: (value) => callback({ kind: 'data', value }), error: (error) => callback({ kind: 'error', error }), done: () => callback({ kind: 'done' }) };
+  return {
+    data: (value) => callback({ kind: 'data', value }),
+    error: (error) => callback({ kind: 'error', error }),
+    done: () => callback({ kind: 'done' }),
+  };
 }
 
 /** Calls `callback` with each value, each error and the end. */
@@ -99,13 +108,25 @@ export function doOnEach<T>(callback: (event: Notification<T>) => void): Operato
 /** Calls `callback` once the subscription is over for any reason, after the source has cleaned up. */
 export function finalize<T>(callback: () => unknown): Operator<T> {
   checkFunction('callback', callback);
-  return (values) => source('finalize', (out) => {
-    const input = out.follow(values, passing(out));
-    out.own({ release: () => input.cancel().finally(callback) });
-  }, values.isBroadcast);
+  return (values) =>
+    source(
+      'finalize',
+      (out) => {
+        const input = out.follow(values, passing(out));
+        out.own({ release: () => input.cancel().finally(callback) });
+      },
+      values.isBroadcast,
+    );
 }
 
 /** Writes each event with `write`, which is `console.log` unless given. */
-export function log<T>(prefix = 'stream', write: (...parts: unknown[]) => void = console.log): Operator<T> {
-  return tapping('log', write, each((event) => write(prefix, ...Object.values(event))));
+export function log<T>(
+  prefix = 'stream',
+  write: (...parts: unknown[]) => void = console.log,
+): Operator<T> {
+  return tapping(
+    'log',
+    write,
+    each((event) => write(prefix, ...Object.values(event))),
+  );
 }

@@ -11,7 +11,9 @@ function resuming<T, R>(name: string, recover: (error: unknown) => Stream<R>): O
 }
 
 /** Replaces each error with the events of the stream that `recover` gives. The source goes on beside it. */
-export function onErrorResume<T, R = T>(recover: (error: unknown) => Stream<R>): Operator<T, T | R> {
+export function onErrorResume<T, R = T>(
+  recover: (error: unknown) => Stream<R>,
+): Operator<T, T | R> {
   checkFunction('recover', recover);
   return resuming('onErrorResume', recover);
 }
@@ -24,16 +26,25 @@ export function onErrorResumeNext<T, R = T>(recovery: Stream<R>): Operator<T, T 
 
 /** Replaces each error with `value`. */
 export function onErrorReturn<T, R = T>(value: R): Operator<T, T | R> {
-  return operator('onErrorReturn', (out) => ({ data: (each) => out.emit(each), error: () => out.emit(value) }));
+  return operator('onErrorReturn', (out) => ({
+    data: (each) => out.emit(each),
+    error: () => out.emit(value),
+  }));
 }
 
 /** Replaces each error with what `recover` returns. */
 export function onErrorReturnWith<T, R = T>(recover: (error: unknown) => R): Operator<T, T | R> {
   checkFunction('recover', recover);
-  return operator('onErrorReturnWith', (out) => ({ data: (each) => out.emit(each), error: (error) => out.emit(recover(error)) }));
+  return operator('onErrorReturnWith', (out) => ({
+    data: (each) => out.emit(each),
+    error: (error) => out.emit(recover(error)),
+  }));
 }
 
 /** Ends the stream after its first error. */
 export function closeOnError<T>(): Operator<T> {
-  return operator('closeOnError', (out) => ({ data: (value) => out.emit(value), error: (error) => fail(out, error) }));
+  return operator('closeOnError', (out) => ({
+    data: (value) => out.emit(value),
+    error: (error) => fail(out, error),
+  }));
 }

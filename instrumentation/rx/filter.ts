@@ -4,7 +4,9 @@ import type { Operator } from '../streams/types';
 import { holding, ignore, operator } from './primitives';
 
 /** Drops a value that has come before. It remembers each value, or each `key`. */
-export function distinctUnique<T>({ key = (value: T): unknown => value }: { key?: (value: T) => unknown } = {}): Operator<T> {
+export function distinctUnique<T>({
+  key = (value: T): unknown => value,
+}: { key?: (value: T) => unknown } = {}): Operator<T> {
   checkFunction('key', key);
   return operator('distinctUnique', (out) => {
     const seen = new Set<unknown>();
@@ -28,13 +30,28 @@ export function whereIndex<T>(test: (index: number, value: T) => boolean): Opera
 }
 
 /** The instances of a class, with `String`, `Number`, `Boolean` and `BigInt` standing for their primitives. */
-export type InstanceOf<C> = C extends StringConstructor ? string : C extends NumberConstructor ? number : C extends BooleanConstructor ? boolean
-  : C extends BigIntConstructor ? bigint : C extends abstract new (...args: never[]) => infer I ? I : never;
+export type InstanceOf<C> = C extends StringConstructor
+  ? string
+  : C extends NumberConstructor
+    ? number
+    : C extends BooleanConstructor
+      ? boolean
+      : C extends BigIntConstructor
+        ? bigint
+        : C extends abstract new (...args: never[]) => infer I
+          ? I
+          : never;
 
 /** Keeps the instances of a class. `String`, `Number`, `Boolean` and `BigInt` also match their primitives. */
-export function whereType<T, C extends BigIntConstructor | (abstract new (...args: never[]) => unknown)>(type: C): Operator<T, InstanceOf<C>> {
+export function whereType<
+  T,
+  C extends BigIntConstructor | (abstract new (...args: never[]) => unknown),
+>(type: C): Operator<T, InstanceOf<C>> {
   checkFunction('type', type);
-  return operator('whereType', (out) => ({ data: (value) => void (value != null && Object(value) instanceof type && out.emit(value as InstanceOf<C>)) }));
+  return operator('whereType', (out) => ({
+    data: (value) =>
+      void (value != null && Object(value) instanceof type && out.emit(value as InstanceOf<C>)),
+  }));
 }
 
 /** All but the last `count` values. As in RxDart, it holds them until the end. */

@@ -4,7 +4,12 @@ import type { Stream } from '../streams/stream';
 import type { Operator } from '../streams/types';
 import { Inners, itself, operator, source, type Overflow } from './primitives';
 
-function flattening<T, R>(name: string, project: (value: T) => Stream<R>, limit: number, overflow: Overflow): Operator<T, R> {
+function flattening<T, R>(
+  name: string,
+  project: (value: T) => Stream<R>,
+  limit: number,
+  overflow: Overflow,
+): Operator<T, R> {
   checkFunction('project', project);
   checkCount('maxConcurrent', limit, 1);
   return operator(name, (out) => {
@@ -14,14 +19,25 @@ function flattening<T, R>(name: string, project: (value: T) => Stream<R>, limit:
 }
 
 /** Makes a stream of each value, and gives the events of all of them. Beyond `maxConcurrent`, values wait their turn. */
-export function flatMap<T, R>(project: (value: T) => Stream<R>, { maxConcurrent = Infinity } = {}): Operator<T, R> {
+export function flatMap<T, R>(
+  project: (value: T) => Stream<R>,
+  { maxConcurrent = Infinity } = {},
+): Operator<T, R> {
   return flattening('flatMap', project, maxConcurrent, 'queue');
 }
 
 /** Like `flatMap`, for streams of lists. It gives each item. */
-export function flatMapIterable<T, R>(project: (value: T) => Stream<Iterable<R>>, { maxConcurrent = Infinity } = {}): Operator<T, R> {
+export function flatMapIterable<T, R>(
+  project: (value: T) => Stream<Iterable<R>>,
+  { maxConcurrent = Infinity } = {},
+): Operator<T, R> {
   checkFunction('project', project);
-  return flattening('flatMapIterable', (value: T) => project(value).expand((items) => items), maxConcurrent, 'queue');
+  return flattening(
+    'flatMapIterable',
+    (value: T) => project(value).expand((items) => items),
+    maxConcurrent,
+    'queue',
+  );
 }
 
 /** Makes a stream of each value, and cancels the one before it. */
@@ -48,50 +64,73 @@ export function exhaustAll<T>(): Operator<Stream<T>, T> {
 export function switchLatest<T>(streams: Stream<Stream<T>>): Stream<T> {
   return operator<Stream<T>, T>('switchLatest', (out) => {
     const inners = new Inners(out, itself<T>, 1, 'switch');
-    return { data: inners.add, done: () => (inners.hasOneEnded ? out.emitDone() : inners.outerDone()) };
+    return {
+      data: inners.add,
+      done: () => (inners.hasOneEnded ? out.emitDone() : inners.outerDone()),
+    };
   })(streams);
 }
 
 /** Runs up to `limit` calls at once, and pauses the source meanwhile. A call counts until its result has been emitted. */
-function concurrent<T, R>(name: string, limit: number, convert: (value: T) => R | PromiseLike<R>, isOrdered: boolean): Operator<T, R> {
+function concurrent<T, R>(
+  name: string,
+  limit: number,
+  convert: (value: T) => R | PromiseLike<R>,
+  isOrdered: boolean,
+): Operator<T, R> {
   checkCount('limit', limit, 1);
   checkFunction('convert', convert);
-  return (values) => source(name, (out) => {
-    const slots = new Queue<{ deliver?: () => void }>();
-    let running = 0;
-    let isDone = false;
-    out.held = (): number => running;
-    const finish = (deliver: () => void): void => {
-      deliver();
-      if (running-- === limit) input.resume();
-      if (isDone && running === 0) out.emitDone();
-    };
-    const input = out.follow(values, {
-      data(value): void {
-        const slot: { deliver?: () => void } = {};
-        if (isOrdered) slots.push(slot);
-        if (++running === limit) input.pause();
-        const settle = (deliver: () => void): void => {
-          slot.deliver = deliver;
-          if (!isOrdered) finish(deliver);
-          while (slots.length > 0 && slots.at(0).deliver) finish(slots.shift().deliver as () => void);
+  return (values) =>
+    source(
+      name,
+      (out) => {
+        const slots = new Queue<{ deliver?: () => void }>();
+        let running = 0;
+        let isDone = false;
+        out.held = (): number => running;
+        const finish = (deliver: () => void): void => {
+          deliver();
+          if (running-- === limit) input.resume();
+          if (isDone && running === 0) out.emitDone();
         };
-        new Promise<R>((resolve) => resolve(convert(value))).then((result) => settle(() => out.emit(result)), (error: unknown) => settle(() => out.emitError(error)));
+        const input = out.follow(values, {
+          data(value): void {
+            const slot: { deliver?: () => void } = {};
+            if (isOrdered) slots.push(slot);
+            if (++running === limit) input.pause();
+            const settle = (deliver: () => void): void => {
+              slot.deliver = deliver;
+              if (!isOrdered) finish(deliver);
+              while (slots.length > 0 && slots.at(0).deliver)
+                finish(slots.shift().deliver as () => void);
+            };
+            new Promise<R>((resolve) => resolve(convert(value))).then(
+              (result) => settle(() => out.emit(result)),
+              (error: unknown) => settle(() => out.emitError(error)),
+            );
+          },
+          done(): void {
+            isDone = true;
+            if (running === 0) out.emitDone();
+          },
+        });
       },
-      done(): void {
-        isDone = true;
-        if (running === 0) out.emitDone();
-      },
-    });
-  }, values.isBroadcast);
+      values.isBroadcast,
+    );
 }
 
 /** Converts values at the same time, and gives the results as they finish. At `limit` calls, the source is paused. */
-export function parallelMap<T, R>(convert: (value: T) => R | PromiseLike<R>, { limit = Infinity } = {}): Operator<T, R> {
+export function parallelMap<T, R>(
+  convert: (value: T) => R | PromiseLike<R>,
+  { limit = Infinity } = {},
+): Operator<T, R> {
   return concurrent('parallelMap', limit, convert, false);
 }
 
 /** Converts up to `limit` values at the same time, and gives the results in the order of the values. */
-export function semaphoreMap<T, R>(limit: number, convert: (value: T) => R | PromiseLike<R>): Operator<T, R> {
+export function semaphoreMap<T, R>(
+  limit: number,
+  convert: (value: T) => R | PromiseLike<R>,
+): Operator<T, R> {
   return concurrent('semaphoreMap', limit, convert, true);
 }

@@ -13,13 +13,24 @@ export { ignore } from '../streams/subscription';
 export const itself = <T>(stream: Stream<T>): Stream<T> => stream;
 
 /** One input. `setUp` runs for each listener. */
-export function operator<T, R = T>(name: string, setUp: (out: Subscription<R>) => Handlers<T>): Operator<T, R> {
+export function operator<T, R = T>(
+  name: string,
+  setUp: (out: Subscription<R>) => Handlers<T>,
+): Operator<T, R> {
   return (source) => new Stream(stage(name, source, setUp));
 }
 
 /** Follows its inputs as it sees fit. What `connect` throws ends the stream with that error. */
-export function source<T>(name: string, connect: (out: Subscription<T>) => void, isBroadcast = false): Stream<T> {
-  return new Stream({ name, isBroadcast, connect: (out): void => out.shield(() => orFail(out, () => connect(out))) });
+export function source<T>(
+  name: string,
+  connect: (out: Subscription<T>) => void,
+  isBroadcast = false,
+): Stream<T> {
+  return new Stream({
+    name,
+    isBroadcast,
+    connect: (out): void => out.shield(() => orFail(out, () => connect(out))),
+  });
 }
 
 export function fail<T>(out: Subscription<T>, error: unknown): void {
@@ -59,7 +70,12 @@ export class Inners<T, R> {
   private isOuterDone = false;
   private readonly handlers: Handlers<R>;
 
-  constructor(private readonly out: Subscription<R>, private readonly project: (value: T) => Stream<R>, private readonly limit = Infinity, private readonly overflow: Overflow = 'queue') {
+  constructor(
+    private readonly out: Subscription<R>,
+    private readonly project: (value: T) => Stream<R>,
+    private readonly limit = Infinity,
+    private readonly overflow: Overflow = 'queue',
+  ) {
     this.waiting = overflow === 'queue' && limit < Infinity ? holding(out) : undefined;
     this.handlers = passing(out, () => this.innerDone());
   }
@@ -111,7 +127,12 @@ export function lasting<T>(duration: number): Timing<T> {
   checkDuration('duration', duration);
   return (out, onClose) => {
     const timer = new Timer(out, onClose);
-    return { get isOpen(): boolean { return timer.isRunning; }, open: () => void timer.start(duration) };
+    return {
+      get isOpen(): boolean {
+        return timer.isRunning;
+      },
+      open: () => void timer.start(duration),
+    };
   };
 }
 
@@ -129,7 +150,9 @@ export function until<T>(select: (value: T) => Stream<unknown>): Timing<T> {
       onClose();
     };
     return {
-      get isOpen(): boolean { return input !== undefined; },
+      get isOpen(): boolean {
+        return input !== undefined;
+      },
       open(value): void {
         stop();
         input = out.follow(select(value), { data: close, done: close });

@@ -59,11 +59,18 @@ export interface ThrottleOptions {
   trailing?: boolean;
 }
 
-function throttling<T>(name: string, timing: Timing<T>, { leading = true, trailing = false }: ThrottleOptions, dropsLoneLast = true): Operator<T> {
+function throttling<T>(
+  name: string,
+  timing: Timing<T>,
+  { leading = true, trailing = false }: ThrottleOptions,
+  dropsLoneLast = true,
+): Operator<T> {
   return operator(name, (out) => {
     const latest = new Latest(out);
     let [isDone, isLone] = [false, false];
-    const window = timing(out, () => (!isDone ? latest.flush() : isLone && dropsLoneLast ? out.emitDone() : latest.flushAndEnd()));
+    const window = timing(out, () =>
+      !isDone ? latest.flush() : isLone && dropsLoneLast ? out.emitDone() : latest.flushAndEnd(),
+    );
     return {
       data(value): void {
         const opens = (isLone = !window.isOpen);
@@ -80,7 +87,10 @@ function throttling<T>(name: string, timing: Timing<T>, { leading = true, traili
 }
 
 /** A value opens a window, which lasts until the stream that `window` gives has a value or ends. Other values in it are dropped. The end waits for an open window. */
-export function throttle<T>(window: (value: T) => Stream<unknown>, options: ThrottleOptions = {}): Operator<T> {
+export function throttle<T>(
+  window: (value: T) => Stream<unknown>,
+  options: ThrottleOptions = {},
+): Operator<T> {
   return throttling('throttle', until(window), options);
 }
 

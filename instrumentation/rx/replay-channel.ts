@@ -11,7 +11,12 @@ export class ReplayChannel<T> extends BroadcastChannel<T> {
   lastValue: [T] | undefined;
   lastFailure: Failure | undefined;
 
-  constructor(name: string, hooks: ChannelHooks, sync: boolean, private readonly size: number) {
+  constructor(
+    name: string,
+    hooks: ChannelHooks,
+    sync: boolean,
+    private readonly size: number,
+  ) {
     super(name, hooks, sync);
     this.limit = size === Infinity ? undefined : size;
   }

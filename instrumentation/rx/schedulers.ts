@@ -45,7 +45,8 @@ export class VirtualTimeScheduler implements Scheduler {
     checkDuration('delay', delay);
     const entry = { due: this.now + delay, task };
     this.tasks.splice(this.tasks.findLastIndex(({ due }) => due > entry.due) + 1, 0, entry);
-    return () => void (this.tasks.includes(entry) && this.tasks.splice(this.tasks.indexOf(entry), 1));
+    return () =>
+      void (this.tasks.includes(entry) && this.tasks.splice(this.tasks.indexOf(entry), 1));
   }
 
   /** Moves to the next task, and runs it. */

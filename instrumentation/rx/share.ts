@@ -12,14 +12,19 @@ export class ConnectableStream<T> extends ValueStream<T> {
   private isCounted = false;
 
   /** @internal */
-  constructor(channel: ReplayChannel<T>, private readonly source: Stream<T>) {
+  constructor(
+    channel: ReplayChannel<T>,
+    private readonly source: Stream<T>,
+  ) {
     super(channel);
   }
 
   /** Starts listening to the source. Cancelling what it returns stops that. A second call returns the same. */
   connect(): StreamSubscription<T> {
     const { channel } = this;
-    return (this.connection ??= channel.follow(this.source, { data: (value) => channel.emit(value) }));
+    return (this.connection ??= channel.follow(this.source, {
+      data: (value) => channel.emit(value),
+    }));
   }
 
   /** Connects at the first listener. When the last one leaves, it cancels the source and ends for good. */
@@ -44,7 +49,11 @@ export class ConnectableStream<T> extends ValueStream<T> {
 /** An operator for `transform` that gives more than a plain stream. */
 export type Sharing<T, S> = (source: Stream<T>) => S;
 
-function publishing<T>(name: string, size: number, seed: [T] | [] = []): Sharing<T, ConnectableStream<T>> {
+function publishing<T>(
+  name: string,
+  size: number,
+  seed: [T] | [] = [],
+): Sharing<T, ConnectableStream<T>> {
   checkCount('maxSize', size);
   return (source) => {
     const channel = new ReplayChannel<T>(name, {}, true, size);

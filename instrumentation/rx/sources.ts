@@ -31,20 +31,24 @@ export function range(first: number, last: number): Stream<number> {
   checkInteger('first', first);
   checkInteger('last', last);
   const step = last < first ? -1 : 1;
-  return new Stream(fromIterable('range', {
-    *[Symbol.iterator]() {
-      for (let value = first; value !== last + step; value += step) yield value;
-    },
-  }));
+  return new Stream(
+    fromIterable('range', {
+      *[Symbol.iterator]() {
+        for (let value = first; value !== last + step; value += step) yield value;
+      },
+    }),
+  );
 }
 
 /** `value` after `delay` milliseconds, and then the end. */
 export function timer<T>(value: T, delay: number): Stream<T> {
   checkDuration('delay', delay);
-  return source('timer', (out) => new Timer(out, () => {
-    out.emit(value);
-    out.emitDone();
-  }).start(delay));
+  return source('timer', (out) =>
+    new Timer(out, () => {
+      out.emit(value);
+      out.emitDone();
+    }).start(delay),
+  );
 }
 
 /** The streams that `factory` gives, one after another: `count` of them, or without end. */
@@ -53,13 +57,20 @@ export function repeat<T>(factory: (index: number) => Stream<T>, count = Infinit
   checkCount('count', count);
   return source('repeat', (out) => {
     let index = 0;
-    const next = (): void => (index === count ? out.emitDone() : orFail(out, () => out.follow(factory(index++), passing(out, next))));
+    const next = (): void =>
+      index === count
+        ? out.emitDone()
+        : orFail(out, () => out.follow(factory(index++), passing(out, next)));
     next();
   });
 }
 
 /** Follows `factory`'s stream to its first error, cancels it, and asks `onError` what to do. */
-function attempt<T>(out: Subscription<T>, factory: () => Stream<T>, onError: (error: unknown) => void): void {
+function attempt<T>(
+  out: Subscription<T>,
+  factory: () => Stream<T>,
+  onError: (error: unknown) => void,
+): void {
   orFail(out, () => {
     const input = out.follow(factory(), {
       data: (value) => out.emit(value),
@@ -87,7 +98,10 @@ export function retry<T>(factory: () => Stream<T>, count = Infinity): Stream<T> 
 }
 
 /** After an error, starts again when `notifier`'s stream gives a value. If that fails or ends first, the stream ends with the error. */
-export function retryWhen<T>(factory: () => Stream<T>, notifier: (error: unknown) => Stream<unknown>): Stream<T> {
+export function retryWhen<T>(
+  factory: () => Stream<T>,
+  notifier: (error: unknown) => Stream<unknown>,
+): Stream<T> {
   checkFunction('factory', factory);
   checkFunction('notifier', notifier);
   return source('retryWhen', (out) => {
@@ -110,15 +124,29 @@ export function retryWhen<T>(factory: () => Stream<T>, notifier: (error: unknown
 }
 
 /** Makes a resource for each listener, and a stream from it. `dispose` runs when that stream ends or is cancelled, and `done` waits for it. */
-export function using<T, R>(acquire: () => R | PromiseLike<R>, factory: (resource: R) => Stream<T>, dispose: (resource: R) => unknown): Stream<T> {
+export function using<T, R>(
+  acquire: () => R | PromiseLike<R>,
+  factory: (resource: R) => Stream<T>,
+  dispose: (resource: R) => unknown,
+): Stream<T> {
   checkFunction('acquire', acquire);
   checkFunction('factory', factory);
   checkFunction('dispose', dispose);
   return source('using', (out) => {
     const acquiring = Promise.resolve(acquire());
     let input: Subscription<T> | undefined;
-    acquiring.then((resource) => out.isFinished || orFail(out, () => (input = out.follow(factory(resource), passing(out)))), (error: unknown) => fail(out, error));
+    acquiring.then(
+      (resource) =>
+        out.isFinished || orFail(out, () => (input = out.follow(factory(resource), passing(out)))),
+      (error: unknown) => fail(out, error),
+    );
     // The stream cleans up before its resource goes.
-    out.own({ release: () => acquiring.then((resource) => Promise.resolve(input?.cancel()).finally(() => dispose(resource)), ignore) });
+    out.own({
+      release: () =>
+        acquiring.then(
+          (resource) => Promise.resolve(input?.cancel()).finally(() => dispose(resource)),
+          ignore,
+        ),
+    });
   });
 }

@@ -26,7 +26,8 @@ export class ValueStream<T> extends Stream<T> {
 
   /** The last value. With none, it throws a `StateError`. */
   get value(): T {
-    if (!this.channel.lastValue) throw new StateError('There is no value yet. Check hasValue first, or use valueOrNull.');
+    if (!this.channel.lastValue)
+      throw new StateError('There is no value yet. Check hasValue first, or use valueOrNull.');
     return this.channel.lastValue[0];
   }
 
@@ -42,7 +43,8 @@ export class ValueStream<T> extends Stream<T> {
 
   /** The last error. With none, it throws a `StateError`. */
   get error(): unknown {
-    if (!this.channel.lastFailure) throw new StateError('There is no error. Check hasError first, or use errorOrNull.');
+    if (!this.channel.lastFailure)
+      throw new StateError('There is no error. Check hasError first, or use errorOrNull.');
     return this.channel.lastFailure.error;
   }
 
@@ -56,7 +58,9 @@ export class ValueStream<T> extends Stream<T> {
     const { kept } = this.channel;
     if (kept.length === 0) return null;
     const event = kept.at(kept.length - 1);
-    return event instanceof Failure ? { kind: 'error', error: event.error } : { kind: 'data', value: event };
+    return event instanceof Failure
+      ? { kind: 'error', error: event.error }
+      : { kind: 'data', value: event };
   }
 
   /** The values that a new listener would get first. */

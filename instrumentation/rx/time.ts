@@ -32,14 +32,16 @@ export function delay<T>(duration: number): Operator<T> {
 export function delayWhen<T>(select: (value: T) => Stream<unknown>): Operator<T> {
   checkFunction('select', select);
   return operator('delayWhen', (out) => {
-    const inners = new Inners(out, (value: T) => source<T>('delayWhen', (inner) => {
-      const finish = (): void => {
-        inner.emit(value);
-        inner.emitDone();
-      };
-      inner.held = (): number => 1;
-      inner.follow(select(value), { data: finish, done: finish });
-    }));
+    const inners = new Inners(out, (value: T) =>
+      source<T>('delayWhen', (inner) => {
+        const finish = (): void => {
+          inner.emit(value);
+          inner.emitDone();
+        };
+        inner.held = (): number => 1;
+        inner.follow(select(value), { data: finish, done: finish });
+      }),
+    );
     return { data: inners.add, done: inners.outerDone };
   });
 }
@@ -79,7 +81,9 @@ export function timeInterval<T>(): Operator<T, { value: T; interval: number }> {
 
 /** Each value with the time at which it came. */
 export function timestamp<T>(): Operator<T, { value: T; timestamp: Date }> {
-  return operator('timestamp', (out) => ({ data: (value) => out.emit({ value, timestamp: new Date(Date.now()) }) }));
+  return operator('timestamp', (out) => ({
+    data: (value) => out.emit({ value, timestamp: new Date(Date.now()) }),
+  }));
 }
 
 interface Limits {
@@ -88,10 +92,18 @@ interface Limits {
   total?: (() => number) | undefined;
 }
 
-function limiting<T>(name: string, { first, between, total }: Limits, makeError: ReturnType<typeof timeoutErrors>): Operator<T> {
+function limiting<T>(
+  name: string,
+  { first, between, total }: Limits,
+  makeError: ReturnType<typeof timeoutErrors>,
+): Operator<T> {
   return operator(name, (out) => {
-    const expiring = (what: string): Timer<T> => new Timer(out, () => fail(out, makeError(`The stream timed out ${what}`)));
-    const [beforeFirst, beforeNext] = [expiring('before its first value'), expiring('between two values')];
+    const expiring = (what: string): Timer<T> =>
+      new Timer(out, () => fail(out, makeError(`The stream timed out ${what}`)));
+    const [beforeFirst, beforeNext] = [
+      expiring('before its first value'),
+      expiring('between two values'),
+    ];
     let hasValue = false;
     const stop = (): void => [beforeFirst, beforeNext].forEach((timer) => timer.stop());
     const wait = (): void => {
@@ -114,9 +126,22 @@ function limiting<T>(name: string, { first, between, total }: Limits, makeError:
 }
 
 /** Ends with a `TimeoutException` if the `first` value, the gap `between` two, or the `total` takes more milliseconds than given. */
-export function timeoutAfter<T>({ first, between, total }: { first?: number; between?: number; total?: number }): Operator<T> {
-  for (const [name, limit] of Object.entries({ first, between, total })) if (limit !== undefined) checkDuration(name, limit);
-  return limiting('timeoutAfter', { first, between, total: total === undefined ? undefined : (): number => total }, timeoutErrors(timeoutAfter));
+export function timeoutAfter<T>({
+  first,
+  between,
+  total,
+}: {
+  first?: number;
+  between?: number;
+  total?: number;
+}): Operator<T> {
+  for (const [name, limit] of Object.entries({ first, between, total }))
+    if (limit !== undefined) checkDuration(name, limit);
+  return limiting(
+    'timeoutAfter',
+    { first, between, total: total === undefined ? undefined : (): number => total },
+    timeoutErrors(timeoutAfter),
+  );
 }
 
 /** Ends with a `TimeoutException` if the stream has not ended by `deadline`. */
@@ -138,7 +163,10 @@ export function repeatTimed<T>(count = Infinity): Operator<T> {
       out.emit((recorded[played++ % recorded.length] as [number, T])[1]);
       if (!out.isHeld) next();
     });
-    const next = (): void => (recorded.length === 0 || played >= recorded.length * count ? out.emitDone() : void timer.start(recorded[played % recorded.length]?.[0] ?? 0));
+    const next = (): void =>
+      recorded.length === 0 || played >= recorded.length * count
+        ? out.emitDone()
+        : void timer.start(recorded[played % recorded.length]?.[0] ?? 0);
     return {
       data(value): void {
         if (count > 0) recorded.push([-last + (last = performance.now()), value]);

@@ -19,12 +19,15 @@ export function mapIndexed<T, R>(convert: (index: number, value: T) => R): Opera
 }
 
 /** Like `fold`, and emits each result on the way. */
-export function scan<T, R>(combine: (result: R, value: T, index: number) => R, initial: R): Operator<T, R> {
+export function scan<T, R>(
+  combine: (result: R, value: T, index: number) => R,
+  initial: R,
+): Operator<T, R> {
   checkFunction('combine', combine);
   return operator('scan', (out) => {
     let result = initial;
     let index = 0;
-    return { data: (value) => out.emit(result = combine(result, value, index++)) };
+    return { data: (value) => out.emit((result = combine(result, value, index++))) };
   });
 }
 
@@ -56,7 +59,10 @@ export function groupBy<T, K>(keyOf: (value: T) => K): Operator<T, GroupedStream
 }
 
 /** An event, as a value. */
-export type Notification<T> = { readonly kind: 'data'; readonly value: T } | { readonly kind: 'error'; readonly error: unknown } | { readonly kind: 'done' };
+export type Notification<T> =
+  | { readonly kind: 'data'; readonly value: T }
+  | { readonly kind: 'error'; readonly error: unknown }
+  | { readonly kind: 'done' };
 
 /** Turns each event, errors and the end too, into a value. */
 export function materialize<T>(): Operator<T, Notification<T>> {
@@ -73,24 +79,36 @@ export function materialize<T>(): Operator<T, Notification<T>> {
 /** Undoes `materialize`. */
 export function dematerialize<T>(): Operator<Notification<T>, T> {
   return operator('dematerialize', (out) => ({
-    data: (event) => (event.kind === 'data' ? out.emit(event.value) : event.kind === 'error' ? out.emitError(event.error) : out.emitDone()),
+    data: (event) =>
+      event.kind === 'data'
+        ? out.emit(event.value)
+        : event.kind === 'error'
+          ? out.emitError(event.error)
+          : out.emitDone(),
   }));
 }
 
 function starting<T>(name: string, values: Iterable<T>): Operator<T> {
   const list = [...values];
-  return (rest) => source(name, (out) => {
-    for (const value of list) out.emit(value);
-    out.follow(rest, passing(out));
-  }, rest.isBroadcast);
+  return (rest) =>
+    source(
+      name,
+      (out) => {
+        for (const value of list) out.emit(value);
+        out.follow(rest, passing(out));
+      },
+      rest.isBroadcast,
+    );
 }
 
 function ending<T>(name: string, values: Iterable<T>): Operator<T> {
   const list = [...values];
-  return operator(name, (out) => passing(out, () => {
-    for (const value of list) out.emit(value);
-    out.emitDone();
-  }));
+  return operator(name, (out) =>
+    passing(out, () => {
+      for (const value of list) out.emit(value);
+      out.emitDone();
+    }),
+  );
 }
 
 /** Gives `value` first. */
@@ -121,7 +139,10 @@ function orElse<T, O>(name: string, fallback: () => Stream<O>): Operator<T, T | 
         isEmpty = false;
         out.emit(value);
       },
-      done: () => (isEmpty ? void out.follow(fallback(), { data: (value) => out.emit(value) }) : out.emitDone()),
+      done: () =>
+        isEmpty
+          ? void out.follow(fallback(), { data: (value) => out.emit(value) })
+          : out.emitDone(),
     };
   });
 }
@@ -139,8 +160,17 @@ export function switchIfEmpty<T, O = T>(fallback: Stream<O>): Operator<T, T | O>
 
 /** Several operators as one, left to right. */
 export function compose<T, A, B>(a: Operator<T, A>, b: Operator<A, B>): Operator<T, B>;
-export function compose<T, A, B, C>(a: Operator<T, A>, b: Operator<A, B>, c: Operator<B, C>): Operator<T, C>;
-export function compose<T, A, B, C, D>(a: Operator<T, A>, b: Operator<A, B>, c: Operator<B, C>, d: Operator<C, D>): Operator<T, D>;
+export function compose<T, A, B, C>(
+  a: Operator<T, A>,
+  b: Operator<A, B>,
+  c: Operator<B, C>,
+): Operator<T, C>;
+export function compose<T, A, B, C, D>(
+  a: Operator<T, A>,
+  b: Operator<A, B>,
+  c: Operator<B, C>,
+  d: Operator<C, D>,
+): Operator<T, D>;
 export function compose<T>(...operators: Operator<T>[]): Operator<T>;
 export function compose<T>(...operators: Operator<T>[]): Operator<T> {
   operators.forEach((each) => checkFunction('operator', each));

@@ -28,10 +28,16 @@ export interface Ref {
 /** A recipe for a value. A container makes the value, keeps it while anything listens, and then disposes it. */
 export class Provider<T> {
   /** @internal */
-  constructor(readonly create: (ref: Ref, set: (value: T) => void) => T, readonly name: string) {}
+  constructor(
+    readonly create: (ref: Ref, set: (value: T) => void) => T,
+    readonly name: string,
+  ) {}
 
   /** `name` is its name in the inspector and in findings. */
-  static autoDispose<T>(create: (ref: Ref) => T, { name = 'Provider' }: { name?: string } = {}): Provider<T> {
+  static autoDispose<T>(
+    create: (ref: Ref) => T,
+    { name = 'Provider' }: { name?: string } = {},
+  ): Provider<T> {
     checkFunction('create', create);
     return new Provider((ref) => create(ref), name);
   }
@@ -45,12 +51,15 @@ export const StateStreamProvider = {
     /** A provider of the state of the `StateStream` that `provider` gives. It changes with that state. */
     state<T>(provider: Provider<StateStream<T>>): Provider<T> {
       if (!stateProviders.has(provider)) {
-        stateProviders.set(provider, new Provider<unknown>((ref, set) => {
-          const states = ref.watch(provider);
-          const subscription = states.stream.listen(set, { label: `${provider.name}.state` });
-          ref.onDispose(() => void subscription.cancel());
-          return states.state;
-        }, `${provider.name}.state`));
+        stateProviders.set(
+          provider,
+          new Provider<unknown>((ref, set) => {
+            const states = ref.watch(provider);
+            const subscription = states.stream.listen(set, { label: `${provider.name}.state` });
+            ref.onDispose(() => void subscription.cancel());
+            return states.state;
+          }, `${provider.name}.state`),
+        );
       }
       return stateProviders.get(provider) as Provider<T>;
     },
@@ -71,7 +80,11 @@ class Element<T> {
   private staleness: 'fresh' | 'maybe' | 'stale' = 'stale';
   private sources: Element<unknown>[] = [];
 
-  constructor(private readonly provider: Provider<T>, private readonly elementOf: <V>(provider: Provider<V>) => Element<V>, private readonly onUnused: () => void) {}
+  constructor(
+    private readonly provider: Provider<T>,
+    private readonly elementOf: <V>(provider: Provider<V>) => Element<V>,
+    private readonly onUnused: () => void,
+  ) {}
 
   get isUsed(): boolean {
     return this.listeners.size + this.dependents.size > 0;
@@ -87,14 +100,18 @@ class Element<T> {
     const own: ProviderListener<T> = (previous, next) => listener(previous, next);
     this.read();
     this.listeners.add(own);
-    return { read: () => this.read(), close: () => void (this.listeners.delete(own) && this.onUnused()) };
+    return {
+      read: () => this.read(),
+      close: () => void (this.listeners.delete(own) && this.onUnused()),
+    };
   }
 
   dispose(): void {
     if (this.life) hook.observer?.disposed(this.life, 'onDispose');
     this.life = undefined;
     for (const cleanUp of this.cleanUps.splice(0)) guarded(cleanUp);
-    for (const source of this.sources.splice(0)) if (source.dependents.delete(this as Element<unknown>)) source.onUnused();
+    for (const source of this.sources.splice(0))
+      if (source.dependents.delete(this as Element<unknown>)) source.onUnused();
   }
 
   /** Sources first, so that it is made once for one change, however many ways that reaches it. */
@@ -114,7 +131,12 @@ class Element<T> {
     this.isMaking = true;
     observer?.enterOwner(life, this.provider.name);
     try {
-      outcome = { value: this.provider.create(this.refFor(life), (value) => this.life === life && this.change({ value })) };
+      outcome = {
+        value: this.provider.create(
+          this.refFor(life),
+          (value) => this.life === life && this.change({ value }),
+        ),
+      };
     } catch (error) {
       outcome = { error };
     }
@@ -126,9 +148,14 @@ class Element<T> {
   private change(outcome: NonNullable<typeof this.outcome>): void {
     const previous = this.outcome;
     this.outcome = outcome;
-    if (!previous || ('value' in previous && 'value' in outcome && Object.is(previous.value, outcome.value))) return;
+    if (
+      !previous ||
+      ('value' in previous && 'value' in outcome && Object.is(previous.value, outcome.value))
+    )
+      return;
     for (const dependent of this.dependents) if (!dependent.isMaking) dependent.suspect('stale');
-    for (const listener of [...this.listeners]) guarded(() => listener('value' in previous ? previous.value : undefined, this.read()));
+    for (const listener of [...this.listeners])
+      guarded(() => listener('value' in previous ? previous.value : undefined, this.read()));
   }
 
   private suspect(staleness: 'maybe' | 'stale'): void {
@@ -141,7 +168,10 @@ class Element<T> {
 
   private refFor(life: object): Ref {
     const alive = <V>(provider: Provider<V>): Element<V> => {
-      if (this.life !== life) throw new StateError(`'${this.provider.name}' has been disposed, so its ref cannot be used.`);
+      if (this.life !== life)
+        throw new StateError(
+          `'${this.provider.name}' has been disposed, so its ref cannot be used.`,
+        );
       return this.elementOf(provider);
     };
     return {
@@ -158,7 +188,8 @@ class Element<T> {
         this.cleanUps.push(() => subscription.close());
         return subscription;
       },
-      onDispose: (callback) => (this.life === life ? void this.cleanUps.push(callback) : callback()),
+      onDispose: (callback) =>
+        this.life === life ? void this.cleanUps.push(callback) : callback(),
     };
   }
 }
@@ -174,7 +205,11 @@ export class ProviderContainer implements Disposable {
   }
 
   /** Keeps a provider alive, and calls `listener` at each change. With `fireImmediately`, also now. */
-  listen<T>(provider: Provider<T>, listener: ProviderListener<T>, { fireImmediately = false } = {}): ProviderSubscription<T> {
+  listen<T>(
+    provider: Provider<T>,
+    listener: ProviderListener<T>,
+    { fireImmediately = false } = {},
+  ): ProviderSubscription<T> {
     checkFunction('listener', listener);
     const subscription = this.elementOf(provider).listen(listener);
     if (fireImmediately) listener(undefined, subscription.read());
@@ -207,11 +242,12 @@ export class ProviderContainer implements Disposable {
     if (this.isDisposed) throw new StateError('This ProviderContainer is disposed.');
     const known = this.elements.get(provider) as Element<T> | undefined;
     if (known) return known;
-    const onUnused = (): void => soon(() => {
-      if (element.isUsed || this.elements.get(provider) !== element) return;
-      this.elements.delete(provider);
-      element.dispose();
-    });
+    const onUnused = (): void =>
+      soon(() => {
+        if (element.isUsed || this.elements.get(provider) !== element) return;
+        this.elements.delete(provider);
+        element.dispose();
+      });
     const element: Element<T> = new Element(provider, this.elementOf, onUnused);
     this.elements.set(provider, element as Element<unknown>);
     onUnused();

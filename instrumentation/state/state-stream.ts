@@ -13,7 +13,8 @@ export class StateStream<T> {
 
   /** A view of a subject, which must have a value. */
   static fromBehaviorSubject<T>(subject: BehaviorSubject<T>): StateStream<T> {
-    if (!subject.hasValue) throw new TypeError("'subject' must have a value. Make it with BehaviorSubject.seeded.");
+    if (!subject.hasValue)
+      throw new TypeError("'subject' must have a value. Make it with BehaviorSubject.seeded.");
     return new StateStream(subject.stream);
   }
 
@@ -69,7 +70,10 @@ export class MutableStateStream<T> extends StateStream<T> {
   private lastTurn: Promise<unknown> = RESOLVED;
   private closing: Promise<void> | undefined;
 
-  constructor(initial: T, private readonly options: MutableStateOptions<T> = {}) {
+  constructor(
+    initial: T,
+    private readonly options: MutableStateOptions<T> = {},
+  ) {
     const channel = new StateChannel<T>('MutableStateStream', { label: options.label }, false, 1);
     channel.add(initial);
     super(new ValueStream(channel));
@@ -88,10 +92,16 @@ export class MutableStateStream<T> extends StateStream<T> {
   }
 
   /** Runs `update` when those before it have finished, and gives its result. A throw releases the lock. The inspector shows the function's name, or `label`. */
-  updateWithLock<R>(update: (state: T, emitter: Emitter<T>) => R | PromiseLike<R>, { label }: { label?: string } = {}): Promise<R> {
+  updateWithLock<R>(
+    update: (state: T, emitter: Emitter<T>) => R | PromiseLike<R>,
+    { label }: { label?: string } = {},
+  ): Promise<R> {
     checkFunction('update', update);
     if (this.closing) return Promise.reject(new StateError('Cannot update a state after close.'));
-    const { channel, options: { dispatcher = (run) => run() } } = this;
+    const {
+      channel,
+      options: { dispatcher = (run) => run() },
+    } = this;
     let isHeld = false;
     const emit = (state: T): T => {
       if (!isHeld) throw new StateError('Cannot emit after the update has ended.');

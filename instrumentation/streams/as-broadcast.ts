@@ -7,7 +7,10 @@ import type { Subscription } from './subscription';
 import type { Recipe, StreamSubscription } from './types';
 
 /** The broadcast's hold on its source. Its handlers are not yours to replace. */
-export type SourceControl = Pick<StreamSubscription<unknown>, 'isPaused' | 'pause' | 'resume' | 'cancel'>;
+export type SourceControl = Pick<
+  StreamSubscription<unknown>,
+  'isPaused' | 'pause' | 'resume' | 'cancel'
+>;
 
 export interface AsBroadcastOptions {
   /** Runs when a listener comes and there was none. */
@@ -16,7 +19,10 @@ export interface AsBroadcastOptions {
   onCancel?: ((source: SourceControl) => unknown) | undefined;
 }
 
-export function asBroadcast<T>(source: Stream<T>, { onListen, onCancel }: AsBroadcastOptions): Recipe<T> {
+export function asBroadcast<T>(
+  source: Stream<T>,
+  { onListen, onCancel }: AsBroadcastOptions,
+): Recipe<T> {
   let input: Subscription<T> | undefined;
   let isCancelled = false;
   const control: SourceControl = {
@@ -30,10 +36,14 @@ export function asBroadcast<T>(source: Stream<T>, { onListen, onCancel }: AsBroa
       return input?.cancel() ?? RESOLVED;
     },
   };
-  const channel = new BroadcastChannel<T>('asBroadcastStream', {
-    onListen: onListen && ((): unknown => onListen(control)),
-    onCancel: () => guarded(() => onCancel?.(control)),
-  }, true);
+  const channel = new BroadcastChannel<T>(
+    'asBroadcastStream',
+    {
+      onListen: onListen && ((): unknown => onListen(control)),
+      onCancel: () => guarded(() => onCancel?.(control)),
+    },
+    true,
+  );
 
   return {
     name: channel.name,

@@ -45,7 +45,8 @@ export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
   /** The longest queue among the listeners. */
   get pendingCount(): number {
     let most = 0;
-    for (let seat = this.first; seat; seat = seat.next) most = Math.max(most, seat.listener.pendingCount);
+    for (let seat = this.first; seat; seat = seat.next)
+      most = Math.max(most, seat.listener.pendingCount);
     return most;
   }
 
@@ -101,7 +102,12 @@ export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
     };
     const onError = error ?? ((thrown: unknown): void => this.emitError(thrown));
     const onDone = done ?? ((): void => this.emitDone());
-    return listenTo(source, onData, { onError, onDone }, { entry: this.follow, method: this.name, handler: undefined, feeds: this });
+    return listenTo(
+      source,
+      onData,
+      { onError, onDone },
+      { entry: this.follow, method: this.name, handler: undefined, feeds: this },
+    );
   }
 
   protected send(event: StreamEvent<T>): void {
@@ -111,7 +117,8 @@ export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
     } else if (this.sync) {
       this.fire(event);
     } else {
-      for (let seat: Seat<T> | undefined = this.first; seat; seat = seat.next) seat.listener.post(event);
+      for (let seat: Seat<T> | undefined = this.first; seat; seat = seat.next)
+        seat.listener.post(event);
     }
   }
 
@@ -144,5 +151,7 @@ export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
 }
 
 function firingError(): StateError {
-  return new StateError('Cannot add an event to a synchronous broadcast controller while it delivers another.');
+  return new StateError(
+    'Cannot add an event to a synchronous broadcast controller while it delivers another.',
+  );
 }

@@ -38,7 +38,11 @@ export abstract class Channel<T> implements Recipe<T>, OriginView {
   protected feed: Feed | undefined = undefined;
   private completion: Deferred<void> | undefined = undefined;
 
-  constructor(readonly name: string, readonly hooks: ChannelHooks, protected sync: boolean) {
+  constructor(
+    readonly name: string,
+    readonly hooks: ChannelHooks,
+    protected sync: boolean,
+  ) {
     hook.observer?.created(this, name);
   }
 
@@ -91,7 +95,12 @@ export abstract class Channel<T> implements Recipe<T>, OriginView {
       if (cancelOnError) onDone();
     };
     const how = { entry: this.addStream, method: 'addStream', handler: undefined, feeds: this };
-    const subscription = listenTo(source, forward, { onError, onDone, cancelOnError }, how) as Subscription<unknown>;
+    const subscription = listenTo(
+      source,
+      forward,
+      { onError, onDone, cancelOnError },
+      how,
+    ) as Subscription<unknown>;
     if (!subscription.isFinished) this.feed = { subscription, finished };
     if (this.isPaused) subscription.pause();
     return finished.promise;
@@ -116,6 +125,10 @@ export abstract class Channel<T> implements Recipe<T>, OriginView {
   }
 
   private refusal(): StateError {
-    return new StateError(this.isClosed ? 'Cannot add an event after close.' : 'Cannot add an event while addStream is running.');
+    return new StateError(
+      this.isClosed
+        ? 'Cannot add an event after close.'
+        : 'Cannot add an event while addStream is running.',
+    );
   }
 }

@@ -45,7 +45,10 @@ export class StreamController<T> implements StreamSink<T> {
   constructor(options?: ControllerOptions);
   /** @internal */
   constructor(options: ControllerOptions, makeChannel: (hooks: ChannelHooks) => Channel<T>);
-  constructor({ onListen, onPause, onResume, onCancel, sync = false, label }: ControllerOptions = {}, makeChannel?: (hooks: ChannelHooks) => Channel<T>) {
+  constructor(
+    { onListen, onPause, onResume, onCancel, sync = false, label }: ControllerOptions = {},
+    makeChannel?: (hooks: ChannelHooks) => Channel<T>,
+  ) {
     this.onListen = onListen;
     this.onPause = onPause;
     this.onResume = onResume;
@@ -57,7 +60,10 @@ export class StreamController<T> implements StreamSink<T> {
 
   /** A controller for any number of listeners. It drops events that nobody hears, and is never paused. */
   static broadcast<T>(options: BroadcastOptions = {}): BroadcastController<T> {
-    return new StreamController<T>(options, (hooks) => new BroadcastChannel('StreamController.broadcast', hooks, options.sync ?? false));
+    return new StreamController<T>(
+      options,
+      (hooks) => new BroadcastChannel('StreamController.broadcast', hooks, options.sync ?? false),
+    );
   }
 
   /** A view that can only write. */
@@ -110,7 +116,10 @@ export class StreamController<T> implements StreamSink<T> {
   }
 
   /** Adds all of a stream's events, with back-pressure. Nothing else may be added until it resolves. */
-  addStream(source: Stream<T>, { cancelOnError = false }: { cancelOnError?: boolean } = {}): Promise<void> {
+  addStream(
+    source: Stream<T>,
+    { cancelOnError = false }: { cancelOnError?: boolean } = {},
+  ): Promise<void> {
     return this.channel.addStream(source, cancelOnError);
   }
 

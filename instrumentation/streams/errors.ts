@@ -9,7 +9,10 @@ export class StateError extends Error {
 export class TimeoutException extends Error {
   override name = 'TimeoutException';
 
-  constructor(message: string, readonly duration?: number) {
+  constructor(
+    message: string,
+    readonly duration?: number,
+  ) {
     super(message);
   }
 }
@@ -34,12 +37,19 @@ export function guarded(callback: (() => unknown) | undefined): void {
  * Call this where a time-out is set up. The errors it makes carry that stack,
  * because the stack of a timer callback names none of the user's code.
  */
-export function timeoutErrors(entry: Entry): (message: string, duration?: number) => TimeoutException {
+export function timeoutErrors(
+  entry: Entry,
+): (message: string, duration?: number) => TimeoutException {
   const setUp = traceBelow(entry);
   return (message, duration) => {
     const error = new TimeoutException(message, duration);
     const frames = framesOf(setUp);
-    if (frames.length > 0) Object.defineProperty(error, 'stack', { value: [`${error.name}: ${message}`, ...frames].join('\n'), writable: true, configurable: true });
+    if (frames.length > 0)
+      Object.defineProperty(error, 'stack', {
+        value: [`${error.name}: ${message}`, ...frames].join('\n'),
+        writable: true,
+        configurable: true,
+      });
     return error;
   };
 }
@@ -51,10 +61,16 @@ export interface Trace {
 
 export function traceBelow(entry: Entry | undefined): Trace {
   const trace = {};
-  if (entry) (Error as { captureStackTrace?: (target: object, above: Entry) => void }).captureStackTrace?.(trace, entry);
+  if (entry)
+    (Error as { captureStackTrace?: (target: object, above: Entry) => void }).captureStackTrace?.(
+      trace,
+      entry,
+    );
   return trace;
 }
 
 export function framesOf({ stack }: Trace): string[] {
-  return typeof stack === 'string' ? stack.split('\n').filter((line) => /^\s+at |@/.test(line)) : [];
+  return typeof stack === 'string'
+    ? stack.split('\n').filter((line) => /^\s+at |@/.test(line))
+    : [];
 }

@@ -1,5 +1,10 @@
 export type { AsBroadcastOptions, SourceControl } from './as-broadcast';
-export { StreamController, type BroadcastController, type BroadcastOptions, type ControllerOptions } from './controller';
+export {
+  StreamController,
+  type BroadcastController,
+  type BroadcastOptions,
+  type ControllerOptions,
+} from './controller';
 export { StateError, TimeoutException } from './errors';
 export * from './interop';
 export { LimitedStreamController } from './limited-controller';
@@ -10,5 +15,12 @@ export { StreamBuilder, type AsyncSnapshot } from './stream-builder';
 export { StreamQueue } from './stream-queue';
 export { StreamSplitter } from './stream-splitter';
 export { StreamTransformer, type TransformerHandlers } from './transformer';
-export type { EventSink, ListenOptions, Operator, StreamConsumer, StreamSink, StreamSubscription } from './types';
+export type {
+  EventSink,
+  ListenOptions,
+  Operator,
+  StreamConsumer,
+  StreamSink,
+  StreamSubscription,
+} from './types';
 export { ParallelWaitError, waitAll } from './wait-all';

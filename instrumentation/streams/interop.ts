@@ -5,7 +5,9 @@ import type { StreamSubscription } from './types';
 
 /** The part of an RxJS observable that is needed here. */
 export interface Subscribable<T> {
-  subscribe(observer: { next?(value: T): void; error?(error: unknown): void; complete?(): void }): { unsubscribe(): void };
+  subscribe(observer: { next?(value: T): void; error?(error: unknown): void; complete?(): void }): {
+    unsubscribe(): void;
+  };
 }
 
 export interface InteropObservable<T> extends Subscribable<T> {
@@ -30,22 +32,28 @@ export function fromAsyncIterable<T>(source: AsyncIterable<T>): Stream<T> {
 }
 
 /** Pulls from `next` until it ends. `stop` must also end a `next` that is waiting, or a cancel would wait for it. */
-function pulled<T>(name: string, open: () => { next(): Promise<IteratorResult<T>>; stop(): unknown }): Stream<T> {
-  return new Stream(generate(name, () => ({
-    [Symbol.asyncIterator](): AsyncIterator<T> {
-      const source = open();
-      const finished = { done: true, value: undefined } as const;
-      let isStopped = false;
-      return {
-        next: () => source.next().catch((error: unknown) => (isStopped ? finished : Promise.reject(error))),
-        async return(): Promise<IteratorResult<T>> {
-          isStopped = true;
-          await source.stop();
-          return finished;
-        },
-      };
-    },
-  })));
+function pulled<T>(
+  name: string,
+  open: () => { next(): Promise<IteratorResult<T>>; stop(): unknown },
+): Stream<T> {
+  return new Stream(
+    generate(name, () => ({
+      [Symbol.asyncIterator](): AsyncIterator<T> {
+        const source = open();
+        const finished = { done: true, value: undefined } as const;
+        let isStopped = false;
+        return {
+          next: () =>
+            source.next().catch((error: unknown) => (isStopped ? finished : Promise.reject(error))),
+          async return(): Promise<IteratorResult<T>> {
+            isStopped = true;
+            await source.stop();
+            return finished;
+          },
+        };
+      },
+    })),
+  );
 }
 
 /** A Node `Readable`'s chunks, with back-pressure. Cancelling destroys it. */
@@ -65,52 +73,82 @@ export function fromWebStream<T>(source: ReadableStream<T>): Stream<T> {
 }
 
 /** The events of one type. Each listener has its own `addEventListener`, removed on cancel. */
-export function fromEventTarget<E extends Event = Event>(target: EventTarget, type: string, options: { capture?: boolean; passive?: boolean } = {}): Stream<E> {
-  return new Stream(multi<E>('fromEventTarget', (controller) => {
-    const listener = (event: Event): void => controller.addSync(event as E);
-    target.addEventListener(type, listener, options);
-    controller.onCancel = (): void => target.removeEventListener(type, listener, options);
-  }, true));
+export function fromEventTarget<E extends Event = Event>(
+  target: EventTarget,
+  type: string,
+  options: { capture?: boolean; passive?: boolean } = {},
+): Stream<E> {
+  return new Stream(
+    multi<E>(
+      'fromEventTarget',
+      (controller) => {
+        const listener = (event: Event): void => controller.addSync(event as E);
+        target.addEventListener(type, listener, options);
+        controller.onCancel = (): void => target.removeEventListener(type, listener, options);
+      },
+      true,
+    ),
+  );
 }
 
 /** An RxJS observable's events. It cannot be paused, so they are buffered meanwhile. */
 export function fromObservable<T>(source: Subscribable<T>): Stream<T> {
-  return new Stream(multi<T>('fromObservable', (controller) => {
-    const subscription = source.subscribe({
-      next: (value) => controller.addSync(value),
-      error(error): void {
-        controller.addErrorSync(error);
-        controller.closeSync();
+  return new Stream(
+    multi<T>(
+      'fromObservable',
+      (controller) => {
+        const subscription = source.subscribe({
+          next: (value) => controller.addSync(value),
+          error(error): void {
+            controller.addErrorSync(error);
+            controller.closeSync();
+          },
+          complete: () => controller.closeSync(),
+        });
+        controller.onCancel = (): void => subscription.unsubscribe();
       },
-      complete: () => controller.closeSync(),
-    });
-    controller.onCancel = (): void => subscription.unsubscribe();
-  }, false));
+      false,
+    ),
+  );
 }
 
 /** Listens at the first demand, and pauses whenever `push` says that the reader is full. */
-function onDemand<T>(source: Stream<T>, push: (value: T) => boolean, onError: (error: unknown) => void, onDone: () => void): { pull(): void; cancel(): Promise<void> } {
+function onDemand<T>(
+  source: Stream<T>,
+  push: (value: T) => boolean,
+  onError: (error: unknown) => void,
+  onDone: () => void,
+): { pull(): void; cancel(): Promise<void> } {
   let subscription: StreamSubscription<T> | undefined;
   return {
     pull(): void {
       if (subscription) return subscription.resume();
-      subscription = source.listen((value) => push(value) || subscription?.pause(), { onError, onDone, cancelOnError: true });
+      subscription = source.listen((value) => push(value) || subscription?.pause(), {
+        onError,
+        onDone,
+        cancelOnError: true,
+      });
     },
     cancel: async () => subscription?.cancel(),
   };
 }
 
 /** A Node `Readable` in object mode, with back-pressure. Pass the class in: `toNodeStream(stream, Readable)`. */
-export function toNodeStream<T, R extends { push(value: T | null): boolean; destroy(error?: Error): unknown }>(
-  source: Stream<T>,
-  Readable: new (options: NodeReadableOptions) => R,
-): R {
+export function toNodeStream<
+  T,
+  R extends { push(value: T | null): boolean; destroy(error?: Error): unknown },
+>(source: Stream<T>, Readable: new (options: NodeReadableOptions) => R): R {
   const push = (value: T): boolean => {
     if (value !== null) return readable.push(value);
     readable.destroy(new TypeError('A Node stream cannot carry null, which it takes for the end.'));
     return false;
   };
-  const demand = onDemand(source, push, (error) => readable.destroy(error as Error), () => readable.push(null));
+  const demand = onDemand(
+    source,
+    push,
+    (error) => readable.destroy(error as Error),
+    () => readable.push(null),
+  );
   const readable: R = new Readable({
     objectMode: true,
     read: demand.pull,
@@ -123,26 +161,38 @@ export function toNodeStream<T, R extends { push(value: T | null): boolean; dest
 export function toWebStream<T>(source: Stream<T>): ReadableStream<T> {
   let demand: ReturnType<typeof onDemand<T>>;
   let isWanted = false;
-  return new ReadableStream<T>({
-    start(controller): void {
-      const push = (value: T): boolean => {
-        // `enqueue` may call `pull` at once, so the pause has to be decided by what comes after it.
-        isWanted = false;
-        controller.enqueue(value);
-        return isWanted;
-      };
-      demand = onDemand(source, push, (error) => controller.error(error), () => controller.close());
+  return new ReadableStream<T>(
+    {
+      start(controller): void {
+        const push = (value: T): boolean => {
+          // `enqueue` may call `pull` at once, so the pause has to be decided by what comes after it.
+          isWanted = false;
+          controller.enqueue(value);
+          return isWanted;
+        };
+        demand = onDemand(
+          source,
+          push,
+          (error) => controller.error(error),
+          () => controller.close(),
+        );
+      },
+      pull(): void {
+        isWanted = true;
+        demand.pull();
+      },
+      cancel: () => demand.cancel(),
     },
-    pull(): void {
-      isWanted = true;
-      demand.pull();
-    },
-    cancel: () => demand.cancel(),
-  }, { highWaterMark: 0 });
+    { highWaterMark: 0 },
+  );
 }
 
 /** Dispatches each value on `target`, as the `detail` of a `CustomEvent`, until the returned subscription ends. */
-export function toEventTarget<T>(source: Stream<T>, target: EventTarget, type: string): StreamSubscription<T> {
+export function toEventTarget<T>(
+  source: Stream<T>,
+  target: EventTarget,
+  type: string,
+): StreamSubscription<T> {
   return source.listen((detail) => target.dispatchEvent(new CustomEvent(type, { detail })));
 }
 
@@ -151,11 +201,18 @@ export function toObservable<T>(source: Stream<T>): InteropObservable<T> {
   const subscribable: Subscribable<T> = {
     subscribe(observer): { unsubscribe(): void } {
       const onError = observer.error && ((error: unknown): void => observer.error?.(error));
-      const subscription = source.listen((value) => observer.next?.(value), { onError, onDone: () => observer.complete?.(), cancelOnError: true });
+      const subscription = source.listen((value) => observer.next?.(value), {
+        onError,
+        onDone: () => observer.complete?.(),
+        cancelOnError: true,
+      });
       return { unsubscribe: () => void subscription.cancel() };
     },
   };
-  return { ...subscribable, [Symbol.observable ?? '@@observable']: () => subscribable } as InteropObservable<T>;
+  return {
+    ...subscribable,
+    [Symbol.observable ?? '@@observable']: () => subscribable,
+  } as InteropObservable<T>;
 }
 
 declare global {

@@ -40,7 +40,12 @@ export class StreamIterator<T> implements AsyncIterableIterator<T> {
   private listen(): void {
     const onError = (error: unknown): void => this.receive(new Failure(error));
     const options = { onError, onDone: (): void => this.receive(DONE), cancelOnError: true };
-    const how = { entry: this.next, method: 'for await', handler: undefined, waits: 'done' as const };
+    const how = {
+      entry: this.next,
+      method: 'for await',
+      handler: undefined,
+      waits: 'done' as const,
+    };
     this.subscription = listenTo(this.stream, (value) => this.receive(value), options, how);
   }
 

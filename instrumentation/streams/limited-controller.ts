@@ -30,7 +30,12 @@ class LimitedChannel<T> extends SingleChannel<T> {
 
   override close(): Promise<void> {
     const closed = super.close();
-    while (this.waiters.length > 0) this.waiters.shift().added.reject(new StateError('The controller was closed before there was room for this event.'));
+    while (this.waiters.length > 0)
+      this.waiters
+        .shift()
+        .added.reject(
+          new StateError('The controller was closed before there was room for this event.'),
+        );
     return closed;
   }
 
@@ -51,7 +56,12 @@ export class LimitedStreamController<T> extends StreamController<T> {
 
   constructor({ limit, ...options }: ControllerOptions & { limit: number }) {
     checkCount('limit', limit, 1);
-    super(options, (hooks) => Object.assign(new LimitedChannel<T>('LimitedStreamController', hooks, options.sync ?? false), { limit }));
+    super(options, (hooks) =>
+      Object.assign(
+        new LimitedChannel<T>('LimitedStreamController', hooks, options.sync ?? false),
+        { limit },
+      ),
+    );
     this.limit = limit;
   }
 
@@ -64,7 +74,8 @@ export class LimitedStreamController<T> extends StreamController<T> {
   asyncAdd(value: T): Promise<void> {
     const channel = this.channel as LimitedChannel<T>;
     try {
-      if (channel.isClosed || (channel.waiters.length === 0 && channel.hasRoom)) return (channel.add(value), RESOLVED);
+      if (channel.isClosed || (channel.waiters.length === 0 && channel.hasRoom))
+        return (channel.add(value), RESOLVED);
     } catch (error) {
       return Promise.reject(error);
     }

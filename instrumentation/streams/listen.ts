@@ -44,5 +44,7 @@ export function claim(): Trace {
 export function alreadyListened(firstListen: Trace): StateError {
   const place = framesOf(firstListen)[0]?.trim().replace(/^at /, '');
   const first = place ? `The first listen was at ${place}.` : 'An operator listened to it first.';
-  return new StateError(`Stream has already been listened to. ${first} For several listeners, use a broadcast stream.`);
+  return new StateError(
+    `Stream has already been listened to. ${first} For several listeners, use a broadcast stream.`,
+  );
 }

@@ -38,7 +38,11 @@ class MultiChannel<T> extends SingleChannel<T> {
   }
 }
 
-export function multi<T>(name: string, onListen: (controller: MultiStreamController<T>) => void, isBroadcast: boolean): Recipe<T> {
+export function multi<T>(
+  name: string,
+  onListen: (controller: MultiStreamController<T>) => void,
+  isBroadcast: boolean,
+): Recipe<T> {
   return {
     name,
     isBroadcast,
@@ -52,10 +56,18 @@ export function multi<T>(name: string, onListen: (controller: MultiStreamControl
         addSync: (value) => channel.sendNow(value),
         addErrorSync: (error) => channel.sendNow(new Failure(error)),
         closeSync: () => channel.sendNow(DONE),
-        get done(): Promise<void> { return channel.done; },
-        get hasListener(): boolean { return channel.hasListener; },
-        get isPaused(): boolean { return channel.isPaused; },
-        get isClosed(): boolean { return channel.isClosed; },
+        get done(): Promise<void> {
+          return channel.done;
+        },
+        get hasListener(): boolean {
+          return channel.hasListener;
+        },
+        get isPaused(): boolean {
+          return channel.isPaused;
+        },
+        get isClosed(): boolean {
+          return channel.isClosed;
+        },
       };
       const channel: MultiChannel<T> = new MultiChannel(name, controller, false);
       out.origin = channel;

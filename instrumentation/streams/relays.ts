@@ -11,11 +11,19 @@ import type { EventSink, Outlet, Recipe, Resource } from './types';
  * An operator that does its work once for all listeners of a broadcast source, where a `stage` would repeat it.
  * `start` listens to the source, and returns what to pause and release.
  */
-function relay<R>(name: string, isBroadcast: boolean, start: (out: Outlet<R>) => Resource): Recipe<R> {
+function relay<R>(
+  name: string,
+  isBroadcast: boolean,
+  start: (out: Outlet<R>) => Resource,
+): Recipe<R> {
   if (isBroadcast) {
     let work: Resource | undefined;
     const onListen = (): void => void (work = start(channel));
-    const channel: BroadcastChannel<R> = new BroadcastChannel(name, { onListen, onCancel: () => work?.release() }, true);
+    const channel: BroadcastChannel<R> = new BroadcastChannel(
+      name,
+      { onListen, onCancel: () => work?.release() },
+      true,
+    );
     return channel;
   }
   return {
@@ -37,7 +45,10 @@ function ownership<R>(out: Outlet<R>, input: Resource): Resource {
   return out instanceof Subscription ? NOTHING_MORE : input;
 }
 
-export function asyncMap<T, R>(source: Stream<T>, convert: (value: T) => R | PromiseLike<R>): Recipe<R> {
+export function asyncMap<T, R>(
+  source: Stream<T>,
+  convert: (value: T) => R | PromiseLike<R>,
+): Recipe<R> {
   checkFunction('convert', convert);
   return relay('asyncMap', source.isBroadcast, (out) => {
     const onValue = (value: R): void => {
@@ -60,7 +71,10 @@ export function asyncMap<T, R>(source: Stream<T>, convert: (value: T) => R | Pro
   });
 }
 
-export function asyncExpand<T, R>(source: Stream<T>, convert: (value: T) => Stream<R> | null | undefined): Recipe<R> {
+export function asyncExpand<T, R>(
+  source: Stream<T>,
+  convert: (value: T) => Stream<R> | null | undefined,
+): Recipe<R> {
   checkFunction('convert', convert);
   return relay('asyncExpand', source.isBroadcast, (out) => {
     let inner: Subscription<R> | undefined;
@@ -93,7 +107,12 @@ export function asyncExpand<T, R>(source: Stream<T>, convert: (value: T) => Stre
   });
 }
 
-export function timeout<T>(source: Stream<T>, limit: number, entry: Entry, onTimeout?: (sink: EventSink<T>) => void): Recipe<T> {
+export function timeout<T>(
+  source: Stream<T>,
+  limit: number,
+  entry: Entry,
+  onTimeout?: (sink: EventSink<T>) => void,
+): Recipe<T> {
   checkDuration('limit', limit);
   const makeError = timeoutErrors(entry);
   return relay('timeout', source.isBroadcast, (out) => {
@@ -138,5 +157,9 @@ export function timeout<T>(source: Stream<T>, limit: number, entry: Entry, onTim
 }
 
 export function sinkOf<T>(out: Outlet<T>): EventSink<T> {
-  return { add: (value) => out.emit(value), addError: (error) => out.emitError(error), close: () => out.emitDone() };
+  return {
+    add: (value) => out.emit(value),
+    addError: (error) => out.emitError(error),
+    close: () => out.emitDone(),
+  };
 }

@@ -5,7 +5,12 @@ import type { Stream } from './stream';
 import type { ListenOptions, StreamSubscription } from './types';
 
 /** What a scope can release: a subscription of ours or of RxJS, a controller, another scope, or a function. */
-export type Releasable = { cancel(): unknown } | { unsubscribe(): unknown } | { dispose(): unknown } | { close(): unknown } | (() => unknown);
+export type Releasable =
+  | { cancel(): unknown }
+  | { unsubscribe(): unknown }
+  | { dispose(): unknown }
+  | { close(): unknown }
+  | (() => unknown);
 
 function release(item: Releasable): unknown {
   if (typeof item === 'function') return item();
@@ -43,7 +48,11 @@ export class Scope implements Disposable, AsyncDisposable {
   }
 
   /** Listens until the scope is disposed. */
-  listen<T>(stream: Stream<T>, onData?: (value: T) => void, options?: ListenOptions): StreamSubscription<T> {
+  listen<T>(
+    stream: Stream<T>,
+    onData?: (value: T) => void,
+    options?: ListenOptions,
+  ): StreamSubscription<T> {
     return this.run(() => this.own(stream.listen(onData, options)));
   }
 
@@ -64,11 +73,21 @@ export class Scope implements Disposable, AsyncDisposable {
     if (this.hasEnded) return this.disposal ?? Promise.resolve();
     this.hasEnded = true;
     hook.observer?.disposed(this, 'dispose');
-    const releases = [...this.owned].reverse().map((item) => new Promise((resolve) => resolve(release(item))));
+    const releases = [...this.owned]
+      .reverse()
+      .map((item) => new Promise((resolve) => resolve(release(item))));
     this.owned.clear();
     return (this.disposal = Promise.allSettled(releases).then((results) => {
-      const errors = results.flatMap((result): unknown[] => (result.status === 'rejected' ? [result.reason] : []));
-      if (errors.length > 0) throw errors.length === 1 ? errors[0] : new AggregateError(errors, `'${this.label}' failed to release ${errors.length} things.`);
+      const errors = results.flatMap((result): unknown[] =>
+        result.status === 'rejected' ? [result.reason] : [],
+      );
+      if (errors.length > 0)
+        throw errors.length === 1
+          ? errors[0]
+          : new AggregateError(
+              errors,
+              `'${this.label}' failed to release ${errors.length} things.`,
+            );
     }));
   }
 

@@ -59,12 +59,20 @@ export class SingleChannel<T> extends Channel<T> implements Resource {
     const { feed } = this;
     this.listener = this.feed = undefined;
     this.isCancelled = true;
-    const released = feed ? feed.subscription.cancel().finally(feed.finished.resolve).finally(() => this.callOnCancel()) : this.callOnCancel();
+    const released = feed
+      ? feed.subscription
+          .cancel()
+          .finally(feed.finished.resolve)
+          .finally(() => this.callOnCancel())
+      : this.callOnCancel();
     if (!released) return void this.complete();
-    return released.then(() => this.complete(), (error: unknown) => {
-      this.complete();
-      throw error;
-    });
+    return released.then(
+      () => this.complete(),
+      (error: unknown) => {
+        this.complete();
+        throw error;
+      },
+    );
   }
 
   protected send(event: StreamEvent<T>): void {

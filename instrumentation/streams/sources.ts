@@ -50,7 +50,8 @@ export function fromFutures<T>(name: string, futures: Iterable<PromiseLike<T>>):
 
 /** Pulls one value in each microtask, and none while paused. */
 export function fromIterable<T>(name: string, values: Iterable<T>): Recipe<T> {
-  if (typeof values?.[Symbol.iterator] !== 'function') throw new TypeError("'values' must be iterable.");
+  if (typeof values?.[Symbol.iterator] !== 'function')
+    throw new TypeError("'values' must be iterable.");
   return {
     name,
     isBroadcast: false,

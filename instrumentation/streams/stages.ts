@@ -5,8 +5,16 @@ import type { Subscription } from './subscription';
 import type { Handlers, Recipe } from './types';
 
 /** An operator with one input, set up afresh for each listener. */
-export function stage<T, R>(name: string, source: Stream<T>, setUp: (out: Subscription<R>) => Handlers<T>): Recipe<R> {
-  return { name, isBroadcast: source.isBroadcast, connect: (out) => void out.follow(source, setUp(out)) };
+export function stage<T, R>(
+  name: string,
+  source: Stream<T>,
+  setUp: (out: Subscription<R>) => Handlers<T>,
+): Recipe<R> {
+  return {
+    name,
+    isBroadcast: source.isBroadcast,
+    connect: (out) => void out.follow(source, setUp(out)),
+  };
 }
 
 export function map<T, R>(source: Stream<T>, convert: (value: T) => R): Recipe<R> {
@@ -93,7 +101,10 @@ export function skipWhile<T>(source: Stream<T>, test: (value: T) => boolean): Re
   });
 }
 
-export function distinct<T>(source: Stream<T>, equals: (previous: T, next: T) => boolean): Recipe<T> {
+export function distinct<T>(
+  source: Stream<T>,
+  equals: (previous: T, next: T) => boolean,
+): Recipe<T> {
   return stage('distinct', source, (out) => {
     let hasPrevious = false;
     let previous: T;
@@ -108,7 +119,11 @@ export function distinct<T>(source: Stream<T>, equals: (previous: T, next: T) =>
   });
 }
 
-export function handleError<T>(source: Stream<T>, onError: (error: unknown) => void, test?: (error: unknown) => boolean): Recipe<T> {
+export function handleError<T>(
+  source: Stream<T>,
+  onError: (error: unknown) => void,
+  test?: (error: unknown) => boolean,
+): Recipe<T> {
   checkFunction('onError', onError);
   return stage('handleError', source, (out) => ({
     data: (value) => out.emit(value),
@@ -119,7 +134,8 @@ export function handleError<T>(source: Stream<T>, onError: (error: unknown) => v
 export function cast<T, R>(source: Stream<T>, guard?: (value: unknown) => value is R): Recipe<R> {
   return stage('cast', source, (out) => ({
     data(value): void {
-      if (guard && !guard(value)) throw new TypeError(`A value of type ${typeof value} failed the guard given to cast.`);
+      if (guard && !guard(value))
+        throw new TypeError(`A value of type ${typeof value} failed the guard given to cast.`);
       out.emit(value as unknown as R);
     },
   }));

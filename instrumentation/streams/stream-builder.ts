@@ -22,7 +22,13 @@ export class StreamBuilder<T> implements Disposable {
 
   /** It listens at once. */
   constructor({ stream, ...options }: { stream?: Stream<T> | undefined; initialData?: T } = {}) {
-    this.current = { connectionState: 'none', hasData: 'initialData' in options, data: options.initialData, hasError: false, error: undefined };
+    this.current = {
+      connectionState: 'none',
+      hasData: 'initialData' in options,
+      data: options.initialData,
+      hasError: false,
+      error: undefined,
+    };
     this.stream = stream;
   }
 
@@ -41,10 +47,36 @@ export class StreamBuilder<T> implements Disposable {
     if (stream === this.source) return;
     void this.subscription?.cancel();
     this.source = stream;
-    this.subscription = stream && listenTo(stream, (data) => this.change({ connectionState: 'active', hasData: true, data, hasError: false, error: undefined }), {
-      onError: (error) => this.change({ connectionState: 'active', hasData: false, data: undefined, hasError: true, error }),
-      onDone: () => this.change({ connectionState: 'done' }),
-    }, { entry: Object.getOwnPropertyDescriptor(StreamBuilder.prototype, 'stream')?.set as () => void, method: 'StreamBuilder', handler: undefined });
+    this.subscription =
+      stream &&
+      listenTo(
+        stream,
+        (data) =>
+          this.change({
+            connectionState: 'active',
+            hasData: true,
+            data,
+            hasError: false,
+            error: undefined,
+          }),
+        {
+          onError: (error) =>
+            this.change({
+              connectionState: 'active',
+              hasData: false,
+              data: undefined,
+              hasError: true,
+              error,
+            }),
+          onDone: () => this.change({ connectionState: 'done' }),
+        },
+        {
+          entry: Object.getOwnPropertyDescriptor(StreamBuilder.prototype, 'stream')
+            ?.set as () => void,
+          method: 'StreamBuilder',
+          handler: undefined,
+        },
+      );
     this.change({ connectionState: stream ? 'waiting' : 'none' });
   }
 

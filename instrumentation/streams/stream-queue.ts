@@ -86,16 +86,23 @@ export class StreamQueue<T> {
   }
 
   private values(count: number): T[] {
-    return Array.from({ length: Math.min(count, this.events.length) }, (_, index) => this.valueAt(index));
+    return Array.from({ length: Math.min(count, this.events.length) }, (_, index) =>
+      this.valueAt(index),
+    );
   }
 
   /** `answer` runs when `needs` events are there, or an error among them, or the end. Then up to `takes` of them go, and none after an error. */
   private request<R>(needs: number, answer: () => R, takes: number): Promise<R> {
-    if (this.isClosed) throw new StateError('This queue has been cancelled, or has given away its rest.');
+    if (this.isClosed)
+      throw new StateError('This queue has been cancelled, or has given away its rest.');
     const { promise, resolve, reject } = deferred<R>();
     let seen = 0;
     this.requests.push(() => {
-      while (seen < Math.min(needs, this.events.length) && !(this.events.at(seen) instanceof Failure)) seen++;
+      while (
+        seen < Math.min(needs, this.events.length) &&
+        !(this.events.at(seen) instanceof Failure)
+      )
+        seen++;
       const hasFailed = seen < Math.min(needs, this.events.length);
       if (seen < needs && !hasFailed && !this.isDone) return false;
       try {
@@ -103,7 +110,12 @@ export class StreamQueue<T> {
       } catch (error) {
         reject(error);
       }
-      for (let left = Math.min(takes, seen + Number(hasFailed)); left > 0; left--, this.eventsDispatched++) this.events.shift();
+      for (
+        let left = Math.min(takes, seen + Number(hasFailed));
+        left > 0;
+        left--, this.eventsDispatched++
+      )
+        this.events.shift();
       return true;
     });
     this.serve();
@@ -119,10 +131,21 @@ export class StreamQueue<T> {
   private serve(): void {
     while (this.requests.length > 0 && this.requests.at(0)()) this.requests.shift();
     const isWanted = this.requests.length > 0;
-    if (this.subscription) return isWanted ? this.subscription.resume() : void (this.subscription.isPaused || this.subscription.pause());
+    if (this.subscription)
+      return isWanted
+        ? this.subscription.resume()
+        : void (this.subscription.isPaused || this.subscription.pause());
     if (!isWanted) return;
-    const options = { onError: (error: unknown): void => this.receive(new Failure(error)), onDone: (): void => this.receive(DONE) };
-    this.subscription = listenTo(this.source, (value) => this.receive(value), options, { entry: this.request, method: 'StreamQueue', handler: undefined, waits: 'event' });
+    const options = {
+      onError: (error: unknown): void => this.receive(new Failure(error)),
+      onDone: (): void => this.receive(DONE),
+    };
+    this.subscription = listenTo(this.source, (value) => this.receive(value), options, {
+      entry: this.request,
+      method: 'StreamQueue',
+      handler: undefined,
+      waits: 'event',
+    });
     this.subscription.held = (): number => this.events.length;
   }
 

@@ -33,7 +33,11 @@ export class StreamSplitter<T> {
       this.branches.delete(branch);
       this.update();
     };
-    const branch: SingleChannel<T> = new SingleChannel('StreamSplitter', { onListen: update, onPause: update, onResume: update, onCancel }, false);
+    const branch: SingleChannel<T> = new SingleChannel(
+      'StreamSplitter',
+      { onListen: update, onPause: update, onResume: update, onCancel },
+      false,
+    );
     for (const event of this.history) branch.add(event);
     if (this.isDone) void branch.close();
     this.branches.add(branch);
@@ -48,9 +52,13 @@ export class StreamSplitter<T> {
   }
 
   private update(): void {
-    if (!this.history && this.branches.size === 0) return this.finished.resolve(this.subscription?.cancel());
+    if (!this.history && this.branches.size === 0)
+      return this.finished.resolve(this.subscription?.cancel());
     const isWanted = [...this.branches].some((branch) => !branch.isPaused);
-    if (this.subscription) return isWanted ? this.subscription.resume() : void (this.subscription.isPaused || this.subscription.pause());
+    if (this.subscription)
+      return isWanted
+        ? this.subscription.resume()
+        : void (this.subscription.isPaused || this.subscription.pause());
     if (!isWanted) return;
     const send = (event: T | Failure): void => {
       this.history?.push(event);
@@ -60,7 +68,12 @@ export class StreamSplitter<T> {
       this.isDone = true;
       for (const branch of this.branches) void branch.close();
     };
-    this.subscription = listenTo(this.source, send, { onError: (error) => send(new Failure(error)), onDone }, { entry: this.update, method: 'StreamSplitter', handler: undefined });
+    this.subscription = listenTo(
+      this.source,
+      send,
+      { onError: (error) => send(new Failure(error)), onDone },
+      { entry: this.update, method: 'StreamSplitter', handler: undefined },
+    );
     this.subscription.held = (): number => this.history?.length ?? 0;
   }
 }

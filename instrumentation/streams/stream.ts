@@ -11,7 +11,15 @@ import { multi, type MultiStreamController } from './multi';
 import * as relays from './relays';
 import * as sources from './sources';
 import * as stages from './stages';
-import type { EventSink, ListenOptions, Operator, Recipe, Resource, StreamConsumer, StreamSubscription } from './types';
+import type {
+  EventSink,
+  ListenOptions,
+  Operator,
+  Recipe,
+  Resource,
+  StreamConsumer,
+  StreamSubscription,
+} from './types';
 
 const always = (): boolean => true;
 const isSame = (a: unknown, b: unknown): boolean => a === b;
@@ -75,7 +83,10 @@ export class Stream<T> implements AsyncIterable<T> {
   }
 
   /** Calls `onListen` for each listener, with a controller of its own. */
-  static multi<T>(onListen: (controller: MultiStreamController<T>) => void, { isBroadcast = false }: { isBroadcast?: boolean } = {}): Stream<T> {
+  static multi<T>(
+    onListen: (controller: MultiStreamController<T>) => void,
+    { isBroadcast = false }: { isBroadcast?: boolean } = {},
+  ): Stream<T> {
     checkFunction('onListen', onListen);
     return new Stream(multi('multi', onListen, isBroadcast));
   }
@@ -92,9 +103,17 @@ export class Stream<T> implements AsyncIterable<T> {
   }
 
   /** Starts listening. A second `listen` on a single-subscription stream throws a `StateError`. */
-  listen(onData?: ((value: T) => void) | null, options: ListenOptions = NO_OPTIONS): StreamSubscription<T> {
+  listen(
+    onData?: ((value: T) => void) | null,
+    options: ListenOptions = NO_OPTIONS,
+  ): StreamSubscription<T> {
     if (onData != null) checkFunction('onData', onData);
-    return listenTo(this, onData, options, { entry: Stream.prototype.listen, method: 'listen', handler: onData, label: options.label });
+    return listenTo(this, onData, options, {
+      entry: Stream.prototype.listen,
+      method: 'listen',
+      handler: onData,
+      label: options.label,
+    });
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
@@ -168,12 +187,18 @@ export class Stream<T> implements AsyncIterable<T> {
   }
 
   /** Takes errors out of the stream: all, or those that pass `test`. What `onError` throws takes their place. */
-  handleError(onError: (error: unknown) => void, { test }: { test?: (error: unknown) => boolean } = {}): Stream<T> {
+  handleError(
+    onError: (error: unknown) => void,
+    { test }: { test?: (error: unknown) => boolean } = {},
+  ): Stream<T> {
     return new Stream(stages.handleError(this, onError, test));
   }
 
   /** Emits a `TimeoutException`, or calls `onTimeout`, when `limit` milliseconds pass with no event. Paused time does not count. */
-  timeout(limit: number, { onTimeout }: { onTimeout?: (sink: EventSink<T>) => void } = {}): Stream<T> {
+  timeout(
+    limit: number,
+    { onTimeout }: { onTimeout?: (sink: EventSink<T>) => void } = {},
+  ): Stream<T> {
     return new Stream(relays.timeout(this, limit, this.timeout, onTimeout));
   }
 
@@ -191,14 +216,45 @@ export class Stream<T> implements AsyncIterable<T> {
   transform<S extends { readonly isBroadcast: boolean }>(a: (source: Stream<T>) => S): S;
   transform<A, B>(a: Operator<T, A>, b: Operator<A, B>): Stream<B>;
   transform<A, B, C>(a: Operator<T, A>, b: Operator<A, B>, c: Operator<B, C>): Stream<C>;
-  transform<A, B, C, D>(a: Operator<T, A>, b: Operator<A, B>, c: Operator<B, C>, d: Operator<C, D>): Stream<D>;
-  transform<A, B, C, D, E>(a: Operator<T, A>, b: Operator<A, B>, c: Operator<B, C>, d: Operator<C, D>, e: Operator<D, E>): Stream<E>;
-  transform<A, B, C, D, E, F>(a: Operator<T, A>, b: Operator<A, B>, c: Operator<B, C>, d: Operator<C, D>, e: Operator<D, E>, f: Operator<E, F>): Stream<F>;
+  transform<A, B, C, D>(
+    a: Operator<T, A>,
+    b: Operator<A, B>,
+    c: Operator<B, C>,
+    d: Operator<C, D>,
+  ): Stream<D>;
+  transform<A, B, C, D, E>(
+    a: Operator<T, A>,
+    b: Operator<A, B>,
+    c: Operator<B, C>,
+    d: Operator<C, D>,
+    e: Operator<D, E>,
+  ): Stream<E>;
+  transform<A, B, C, D, E, F>(
+    a: Operator<T, A>,
+    b: Operator<A, B>,
+    c: Operator<B, C>,
+    d: Operator<C, D>,
+    e: Operator<D, E>,
+    f: Operator<E, F>,
+  ): Stream<F>;
   transform<A, B, C, D, E, F, G>(
-    a: Operator<T, A>, b: Operator<A, B>, c: Operator<B, C>, d: Operator<C, D>, e: Operator<D, E>, f: Operator<E, F>, g: Operator<F, G>,
+    a: Operator<T, A>,
+    b: Operator<A, B>,
+    c: Operator<B, C>,
+    d: Operator<C, D>,
+    e: Operator<D, E>,
+    f: Operator<E, F>,
+    g: Operator<F, G>,
   ): Stream<G>;
   transform<A, B, C, D, E, F, G, H>(
-    a: Operator<T, A>, b: Operator<A, B>, c: Operator<B, C>, d: Operator<C, D>, e: Operator<D, E>, f: Operator<E, F>, g: Operator<F, G>, h: Operator<G, H>,
+    a: Operator<T, A>,
+    b: Operator<A, B>,
+    c: Operator<B, C>,
+    d: Operator<C, D>,
+    e: Operator<D, E>,
+    f: Operator<E, F>,
+    g: Operator<F, G>,
+    h: Operator<G, H>,
   ): Stream<H>;
   transform(...operators: Operator<T>[]): Stream<T>;
   transform(...operators: Operator<T>[]): Stream<T> {
@@ -225,7 +281,12 @@ export class Stream<T> implements AsyncIterable<T> {
 
   /** How many values there were. Reading this listens. */
   get length(): Promise<number> {
-    return consumers.consume(this, getterOf('length'), 'length', consumers.fold(0, (count) => count + 1));
+    return consumers.consume(
+      this,
+      getterOf('length'),
+      'length',
+      consumers.fold(0, (count) => count + 1),
+    );
   }
 
   /** Whether it ends with no value. Reading this listens. */
@@ -240,12 +301,22 @@ export class Stream<T> implements AsyncIterable<T> {
 
   /** Whether all values pass. */
   every(test: (value: T) => boolean): Promise<boolean> {
-    return consumers.consume(this, this.every, 'every', consumers.search((value: T) => !test(value), false));
+    return consumers.consume(
+      this,
+      this.every,
+      'every',
+      consumers.search((value: T) => !test(value), false),
+    );
   }
 
   /** Whether some value is `needle`. */
   contains(needle: T): Promise<boolean> {
-    return consumers.consume(this, this.contains, 'contains', consumers.search((value) => value === needle, true));
+    return consumers.consume(
+      this,
+      this.contains,
+      'contains',
+      consumers.search((value) => value === needle, true),
+    );
   }
 
   /** The value at `index`, from 0. */
@@ -255,18 +326,37 @@ export class Stream<T> implements AsyncIterable<T> {
   }
 
   /** The first value that passes, or else what `orElse` gives. */
-  firstWhere<R = T>(test: (value: T) => boolean, { orElse }: { orElse?: () => R } = {}): Promise<T | R> {
-    return consumers.consume(this, this.firstWhere, 'firstWhere', consumers.firstWhere(test, orElse));
+  firstWhere<R = T>(
+    test: (value: T) => boolean,
+    { orElse }: { orElse?: () => R } = {},
+  ): Promise<T | R> {
+    return consumers.consume(
+      this,
+      this.firstWhere,
+      'firstWhere',
+      consumers.firstWhere(test, orElse),
+    );
   }
 
   /** The last value that passes, or else what `orElse` gives. */
-  lastWhere<R = T>(test: (value: T) => boolean, { orElse }: { orElse?: () => R } = {}): Promise<T | R> {
+  lastWhere<R = T>(
+    test: (value: T) => boolean,
+    { orElse }: { orElse?: () => R } = {},
+  ): Promise<T | R> {
     return consumers.consume(this, this.lastWhere, 'lastWhere', consumers.lastWhere(test, orElse));
   }
 
   /** The only value that passes, or what `orElse` gives if none does. */
-  singleWhere<R = T>(test: (value: T) => boolean, { orElse }: { orElse?: () => R } = {}): Promise<T | R> {
-    return consumers.consume(this, this.singleWhere, 'singleWhere', consumers.singleWhere(test, orElse));
+  singleWhere<R = T>(
+    test: (value: T) => boolean,
+    { orElse }: { orElse?: () => R } = {},
+  ): Promise<T | R> {
+    return consumers.consume(
+      this,
+      this.singleWhere,
+      'singleWhere',
+      consumers.singleWhere(test, orElse),
+    );
   }
 
   /** Combines the values, starting from `initial`. */
@@ -281,27 +371,52 @@ export class Stream<T> implements AsyncIterable<T> {
 
   /** The values as one text. */
   join(separator = ''): Promise<string> {
-    return consumers.consume(this, this.join, 'join', consumers.collect((values: T[]) => values.map(String).join(separator)));
+    return consumers.consume(
+      this,
+      this.join,
+      'join',
+      consumers.collect((values: T[]) => values.map(String).join(separator)),
+    );
   }
 
   /** Calls `action` for each value. What it throws ends the subscription and rejects the promise. */
   forEach(action: (value: T) => void): Promise<void> {
-    return consumers.consume(this, this.forEach, 'forEach', consumers.fold<T, void>(undefined, (_, value) => void action(value)));
+    return consumers.consume(
+      this,
+      this.forEach,
+      'forEach',
+      consumers.fold<T, void>(undefined, (_, value) => void action(value)),
+    );
   }
 
   /** Discards the values, and resolves at the end. */
   drain<V = void>(result?: V): Promise<V> {
-    return consumers.consume(this, this.drain, 'drain', consumers.fold(result as V, (same) => same));
+    return consumers.consume(
+      this,
+      this.drain,
+      'drain',
+      consumers.fold(result as V, (same) => same),
+    );
   }
 
   /** All values, in order. */
   toList(): Promise<T[]> {
-    return consumers.consume(this, this.toList, 'toList', consumers.collect((values: T[]) => values));
+    return consumers.consume(
+      this,
+      this.toList,
+      'toList',
+      consumers.collect((values: T[]) => values),
+    );
   }
 
   /** All different values. */
   toSet(): Promise<Set<T>> {
-    return consumers.consume(this, this.toSet, 'toSet', consumers.fold(new Set<T>(), (set, value: T) => set.add(value)));
+    return consumers.consume(
+      this,
+      this.toSet,
+      'toSet',
+      consumers.fold(new Set<T>(), (set, value: T) => set.add(value)),
+    );
   }
 
   /** Adds this stream to a consumer, such as a controller, and then closes it. */

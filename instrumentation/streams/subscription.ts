@@ -37,7 +37,9 @@ function hold(resource: Resource, isHeld: boolean): void {
  * The one state machine under every stream. A source or an operator drives it through `emit`, `post`, `follow`
  * and `own`; the listener sees it as a `StreamSubscription`.
  */
-export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resource, SubscriptionView {
+export class Subscription<T>
+  implements StreamSubscription<T>, Outlet<T>, Resource, SubscriptionView
+{
   events = 0;
   cancelOnError = false;
   origin: OriginView | undefined = undefined;
@@ -113,10 +115,13 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
     this.pauses++;
     this.state |= PAUSED | HOLD_WANTED;
     if (!this.downstream) hook.observer?.paused(this, this.pause);
-    resumeSignal?.then(() => this.resume(), (error: unknown) => {
-      this.resume();
-      this.reportUncaught(error, false);
-    });
+    resumeSignal?.then(
+      () => this.resume(),
+      (error: unknown) => {
+        this.resume();
+        this.reportUncaught(error, false);
+      },
+    );
     if (!(this.state & BUSY)) this.settle();
   }
 
@@ -231,12 +236,14 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
   private schedule(): void {
     if (this.state & (SCHEDULED | PAUSED)) return;
     this.state |= SCHEDULED;
-    soon(this.drain ??= (): void => {
-      this.state &= ~SCHEDULED;
-      if (this.state & (PAUSED | ENDED) || !this.queue?.length) return;
-      this.deliver(this.queue.shift());
-      this.onTaken?.();
-    });
+    soon(
+      (this.drain ??= (): void => {
+        this.state &= ~SCHEDULED;
+        if (this.state & (PAUSED | ENDED) || !this.queue?.length) return;
+        this.deliver(this.queue.shift());
+        this.onTaken?.();
+      }),
+    );
   }
 
   private deliver(event: StreamEvent<T>): void {
@@ -317,16 +324,21 @@ export class Subscription<T> implements StreamSubscription<T>, Outlet<T>, Resour
     this.resource = this.moreResources = undefined;
     if (this.downstream) return;
     // Watched or not, the promise takes this one step, so that watching never changes the order of events.
-    if (how === 'cancelled') this.released = this.released?.then(() => hook.observer?.released(this), (error: unknown) => {
-      hook.observer?.released(this);
-      throw error;
-    });
+    if (how === 'cancelled')
+      this.released = this.released?.then(
+        () => hook.observer?.released(this),
+        (error: unknown) => {
+          hook.observer?.released(this);
+          throw error;
+        },
+      );
     hook.observer?.ended(this, how, this.released !== undefined);
   }
 
   /** Restores the invariants above, once no handler is running. */
   private settle(): void {
-    if (this.state & QUEUED && !this.queue?.length) this.state &= this.state & PAUSED ? ~QUEUED : ~(QUEUED | HOLD_WANTED);
+    if (this.state & QUEUED && !this.queue?.length)
+      this.state &= this.state & PAUSED ? ~QUEUED : ~(QUEUED | HOLD_WANTED);
     while (!(this.state & ENDED) && !(this.state & HOLD_WANTED) !== !(this.state & HOLD_APPLIED)) {
       this.state = (this.state ^ HOLD_APPLIED) | BUSY;
       const holding = (this.state & HOLD_APPLIED) !== 0;

@@ -6,7 +6,10 @@ export class Timer<T> implements Resource {
   private handle: ReturnType<typeof setTimeout> | undefined = undefined;
   private repeats = false;
 
-  constructor(private readonly out: Subscription<T>, private readonly callback: () => void) {}
+  constructor(
+    private readonly out: Subscription<T>,
+    private readonly callback: () => void,
+  ) {}
 
   get isRunning(): boolean {
     return this.handle !== undefined;

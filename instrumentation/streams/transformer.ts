@@ -17,32 +17,40 @@ export interface TransformerHandlers<T, R> {
 /** Makes operators of your own. */
 export const StreamTransformer = {
   /** Each handler gets an event and a sink. An event with no handler passes through. */
-  fromHandlers<T, R = T>({ handleData, handleError, handleDone }: TransformerHandlers<T, R>): StreamTransformer<T, R> {
-    return (source) => new Stream(stage<T, R>('fromHandlers', source, (out) => {
-      let isClosed = false;
-      const checkOpen = (): void => {
-        if (isClosed) throw new StateError('Cannot add an event after close.');
-      };
-      const sink: EventSink<R> = {
-        add(value): void {
-          checkOpen();
-          out.emit(value);
-        },
-        addError(error): void {
-          checkOpen();
-          out.emitError(error);
-        },
-        close(): void {
-          isClosed = true;
-          out.emitDone();
-        },
-      };
-      return {
-        data: (value) => (handleData ? handleData(value, sink) : out.emit(value as unknown as R)),
-        error: handleError && ((error): void => handleError(error, sink)),
-        done: handleDone && ((): void => handleDone(sink)),
-      };
-    }));
+  fromHandlers<T, R = T>({
+    handleData,
+    handleError,
+    handleDone,
+  }: TransformerHandlers<T, R>): StreamTransformer<T, R> {
+    return (source) =>
+      new Stream(
+        stage<T, R>('fromHandlers', source, (out) => {
+          let isClosed = false;
+          const checkOpen = (): void => {
+            if (isClosed) throw new StateError('Cannot add an event after close.');
+          };
+          const sink: EventSink<R> = {
+            add(value): void {
+              checkOpen();
+              out.emit(value);
+            },
+            addError(error): void {
+              checkOpen();
+              out.emitError(error);
+            },
+            close(): void {
+              isClosed = true;
+              out.emitDone();
+            },
+          };
+          return {
+            data: (value) =>
+              handleData ? handleData(value, sink) : out.emit(value as unknown as R),
+            error: handleError && ((error): void => handleError(error, sink)),
+            done: handleDone && ((): void => handleDone(sink)),
+          };
+        }),
+      );
   },
 
   /** An operator from a function of streams. */

@@ -9,7 +9,10 @@ export class ParallelWaitError<T = unknown> extends Error {
     readonly errors: unknown[],
     failed: unknown[],
   ) {
-    super(`${failed.length} of ${values.length} failed. The first: ${failed[0] instanceof Error ? failed[0].message : typeof failed[0] === 'string' ? failed[0] : 'see the cause'}`, { cause: failed[0] });
+    super(
+      `${failed.length} of ${values.length} failed. The first: ${failed[0] instanceof Error ? failed[0].message : typeof failed[0] === 'string' ? failed[0] : 'see the cause'}`,
+      { cause: failed[0] },
+    );
   }
 }
 
@@ -22,8 +25,16 @@ export async function waitAll<T>(promises: Iterable<T | PromiseLike<T>>): Promis
     started.push(promise);
   }
   const results = await Promise.allSettled(started);
-  const values = results.map((result) => (result.status === 'fulfilled' ? result.value : undefined));
-  const failed = results.filter((result) => result.status === 'rejected').map(({ reason }): unknown => reason);
+  const values = results.map((result) =>
+    result.status === 'fulfilled' ? result.value : undefined,
+  );
+  const failed = results
+    .filter((result) => result.status === 'rejected')
+    .map(({ reason }): unknown => reason);
   if (failed.length === 0) return values as T[];
-  throw new ParallelWaitError(values, results.map((result): unknown => (result.status === 'rejected' ? result.reason : undefined)), failed);
+  throw new ParallelWaitError(
+    values,
+    results.map((result): unknown => (result.status === 'rejected' ? result.reason : undefined)),
+    failed,
+  );
 }

@@ -14,6 +14,8 @@ export function isUserScript(file: string): boolean {
 
 /** The code of the module that rewritten files import. */
 export function agentModule(): string {
-  const given = [PAGE_ADDRESS_VARIABLE, TOKEN_VARIABLE].map((name) => JSON.stringify(process.env[name]));
+  const given = [PAGE_ADDRESS_VARIABLE, TOKEN_VARIABLE].map((name) =>
+    JSON.stringify(process.env[name]),
+  );
   return `${readFileSync(join(__dirname, 'streamscope-page.js'), 'utf8')}\nexport const marks = agent.startPageAgent(${given.join(', ')});\n`;
 }

@@ -8,7 +8,11 @@ export interface VitePlugin {
   apply(config: unknown, environment: { command: string }): boolean;
   resolveId(id: string): string | undefined;
   load(id: string): string | undefined;
-  transform(code: string, id: string, options?: { ssr?: boolean }): { code: string; map: string } | undefined;
+  transform(
+    code: string,
+    id: string,
+    options?: { ssr?: boolean },
+  ): { code: string; map: string } | undefined;
 }
 
 /** Shows the pages of Vite's development server in Streamscope. A production build is never touched. */
@@ -22,7 +26,10 @@ export function streamscope(): VitePlugin {
     load: (id) => (id === `\0${AGENT_ID}` ? agentModule() : undefined),
     transform(code, id, options) {
       const [file = id, query = ''] = id.split('?');
-      const rewritten = options?.ssr || !isUserScript(file) || /\b(?:raw|url)\b/.test(query) ? undefined : rewrite(file, code);
+      const rewritten =
+        options?.ssr || !isUserScript(file) || /\b(?:raw|url)\b/.test(query)
+          ? undefined
+          : rewrite(file, code);
       return rewritten && { code: rewritten.code, map: rewritten.map.toString() };
     },
   };

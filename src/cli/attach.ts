@@ -10,10 +10,16 @@ export interface AttachOptions extends WatchOptions {
 
 export function attach(uri: string, options: AttachOptions): Promise<Outcome> {
   return watchAndReport(options, async (session) => {
-    const vm = await DartVm.watch(uri, session.intake, { mayStop: options.breakpoints, isOurs: false });
+    const vm = await DartVm.watch(uri, session.intake, {
+      mayStop: options.breakpoints,
+      isOurs: false,
+    });
     const told = new Set<string>();
     const stopTelling = session.watch(({ findings }) => {
-      for (const { kind, location: { file, line } } of findings) {
+      for (const {
+        kind,
+        location: { file, line },
+      } of findings) {
         const text = `${kind} at ${file}:${line}`;
         if (!told.has(text) && told.add(text)) say(`found ${text}`);
       }

@@ -9,7 +9,10 @@ export interface Outcome {
   readonly signal: NodeJS.Signals | null;
 }
 
-const FORWARDED: NodeJS.Signals[] = process.platform === 'win32' ? ['SIGINT', 'SIGBREAK'] : ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR2'];
+const FORWARDED: NodeJS.Signals[] =
+  process.platform === 'win32'
+    ? ['SIGINT', 'SIGBREAK']
+    : ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR2'];
 /** A terminal sends these to the program itself. Forwarding them would make one Ctrl+C arrive twice. */
 const FROM_KEYBOARD = new Set(['SIGINT', 'SIGQUIT', 'SIGBREAK']);
 
@@ -21,12 +24,15 @@ export function start(command: string, args: string[], env: NodeJS.ProcessEnv): 
 /** Waits for a child, and passes it the signals that are sent to us meanwhile. */
 export async function outcomeOf(child: ChildProcess, command: string): Promise<Outcome> {
   const hasTerminal = [0, 1, 2].some(isatty);
-  const forward = (signal: NodeJS.Signals): void => void ((hasTerminal && FROM_KEYBOARD.has(signal)) || child.kill(signal));
+  const forward = (signal: NodeJS.Signals): void =>
+    void ((hasTerminal && FROM_KEYBOARD.has(signal)) || child.kill(signal));
   for (const signal of FORWARDED) process.on(signal, forward);
   try {
     return await new Promise((resolve, reject) => {
       child.on('error', (error: NodeJS.ErrnoException) => reject(startFailure(command, error)));
-      child.on('exit', (code, signal) => resolve({ code: code ?? 128 + constants.signals[signal ?? 'SIGTERM'], signal }));
+      child.on('exit', (code, signal) =>
+        resolve({ code: code ?? 128 + constants.signals[signal ?? 'SIGTERM'], signal }),
+      );
     });
   } finally {
     for (const signal of FORWARDED) process.off(signal, forward);
@@ -35,7 +41,14 @@ export async function outcomeOf(child: ChildProcess, command: string): Promise<O
 
 /** The exit codes are those of a shell. */
 function startFailure(command: string, { code, message }: NodeJS.ErrnoException): UserError {
-  if (code === 'ENOENT') return new UserError(`Cannot run '${command}': there is no such command. Check its spelling and your PATH.`, 127);
+  if (code === 'ENOENT')
+    return new UserError(
+      `Cannot run '${command}': there is no such command. Check its spelling and your PATH.`,
+      127,
+    );
   const hint = /\.[cm]?[jt]s$/.test(command) ? ` Did you mean 'node ${command}'?` : '';
-  return new UserError(`Cannot run '${command}': ${code === 'EACCES' ? 'it is not executable' : message}.${hint}`, 126);
+  return new UserError(
+    `Cannot run '${command}': ${code === 'EACCES' ? 'it is not executable' : message}.${hint}`,
+    126,
+  );
 }

@@ -26,25 +26,40 @@ export function lint(paths: string[], options: LintOptions): number {
     isAnyMissed = true;
     complain(text);
   };
-  const files = filesUnder(paths, configs, (path, reason) => miss(`Cannot read '${path}': ${reason}.`));
+  const files = filesUnder(paths, configs, (path, reason) =>
+    miss(`Cannot read '${path}': ${reason}.`),
+  );
   let fixed = 0;
   const warnings = files.flatMap((file): Warning[] => {
     const { levels } = configs.for(file);
     try {
       const { text, encode } = readSource(file);
-      const mended = options.fix ? fixText(file, text, levels) : { ...lintText(file, text, levels), text, fixed: 0 };
+      const mended = options.fix
+        ? fixText(file, text, levels)
+        : { ...lintText(file, text, levels), text, fixed: 0 };
       if (mended.text !== text) writeFileSync(file, encode(mended.text));
       fixed += mended.fixed;
       const { warnings: found, syntaxError } = mended;
-      if (syntaxError) complain(`Cannot parse all of ${file}:${syntaxError.location.line}:${syntaxError.location.column}: ${syntaxError.message}`);
+      if (syntaxError)
+        complain(
+          `Cannot parse all of ${file}:${syntaxError.location.line}:${syntaxError.location.column}: ${syntaxError.message}`,
+        );
       return found;
     } catch (error) {
-      miss(`Cannot lint '${file}': ${error instanceof RangeError ? 'it is nested too deeply' : (error as Error).message}.`);
+      miss(
+        `Cannot lint '${file}': ${error instanceof RangeError ? 'it is nested too deeply' : (error as Error).message}.`,
+      );
       return [];
     }
   });
-  if (isAnyMissed && options.updateBaseline) throw new UserError('The baseline is not updated, because it would lose the findings of what could not be read.');
+  if (isAnyMissed && options.updateBaseline)
+    throw new UserError(
+      'The baseline is not updated, because it would lose the findings of what could not be read.',
+    );
   const findings = onlyNew(warnings);
-  print(options.format, findings, { scope: `${counted(files.length, 'file')} linted${options.fix ? `, ${fixed} fixed` : ''}`, problems });
+  print(options.format, findings, {
+    scope: `${counted(files.length, 'file')} linted${options.fix ? `, ${fixed} fixed` : ''}`,
+    problems,
+  });
   return findings.length > 0 ? 1 : problems.length > 0 ? 2 : 0;
 }

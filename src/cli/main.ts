@@ -11,7 +11,8 @@ import { run } from './run';
 import type { WatchOptions } from './watch';
 
 function port(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('It must be a number from 0 to 65535.');
+  if (!/^\d+$/.test(text) || Number(text) > 65_535)
+    throw new InvalidArgumentError('It must be a number from 0 to 65535.');
   return Number(text);
 }
 
@@ -39,7 +40,9 @@ function withPort(command: Command): Command {
 }
 
 function withFormat(command: Command): Command {
-  return command.addOption(new Option('--format <format>', 'how to print the findings').choices(FORMATS).default('text'));
+  return command.addOption(
+    new Option('--format <format>', 'how to print the findings').choices(FORMATS).default('text'),
+  );
 }
 
 function watching(name: string): Command {
@@ -55,32 +58,46 @@ watching('run')
   .description('run a Node or Dart command unchanged, and report what its streams do wrong')
   .argument('<command...>', 'the command and its arguments, after --')
   .passThroughOptions()
-  .action(async (command: [string, ...string[]], options: WatchOptions) => endAs(await run(command, options)));
+  .action(async (command: [string, ...string[]], options: WatchOptions) =>
+    endAs(await run(command, options)),
+  );
 
 watching('attach')
   .description('watch a Dart or Flutter program that is already running')
   .argument('<uri>', 'the VM service URI that it printed')
-  .option('--no-breakpoints', 'never stop the program, and see less; use this beside another debugger')
+  .option(
+    '--no-breakpoints',
+    'never stop the program, and see less; use this beside another debugger',
+  )
   .action(async (uri: string, options: AttachOptions) => endAs(await attach(uri, options)));
 
 withBaseline(withFormat(program.command('lint')))
   .description('warn about stream leaks in TypeScript, JavaScript and Dart, without running them')
   .argument('<path...>', 'files or folders')
   .option('--fix', 'apply the fixes')
-  .action((paths: string[], options: LintOptions) => void (process.exitCode = lint(paths, options)));
+  .action(
+    (paths: string[], options: LintOptions) => void (process.exitCode = lint(paths, options)),
+  );
 
 function replaying(name: string): Command {
-  return program.command(name).argument('<recording>', 'a file that --record wrote').option('--root <folder>', 'where the folder that it was recorded in is on this machine');
+  return program
+    .command(name)
+    .argument('<recording>', 'a file that --record wrote')
+    .option('--root <folder>', 'where the folder that it was recorded in is on this machine');
 }
 
 withBaseline(withFormat(replaying('report')))
   .description('print the findings of a recording')
-  .action(async (file: string, options: Parameters<typeof report>[1]) => void (process.exitCode = await report(file, options)));
+  .action(
+    async (file: string, options: Parameters<typeof report>[1]) =>
+      void (process.exitCode = await report(file, options)),
+  );
 
 withPort(replaying('open')).description('serve the inspector for a recording').action(open);
 
 program.parseAsync().catch((error: unknown) => {
-  if (error instanceof CommanderError) return void (process.exitCode = error.exitCode === 0 ? 0 : 2);
+  if (error instanceof CommanderError)
+    return void (process.exitCode = error.exitCode === 0 ? 0 : 2);
   say(error instanceof UserError ? error.message : `internal error: ${(error as Error).stack}`);
   process.exitCode = error instanceof UserError ? error.exitCode : 2;
 });

@@ -12,15 +12,25 @@ export interface ReplayOptions {
   root?: string;
 }
 
-async function sessionOf(file: string, { root }: ReplayOptions, withMoments: boolean): Promise<Session> {
+async function sessionOf(
+  file: string,
+  { root }: ReplayOptions,
+  withMoments: boolean,
+): Promise<Session> {
   const session = new Session();
   session.onProblem = say;
-  await replay(session, file, { roots: root ? [resolve(root)] : [process.cwd(), dirname(resolve(file))], withMoments });
+  await replay(session, file, {
+    roots: root ? [resolve(root)] : [process.cwd(), dirname(resolve(file))],
+    withMoments,
+  });
   return session;
 }
 
 /** Returns the exit code. */
-export async function report(file: string, options: ReplayOptions & BaselineOptions & { format: Format }): Promise<number> {
+export async function report(
+  file: string,
+  options: ReplayOptions & BaselineOptions & { format: Format },
+): Promise<number> {
   const onlyNew = openBaseline(options);
   const session = await sessionOf(file, options, false);
   const [findings, totals] = [onlyNew(session.findings()), session.totals()];
@@ -29,7 +39,11 @@ export async function report(file: string, options: ReplayOptions & BaselineOpti
 }
 
 export async function open(file: string, options: ReplayOptions & { port: number }): Promise<void> {
-  const inspector = await serveInspector(await sessionOf(file, options, true), __dirname, options.port);
+  const inspector = await serveInspector(
+    await sessionOf(file, options, true),
+    __dirname,
+    options.port,
+  );
   say(`the inspector is at ${inspector.url}`);
   say('press Ctrl+C to stop it.');
   await untilInterrupted();

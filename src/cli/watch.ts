@@ -20,7 +20,10 @@ export interface WatchOptions extends BaselineOptions {
 }
 
 /** What `run` and `attach` share: a session while `watch` lasts, and then its verdict. */
-export async function watchAndReport(options: WatchOptions, watch: (session: Session) => Promise<Outcome>): Promise<Outcome> {
+export async function watchAndReport(
+  options: WatchOptions,
+  watch: (session: Session) => Promise<Outcome>,
+): Promise<Outcome> {
   for (const file of [options.report, options.record]) if (file) checkWritable(file);
   const onlyNew = openBaseline(options);
   const session = new Session();
@@ -35,22 +38,31 @@ export async function watchAndReport(options: WatchOptions, watch: (session: Ses
       session.watch(() => undefined);
     }
     // Opened at the first event, so that a command that cannot start leaves an earlier recording as it was.
-    const recording = (file: string): Recorder => (recorder ??= new Recorder(file, process.cwd(), say));
+    const recording = (file: string): Recorder =>
+      (recorder ??= new Recorder(file, process.cwd(), say));
     const { record, recordValues } = options;
-    if (record) session.onEvent = (event): void => recording(record).add(recordValues ? event : withoutValues(event));
+    if (record)
+      session.onEvent = (event): void =>
+        recording(record).add(recordValues ? event : withoutValues(event));
     const outcome = await watch(session);
     session.stopListening();
     if (record) recording(record).close();
     const findings = onlyNew(session.findings());
-    if (outcome.signal) say(`the program was ended by ${outcome.signal}. This is its last known state.`);
-    else if ([...session.model.programs.values()].some(({ exit }) => exit === 'crashed')) say('the program crashed. This is its state at that moment.');
-    process.stderr.write(`${findings.length > 0 ? '\n' : ''}${textReport(findings, totalsLine(session.totals()), wantsColour(process.stderr))}`);
+    if (outcome.signal)
+      say(`the program was ended by ${outcome.signal}. This is its last known state.`);
+    else if ([...session.model.programs.values()].some(({ exit }) => exit === 'crashed'))
+      say('the program crashed. This is its state at that moment.');
+    process.stderr.write(
+      `${findings.length > 0 ? '\n' : ''}${textReport(findings, totalsLine(session.totals()), wantsColour(process.stderr))}`,
+    );
     if (options.report) writeFileSync(options.report, jsonReport(findings, session.totals()));
     if (inspector) {
       say(`the watch has ended. Press Ctrl+C to stop the inspector at ${inspector.url}`);
       await untilInterrupted();
     }
-    return options.check && outcome.code === 0 && findings.length > 0 ? { code: 1, signal: null } : outcome;
+    return options.check && outcome.code === 0 && findings.length > 0
+      ? { code: 1, signal: null }
+      : outcome;
   } finally {
     session.stopListening();
     inspector?.close();

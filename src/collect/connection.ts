@@ -16,7 +16,11 @@ export class Connection {
   private channel: Channel | undefined;
   private isRefused = false;
 
-  constructor(private readonly intake: Intake, private readonly token: string, private readonly write: (line: string) => void) {}
+  constructor(
+    private readonly intake: Intake,
+    private readonly token: string,
+    private readonly write: (line: string) => void,
+  ) {}
 
   /** Returns false when the client must be disconnected. */
   receive(chunk: Buffer): boolean {
@@ -25,7 +29,10 @@ export class Connection {
     } catch (error) {
       if (!(error instanceof Malformed || error instanceof LineTooLong)) throw error;
       this.isRefused = true;
-      if (this.channel) this.channel.end(`It sent ${error.message}, and was disconnected. What it sent before that is kept.`);
+      if (this.channel)
+        this.channel.end(
+          `It sent ${error.message}, and was disconnected. What it sent before that is kept.`,
+        );
       else this.intake.onProblem(`Refused a client that sent ${error.message}.`);
     }
     return !this.isRefused;
@@ -39,14 +46,20 @@ export class Connection {
     if (!this.channel) return this.greet(line);
     const message = parseLine(later, line);
     if (message.type === 'batch') this.channel.batch(message);
-    else this.channel.end(`Streamscope's probe failed and stopped watching. The program was not affected. ${message.reason}`);
+    else
+      this.channel.end(
+        `Streamscope's probe failed and stopped watching. The program was not affected. ${message.reason}`,
+      );
   }
 
   private greet(line: string): void {
     const { token, version, program } = parseLine(hello, line);
     if (!isToken(token, this.token)) throw new Malformed('the wrong token');
-    if (version !== PROTOCOL_VERSION) throw new Malformed(`protocol version ${version}, where ${PROTOCOL_VERSION} is needed`);
+    if (version !== PROTOCOL_VERSION)
+      throw new Malformed(`protocol version ${version}, where ${PROTOCOL_VERSION} is needed`);
     this.lines.maxBytes = LIMITS.messageBytes;
-    this.channel = this.intake.open(program, (command) => this.write(`${JSON.stringify(command)}\n`));
+    this.channel = this.intake.open(program, (command) =>
+      this.write(`${JSON.stringify(command)}\n`),
+    );
   }
 }

@@ -20,10 +20,13 @@ const methods = {
     if (session.model.programs.size === 0) spool.clear();
   },
   ask: (question: unknown): ReturnType<Session['ask']> => session.ask(question),
-  save: (file: string, root: string, withValues: boolean): Promise<void> => spool.save(file, root, withValues),
+  save: (file: string, root: string, withValues: boolean): Promise<void> =>
+    spool.save(file, root, withValues),
   async open(file: string, roots: string[]): Promise<void> {
     session.onEvent = undefined;
-    await replay(session, file, { roots, withMoments: true }).catch((error: Error) => session.addProblem(error.message));
+    await replay(session, file, { roots, withMoments: true }).catch((error: Error) =>
+      session.addProblem(error.message),
+    );
   },
   /** Gives the arguments to start Dart with. `finishDart` takes the same. */
   async prepareDart(command: string, given: string[]): Promise<string[]> {
@@ -34,7 +37,8 @@ const methods = {
   async finishDart(args: string[]): Promise<void> {
     const launch = launches.get(args.join());
     launches.delete(args.join());
-    if (launch && !await launch.finish()) session.addProblem('The Dart program did not start. Its terminal says why.');
+    if (launch && !(await launch.finish()))
+      session.addProblem('The Dart program did not start. Its terminal says why.');
   },
   async attachDart(uri: string, { mayStop }: { mayStop: boolean }): Promise<void> {
     if (attached.has(uri)) return;
@@ -45,7 +49,11 @@ const methods = {
   },
   /** From one VM, or from all. */
   async detachDart(uri?: string): Promise<void> {
-    await Promise.all([...attached].map(([each, vm]) => (uri === undefined || each === uri ? vm.detach() : undefined)));
+    await Promise.all(
+      [...attached].map(([each, vm]) =>
+        uri === undefined || each === uri ? vm.detach() : undefined,
+      ),
+    );
   },
   async stop(): Promise<void> {
     session.stopListening();
@@ -55,7 +63,8 @@ const methods = {
 };
 
 export type EngineMethods = typeof methods;
-export type EngineNews = { type: 'snapshot'; snapshot: Snapshot } | { type: 'problem'; message: string };
+export type EngineNews =
+  { type: 'snapshot'; snapshot: Snapshot } | { type: 'problem'; message: string };
 
 const post = (news: EngineNews): void => parentPort?.postMessage(news);
 

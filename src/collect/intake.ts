@@ -18,7 +18,10 @@ export class Intake {
   private readonly senders = new Map<number, (command: Command) => void>();
   private readonly waiting = new Map<string, (reply: Reply) => void>();
 
-  constructor(private readonly onEvent: (event: ModelEvent) => void, readonly onProblem: (message: string) => void) {}
+  constructor(
+    private readonly onEvent: (event: ModelEvent) => void,
+    readonly onProblem: (message: string) => void,
+  ) {}
 
   open(info: ProgramInfo, send?: (command: Command) => void): Channel {
     const program = ++this.lastProgram;
@@ -30,7 +33,8 @@ export class Intake {
       batch: (batch): void => {
         if (isEnded) return;
         this.onEvent(places.place(batch, program));
-        for (const reply of batch.replies ?? []) this.waiting.get(`${program} ${reply.command}`)?.(reply);
+        for (const reply of batch.replies ?? [])
+          this.waiting.get(`${program} ${reply.command}`)?.(reply);
       },
       end: (problem): void => {
         if (isEnded) return;
@@ -44,12 +48,19 @@ export class Intake {
 
   command(program: number, request: Request): Promise<Omit<Reply, 'command'>> {
     const send = this.senders.get(program);
-    if (!send) return Promise.resolve({ problem: 'This needs a JavaScript program that is still running.' });
+    if (!send)
+      return Promise.resolve({ problem: 'This needs a JavaScript program that is still running.' });
     const key = `${program} ${++this.lastCommand}`;
     send({ ...request, id: this.lastCommand });
     return new Promise<Omit<Reply, 'command'>>((resolve) => {
       this.waiting.set(key, resolve);
-      setTimeout(() => resolve({ problem: 'The program has not answered. It may be busy, or stopped in a debugger.' }), REPLY_MS).unref();
+      setTimeout(
+        () =>
+          resolve({
+            problem: 'The program has not answered. It may be busy, or stopped in a debugger.',
+          }),
+        REPLY_MS,
+      ).unref();
     }).finally(() => this.waiting.delete(key));
   }
 }

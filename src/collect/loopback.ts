@@ -11,7 +11,11 @@ export async function listenOnLoopback(server: Server, port: number): Promise<nu
     await once(server.listen(port, '127.0.0.1'), 'listening');
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    throw new UserError(code === 'EADDRINUSE' ? `Port ${port} is in use. Give another with --port, or leave that out to get a free one.` : `Cannot listen on port ${port}: ${message}`);
+    throw new UserError(
+      code === 'EADDRINUSE'
+        ? `Port ${port} is in use. Give another with --port, or leave that out to get a free one.`
+        : `Cannot listen on port ${port}: ${message}`,
+    );
   }
   return (server.address() as AddressInfo).port;
 }
@@ -22,5 +26,8 @@ export function hasLoopbackHost({ headers }: IncomingMessage): boolean {
 }
 
 export function hasLoopbackOrigin(request: IncomingMessage): boolean {
-  return hasLoopbackHost(request) && LOOPBACK_HOST.test(/^https?:\/\/(.*)$/.exec(request.headers.origin ?? '')?.[1] ?? '');
+  return (
+    hasLoopbackHost(request) &&
+    LOOPBACK_HOST.test(/^https?:\/\/(.*)$/.exec(request.headers.origin ?? '')?.[1] ?? '')
+  );
 }

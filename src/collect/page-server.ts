@@ -14,7 +14,11 @@ export interface PageServer {
 export async function servePages(intake: Intake, token: string): Promise<PageServer> {
   const server = createServer((_request, response) => response.writeHead(404).end());
   const port = await listenOnLoopback(server, 0);
-  const sockets = new WebSocketServer({ server, maxPayload: LIMITS.messageBytes, verifyClient: ({ req }: { req: IncomingMessage }) => hasLoopbackOrigin(req) });
+  const sockets = new WebSocketServer({
+    server,
+    maxPayload: LIMITS.messageBytes,
+    verifyClient: ({ req }: { req: IncomingMessage }) => hasLoopbackOrigin(req),
+  });
   sockets.on('connection', (socket) => {
     const connection = new Connection(intake, token, (line) => socket.send(line));
     socket.on('message', (data: Buffer) => connection.receive(data) || socket.terminate());

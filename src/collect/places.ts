@@ -22,7 +22,12 @@ export class Places {
   private readonly files = new SourceFiles();
 
   place({ sites, errors, ...rest }: Batch, program: number): PlacedBatch {
-    return { ...rest, program, places: sites?.flatMap((site) => this.placeSite(site) ?? []), errors: errors?.map((error) => this.placeError(error)) };
+    return {
+      ...rest,
+      program,
+      places: sites?.flatMap((site) => this.placeSite(site) ?? []),
+      errors: errors?.map((error) => this.placeError(error)),
+    };
   }
 
   private placeSite({ id, frames, indirect, topLevel }: SiteRecord): Place | undefined {
@@ -31,23 +36,38 @@ export class Places {
     const [location, caller] = locations.slice(first).filter(isUsers);
     if (first < 0 || !location) return undefined;
     const place = this.describe(id, location);
-    const isLoop = /\bfor\s+await\b/.test(place.excerpt?.lines[location.line - place.excerpt.firstLine] ?? '');
+    const isLoop = /\bfor\s+await\b/.test(
+      place.excerpt?.lines[location.line - place.excerpt.firstLine] ?? '',
+    );
     // A loop with nothing after it holds up whoever awaits its function, or whoever imports its module.
-    if (isLoop && (topLevel || (caller && this.describe(id, caller).use === 'awaited'))) place.use = 'awaited';
-    const isBundled = locations.slice(0, first).some(({ file }) => isDependencyFile(file) && !/[\\/](?:rxjs|streamscope)[\\/]/.test(file));
-    return { ...place, indirect: indirect || isBundled || undefined, topLevel: first === 0 ? topLevel : undefined };
+    if (isLoop && (topLevel || (caller && this.describe(id, caller).use === 'awaited')))
+      place.use = 'awaited';
+    const isBundled = locations
+      .slice(0, first)
+      .some(({ file }) => isDependencyFile(file) && !/[\\/](?:rxjs|streamscope)[\\/]/.test(file));
+    return {
+      ...place,
+      indirect: indirect || isBundled || undefined,
+      topLevel: first === 0 ? topLevel : undefined,
+    };
   }
 
   private describe(id: number, location: Location): Place {
     const { line, column } = location;
     const lines = this.files.linesOf(location.file);
-    if (!lines || (lines[line - 1]?.length ?? Infinity) > MAX_LINE_LENGTH) return { id, location, use: 'dropped' };
+    if (!lines || (lines[line - 1]?.length ?? Infinity) > MAX_LINE_LENGTH)
+      return { id, location, use: 'dropped' };
     const firstLine = Math.max(1, line - CONTEXT_LINES);
     const variable = variableAt(lines, line, column);
     return {
       id,
       location,
-      excerpt: { firstLine, lines: lines.slice(firstLine - 1, line + CONTEXT_LINES).map((text) => text.slice(0, MAX_LINE_LENGTH)) },
+      excerpt: {
+        firstLine,
+        lines: lines
+          .slice(firstLine - 1, line + CONTEXT_LINES)
+          .map((text) => text.slice(0, MAX_LINE_LENGTH)),
+      },
       variable: variable && clipName(variable),
       use: useAt(lines, line, column),
       silenced: silencedKinds(lines, line)?.map(clipName),
@@ -55,16 +75,30 @@ export class Places {
   }
 
   private placeError({ chain, ...rest }: ErrorRecord): PlacedError {
-    const placed = chain.map(({ stack = '', ...text }) => ({ ...text, stack: this.stackLines(stack.replace(text.message, '')) }));
+    const placed = chain.map(({ stack = '', ...text }) => ({
+      ...text,
+      stack: this.stackLines(stack.replace(text.message, '')),
+    }));
     const thrown = placed[0]?.stack.find(({ location }) => location)?.location;
     return { ...rest, chain: placed, thrownAt: thrown && this.describe(0, thrown) };
   }
 
   private stackLines(stack: string): StackLine[] {
-    return stack.split('\n').filter((text) => /^\s*(?:at |#\d+\s|<asynchronous)/.test(text)).slice(0, MAX_STACK_LINES).map((text) => {
-      const [, file, line, column = '1'] = (text.length <= MAX_LINE_LENGTH && STACK_POSITION.exec(text)) || [];
-      const location = file !== undefined && Number(line) < 2 ** 31 && Number(column) < 2 ** 31 ? this.files.original(file, Number(line), Number(column)) : undefined;
-      return { text: clipText(text.trim()), location: location && isUsers(location) ? location : undefined };
-    });
+    return stack
+      .split('\n')
+      .filter((text) => /^\s*(?:at |#\d+\s|<asynchronous)/.test(text))
+      .slice(0, MAX_STACK_LINES)
+      .map((text) => {
+        const [, file, line, column = '1'] =
+          (text.length <= MAX_LINE_LENGTH && STACK_POSITION.exec(text)) || [];
+        const location =
+          file !== undefined && Number(line) < 2 ** 31 && Number(column) < 2 ** 31
+            ? this.files.original(file, Number(line), Number(column))
+            : undefined;
+        return {
+          text: clipText(text.trim()),
+          location: location && isUsers(location) ? location : undefined,
+        };
+      });
   }
 }

@@ -17,15 +17,24 @@ const header = v.object({ streamscopeRecording: v.number(), root: v.optional(v.s
 
 function rootOf(line: string, file: string): string {
   const { streamscopeRecording: version, root } = parseLine(header, withoutMark(line));
-  if (version > RECORDING_VERSION) throw new UserError(`'${file}' is a recording of version ${version}, from a newer Streamscope. This one reads version ${RECORDING_VERSION}. Update Streamscope to open it.`);
+  if (version > RECORDING_VERSION)
+    throw new UserError(
+      `'${file}' is a recording of version ${version}, from a newer Streamscope. This one reads version ${RECORDING_VERSION}. Update Streamscope to open it.`,
+    );
   return root;
 }
 
 /** Reads a recording's events. Returns what is wrong with its end, if anything is. */
-export async function readRecording(file: string, onEvent: (event: ModelEvent, root: string) => void): Promise<string | undefined> {
-  const stats = await stat(file).catch((error: Error) => Promise.reject(new UserError(`Cannot read '${file}': ${error.message}`)));
+export async function readRecording(
+  file: string,
+  onEvent: (event: ModelEvent, root: string) => void,
+): Promise<string | undefined> {
+  const stats = await stat(file).catch((error: Error) =>
+    Promise.reject(new UserError(`Cannot read '${file}': ${error.message}`)),
+  );
   if (!stats.isFile()) throw new UserError(`'${file}' is not a file.`);
-  if (stats.size > MAX_RECORDING_BYTES) throw new UserError(`'${file}' is larger than 1 GB, which no recording is.`);
+  if (stats.size > MAX_RECORDING_BYTES)
+    throw new UserError(`'${file}' is larger than 1 GB, which no recording is.`);
   const lines = new LineSplitter(HEADER_BYTES);
   let root: string | undefined;
   let [number, isClosed] = [0, false];
@@ -42,9 +51,18 @@ export async function readRecording(file: string, onEvent: (event: ModelEvent, r
     // An editor may drop the last line's end. Any other unfinished line is the cut.
     for (const rest of lines.push(Buffer.from('\n'))) isClosed ||= rest.trim() === LAST_LINE;
   } catch (error) {
-    if (!(error instanceof Malformed || error instanceof LineTooLong)) throw (error as NodeJS.ErrnoException).code ? new UserError(`Cannot read '${file}': ${(error as Error).message}`) : error;
-    if (root !== undefined) return `This recording is damaged at line ${number + Number(error instanceof LineTooLong)}: it has ${error.message}. It is shown up to there.`;
+    if (!(error instanceof Malformed || error instanceof LineTooLong))
+      throw (error as NodeJS.ErrnoException).code
+        ? new UserError(`Cannot read '${file}': ${(error as Error).message}`)
+        : error;
+    if (root !== undefined)
+      return `This recording is damaged at line ${number + Number(error instanceof LineTooLong)}: it has ${error.message}. It is shown up to there.`;
   }
-  if (root === undefined) throw new UserError(`'${file}' is not a Streamscope recording. Make one with: streamscope run --record FILE -- COMMAND`);
-  return isClosed ? undefined : 'This recording was cut off, as by a crash. It is shown up to the cut.';
+  if (root === undefined)
+    throw new UserError(
+      `'${file}' is not a Streamscope recording. Make one with: streamscope run --record FILE -- COMMAND`,
+    );
+  return isClosed
+    ? undefined
+    : 'This recording was cut off, as by a crash. It is shown up to the cut.';
 }

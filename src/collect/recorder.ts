@@ -18,7 +18,11 @@ export class Recorder {
   private size = 0;
 
   /** `root` is the folder that the program's paths are under. `onProblem` hears why a recording stops early. */
-  constructor(readonly file: string, root: string, private readonly onProblem: (message: string) => void) {
+  constructor(
+    readonly file: string,
+    root: string,
+    private readonly onProblem: (message: string) => void,
+  ) {
     try {
       this.descriptor = openSync(file, 'w');
     } catch (error) {
@@ -39,11 +43,14 @@ export class Recorder {
   private write(line: string): void {
     if (this.descriptor === undefined) return;
     try {
-      if ((this.size += Buffer.byteLength(line) + 1) > MAX_RECORDING_BYTES) throw new Error('it has reached the limit of 1 GB');
+      if ((this.size += Buffer.byteLength(line) + 1) > MAX_RECORDING_BYTES)
+        throw new Error('it has reached the limit of 1 GB');
       writeFileSync(this.descriptor, `${line}\n`);
     } catch (error) {
       this.stop();
-      this.onProblem(`The recording stops here: ${(error as Error).message}. What it holds can be opened.`);
+      this.onProblem(
+        `The recording stops here: ${(error as Error).message}. What it holds can be opened.`,
+      );
     }
   }
 

@@ -20,7 +20,9 @@ export class Review {
 
   /** The program's clock, which has gone on since its last batch. */
   get now(): number {
-    return Math.round(this.program.time + (this.program.isConnected ? performance.now() - this.changedAt : 0));
+    return Math.round(
+      this.program.time + (this.program.isConnected ? performance.now() - this.changedAt : 0),
+    );
   }
 
   changed({ isBatch }: { isBatch: boolean }): void {
@@ -31,7 +33,9 @@ export class Review {
 
   verdict({ mayBeOld = false } = {}): Verdict {
     const start = performance.now();
-    const isUsable = this.isJudged || (mayBeOld && this.program.isRunning && start < (this.judged?.usableUntil ?? 0));
+    const isUsable =
+      this.isJudged ||
+      (mayBeOld && this.program.isRunning && start < (this.judged?.usableUntil ?? 0));
     if (this.judged && isUsable) return this.judged.verdict;
     const verdict = judge(this.program);
     this.judged = { verdict, usableUntil: start + (performance.now() - start) * VERDICT_REUSE };

@@ -1,5 +1,9 @@
 import * as v from 'valibot';
-import { ADDRESS_VARIABLE, PAGE_ADDRESS_VARIABLE, TOKEN_VARIABLE } from '../../instrumentation/protocol/constants';
+import {
+  ADDRESS_VARIABLE,
+  PAGE_ADDRESS_VARIABLE,
+  TOKEN_VARIABLE,
+} from '../../instrumentation/protocol/constants';
 import { merge, type Finding } from '../findings/verdict';
 import type { ModelEvent } from '../model/events';
 import { Model, totalsOf, type Totals } from '../model/model';
@@ -19,7 +23,10 @@ const MAX_PROBLEMS = 20;
 /** One run: the collector, the model and the verdicts. The editor, the command and the browser share it. */
 export class Session {
   readonly model = new Model();
-  readonly intake = new Intake((event) => this.apply(event), (message) => this.addProblem(message));
+  readonly intake = new Intake(
+    (event) => this.apply(event),
+    (message) => this.addProblem(message),
+  );
   onProblem: ((message: string) => void) | undefined;
   /** Gets all that the model does, to record it. */
   onEvent: ((event: ModelEvent) => void) | undefined;
@@ -36,7 +43,11 @@ export class Session {
   async listen(): Promise<Record<string, string>> {
     this.socket = await serveSocket(this.intake);
     this.pages = await servePages(this.intake, this.socket.token);
-    return { [ADDRESS_VARIABLE]: this.socket.address, [PAGE_ADDRESS_VARIABLE]: this.pages.address, [TOKEN_VARIABLE]: this.socket.token };
+    return {
+      [ADDRESS_VARIABLE]: this.socket.address,
+      [PAGE_ADDRESS_VARIABLE]: this.pages.address,
+      [TOKEN_VARIABLE]: this.socket.token,
+    };
   }
 
   apply(event: ModelEvent): void {
@@ -83,7 +94,12 @@ export class Session {
 
   snapshot(): Snapshot {
     const programs = [...this.reviews.values()].map((review) => review.draw().view);
-    return { programs, findings: this.findings({ mayBeOld: true }), problems: [...this.problems], isRecording: this.isRecording };
+    return {
+      programs,
+      findings: this.findings({ mayBeOld: true }),
+      problems: [...this.problems],
+      isRecording: this.isRecording,
+    };
   }
 
   /** Calls `viewer` now, and after changes, until the returned function is called. */
@@ -106,12 +122,15 @@ export class Session {
 
   private changed(): void {
     if (this.timer || this.viewers.size === 0) return;
-    this.timer = setTimeout(() => {
-      const started = performance.now();
-      const snapshot = this.snapshot();
-      for (const viewer of this.viewers) viewer(snapshot);
-      this.publishCost = performance.now() - started;
-      this.timer = undefined;
-    }, Math.max(PUBLISH_MS, this.publishCost)).unref();
+    this.timer = setTimeout(
+      () => {
+        const started = performance.now();
+        const snapshot = this.snapshot();
+        for (const viewer of this.viewers) viewer(snapshot);
+        this.publishCost = performance.now() - started;
+        this.timer = undefined;
+      },
+      Math.max(PUBLISH_MS, this.publishCost),
+    ).unref();
   }
 }

@@ -26,7 +26,12 @@ export interface SocketServer {
 /** Takes Node programs, on a socket in a folder that only this user can open, or on a named pipe. */
 export async function serveSocket(intake: Intake): Promise<SocketServer> {
   const isWindows = process.platform === 'win32';
-  const folder = mkdtempSync(join(isWindows || Buffer.byteLength(tmpdir()) <= MAX_TEMP_PATH ? tmpdir() : '/tmp', 'streamscope-'));
+  const folder = mkdtempSync(
+    join(
+      isWindows || Buffer.byteLength(tmpdir()) <= MAX_TEMP_PATH ? tmpdir() : '/tmp',
+      'streamscope-',
+    ),
+  );
   const address = isWindows ? `\\\\.\\pipe\\${basename(folder)}` : join(folder, 'socket');
   const token = newToken();
   const clients = new Map<Socket, Connection>();
@@ -41,10 +46,12 @@ export async function serveSocket(intake: Intake): Promise<SocketServer> {
       if (!connection.receive(chunk)) socket.destroy();
     });
     // A killed program resets its socket. `close` follows.
-    socket.on('error', () => undefined).on('close', () => {
-      clients.delete(socket);
-      connection.close();
-    });
+    socket
+      .on('error', () => undefined)
+      .on('close', () => {
+        clients.delete(socket);
+        connection.close();
+      });
   });
   await once(server.listen(address), 'listening');
 

@@ -1,7 +1,12 @@
 import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { AnyMap, originalPositionFor, sourceContentFor, type TraceMap } from '@jridgewell/trace-mapping';
+import {
+  AnyMap,
+  originalPositionFor,
+  sourceContentFor,
+  type TraceMap,
+} from '@jridgewell/trace-mapping';
 import { linesOf, type Location } from '../source/location';
 
 /** A bundle or its map may be this large. Beyond it, positions are left as they ran. */
@@ -41,10 +46,15 @@ export class SourceFiles {
 
   /** Follows source maps on disk back to what the user wrote. */
   original(file: string, line: number, column: number): Location {
-    let location: Location = { file: toPath(file), line: Math.max(1, line), column: Math.max(1, column) };
+    let location: Location = {
+      file: toPath(file),
+      line: Math.max(1, line),
+      column: Math.max(1, column),
+    };
     for (let depth = 0; depth < MAX_MAP_DEPTH; depth++) {
       const map = this.mapOf(location.file);
-      const found = map && originalPositionFor(map, { line: location.line, column: location.column - 1 });
+      const found =
+        map && originalPositionFor(map, { line: location.line, column: location.column - 1 });
       if (!map || !found?.source || toPath(found.source) === location.file) break;
       location = { file: toPath(found.source), line: found.line, column: found.column + 1 };
       const embedded = this.linesOf(location.file) ? null : sourceContentFor(map, found.source);
@@ -59,12 +69,19 @@ export class SourceFiles {
   }
 
   private readMap(file: string): TraceMap | undefined {
-    const reference = this.linesOf(file)?.slice(-5).map((text) => /^\/\/[#@] sourceMappingURL=(\S+)/.exec(text)?.[1]).findLast(Boolean);
+    const reference = this.linesOf(file)
+      ?.slice(-5)
+      .map((text) => /^\/\/[#@] sourceMappingURL=(\S+)/.exec(text)?.[1])
+      .findLast(Boolean);
     if (!reference) return undefined;
     try {
       const inline = /^data:[^,]*;base64,(.*)/.exec(reference)?.[1];
-      const url = inline === undefined ? new URL(reference, pathToFileURL(file)) : pathToFileURL(file);
-      const json = inline === undefined ? readText(fileURLToPath(url)) : Buffer.from(inline, 'base64').toString();
+      const url =
+        inline === undefined ? new URL(reference, pathToFileURL(file)) : pathToFileURL(file);
+      const json =
+        inline === undefined
+          ? readText(fileURLToPath(url))
+          : Buffer.from(inline, 'base64').toString();
       return json === undefined ? undefined : new AnyMap(json, url.href);
     } catch {
       // A broken map leaves the position as it ran, which is still true.

@@ -14,18 +14,25 @@ export class Spool {
   constructor(private readonly session: Session) {
     session.onEvent = (event): void => {
       this.folder ??= mkdtempSync(join(tmpdir(), 'streamscope-'));
-      (this.recorder ??= new Recorder(join(this.folder, 'spool'), '', (message) => session.addProblem(message))).add(withoutValues(event));
+      (this.recorder ??= new Recorder(join(this.folder, 'spool'), '', (message) =>
+        session.addProblem(message),
+      )).add(withoutValues(event));
     };
   }
 
   /** Writes the programs that are shown. With `withValues`, the marbles that are shown go along. */
   async save(file: string, root: string, withValues: boolean): Promise<void> {
     const { programs } = this.session.model;
-    if (!this.recorder || programs.size === 0) throw new UserError('There is nothing to save. Run a program first.');
+    if (!this.recorder || programs.size === 0)
+      throw new UserError('There is nothing to save. Run a program first.');
     let failure: string | undefined;
     const copy = new Recorder(file, root, (message) => (failure = message));
-    await readRecording(this.recorder.file, (event) => programs.has(event.program) && copy.add(event));
-    for (const { id, time, marbles } of withValues ? programs.values() : []) copy.add({ type: 'batch', program: id, time, marbles });
+    await readRecording(
+      this.recorder.file,
+      (event) => programs.has(event.program) && copy.add(event),
+    );
+    for (const { id, time, marbles } of withValues ? programs.values() : [])
+      copy.add({ type: 'batch', program: id, time, marbles });
     copy.close();
     if (failure) throw new UserError(failure);
   }

@@ -1,6 +1,9 @@
 /** A failure that the user can mend. Its message is shown as it is, with no stack. */
 export class UserError extends Error {
-  constructor(message: string, readonly exitCode = 2) {
+  constructor(
+    message: string,
+    readonly exitCode = 2,
+  ) {
     super(message);
   }
 }

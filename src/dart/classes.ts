@@ -8,7 +8,10 @@ const TEARDOWNS = ['dispose', 'onClose', 'onRemove', 'destroy', 'close'];
 export class Classes {
   private readonly objects = new Map<string, Promise<unknown>>();
 
-  constructor(private readonly call: Call, private readonly libraries: readonly Library[]) {}
+  constructor(
+    private readonly call: Call,
+    private readonly libraries: readonly Library[],
+  ) {}
 
   library(uri: string): Library | undefined {
     return this.libraries.find((each) => each.uri === uri);
@@ -21,11 +24,18 @@ export class Classes {
 
   /** Takes `function` or `Class.method`. A constructor is `Class.Class`. */
   async functionsIn(uri: string, ...paths: string[]): Promise<FunctionRef[]> {
-    const found = await Promise.all(paths.map(async (path) => {
-      const [first = '', second] = path.split('.');
-      const holder = second ? await this.classIn(uri, first) : this.library(uri);
-      return holder && (await this.get<Class | Library>(holder)).functions.find(({ name }) => name === (second ?? first));
-    }));
+    const found = await Promise.all(
+      paths.map(async (path) => {
+        const [first = '', second] = path.split('.');
+        const holder = second ? await this.classIn(uri, first) : this.library(uri);
+        return (
+          holder &&
+          (await this.get<Class | Library>(holder)).functions.find(
+            ({ name }) => name === (second ?? first),
+          )
+        );
+      }),
+    );
     return found.flatMap((each) => each ?? []);
   }
 
@@ -35,11 +45,21 @@ export class Classes {
     for (let ref: Ref | undefined = type; ref;) {
       const each: Class = await this.get<Class>(ref);
       if (each.library.uri.startsWith('dart:')) break;
-      methods.push(...each.functions.filter((method) => !method.static && !method.implicit && !(method as { abstract?: boolean }).abstract));
+      methods.push(
+        ...each.functions.filter(
+          (method) =>
+            !method.static && !method.implicit && !(method as { abstract?: boolean }).abstract,
+        ),
+      );
       ref = each.super;
     }
-    const teardown = TEARDOWNS.map((name) => methods.find((method) => method.name === name)).find(Boolean);
-    const mayReopen = teardown?.name === 'close' && madeInConstructor && methods.some(({ name }) => REOPENING_METHODS.includes(name));
+    const teardown = TEARDOWNS.map((name) => methods.find((method) => method.name === name)).find(
+      Boolean,
+    );
+    const mayReopen =
+      teardown?.name === 'close' &&
+      madeInConstructor &&
+      methods.some(({ name }) => REOPENING_METHODS.includes(name));
     return mayReopen ? undefined : teardown;
   }
 

@@ -2,7 +2,8 @@ import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 
 /** What a guard is told, one to a line: first where the VM is, and then each breakpoint that we set in it. */
-export type GuardNote = { infoFile: string } | { uri: string } | { isolateId: string; breakpointId: string };
+export type GuardNote =
+  { infoFile: string } | { uri: string } | { isolateId: string; breakpointId: string };
 
 /**
  * A VM keeps its breakpoints and its pauses when its client dies. So a small process waits for the end of
@@ -10,7 +11,10 @@ export type GuardNote = { infoFile: string } | { uri: string } | { isolateId: st
  */
 export class Guard {
   private readonly child = spawn(process.execPath, [join(__dirname, 'dart-guard.cjs')], {
-    detached: true, windowsHide: true, stdio: ['pipe', 'ignore', 'ignore'], env: { ...process.env, ELECTRON_RUN_AS_NODE: '1', NODE_OPTIONS: '' },
+    detached: true,
+    windowsHide: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+    env: { ...process.env, ELECTRON_RUN_AS_NODE: '1', NODE_OPTIONS: '' },
   });
 
   constructor(vm: GuardNote) {

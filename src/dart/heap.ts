@@ -17,7 +17,8 @@ interface Listen {
   readonly isOwned: boolean;
 }
 
-const keyOf = ({ location }: FunctionRef): string => `${location?.script.uri}:${location?.line}:${location?.column}`;
+const keyOf = ({ location }: FunctionRef): string =>
+  `${location?.script.uri}:${location?.line}:${location?.column}`;
 
 /** Where stacks have shown each of the user's handlers to be listened with. */
 export class Learnt {
@@ -36,7 +37,11 @@ export class Learnt {
 }
 
 function classAround(ref: FunctionRef | undefined): FunctionRef | undefined {
-  return ref?.type === '@Function' ? classAround(ref.owner) : ref?.type === '@Class' ? ref : undefined;
+  return ref?.type === '@Function'
+    ? classAround(ref.owner)
+    : ref?.type === '@Class'
+      ? ref
+      : undefined;
 }
 
 export class Heap {
@@ -44,22 +49,37 @@ export class Heap {
   private readonly ownerTurns: number[] = [];
 
   /** `isOwner` says whether an object has a teardown. */
-  constructor(private readonly context: Context, private readonly isOwner: (object: Instance) => Promise<boolean>) {}
+  constructor(
+    private readonly context: Context,
+    private readonly isOwner: (object: Instance) => Promise<boolean>,
+  ) {}
 
   async walk(className: '_BufferingStreamSubscription' | '_StreamController'): Promise<void> {
     const { call, classes, reader } = this.context;
     const type = await classes.classIn('dart:async', className);
-    if (type) await reader.run('adopt', 0, await call<Ref>('getInstancesAsList', { objectId: type.id, includeSubclasses: true }));
+    if (type)
+      await reader.run(
+        'adopt',
+        0,
+        await call<Ref>('getInstancesAsList', { objectId: type.id, includeSubclasses: true }),
+      );
   }
 
   /** Finds out what it can of those that no stack was taken for. Says whether the reader has more to tell now. */
   async place(): Promise<boolean> {
     const { call, reader, ledger } = this.context;
-    const isUnplaced = (id: number): boolean => (ledger.subscriptions.get(id) ?? { method: '' }).method === undefined || (ledger.controllers.has(id) && !('site' in ledger.controller(id)));
-    const unplaced = [...ledger.subscriptions.keys(), ...ledger.controllers.keys()].filter((id) => id >= this.nextId && isUnplaced(id));
+    const isUnplaced = (id: number): boolean =>
+      (ledger.subscriptions.get(id) ?? { method: '' }).method === undefined ||
+      (ledger.controllers.has(id) && !('site' in ledger.controller(id)));
+    const unplaced = [...ledger.subscriptions.keys(), ...ledger.controllers.keys()].filter(
+      (id) => id >= this.nextId && isUnplaced(id),
+    );
     const last = unplaced.reduce((most, id) => Math.max(most, id), 0);
     const budget = { contexts: CONTEXTS_PER_POLL };
-    for (this.nextId = unplaced.reduce((least, id) => Math.min(least, id), last || this.nextId); this.nextId <= last;) {
+    for (
+      this.nextId = unplaced.reduce((least, id) => Math.min(least, id), last || this.nextId);
+      this.nextId <= last;
+    ) {
       const list = await reader.run('functions', this.nextId, PAGE);
       const { elements = [] } = await call<Instance>('getObject', { objectId: list.id });
       this.nextId = elements.length > 0 ? Number(elements.at(-2)?.valueAsString) + 1 : last + 1;
@@ -74,35 +94,68 @@ export class Heap {
   /** With no breakpoint on a teardown, only an owner's own fields can show that it ran. */
   async findDisposals(): Promise<void> {
     const { call, reader, ledger } = this.context;
-    if (this.ownerTurns.length === 0) this.ownerTurns.push(...[...ledger.owners.values()].filter(({ disposal }) => !disposal).map(({ id }) => id).slice(-10_000));
-    await Promise.all(this.ownerTurns.splice(-OWNERS_PER_POLL).map(async (id) => {
-      const { fields = [] } = await call<Instance>('getObject', { objectId: (await reader.run('object', id)).id });
-      const valueOf = (name: string): Instance | undefined => fields.find((field) => field.name === name)?.value;
-      // Flutter takes a `State` off its element right after `dispose`.
-      const isUnmounted = valueOf('_element')?.kind === 'Null' && valueOf('_debugLifecycleState') !== undefined;
-      const isFlagged = fields.some(({ name = '', value }) => DISPOSED_FLAG.test(name) && value.kind === 'Bool' && value.valueAsString === 'true');
-      if (isUnmounted || isFlagged) ledger.disposed(id, { time: ledger.now(), method: 'dispose', site: 0 });
-    }));
+    if (this.ownerTurns.length === 0)
+      this.ownerTurns.push(
+        ...[...ledger.owners.values()]
+          .filter(({ disposal }) => !disposal)
+          .map(({ id }) => id)
+          .slice(-10_000),
+      );
+    await Promise.all(
+      this.ownerTurns.splice(-OWNERS_PER_POLL).map(async (id) => {
+        const { fields = [] } = await call<Instance>('getObject', {
+          objectId: (await reader.run('object', id)).id,
+        });
+        const valueOf = (name: string): Instance | undefined =>
+          fields.find((field) => field.name === name)?.value;
+        // Flutter takes a `State` off its element right after `dispose`.
+        const isUnmounted =
+          valueOf('_element')?.kind === 'Null' && valueOf('_debugLifecycleState') !== undefined;
+        const isFlagged = fields.some(
+          ({ name = '', value }) =>
+            DISPOSED_FLAG.test(name) && value.kind === 'Bool' && value.valueAsString === 'true',
+        );
+        if (isUnmounted || isFlagged)
+          ledger.disposed(id, { time: ledger.now(), method: 'dispose', site: 0 });
+      }),
+    );
   }
 
-  private async placeOne(id: number, closure: Instance, budget: { contexts: number }): Promise<void> {
+  private async placeOne(
+    id: number,
+    closure: Instance,
+    budget: { contexts: number },
+  ): Promise<void> {
     const { ledger, sites, learnt, reader } = this.context;
     const handler = closure.closureFunction;
     if (ledger.controllers.has(id)) {
       const isOwn = handler !== undefined && !isSdk(handler);
-      return void Object.assign(ledger.controller(id), { site: isOwn ? await sites.ofHandler(handler) : undefined, maker: isOwn ? undefined : makerOf(nameOf(handler)) });
+      return void Object.assign(ledger.controller(id), {
+        site: isOwn ? await sites.ofHandler(handler) : undefined,
+        maker: isOwn ? undefined : makerOf(nameOf(handler)),
+      });
     }
     const known = handler && learnt.get(handler);
-    const site = known?.site ?? (handler && !isSdk(handler) ? await sites.ofHandler(handler) : undefined);
+    const site =
+      known?.site ?? (handler && !isSdk(handler) ? await sites.ofHandler(handler) : undefined);
     Object.assign(ledger.subscription(id), { site, method: known?.method ?? 'listen' });
     if (!handler || (known && !known.isOwned)) return;
 
     const className = classAround(handler)?.name;
     const receiver = closure.closureReceiver?.kind === 'Null' ? undefined : closure.closureReceiver;
-    const captured = receiver ? [receiver] : className && budget.contexts-- > 0 ? await this.capturedBy(closure) : [];
-    const fed = isSdk(handler) ? captured.find((each) => /^_\w+StreamController$/.test(each.class?.name ?? '')) : undefined;
-    const owner = site === undefined ? undefined : receiver ?? captured.find((each) => each.class?.name === className);
-    if (!fed && !(owner && await this.isOwner(owner))) return;
+    const captured = receiver
+      ? [receiver]
+      : className && budget.contexts-- > 0
+        ? await this.capturedBy(closure)
+        : [];
+    const fed = isSdk(handler)
+      ? captured.find((each) => /^_\w+StreamController$/.test(each.class?.name ?? ''))
+      : undefined;
+    const owner =
+      site === undefined
+        ? undefined
+        : (receiver ?? captured.find((each) => each.class?.name === className));
+    if (!fed && !(owner && (await this.isOwner(owner)))) return;
     const note = ledger.expect((other) => {
       if (!ledger.subscriptions.has(id)) return;
       if (fed) ledger.feed(id, other);
@@ -114,7 +167,10 @@ export class Heap {
   private async capturedBy({ closureContext }: Instance): Promise<Instance[]> {
     const values: Instance[] = [];
     for (let ref = closureContext, depth = 0; ref?.type === '@Context' && depth < 3; depth++) {
-      const { variables, parent } = await this.context.call<{ variables: { value: Instance }[]; parent?: Ref }>('getObject', { objectId: ref.id });
+      const { variables, parent } = await this.context.call<{
+        variables: { value: Instance }[];
+        parent?: Ref;
+      }>('getObject', { objectId: ref.id });
       values.push(...variables.map(({ value }) => value));
       ref = parent;
     }

@@ -1,6 +1,15 @@
 import { clipName } from '../../instrumentation/protocol/clip';
 import { LIMITS } from '../../instrumentation/protocol/constants';
-import type { Batch, Ending, ErrorRecord, OwnerRecord, Stage, StreamRecord, SubscriptionRecord, Tally } from '../../instrumentation/protocol/telemetry';
+import type {
+  Batch,
+  Ending,
+  ErrorRecord,
+  OwnerRecord,
+  Stage,
+  StreamRecord,
+  SubscriptionRecord,
+  Tally,
+} from '../../instrumentation/protocol/telemetry';
 import type { ControllerRow, Rows, SubscriptionRow } from './reader';
 
 /** What stacks and handlers have shown of a subscription. */
@@ -32,7 +41,15 @@ export interface ControllerFacts {
 /** Gets the ids of the two objects that it was noted with. */
 export type Note = (first: number, second: number) => void;
 
-const stageOf = (kind: string): Stage => ({ name: clipName(kind.replace(/^_(\w)(\w*)Stream$/, (_, initial: string, rest: string) => initial.toLowerCase() + rest)), site: 0 });
+const stageOf = (kind: string): Stage => ({
+  name: clipName(
+    kind.replace(
+      /^_(\w)(\w*)Stream$/,
+      (_, initial: string, rest: string) => initial.toLowerCase() + rest,
+    ),
+  ),
+  site: 0,
+});
 
 /** One isolate's subscriptions and controllers. It turns the reader's rows into telemetry. */
 export class Ledger {
@@ -58,11 +75,14 @@ export class Ledger {
 
   subscription(id: number): SubscriptionFacts {
     this.changed.add(id);
-    return this.subscriptions.get(id) ?? this.subscriptions.set(id, { madeAt: this.now() }).get(id) as SubscriptionFacts;
+    return (
+      this.subscriptions.get(id) ??
+      (this.subscriptions.set(id, { madeAt: this.now() }).get(id) as SubscriptionFacts)
+    );
   }
 
   controller(id: number): ControllerFacts {
-    return this.controllers.get(id) ?? this.controllers.set(id, {}).get(id) as ControllerFacts;
+    return this.controllers.get(id) ?? (this.controllers.set(id, {}).get(id) as ControllerFacts);
   }
 
   /** A controller starts its feeder only for a listener, who may have gone before the first reading. */
@@ -81,13 +101,23 @@ export class Ledger {
     const owner = this.owners.get(id);
     if (!owner) return;
     owner.disposal = disposal;
-    for (const [subscription, facts] of this.subscriptions) if (facts.owner === owner) this.changed.add(subscription);
+    for (const [subscription, facts] of this.subscriptions)
+      if (facts.owner === owner) this.changed.add(subscription);
   }
 
-  uncaught(subscription: number, error: Pick<ErrorRecord, 'time' | 'chain' | 'isFromHandler'>): void {
+  uncaught(
+    subscription: number,
+    error: Pick<ErrorRecord, 'time' | 'chain' | 'isFromHandler'>,
+  ): void {
     const { site = 0, row } = this.subscriptions.get(subscription) ?? {};
     const source = this.controllers.get(row?.[2] ?? 0);
-    const stages = error.isFromHandler || !row ? [] : [...(source ? [{ name: typeOf(source), site: source.site ?? 0 }] : []), ...row[3].map(stageOf)];
+    const stages =
+      error.isFromHandler || !row
+        ? []
+        : [
+            ...(source ? [{ name: typeOf(source), site: source.site ?? 0 }] : []),
+            ...row[3].map(stageOf),
+          ];
     this.errors.push({ ...error, library: 'dart', site, stages: stages.slice(-LIMITS.stages) });
   }
 
@@ -127,10 +157,23 @@ export class Ledger {
     const live = [...this.subscriptions.values()];
     const owned = new Set(live.map(({ owner }) => owner?.id));
     for (const id of this.owners.keys()) if (!owned.has(id)) this.owners.delete(id);
-    const feeders = new Map(live.flatMap((facts) => (facts.feeds ? [[facts.feeds, facts] as const] : [])));
-    const streams = [...this.controllers].flatMap(([id, facts]) => streamRecord(id, facts, feeders.get(id)) ?? []).filter((record) => this.isNew(record.id, record));
-    const tallies = [...this.tallies].filter(([key, tally]) => this.isNew(key, tally)).map(([, tally]) => ({ ...tally }));
-    return { subscriptions, streams, tallies, ended: this.ended.splice(0), collected: this.collected.splice(0), errors: this.errors.splice(0) };
+    const feeders = new Map(
+      live.flatMap((facts) => (facts.feeds ? [[facts.feeds, facts] as const] : [])),
+    );
+    const streams = [...this.controllers]
+      .flatMap(([id, facts]) => streamRecord(id, facts, feeders.get(id)) ?? [])
+      .filter((record) => this.isNew(record.id, record));
+    const tallies = [...this.tallies]
+      .filter(([key, tally]) => this.isNew(key, tally))
+      .map(([, tally]) => ({ ...tally }));
+    return {
+      subscriptions,
+      streams,
+      tallies,
+      ended: this.ended.splice(0),
+      collected: this.collected.splice(0),
+      errors: this.errors.splice(0),
+    };
   }
 
   private isNew(key: number | string, record: object): boolean {
@@ -140,7 +183,17 @@ export class Ledger {
 
   private count({ site, method }: SubscriptionRecord): Tally {
     const key = `${site} ${method}`;
-    const tally = this.tallies.get(key) ?? { site, library: 'dart', method, listened: 0, cancelled: 0, done: 0, errored: 0, collected: 0, longestLife: 0 };
+    const tally = this.tallies.get(key) ?? {
+      site,
+      library: 'dart',
+      method,
+      listened: 0,
+      cancelled: 0,
+      done: 0,
+      errored: 0,
+      collected: 0,
+      longestLife: 0,
+    };
     tally.listened++;
     this.tallies.set(key, tally);
     return tally;
@@ -154,27 +207,57 @@ export class Ledger {
     this.ended.push([id, ending, this.now()]);
   }
 
-  private subscriptionRecord(id: number, { row, madeAt, site, method, waits, stateSite, feeds, owner }: SubscriptionFacts): SubscriptionRecord {
+  private subscriptionRecord(
+    id: number,
+    { row, madeAt, site, method, waits, stateSite, feeds, owner }: SubscriptionFacts,
+  ): SubscriptionRecord {
     const [, phase, source, stages, pending, events] = row as SubscriptionRow;
     const [from, fed] = [source, feeds].map((controller) => this.controllers.get(controller ?? 0));
     // An operator's own subscription belongs to the line that applied the operator.
-    const operator = site === undefined && fed ? { site: fed.site ?? 0, method: typeOf(fed) } : { site: site ?? 0, method: method ?? 'listen' };
+    const operator =
+      site === undefined && fed
+        ? { site: fed.site ?? 0, method: typeOf(fed) }
+        : { site: site ?? 0, method: method ?? 'listen' };
     const reason = phase === 'paused' && !waits && !fed ? 'paused' : 'slow-consumer';
     return {
-      id, library: 'dart', ...operator, madeAt, waits, stateSite, feeds,
+      id,
+      library: 'dart',
+      ...operator,
+      madeAt,
+      waits,
+      stateSite,
+      feeds,
       state: phase === 'paused' || phase === 'cancelling' ? phase : 'active',
       events: events ?? undefined,
       eventsAtDisposal: owner?.disposal && 0,
       owner: owner && { ...owner },
       inputs: from ? [{ stream: source, stages: stages.slice(-LIMITS.stages).map(stageOf) }] : [],
-      buffers: pending > 0 ? [{ name: from ? typeOf(from) : 'Stream', site: from?.site ?? 0, depth: pending, fillSite: from?.fillSite, reason }] : undefined,
+      buffers:
+        pending > 0
+          ? [
+              {
+                name: from ? typeOf(from) : 'Stream',
+                site: from?.site ?? 0,
+                depth: pending,
+                fillSite: from?.fillSite,
+                reason,
+              },
+            ]
+          : undefined,
     };
   }
 }
 
 function typeOf({ row, maker }: ControllerFacts): string {
   const kind = row?.[1] ?? '';
-  return clipName(maker ?? (kind.startsWith('_AsBroadcast') ? 'asBroadcastStream' : kind.includes('Broadcast') ? 'StreamController.broadcast' : 'StreamController'));
+  return clipName(
+    maker ??
+      (kind.startsWith('_AsBroadcast')
+        ? 'asBroadcastStream'
+        : kind.includes('Broadcast')
+          ? 'StreamController.broadcast'
+          : 'StreamController'),
+  );
 }
 
 /** Its listeners have gone, and it was not closed. */
@@ -184,20 +267,38 @@ export function isUnheard({ row, wasListened }: ControllerFacts): boolean {
   return !isClosed && !hasListener && (isCancelled || wasListened === true);
 }
 
-function streamRecord(id: number, facts: ControllerFacts, feeder: SubscriptionFacts | undefined): StreamRecord | undefined {
+function streamRecord(
+  id: number,
+  facts: ControllerFacts,
+  feeder: SubscriptionFacts | undefined,
+): StreamRecord | undefined {
   const { row, site = 0, maker, closeSite, fillSite, wasted } = facts;
   if (!row) return undefined;
   const [, , isClosed, isComplete, , , , hasOnCancel, waiting] = row;
   const type = typeOf(facts);
-  const abandoned = feeder ? { how: 'kept' as const, site } : wasted ? { how: 'still-added' as const, site: fillSite ?? 0 } : undefined;
+  const abandoned = feeder
+    ? { how: 'kept' as const, site }
+    : wasted
+      ? { how: 'still-added' as const, site: fillSite ?? 0 }
+      : undefined;
   return {
-    id, library: 'dart', type, site,
+    id,
+    library: 'dart',
+    type,
+    site,
     closed: isClosed || undefined,
     events: feeder?.row?.[5] ?? wasted,
     timer: maker === 'periodic' || undefined,
-    resource: (hasOnCancel && (maker === undefined || maker === 'async*') && type !== 'asBroadcastStream') || undefined,
+    resource:
+      (hasOnCancel &&
+        (maker === undefined || maker === 'async*') &&
+        type !== 'asBroadcastStream') ||
+      undefined,
     abandoned: isUnheard(facts) ? abandoned : undefined,
     closeSite: isComplete ? undefined : closeSite,
-    buffer: waiting > 0 ? { name: type, site, depth: waiting, fillSite, reason: 'no-listener' } : undefined,
+    buffer:
+      waiting > 0
+        ? { name: type, site, depth: waiting, fillSite, reason: 'no-listener' }
+        : undefined,
   };
 }

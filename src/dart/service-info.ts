@@ -13,7 +13,10 @@ function serviceUri(infoFile: string): string | undefined {
 }
 
 /** The URI that a VM writes to the file of `--write-service-info`. */
-export async function waitForUri(infoFile: string, isOver: () => boolean): Promise<string | undefined> {
+export async function waitForUri(
+  infoFile: string,
+  isOver: () => boolean,
+): Promise<string | undefined> {
   for (; !isOver(); await sleep(LOOK_EVERY_MS)) {
     const uri = serviceUri(infoFile);
     if (uri) return uri;

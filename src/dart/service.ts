@@ -80,7 +80,10 @@ export class ServiceError extends Error {}
 /** Takes what `dart run` or `flutter run` prints, or a DevTools link that holds it. */
 export function webSocketUrl(given: string): URL {
   const url = URL.canParse(given.trim()) ? new URL(given.trim()) : undefined;
-  if (!url || !/^(?:http|ws)s?:$/.test(url.protocol)) throw new UserError(`'${given}' is not a VM service URI. One looks like http://127.0.0.1:8181/AbCdEfGh=/.`);
+  if (!url || !/^(?:http|ws)s?:$/.test(url.protocol))
+    throw new UserError(
+      `'${given}' is not a VM service URI. One looks like http://127.0.0.1:8181/AbCdEfGh=/.`,
+    );
   const inner = url.searchParams.get('uri');
   if (inner) return webSocketUrl(inner);
   url.protocol = url.protocol.replace('http', 'ws');
@@ -92,27 +95,42 @@ export function webSocketUrl(given: string): URL {
 export class VmService {
   onEvent: ((event: VmEvent) => void) | undefined;
   readonly closed: Promise<void>;
-  private readonly calls = new Map<number, { resolve: (result: never) => void; reject: (error: Error) => void }>();
+  private readonly calls = new Map<
+    number,
+    { resolve: (result: never) => void; reject: (error: Error) => void }
+  >();
   private lastCall = 0;
 
   private constructor(private readonly socket: WebSocket) {
-    socket.on('message', (data: Buffer) => this.receive(data)).on('error', () => socket.terminate());
-    this.closed = new Promise((resolve) => socket.on('close', () => {
-      for (const { reject } of this.calls.values()) reject(new ServiceError('The VM has gone.'));
-      resolve();
-    }));
+    socket
+      .on('message', (data: Buffer) => this.receive(data))
+      .on('error', () => socket.terminate());
+    this.closed = new Promise((resolve) =>
+      socket.on('close', () => {
+        for (const { reject } of this.calls.values()) reject(new ServiceError('The VM has gone.'));
+        resolve();
+      }),
+    );
   }
 
   /** The message names only the host, because the path is the VM's secret. */
   static async connect(uri: string): Promise<VmService> {
     const url = webSocketUrl(uri);
     // Where the development service runs, the VM sends its clients there.
-    const socket = new WebSocket(url, { handshakeTimeout: CONNECT_MS, followRedirects: true, maxRedirects: 1, perMessageDeflate: false });
+    const socket = new WebSocket(url, {
+      handshakeTimeout: CONNECT_MS,
+      followRedirects: true,
+      maxRedirects: 1,
+      perMessageDeflate: false,
+    });
     try {
       await once(socket, 'open');
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
-      const why = code === 'ECONNREFUSED' ? 'nothing listens there. Is the program still running?' : `${message}. Copy the whole URI, with the code at its end.`;
+      const why =
+        code === 'ECONNREFUSED'
+          ? 'nothing listens there. Is the program still running?'
+          : `${message}. Copy the whole URI, with the code at its end.`;
       throw new UserError(`Cannot reach a Dart VM at ${url.host}: ${why}`);
     }
     return new VmService(socket);
@@ -120,7 +138,8 @@ export class VmService {
 
   call<R>(method: string, params: object = {}): Promise<R> {
     return new Promise((resolve, reject) => {
-      if (this.socket.readyState !== WebSocket.OPEN) return reject(new ServiceError('The VM has gone.'));
+      if (this.socket.readyState !== WebSocket.OPEN)
+        return reject(new ServiceError('The VM has gone.'));
       this.calls.set(++this.lastCall, { resolve, reject });
       this.socket.send(JSON.stringify({ jsonrpc: '2.0', id: this.lastCall, method, params }));
     });
@@ -129,7 +148,9 @@ export class VmService {
   /** Each in full. One that ends meanwhile is left out. */
   async isolates(): Promise<Isolate[]> {
     const { isolates } = await this.call<{ isolates: Isolate[] }>('getVM');
-    const loaded = await Promise.all(isolates.map(({ id }) => this.call<Isolate>('getIsolate', { isolateId: id }).catch(() => [])));
+    const loaded = await Promise.all(
+      isolates.map(({ id }) => this.call<Isolate>('getIsolate', { isolateId: id }).catch(() => [])),
+    );
     return loaded.flat();
   }
 
@@ -138,7 +159,12 @@ export class VmService {
   }
 
   private receive(data: Buffer): void {
-    let message: { id?: number; result?: Ref; error?: { message: string; data?: { details?: string } }; params?: { event?: VmEvent } } | null;
+    let message: {
+      id?: number;
+      result?: Ref;
+      error?: { message: string; data?: { details?: string } };
+      params?: { event?: VmEvent };
+    } | null;
     try {
       message = JSON.parse(data.toString()) as typeof message;
     } catch {
@@ -148,7 +174,10 @@ export class VmService {
     if (params?.event) return this.onEvent?.(params.event);
     const call = this.calls.get(id);
     this.calls.delete(id);
-    if (!result || result.type === 'Sentinel') call?.reject(new ServiceError(error?.data?.details ?? error?.message ?? 'The object has gone.'));
+    if (!result || result.type === 'Sentinel')
+      call?.reject(
+        new ServiceError(error?.data?.details ?? error?.message ?? 'The object has gone.'),
+      );
     else call?.resolve(result as never);
   }
 }

@@ -8,7 +8,8 @@ import type { Call, Frame, FunctionRef, SourceLocation } from './service';
 /** A handler that is written in place begins within this many lines of its `listen`. */
 const LOOK_BACK = 3;
 
-export const isSdk = ({ location }: { location?: SourceLocation }): boolean => location?.script.uri.startsWith('dart:') ?? true;
+export const isSdk = ({ location }: { location?: SourceLocation }): boolean =>
+  location?.script.uri.startsWith('dart:') ?? true;
 
 /** Gives ids to places in the user's Dart code. */
 export class Sites {
@@ -26,8 +27,12 @@ export class Sites {
       if (!frame.location || isSdk(frame)) continue;
       const file = await this.pathOf(frame.location);
       if (isUserFile(file)) {
-        const { line = 1, column = 1 } = frame.location.line === undefined ? this.loopIn(file, frame.function) : frame.location;
-        return { frame, site: this.intern(file, line, column, { indirect, topLevel: isGlobal(frame.function) }) };
+        const { line = 1, column = 1 } =
+          frame.location.line === undefined ? this.loopIn(file, frame.function) : frame.location;
+        return {
+          frame,
+          site: this.intern(file, line, column, { indirect, topLevel: isGlobal(frame.function) }),
+        };
       }
       indirect = true;
     }
@@ -36,14 +41,18 @@ export class Sites {
 
   /** With no stack: the `listen` that was given this function, if the source shows just one, or else the function itself. */
   async ofHandler({ name, location }: FunctionRef): Promise<number | undefined> {
-    const file = location && await this.pathOf(location);
+    const file = location && (await this.pathOf(location));
     if (!file || !isUserFile(file)) return undefined;
     const { line = 1, column = 1 } = location;
     const lines = this.files.linesOf(file) ?? [];
     const isNamed = /^[\w$]+$/.test(name);
     const first = isNamed ? 0 : Math.max(0, line - 1 - LOOK_BACK);
-    const text = isNamed ? lines.join('\n') : [...lines.slice(first, line - 1), lines[line - 1]?.slice(0, column - 1)].join('\n');
-    const pattern = isNamed ? new RegExp(String.raw`\blisten\(\s*(?:this\.)?${name.replaceAll('$', '\\$')}\s*[,)]`, 'g') : /\b(?:listen|forEach)\(\s*$/g;
+    const text = isNamed
+      ? lines.join('\n')
+      : [...lines.slice(first, line - 1), lines[line - 1]?.slice(0, column - 1)].join('\n');
+    const pattern = isNamed
+      ? new RegExp(String.raw`\blisten\(\s*(?:this\.)?${name.replaceAll('$', '\\$')}\s*[,)]`, 'g')
+      : /\b(?:listen|forEach)\(\s*$/g;
     const [match, another] = text.matchAll(pattern);
     if (!match || another) return this.intern(file, line, column, {});
     const before = text.slice(0, match.index).split('\n');
@@ -59,15 +68,30 @@ export class Sites {
     const { line = 1, column } = ref?.location ?? {};
     const [head = '', ...rest] = this.files.linesOf(file)?.slice(line - 1) ?? [];
     const end = rest.findIndex((text) => /^\s*\}/.test(text) && indentOf(text) <= indentOf(head));
-    const loops = [head, ...rest.slice(0, Math.max(0, end))].flatMap((text, index) => [...text.matchAll(/\bawait\s+for\b/g)].map((match) => ({ line: line + index, column: match.index + 1 })));
-    return loops.length === 1 ? loops[0] ?? {} : { line, column };
+    const loops = [head, ...rest.slice(0, Math.max(0, end))].flatMap((text, index) =>
+      [...text.matchAll(/\bawait\s+for\b/g)].map((match) => ({
+        line: line + index,
+        column: match.index + 1,
+      })),
+    );
+    return loops.length === 1 ? (loops[0] ?? {}) : { line, column };
   }
 
-  private intern(file: string, line: number, column: number, { indirect, topLevel }: { indirect?: boolean; topLevel?: boolean }): number {
+  private intern(
+    file: string,
+    line: number,
+    column: number,
+    { indirect, topLevel }: { indirect?: boolean; topLevel?: boolean },
+  ): number {
     const key = `${file}:${line}:${column} ${Boolean(indirect)}`;
     if (!this.ids.has(key)) {
       this.ids.set(key, this.ids.size + 1);
-      this.unsent.push({ id: this.ids.size, frames: [[clipText(file), line, column]], indirect: indirect || undefined, topLevel: topLevel || undefined });
+      this.unsent.push({
+        id: this.ids.size,
+        frames: [[clipText(file), line, column]],
+        indirect: indirect || undefined,
+        topLevel: topLevel || undefined,
+      });
     }
     return this.ids.get(key) as number;
   }
@@ -81,7 +105,13 @@ export class Sites {
 
   private async pathOf({ script: { uri } }: SourceLocation): Promise<string> {
     if (!this.paths.has(uri)) {
-      const resolved = uri.startsWith('package:') ? (await this.call<{ uris: (string | null)[] }>('lookupResolvedPackageUris', { uris: [uri] })).uris[0] : uri;
+      const resolved = uri.startsWith('package:')
+        ? (
+            await this.call<{ uris: (string | null)[] }>('lookupResolvedPackageUris', {
+              uris: [uri],
+            })
+          ).uris[0]
+        : uri;
       this.paths.set(uri, toPath(resolved ?? ''));
     }
     return this.paths.get(uri) as string;
@@ -90,5 +120,7 @@ export class Sites {
 
 /** The initialiser of a top-level or static variable, whose value lives as long as the program. */
 function isGlobal(ref: FunctionRef | undefined): boolean {
-  return (ref as { _kind?: string } | undefined)?._kind === 'FieldInitializer' && ref?.static === true;
+  return (
+    (ref as { _kind?: string } | undefined)?._kind === 'FieldInitializer' && ref?.static === true
+  );
 }

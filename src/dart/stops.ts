@@ -8,8 +8,30 @@ import { isSdk } from './sites';
 import { BUDGETS, Trap, type Budget, type OnHit } from './traps';
 
 const WAITS: Record<string, Wait> = {
-  ...Object.fromEntries(['first', 'firstWhere', 'any', 'every', 'contains', 'elementAt', 'isEmpty'].map((name) => [name, 'event'])),
-  ...Object.fromEntries(['last', 'lastWhere', 'single', 'singleWhere', 'length', 'fold', 'reduce', 'join', 'forEach', 'drain', 'toList', 'toSet', 'pipe', 'await for'].map((name) => [name, 'done'])),
+  ...Object.fromEntries(
+    ['first', 'firstWhere', 'any', 'every', 'contains', 'elementAt', 'isEmpty'].map((name) => [
+      name,
+      'event',
+    ]),
+  ),
+  ...Object.fromEntries(
+    [
+      'last',
+      'lastWhere',
+      'single',
+      'singleWhere',
+      'length',
+      'fold',
+      'reduce',
+      'join',
+      'forEach',
+      'drain',
+      'toList',
+      'toSet',
+      'pipe',
+      'await for',
+    ].map((name) => [name, 'done']),
+  ),
 };
 /** A buffer of this depth is worth finding the `add` of. */
 const SUSPECT_DEPTH = 100;
@@ -26,7 +48,9 @@ const variable = (frame: Frame | undefined, name: string): Instance | undefined 
 /** `Class.method`, for a closure that of the function around it. */
 export function nameOf(ref: FunctionRef | undefined): string {
   if (ref?.owner?.type === '@Function') return nameOf(ref.owner);
-  return ref?.owner?.type === '@Class' && !ref.name.startsWith(ref.owner.name) ? `${ref.owner.name}.${ref.name}` : ref?.name ?? '';
+  return ref?.owner?.type === '@Class' && !ref.name.startsWith(ref.owner.name)
+    ? `${ref.owner.name}.${ref.name}`
+    : (ref?.name ?? '');
 }
 
 /** What the user calls a controller that a function of the SDK has made. */
@@ -44,8 +68,15 @@ function sdkPart(frames: Frame[]): Frame[] {
 /** The controller whose `onListen` is running, unless an event is being delivered inside that. */
 function servedBy(frames: Frame[]): { frame: Frame; index: number } | undefined {
   const names = frames.map((frame) => nameOf(frame.function));
-  const index = names.findIndex((name, at) => name === '_AsBroadcastStream.listen' ? !names[at - 1]?.endsWith('._subscribe') : name.endsWith('._subscribe') && names.slice(Math.max(0, at - 3), at).includes('_runGuarded'));
-  return index < 0 || names.slice(0, index).some((name) => name.endsWith('._sendData')) ? undefined : { frame: frames[index] as Frame, index };
+  const index = names.findIndex((name, at) =>
+    name === '_AsBroadcastStream.listen'
+      ? !names[at - 1]?.endsWith('._subscribe')
+      : name.endsWith('._subscribe') &&
+        names.slice(Math.max(0, at - 3), at).includes('_runGuarded'),
+  );
+  return index < 0 || names.slice(0, index).some((name) => name.endsWith('._sendData'))
+    ? undefined
+    : { frame: frames[index] as Frame, index };
 }
 
 export class Stops {
@@ -69,19 +100,43 @@ export class Stops {
   }
 
   async start(onExit: () => Promise<void>): Promise<void> {
-    const trap = async (uri: string, paths: string[], onHit: OnHit, budget: Budget = BUDGETS.minor): Promise<Trap> =>
+    const trap = async (
+      uri: string,
+      paths: string[],
+      onHit: OnHit,
+      budget: Budget = BUDGETS.minor,
+    ): Promise<Trap> =>
       this.add(await this.context.classes.functionsIn(uri, ...paths), onHit, budget);
     const ASYNC = 'dart:async';
     await this.allowInSdk(true);
-    const inControllers = (method?: string): string[] => ['_StreamController', '_BroadcastStreamController'].map((name) => `${name}.${method ?? name}`);
+    const inControllers = (method?: string): string[] =>
+      ['_StreamController', '_BroadcastStreamController'].map(
+        (name) => `${name}.${method ?? name}`,
+      );
     [this.listens, this.adds, this.births] = await Promise.all([
-      trap(ASYNC, ['_BufferingStreamSubscription._BufferingStreamSubscription'], (frames) => this.onListen(frames), BUDGETS.main),
+      trap(
+        ASYNC,
+        ['_BufferingStreamSubscription._BufferingStreamSubscription'],
+        (frames) => this.onListen(frames),
+        BUDGETS.main,
+      ),
       // Most calls enter `add` behind its type check, and so behind a breakpoint at its entry. It asks this first.
       trap(ASYNC, inControllers('_mayAddEvent'), (frames) => this.onAdd(frames)),
       trap(ASYNC, inControllers(), (frames) => this.onBirth(frames)),
-      trap(ASYNC, inControllers('close'), (frames) => this.onDirectCall(frames, (id, site) => void (this.context.ledger.controller(id).closeSite = site))),
+      trap(ASYNC, inControllers('close'), (frames) =>
+        this.onDirectCall(
+          frames,
+          (id, site) => void (this.context.ledger.controller(id).closeSite = site),
+        ),
+      ),
       ...['pause', 'cancel'].map((method) =>
-        trap(ASYNC, [`_BufferingStreamSubscription.${method}`], (frames) => this.onDirectCall(frames, (id, site) => void (this.context.ledger.subscription(id).stateSite = site)))),
+        trap(ASYNC, [`_BufferingStreamSubscription.${method}`], (frames) =>
+          this.onDirectCall(
+            frames,
+            (id, site) => void (this.context.ledger.subscription(id).stateSite = site),
+          ),
+        ),
+      ),
       trap(ASYNC, ['_nullErrorHandler', '_rootHandleError'], (frames) => this.onError(frames)),
       trap('dart:io', ['exit'], onExit),
     ]);
@@ -98,7 +153,11 @@ export class Stops {
     const { ledger } = this.context;
     if (ledger.now() - this.lastAddTry < ADD_EVERY_MS) return;
     this.lastAddTry = ledger.now();
-    const filling = new Set([...ledger.subscriptions.values()].flatMap(({ row }) => (row && row[4] >= SUSPECT_DEPTH ? [row[2]] : [])));
+    const filling = new Set(
+      [...ledger.subscriptions.values()].flatMap(({ row }) =>
+        row && row[4] >= SUSPECT_DEPTH ? [row[2]] : [],
+      ),
+    );
     const suspects = [...ledger.controllers].filter(([id, facts]) => {
       const { row, maker, fillSite } = facts;
       if (!row || maker !== undefined || (this.addTries.get(facts) ?? 0) >= ADD_TRIES) return false;
@@ -112,17 +171,25 @@ export class Stops {
 
   /** Has the disposal of an owner's class noticed from now on. Says whether it has a teardown. */
   async watchOwner({ class: type }: Instance, madeInConstructor: boolean): Promise<boolean> {
-    const teardown = type && await this.context.classes.teardownOf(type, madeInConstructor);
+    const teardown = type && (await this.context.classes.teardownOf(type, madeInConstructor));
     if (!teardown || this.teardowns.has(teardown.id)) return teardown !== undefined;
     this.teardowns.add(teardown.id);
-    await this.add([teardown], (frames) => this.onTeardown(frames, teardown.name), BUDGETS.main).arm();
+    await this.add(
+      [teardown],
+      (frames) => this.onTeardown(frames, teardown.name),
+      BUDGETS.main,
+    ).arm();
     return true;
   }
 
   /** The VM passes over a breakpoint in its own libraries, unless told otherwise. */
   private allowInSdk(isDebuggable: boolean): Promise<unknown> {
     const { call, classes } = this.context;
-    return Promise.all(['dart:async', 'dart:io'].map((uri) => call('setLibraryDebuggable', { libraryId: classes.library(uri)?.id, isDebuggable })));
+    return Promise.all(
+      ['dart:async', 'dart:io'].map((uri) =>
+        call('setLibraryDebuggable', { libraryId: classes.library(uri)?.id, isDebuggable }),
+      ),
+    );
   }
 
   private add(functions: Ref[], onHit: OnHit, budget: Budget): Trap {
@@ -131,8 +198,15 @@ export class Stops {
     return trap;
   }
 
-  private note(note: Note, first: Ref | undefined, second?: Ref, operation: 'note' | 'noteAndHold' | 'noteDisposal' = 'note'): Promise<unknown> {
-    return first ? this.context.reader.run(operation, this.context.ledger.expect(note), first, second) : Promise.resolve();
+  private note(
+    note: Note,
+    first: Ref | undefined,
+    second?: Ref,
+    operation: 'note' | 'noteAndHold' | 'noteDisposal' = 'note',
+  ): Promise<unknown> {
+    return first
+      ? this.context.reader.run(operation, this.context.ledger.expect(note), first, second)
+      : Promise.resolve();
   }
 
   private async onListen(frames: Frame[]): ReturnType<OnHit> {
@@ -144,57 +218,105 @@ export class Stops {
     const names = sdk.map((frame) => nameOf(frame.function));
     const firstListen = names.findIndex((name) => name.endsWith('.listen'));
     // An operator's subscription makes its input in its own constructor.
-    if (firstListen >= 0 && names.slice(firstListen).some((name) => /^_(?:Forwarding|SinkTransformer)StreamSubscription/.test(name))) return;
+    if (
+      firstListen >= 0 &&
+      names
+        .slice(firstListen)
+        .some((name) => /^_(?:Forwarding|SinkTransformer)StreamSubscription/.test(name))
+    )
+      return;
 
     const user = await sites.ofStack(frames.slice(0, served?.index));
     const called = sdk.at(-1)?.function?.name ?? 'listen';
     const method = called === 'moveNext' ? 'await for' : clipName(called);
     const waits = user && Object.hasOwn(WAITS, method) ? WAITS[method] : undefined;
     const owner = variable(user?.frame, 'this');
-    const isConstructor = user?.frame.function?.name.split('.')[0] === user?.frame.function?.owner?.name;
-    const isOwned = owner !== undefined && await this.watchOwner(owner, isConstructor);
-    if (user) learnt.add(variable(frames[0], 'onData')?.closureFunction, { site: user.site, method, isOwned });
+    const isConstructor =
+      user?.frame.function?.name.split('.')[0] === user?.frame.function?.owner?.name;
+    const isOwned = owner !== undefined && (await this.watchOwner(owner, isConstructor));
+    if (user)
+      learnt.add(variable(frames[0], 'onData')?.closureFunction, {
+        site: user.site,
+        method,
+        isOwned,
+      });
     return async () => {
       const isHeld = waits !== undefined;
-      await this.note((id, ownerId) => {
-        Object.assign(ledger.subscription(id), { madeAt, site: user?.site, method, waits });
-        if (ownerId !== 0) ledger.own(id, ownerId, owner?.class?.name ?? 'Object');
-      }, self, isOwned ? owner : undefined, isHeld ? 'noteAndHold' : 'note');
-      if (served) await this.note((id, fed) => ledger.feed(id, fed), self, variable(served.frame, 'this'));
+      await this.note(
+        (id, ownerId) => {
+          Object.assign(ledger.subscription(id), { madeAt, site: user?.site, method, waits });
+          if (ownerId !== 0) ledger.own(id, ownerId, owner?.class?.name ?? 'Object');
+        },
+        self,
+        isOwned ? owner : undefined,
+        isHeld ? 'noteAndHold' : 'note',
+      );
+      if (served)
+        await this.note((id, fed) => ledger.feed(id, fed), self, variable(served.frame, 'this'));
     };
   }
 
   private async onBirth(frames: Frame[]): ReturnType<OnHit> {
-    const maker = sdkPart(frames).map((frame) => makerOf(nameOf(frame.function))).find(Boolean);
+    const maker = sdkPart(frames)
+      .map((frame) => makerOf(nameOf(frame.function)))
+      .find(Boolean);
     const site = (await this.context.sites.ofStack(frames))?.site;
-    return () => this.note((id) => void Object.assign(this.context.ledger.controller(id), { site, maker }), variable(frames[0], 'this'));
+    return () =>
+      this.note(
+        (id) => void Object.assign(this.context.ledger.controller(id), { site, maker }),
+        variable(frames[0], 'this'),
+      );
   }
 
   /** A `close`, `pause` or `cancel` that the program called itself. */
-  private async onDirectCall(frames: Frame[], record: (id: number, site: number) => void): ReturnType<OnHit> {
-    const isDirect = sdkPart(frames).every((frame) => frame.function?.name === frames[0]?.function?.name);
+  private async onDirectCall(
+    frames: Frame[],
+    record: (id: number, site: number) => void,
+  ): ReturnType<OnHit> {
+    const isDirect = sdkPart(frames).every(
+      (frame) => frame.function?.name === frames[0]?.function?.name,
+    );
     const user = isDirect ? await this.context.sites.ofStack(frames) : undefined;
-    return user && ((): Promise<unknown> => this.note((id) => record(id, user.site), variable(frames[0], 'this'), undefined, 'noteAndHold'));
+    return (
+      user &&
+      ((): Promise<unknown> =>
+        this.note(
+          (id) => record(id, user.site),
+          variable(frames[0], 'this'),
+          undefined,
+          'noteAndHold',
+        ))
+    );
   }
 
   private async onAdd(frames: Frame[]): ReturnType<OnHit> {
     const { ledger, sites } = this.context;
     if (frames[1]?.function?.name !== 'add') return;
     const site = (await sites.ofStack(frames))?.site;
-    return () => this.note((id) => {
-      const facts = ledger.controller(id);
-      facts.fillSite = site ?? facts.fillSite;
-      if (!isUnheard(facts) || !this.addTries.has(facts)) return;
-      facts.wasted = (facts.wasted ?? 0) + 1;
-      this.addTries.set(facts, 0);
-    }, variable(frames[0], 'this'));
+    return () =>
+      this.note(
+        (id) => {
+          const facts = ledger.controller(id);
+          facts.fillSite = site ?? facts.fillSite;
+          if (!isUnheard(facts) || !this.addTries.has(facts)) return;
+          facts.wasted = (facts.wasted ?? 0) + 1;
+          this.addTries.set(facts, 0);
+        },
+        variable(frames[0], 'this'),
+      );
   }
 
   private async onTeardown(frames: Frame[], method: string): ReturnType<OnHit> {
     const { ledger, sites } = this.context;
     const time = ledger.now();
     const site = (await sites.ofStack(frames))?.site ?? 0;
-    return () => this.note((id) => ledger.disposed(id, { time, method, site }), variable(frames[0], 'this'), undefined, 'noteDisposal');
+    return () =>
+      this.note(
+        (id) => ledger.disposed(id, { time, method, site }),
+        variable(frames[0], 'this'),
+        undefined,
+        'noteDisposal',
+      );
   }
 
   /** All of it is done before the program goes on, because it may not survive the error. */
@@ -202,16 +324,45 @@ export class Stops {
     const { call, reader, ledger, sites, poll } = this.context;
     const names = sdkPart(frames).map((frame) => nameOf(frame.function));
     const isFromHandler = names[0] === '_rootHandleError';
-    const at = names.findIndex((name) => /^_BufferingStreamSubscription\._send(?:Data|Error|Done)$/.test(name));
-    const [error, stack] = ['error', 'stackTrace'].map((name) => variable(frames[0], name) ?? variable(frames[1], name));
+    const at = names.findIndex((name) =>
+      /^_BufferingStreamSubscription\._send(?:Data|Error|Done)$/.test(name),
+    );
+    const [error, stack] = ['error', 'stackTrace'].map(
+      (name) => variable(frames[0], name) ?? variable(frames[1], name),
+    );
     if (at < 0 || !error || (isFromHandler && names.includes('_nullErrorHandler'))) return;
     const textOf = async (object: Instance | undefined): Promise<string> =>
-      (object ? reader.textOf(await call<Instance>('invoke', { targetId: object.id, selector: 'toString', argumentIds: [], disableBreakpoints: true })) : '');
-    const type = clipName((error.kind === 'String' ? 'String' : error.class?.name ?? 'Object').replace(/^_/, ''));
+      object
+        ? reader.textOf(
+            await call<Instance>('invoke', {
+              targetId: object.id,
+              selector: 'toString',
+              argumentIds: [],
+              disableBreakpoints: true,
+            }),
+          )
+        : '';
+    const type = clipName(
+      (error.kind === 'String' ? 'String' : (error.class?.name ?? 'Object')).replace(/^_/, ''),
+    );
     const message = await textOf(error);
-    const chain = [{ type, message: clipText(message.startsWith(type) ? message.slice(type.length).replace(/^:? /, '') : message), stack: clipText(await sites.resolveIn(await textOf(stack))) }];
+    const chain = [
+      {
+        type,
+        message: clipText(
+          message.startsWith(type) ? message.slice(type.length).replace(/^:? /, '') : message,
+        ),
+        stack: clipText(await sites.resolveIn(await textOf(stack))),
+      },
+    ];
     const time = ledger.now();
-    await this.note((id) => ledger.uncaught(id, { time, chain, isFromHandler }), frames.slice(at).map((frame) => variable(frame, 'this')).find(Boolean));
+    await this.note(
+      (id) => ledger.uncaught(id, { time, chain, isFromHandler }),
+      frames
+        .slice(at)
+        .map((frame) => variable(frame, 'this'))
+        .find(Boolean),
+    );
     await poll();
   }
 }

@@ -1,7 +1,10 @@
 import type { Call, Frame, Ref } from './service';
 
 /** A hit stops the program for 2 to 15 ms. A trap may cost this much at once, and then this share of the time. */
-export const BUDGETS = { main: { burstMs: 160, share: 0.15 }, minor: { burstMs: 50, share: 0.04 } } as const;
+export const BUDGETS = {
+  main: { burstMs: 160, share: 0.15 },
+  minor: { burstMs: 50, share: 0.04 },
+} as const;
 export type Budget = (typeof BUDGETS)[keyof typeof BUDGETS];
 /** The first hit from a line is what the trap is for, so that is free, for this many lines. */
 const FREE_LINES = 400;
@@ -26,7 +29,12 @@ export class Trap {
   private rest = FIRST_REST_MS;
   private restsUntil = 0;
 
-  constructor(private readonly call: Call, private readonly functions: readonly Ref[], readonly onHit: OnHit, private readonly budget: Budget) {}
+  constructor(
+    private readonly call: Call,
+    private readonly functions: readonly Ref[],
+    readonly onHit: OnHit,
+    private readonly budget: Budget,
+  ) {}
 
   get isArmed(): boolean {
     return this.breakpoints.length > 0;
@@ -53,7 +61,11 @@ export class Trap {
     this.credit = this.budget.burstMs;
     this.creditedAt = performance.now();
     // A function with no code of its own takes no breakpoint.
-    const set = await Promise.all(this.functions.map(({ id }) => this.call<Ref>('addBreakpointAtEntry', { functionId: id }).catch(() => undefined)));
+    const set = await Promise.all(
+      this.functions.map(({ id }) =>
+        this.call<Ref>('addBreakpointAtEntry', { functionId: id }).catch(() => undefined),
+      ),
+    );
     this.breakpoints = set.flatMap((breakpoint) => breakpoint?.id ?? []);
     if (!this.isArmed) this.restsUntil = Infinity;
   }
@@ -62,14 +74,18 @@ export class Trap {
     await this.arming;
     if (!this.isArmed) return;
     this.removed = this.breakpoints.splice(0);
-    await Promise.allSettled(this.removed.map((breakpointId) => this.call('removeBreakpoint', { breakpointId })));
+    await Promise.allSettled(
+      this.removed.map((breakpointId) => this.call('removeBreakpoint', { breakpointId })),
+    );
   }
 
   /** `since` is when the program stopped, and `line` is where its own code was. */
   async charge(since: number, line: string): Promise<void> {
     const now = performance.now();
     const isFree = this.lines.size < FREE_LINES && !this.lines.has(line) && this.lines.add(line);
-    this.credit = Math.min(this.budget.burstMs, this.credit + (now - this.creditedAt) * this.budget.share) - (isFree ? 0 : now - since + ROUND_TRIP_MS);
+    this.credit =
+      Math.min(this.budget.burstMs, this.credit + (now - this.creditedAt) * this.budget.share) -
+      (isFree ? 0 : now - since + ROUND_TRIP_MS);
     this.creditedAt = now;
     if (--this.hitsLeft > 0 && this.credit > 0) return;
     this.restsUntil = now + this.rest;

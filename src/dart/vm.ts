@@ -17,8 +17,10 @@ const ALWAYS_UNSEEN = [
   'Events are counted only for a subscription that is under suspicion, and an operator such as map has no line of its own.',
   'A stalled wait is proven only when the program runs out of work.',
 ];
-const BETWEEN_LOOKS = 'Where streams are made very fast, those that end between two looks at the heap are not counted.';
-const BEFORE_ATTACH = 'What was made before Streamscope attached has no stack. It is placed by its handler, and its age counts from the attach.';
+const BETWEEN_LOOKS =
+  'Where streams are made very fast, those that end between two looks at the heap are not counted.';
+const BEFORE_ATTACH =
+  'What was made before Streamscope attached has no stack. It is placed by its handler, and its age counts from the attach.';
 const WITHOUT_STOPS = [
   'The program is never stopped, so nothing has a stack. A subscription is placed by its handler, and a controller by its onListen.',
   'Uncaught errors, waits such as first and await for, and subscriptions that end between two looks at the heap are not seen.',
@@ -28,7 +30,9 @@ const WITHOUT_STOPS = [
 export function checkSdk(version: string): void {
   const [major = 0, minor = 0] = version.split('.').map(Number);
   if (major > OLDEST_SDK[0] || (major === OLDEST_SDK[0] && minor >= OLDEST_SDK[1])) return;
-  throw new UserError(`Dart ${version.split(' ')[0]} is not supported. Streamscope needs ${OLDEST_SDK.join('.')} or later.`);
+  throw new UserError(
+    `Dart ${version.split(' ')[0]} is not supported. Streamscope needs ${OLDEST_SDK.join('.')} or later.`,
+  );
 }
 
 /** Watches every isolate of one Dart VM. */
@@ -38,7 +42,12 @@ export class DartVm {
   private started = 0;
   private isDetaching = false;
 
-  private constructor(private readonly service: VmService, private readonly intake: Intake, private readonly access: Access, private readonly vm: { version: string; pid: number }) {}
+  private constructor(
+    private readonly service: VmService,
+    private readonly intake: Intake,
+    private readonly access: Access,
+    private readonly vm: { version: string; pid: number },
+  ) {}
 
   /** Resolves when the program has ended, or after `detach`. */
   get ended(): Promise<void> {
@@ -52,17 +61,25 @@ export class DartVm {
   static async watch(uri: string, intake: Intake, access: Access): Promise<DartVm> {
     const service = await VmService.connect(uri);
     try {
-      const about = await service.call<{ version: string; pid: number }>('getVM').catch(() => Promise.reject(new UserError('What answers at that URI is not a Dart VM.')));
+      const about = await service
+        .call<{ version: string; pid: number }>('getVM')
+        .catch(() => Promise.reject(new UserError('What answers at that URI is not a Dart VM.')));
       checkSdk(about.version);
       // A VM that we start has had its guard from before its start.
       const guard = access.mayStop && !access.isOurs ? new Guard({ uri }) : undefined;
       void service.closed.then(() => guard?.dismiss());
       const vm = new DartVm(service, intake, { ...access, guard }, about);
       service.onEvent = (event): void => vm.onEvent(event);
-      await Promise.all(['Isolate', 'Debug'].map((streamId) => service.call('streamListen', { streamId })));
+      await Promise.all(
+        ['Isolate', 'Debug'].map((streamId) => service.call('streamListen', { streamId })),
+      );
       void vm.ended;
       for (const isolate of await service.isolates()) {
-        if (isolate.runnable) vm.onEvent({ kind: isolate.pauseEvent.kind === 'PauseStart' ? 'PauseStart' : 'IsolateRunnable', isolate });
+        if (isolate.runnable)
+          vm.onEvent({
+            kind: isolate.pauseEvent.kind === 'PauseStart' ? 'PauseStart' : 'IsolateRunnable',
+            isolate,
+          });
       }
       return vm;
     } catch (error) {
@@ -93,18 +110,37 @@ export class DartVm {
     const { isOurs } = this.access;
     const resume = (): Promise<unknown> => this.service.call('resume', { isolateId: id });
     const handle = async (): Promise<unknown> => {
-      if (kind === (isOurs ? 'PauseStart' : 'IsolateRunnable') || kind === 'PauseStart') return this.adopt(id, resume);
-      const watcher = kind === 'PauseExit' || kind === 'IsolateExit' || /^Pause|^Resume/.test(kind) ? await this.watchers.get(id) : undefined;
+      if (kind === (isOurs ? 'PauseStart' : 'IsolateRunnable') || kind === 'PauseStart')
+        return this.adopt(id, resume);
+      const watcher =
+        kind === 'PauseExit' || kind === 'IsolateExit' || /^Pause|^Resume/.test(kind)
+          ? await this.watchers.get(id)
+          : undefined;
       if (kind === 'IsolateExit') return this.watchers.delete(id) && watcher?.stop();
-      if (kind === 'PauseBreakpoint' && await watcher?.onBreakpoint(pauseBreakpoints)) return undefined;
-      if (kind === 'PauseExit' && watcher) await watcher.poll((await this.service.call<Isolate>('getIsolate', { isolateId: id })).error ? 'crashed' : 'drained');
+      if (kind === 'PauseBreakpoint' && (await watcher?.onBreakpoint(pauseBreakpoints)))
+        return undefined;
+      if (kind === 'PauseExit' && watcher)
+        await watcher.poll(
+          (await this.service.call<Isolate>('getIsolate', { isolateId: id })).error
+            ? 'crashed'
+            : 'drained',
+        );
       // With the service on, a call of `debugger()` stops a program that would otherwise go on.
-      const isOursToEnd = isOurs || (this.isDetaching && this.access.mayStop && pauseBreakpoints.length > 0);
-      return isOursToEnd && kind.startsWith('Pause') ? resume() : watcher?.hold(kind.startsWith('Pause'));
+      const isOursToEnd =
+        isOurs || (this.isDetaching && this.access.mayStop && pauseBreakpoints.length > 0);
+      return isOursToEnd && kind.startsWith('Pause')
+        ? resume()
+        : watcher?.hold(kind.startsWith('Pause'));
     };
-    const handled: Promise<void> = handle().then(() => undefined, (error: unknown) => {
-      if (!(error instanceof ServiceError)) this.intake.onProblem(`A Dart isolate could not be read: ${(error as Error).message}`);
-    }).finally(() => this.pauses.delete(handled));
+    const handled: Promise<void> = handle()
+      .then(
+        () => undefined,
+        (error: unknown) => {
+          if (!(error instanceof ServiceError))
+            this.intake.onProblem(`A Dart isolate could not be read: ${(error as Error).message}`);
+        },
+      )
+      .finally(() => this.pauses.delete(handled));
     this.pauses.add(handled);
   }
 
@@ -114,7 +150,12 @@ export class DartVm {
     const isLate = isOurs && ++this.started > ISOLATES_FROM_START;
     if (isLate) {
       this.watchers.set(id, Promise.resolve(undefined));
-      setTimeout(() => this.watchers.has(id) && this.watchers.set(id, this.start(id, { mayStop, isOurs: false })), LASTING_MS).unref();
+      setTimeout(
+        () =>
+          this.watchers.has(id) &&
+          this.watchers.set(id, this.start(id, { mayStop, isOurs: false })),
+        LASTING_MS,
+      ).unref();
     } else {
       await this.watchers.set(id, this.start(id, this.access)).get(id);
     }
@@ -125,13 +166,36 @@ export class DartVm {
     try {
       const isolate = await this.service.call<Isolate>('getIsolate', { isolateId });
       const script = baseName(decodeURIComponent(isolate.rootLib?.uri ?? 'dart'));
-      const blindSpots = [...(!access.mayStop ? WITHOUT_STOPS : access.isOurs ? [BETWEEN_LOOKS] : [BEFORE_ATTACH, BETWEEN_LOOKS]), ...ALWAYS_UNSEEN];
-      const info = { runtime: 'dart' as const, name: clipName(isolate.name === 'main' ? script : `${script} (${isolate.name})`), pid: this.vm.pid, blindSpots };
-      return await IsolateWatcher.start(this.service, isolate, () => this.intake.open(info), access);
+      const blindSpots = [
+        ...(!access.mayStop
+          ? WITHOUT_STOPS
+          : access.isOurs
+            ? [BETWEEN_LOOKS]
+            : [BEFORE_ATTACH, BETWEEN_LOOKS]),
+        ...ALWAYS_UNSEEN,
+      ];
+      const info = {
+        runtime: 'dart' as const,
+        name: clipName(isolate.name === 'main' ? script : `${script} (${isolate.name})`),
+        pid: this.vm.pid,
+        blindSpots,
+      };
+      return await IsolateWatcher.start(
+        this.service,
+        isolate,
+        () => this.intake.open(info),
+        access,
+      );
     } catch (error) {
       const { message } = error as Error;
-      if (error instanceof UnsupportedSdk) this.intake.onProblem(`Dart ${this.vm.version.split(' ')[0]} is not supported: its dart:async is not laid out as expected. The program runs unwatched.`);
-      else if (!/has gone|[cC]ollected/.test(message)) this.intake.onProblem(`A Dart isolate runs unwatched. Streamscope needs a debug build, in which the VM can evaluate code. The VM said: ${message}`);
+      if (error instanceof UnsupportedSdk)
+        this.intake.onProblem(
+          `Dart ${this.vm.version.split(' ')[0]} is not supported: its dart:async is not laid out as expected. The program runs unwatched.`,
+        );
+      else if (!/has gone|[cC]ollected/.test(message))
+        this.intake.onProblem(
+          `A Dart isolate runs unwatched. Streamscope needs a debug build, in which the VM can evaluate code. The VM said: ${message}`,
+        );
       return undefined;
     }
   }

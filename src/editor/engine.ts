@@ -11,7 +11,11 @@ export class Engine implements vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<Snapshot>();
   readonly onDidChange = this.changed.event;
   private collector: Promise<Record<string, string>> | undefined;
-  private readonly worker = new Caller<EngineMethods, EngineNews>(join(__dirname, 'engine.cjs'), (error) => this.crashed(error), (news) => this.receive(news));
+  private readonly worker = new Caller<EngineMethods, EngineNews>(
+    join(__dirname, 'engine.cjs'),
+    (error) => this.crashed(error),
+    (news) => this.receive(news),
+  );
   readonly call = this.worker.call.bind(this.worker) as Caller<EngineMethods>['call'];
 
   constructor(private readonly log: vscode.LogOutputChannel) {}
@@ -20,7 +24,10 @@ export class Engine implements vscode.Disposable {
   async prepareRun(nodeOptions: string | null | undefined): Promise<Record<string, string>> {
     const collector = await (this.collector ??= this.call('listen'));
     await this.call('clearEnded');
-    return { ...collector, NODE_OPTIONS: withAgent(nodeOptions, join(__dirname, 'streamscope-register.cjs')) };
+    return {
+      ...collector,
+      NODE_OPTIONS: withAgent(nodeOptions, join(__dirname, 'streamscope-register.cjs')),
+    };
   }
 
   async dispose(): Promise<void> {
@@ -31,11 +38,13 @@ export class Engine implements vscode.Disposable {
   private crashed(error: Error): void {
     this.log.error(error);
     this.collector = undefined;
-    void vscode.window.showErrorMessage('Streamscope stopped watching because of an internal error. See its output. It starts again with the next run.');
+    void vscode.window.showErrorMessage(
+      'Streamscope stopped watching because of an internal error. See its output. It starts again with the next run.',
+    );
   }
 
   private receive(news: EngineNews): void {
-    if (news.type === 'snapshot') this.changed.fire(this.snapshot = news.snapshot);
+    if (news.type === 'snapshot') this.changed.fire((this.snapshot = news.snapshot));
     else this.log.warn(news.message);
   }
 }

@@ -42,7 +42,8 @@ export function activate(context: vscode.ExtensionContext): void {
     },
     detachDart: () => engine.call('detachDart'),
     openTerminal: async () => vscode.window.createTerminal(await terminalOptions(engine)).show(),
-    saveRecording: (uri?: vscode.Uri) => saveRecording(engine, uri instanceof vscode.Uri ? uri : undefined),
+    saveRecording: (uri?: vscode.Uri) =>
+      saveRecording(engine, uri instanceof vscode.Uri ? uri : undefined),
     clear: () => engine.call('clearEnded'),
     reveal,
   };
@@ -60,9 +61,14 @@ export function activate(context: vscode.ExtensionContext): void {
     showUsersFrame(),
     showTree(engine),
     showStatus(engine),
-    vscode.window.registerTerminalProfileProvider('streamscope.terminal', { provideTerminalProfile: async () => new vscode.TerminalProfile(await terminalOptions(engine)) }),
+    vscode.window.registerTerminalProfileProvider('streamscope.terminal', {
+      provideTerminalProfile: async () => new vscode.TerminalProfile(await terminalOptions(engine)),
+    }),
     ...Object.entries(commands).map(([name, run]) =>
-      vscode.commands.registerCommand(`streamscope.${name}`, (...args: never[]) => new Promise((resolve) => resolve(run(...args))).catch(showError))),
+      vscode.commands.registerCommand(`streamscope.${name}`, (...args: never[]) =>
+        new Promise((resolve) => resolve(run(...args))).catch(showError),
+      ),
+    ),
   );
 }
 

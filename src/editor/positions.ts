@@ -15,13 +15,25 @@ export function pointAt({ line, column }: Location): vscode.Position {
 }
 
 /** Where a call of a run is in the text as it is now. There is no such place once its line has been changed. */
-export function currentRange(location: Location, excerpt: Finding['excerpt'], document = openDocument(location.file)): vscode.Range | undefined {
+export function currentRange(
+  location: Location,
+  excerpt: Finding['excerpt'],
+  document = openDocument(location.file),
+): vscode.Range | undefined {
   const code = excerpt?.lines[location.line - excerpt.firstLine];
   const start = pointAt(location);
-  const rangeOn = (line: number): vscode.Range => new vscode.Range(line, start.character, line, start.character + wordLength(code ?? '', location.column));
+  const rangeOn = (line: number): vscode.Range =>
+    new vscode.Range(
+      line,
+      start.character,
+      line,
+      start.character + wordLength(code ?? '', location.column),
+    );
   if (!document || code === undefined) return rangeOn(start.line);
   for (let distance = 0; distance <= MAX_MOVE; distance++) {
-    const line = [start.line + distance, start.line - distance].find((each) => each >= 0 && each < document.lineCount && document.lineAt(each).text === code);
+    const line = [start.line + distance, start.line - distance].find(
+      (each) => each >= 0 && each < document.lineCount && document.lineAt(each).text === code,
+    );
     if (line !== undefined) return rangeOn(line);
   }
   return undefined;
@@ -29,7 +41,12 @@ export function currentRange(location: Location, excerpt: Finding['excerpt'], do
 
 export async function reveal(location: Location): Promise<void> {
   const uri = vscode.Uri.file(location.file);
-  const shown = vscode.window.visibleTextEditors.find(({ document }) => document.uri.toString() === uri.toString());
+  const shown = vscode.window.visibleTextEditors.find(
+    ({ document }) => document.uri.toString() === uri.toString(),
+  );
   const point = pointAt(location);
-  await vscode.window.showTextDocument(uri, { selection: new vscode.Range(point, point), viewColumn: shown?.viewColumn ?? vscode.ViewColumn.One });
+  await vscode.window.showTextDocument(uri, {
+    selection: new vscode.Range(point, point),
+    viewColumn: shown?.viewColumn ?? vscode.ViewColumn.One,
+  });
 }

@@ -4,17 +4,27 @@ import * as vscode from 'vscode';
 import { Engine } from './engine';
 import { hostInspector } from './inspector';
 
-const folders = (): string[] => vscode.workspace.workspaceFolders?.map(({ uri }) => uri.fsPath) ?? [];
+const folders = (): string[] =>
+  vscode.workspace.workspaceFolders?.map(({ uri }) => uri.fsPath) ?? [];
 
 async function wantsValues({ snapshot }: Engine): Promise<boolean> {
   if (snapshot.programs.every(({ marbles }) => marbles.length === 0)) return false;
   const include = 'Include the values that are shown as marbles';
-  return await vscode.window.showQuickPick(["Leave out the program's values", include], { title: 'Save Recording' }) === include;
+  return (
+    (await vscode.window.showQuickPick(["Leave out the program's values", include], {
+      title: 'Save Recording',
+    })) === include
+  );
 }
 
 export async function saveRecording(engine: Engine, given?: vscode.Uri): Promise<void> {
   const [root = ''] = folders();
-  const uri = given ?? await vscode.window.showSaveDialog({ defaultUri: vscode.Uri.file(join(root || homedir(), 'run.streamscope')), filters: { 'Streamscope recording': ['streamscope'] } });
+  const uri =
+    given ??
+    (await vscode.window.showSaveDialog({
+      defaultUri: vscode.Uri.file(join(root || homedir(), 'run.streamscope')),
+      filters: { 'Streamscope recording': ['streamscope'] },
+    }));
   if (uri) await engine.call('save', uri.fsPath, root, await wantsValues(engine));
 }
 

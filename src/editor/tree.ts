@@ -33,13 +33,19 @@ const listeners = new WeakMap<ProgramView, Map<string, GraphNode[]>>();
 function listenersIn(program: ProgramView): Map<string, GraphNode[]> {
   let bySource = listeners.get(program);
   if (bySource) return bySource;
-  listeners.set(program, bySource = new Map());
-  for (const node of program.nodes) if (node.role !== 'stage') for (const source of node.sources.length > 0 ? node.sources : ['']) addTo(bySource, source, node);
+  listeners.set(program, (bySource = new Map()));
+  for (const node of program.nodes)
+    if (node.role !== 'stage')
+      for (const source of node.sources.length > 0 ? node.sources : [''])
+        addTo(bySource, source, node);
   return bySource;
 }
 
 function childrenOf({ id, program, node: parent, depth }: Row): Row[] {
-  const nodes = listenersIn(program).get(parent?.key ?? '')?.filter(({ key }) => !id.includes(`\n${key}\n`)) ?? [];
+  const nodes =
+    listenersIn(program)
+      .get(parent?.key ?? '')
+      ?.filter(({ key }) => !id.includes(`\n${key}\n`)) ?? [];
   return nodes.map((node) => ({ id: `${id}${node.key}\n`, program, node, depth: depth + 1 }));
 }
 
@@ -48,18 +54,39 @@ function itemOf(row: Row): vscode.TreeItem {
   const { Collapsed, Expanded, None } = vscode.TreeItemCollapsibleState;
   if (!node) {
     const description = `${program.status} · ${number(program.totals.live)} live · ${number(program.totals.pending)} pending`;
-    return { id, label: oneLine(program.name), description, collapsibleState: Expanded, iconPath: new vscode.ThemeIcon(program.status === 'running' ? 'play-circle' : 'stop-circle') };
+    return {
+      id,
+      label: oneLine(program.name),
+      description,
+      collapsibleState: Expanded,
+      iconPath: new vscode.ThemeIcon(program.status === 'running' ? 'play-circle' : 'stop-circle'),
+    };
   }
   const [icon, colour] = ICONS[node.state];
-  const description = oneLine([countsText(node), node.pending > 0 && `${number(node.pending)} pending`, node.location && shortPlace(node.location)].filter(Boolean).join(' · '));
+  const description = oneLine(
+    [
+      countsText(node),
+      node.pending > 0 && `${number(node.pending)} pending`,
+      node.location && shortPlace(node.location),
+    ]
+      .filter(Boolean)
+      .join(' · '),
+  );
   return {
     id,
     label: oneLine(node.title),
     description,
     tooltip: `${node.title}${node.note ? ` (${node.note})` : ''}\n${description}`,
-    collapsibleState: childrenOf(row).length === 0 ? None : depth <= OPEN_DEPTH ? Expanded : Collapsed,
+    collapsibleState:
+      childrenOf(row).length === 0 ? None : depth <= OPEN_DEPTH ? Expanded : Collapsed,
     iconPath: new vscode.ThemeIcon(icon, new vscode.ThemeColor(colour)),
-    ...(node.location && { command: { command: 'streamscope.reveal', title: 'Go to the source', arguments: [node.location] } }),
+    ...(node.location && {
+      command: {
+        command: 'streamscope.reveal',
+        title: 'Go to the source',
+        arguments: [node.location],
+      },
+    }),
   };
 }
 
@@ -71,7 +98,14 @@ export function showTree(engine: Engine): vscode.Disposable {
     treeDataProvider: {
       onDidChangeTreeData: changed.event,
       getTreeItem: itemOf,
-      getChildren: (row) => (row ? childrenOf(row) : engine.snapshot.programs.map((program) => ({ id: `${program.id}\n`, program, depth: 0 }))),
+      getChildren: (row) =>
+        row
+          ? childrenOf(row)
+          : engine.snapshot.programs.map((program) => ({
+              id: `${program.id}\n`,
+              program,
+              depth: 0,
+            })),
     },
   });
   let timer: NodeJS.Timeout | undefined;
@@ -81,5 +115,10 @@ export function showTree(engine: Engine): vscode.Disposable {
     view.badge = length > 0 ? { value: length, tooltip: 'Findings' } : undefined;
     changed.fire();
   };
-  return vscode.Disposable.from(view, changed, engine.onDidChange(() => void (timer ??= setTimeout(refresh, REFRESH_MS))), { dispose: () => clearTimeout(timer) });
+  return vscode.Disposable.from(
+    view,
+    changed,
+    engine.onDidChange(() => void (timer ??= setTimeout(refresh, REFRESH_MS))),
+    { dispose: () => clearTimeout(timer) },
+  );
 }

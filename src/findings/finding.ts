@@ -3,7 +3,8 @@ import type { Links } from '../model/links';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import type { Location } from '../source/location';
 
-export type Kind = 'uncaught-error' | 'outlived-owner' | 'orphaned-source' | 'buffer-growth' | 'pile-up' | 'stalled';
+export type Kind =
+  'uncaught-error' | 'outlived-owner' | 'orphaned-source' | 'buffer-growth' | 'pile-up' | 'stalled';
 
 export interface Related {
   message: string;

@@ -9,9 +9,22 @@ import { counted, duration } from './units';
 import { HOW_TO_CANCEL, capital, createdHere, streamName } from './words';
 
 /** These events announce the very end that a teardown asked for, so they prove nothing. */
-const LAST_TOPICS = new Set(['close', 'closed', 'end', 'finish', 'exit', 'error', 'abort', 'disconnect', 'disconnected']);
+const LAST_TOPICS = new Set([
+  'close',
+  'closed',
+  'end',
+  'finish',
+  'exit',
+  'error',
+  'abort',
+  'disconnect',
+  'disconnected',
+]);
 
-const CLUES: Record<NonNullable<SubscriptionRecord['clue']>, { because: string; advice: string }> = {
+const CLUES: Record<
+  NonNullable<SubscriptionRecord['clue']>,
+  { because: string; advice: string }
+> = {
   'notifier-completed': {
     because: 'Its notifier completed without a value, so takeUntil never fired.',
     advice: 'Call next() on the notifier before complete().',
@@ -41,7 +54,8 @@ export const outlivedOwner: Check = (program, links) => {
   for (const subscription of program.subscriptions.values()) {
     const { owner, state, site } = subscription.record;
     const place = owner?.disposal && state !== 'cancelling' ? program.places.get(site) : undefined;
-    if (place && !links.isServing(subscription)) addTo(lines, locationKey(place.location), subscription);
+    if (place && !links.isServing(subscription))
+      addTo(lines, locationKey(place.location), subscription);
   }
   return [...lines.values()].flatMap((survivors) => {
     const proofs = findProofs(program, links, survivors);
@@ -50,34 +64,66 @@ export const outlivedOwner: Check = (program, links) => {
 };
 
 function findProofs(program: Program, links: Links, survivors: SubscriptionState[]): Proof[] {
-  const isOverdue = ({ record }: SubscriptionState): boolean => program.time - (record.owner?.disposal?.time ?? 0) >= GRACE_MS;
+  const isOverdue = ({ record }: SubscriptionState): boolean =>
+    program.time - (record.owner?.disposal?.time ?? 0) >= GRACE_MS;
   const ownersBySource = new Map<StreamState, Set<number | undefined>>();
   for (const subscription of survivors.filter(isOverdue)) {
-    for (const source of links.sourcesOf(subscription)) ownersBySource.set(source, (ownersBySource.get(source) ?? new Set()).add(subscription.record.owner?.id));
+    for (const source of links.sourcesOf(subscription))
+      ownersBySource.set(
+        source,
+        (ownersBySource.get(source) ?? new Set()).add(subscription.record.owner?.id),
+      );
   }
 
   return survivors.flatMap((subscription): Proof[] => {
     const { events = 0, eventsAtDisposal = events, topic = '', site } = subscription.record;
     const sources = links.sourcesOf(subscription).filter(({ record }) => !record.closed);
-    const lasting = sources.find(({ record }) => record.timer || record.permanent || program.places.get(record.site)?.topLevel);
+    const lasting = sources.find(
+      ({ record }) => record.timer || record.permanent || program.places.get(record.site)?.topLevel,
+    );
     const heard = `${counted(events - eventsAtDisposal, 'event')} since`;
     const isTelling = !LAST_TOPICS.has(topic);
     if (!isOverdue(subscription)) {
       // No late cancel can come once the program has run out of work.
-      return program.exit === 'drained' && lasting && isTelling && events > eventsAtDisposal ? [{ subscription, source: lasting, why: heard }] : [];
+      return program.exit === 'drained' && lasting && isTelling && events > eventsAtDisposal
+        ? [{ subscription, source: lasting, why: heard }]
+        : [];
     }
 
     // A dependency may listen to something of its own that is meant to last, such as a pooled socket.
-    const isUsersOwn = !program.places.get(site)?.indirect || sources.some(({ record }) => program.places.get(record.site)?.indirect === undefined && program.places.has(record.site));
-    if (isTelling && isUsersOwn && events > (subscription.eventsAfterTeardown ?? events)) return [{ subscription, source: lasting ?? sources[0], why: heard }];
+    const isUsersOwn =
+      !program.places.get(site)?.indirect ||
+      sources.some(
+        ({ record }) =>
+          program.places.get(record.site)?.indirect === undefined &&
+          program.places.has(record.site),
+      );
+    if (isTelling && isUsersOwn && events > (subscription.eventsAfterTeardown ?? events))
+      return [{ subscription, source: lasting ?? sources[0], why: heard }];
     const shared = sources.find((source) => (ownersBySource.get(source)?.size ?? 0) > 1);
-    const source = shared ?? (isTelling && !program.places.get(site)?.indirect ? lasting : undefined);
-    return source ? [{ subscription, source, why: events > eventsAtDisposal ? heard : `${streamName(program, source)} lives on, and holds it` }] : [];
+    const source =
+      shared ?? (isTelling && !program.places.get(site)?.indirect ? lasting : undefined);
+    return source
+      ? [
+          {
+            subscription,
+            source,
+            why:
+              events > eventsAtDisposal
+                ? heard
+                : `${streamName(program, source)} lives on, and holds it`,
+          },
+        ]
+      : [];
   });
 }
 
 function describe(program: Program, links: Links, proofs: Proof[]): Suspicion[] {
-  const { subscription: { record }, source, why } = proofs[0] as Proof;
+  const {
+    subscription: { record },
+    source,
+    why,
+  } = proofs[0] as Proof;
   const place = program.places.get(record.site);
   const disposal = record.owner?.disposal;
   if (!place || !record.owner || !disposal) return [];
@@ -86,20 +132,33 @@ function describe(program: Program, links: Links, proofs: Proof[]): Suspicion[] 
   const subscriptions = proofs.map(({ subscription }) => subscription);
   const owners = new Set(subscriptions.map((each) => each.record.owner?.id)).size;
   const what = record.topic ? `'${record.topic}' listener` : 'subscription';
-  const feeders = [...new Set(subscriptions.flatMap((each) => links.sourcesOf(each)))].flatMap((stream) => links.feedersOf(stream.record.id));
-  return [{
-    kind: 'outlived-owner',
-    place,
-    summary: `${name} was disposed, and this ${what} is still live (${why}).${clue ? ` ${clue.because}` : ''}`,
-    advice: clue?.advice ?? `${HOW_TO_CANCEL[record.library]} in ${name}.${disposal.method}().`,
-    evidence: [
-      `${name}.${disposal.method}() was called ${duration(program.time - disposal.time)} ago.`,
-      ...(source ? [`${capital(streamName(program, source))} still holds the ${what}, and through it the ${name}.`] : []),
-      ...(proofs.length > 1 ? [`${counted(proofs.length, what)} from this line outlived ${counted(owners, 'owner')}.`] : []),
-    ],
-    related: [...relate(program, disposal.site, `${name} was disposed here`), ...createdHere(program, source)],
-    count: proofs.length,
-    subscriptions: [...subscriptions, ...new Set(feeders)],
-    streams: [],
-  }];
+  const feeders = [...new Set(subscriptions.flatMap((each) => links.sourcesOf(each)))].flatMap(
+    (stream) => links.feedersOf(stream.record.id),
+  );
+  return [
+    {
+      kind: 'outlived-owner',
+      place,
+      summary: `${name} was disposed, and this ${what} is still live (${why}).${clue ? ` ${clue.because}` : ''}`,
+      advice: clue?.advice ?? `${HOW_TO_CANCEL[record.library]} in ${name}.${disposal.method}().`,
+      evidence: [
+        `${name}.${disposal.method}() was called ${duration(program.time - disposal.time)} ago.`,
+        ...(source
+          ? [
+              `${capital(streamName(program, source))} still holds the ${what}, and through it the ${name}.`,
+            ]
+          : []),
+        ...(proofs.length > 1
+          ? [`${counted(proofs.length, what)} from this line outlived ${counted(owners, 'owner')}.`]
+          : []),
+      ],
+      related: [
+        ...relate(program, disposal.site, `${name} was disposed here`),
+        ...createdHere(program, source),
+      ],
+      count: proofs.length,
+      subscriptions: [...subscriptions, ...new Set(feeders)],
+      streams: [],
+    },
+  ];
 }

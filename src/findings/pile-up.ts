@@ -27,7 +27,15 @@ interface Line {
 export const pileUp: Check = (program, links) => {
   const lines = new Map<string, Line>();
   const lineOfSite = new Map<number, Line>();
-  for (const { site, library, cancelled, done, errored, collected, longestLife } of program.tallies.values()) {
+  for (const {
+    site,
+    library,
+    cancelled,
+    done,
+    errored,
+    collected,
+    longestLife,
+  } of program.tallies.values()) {
     const place = program.places.get(site);
     if (!place) continue;
     const key = locationKey(place.location);
@@ -44,39 +52,64 @@ export const pileUp: Check = (program, links) => {
     if (!line || links.isServing(shape)) continue;
     const madeBefore = program.time - usualLife(line);
     const sources = links.sourcesOf({ shape }).filter(({ record }) => !record.closed);
-    for (const key of new Set(sources.map(({ record }) => (record.timer ? 'timer' as const : record.id)))) {
-      for (const member of shape.members) if (member.record.madeAt <= madeBefore && member.record.state !== 'cancelling') addTo(line.piles, key, member);
+    for (const key of new Set(
+      sources.map(({ record }) => (record.timer ? ('timer' as const) : record.id)),
+    )) {
+      for (const member of shape.members)
+        if (member.record.madeAt <= madeBefore && member.record.state !== 'cancelling')
+          addTo(line.piles, key, member);
     }
   }
 
   const outer = [...lines.values()].flatMap((line) => {
-    const [worst] = [...line.piles].filter(([, pile]) => isPilingUp(pile, program.time - usualLife(line))).sort((a, b) => b[1].length - a[1].length);
+    const [worst] = [...line.piles]
+      .filter(([, pile]) => isPilingUp(pile, program.time - usualLife(line)))
+      .sort((a, b) => b[1].length - a[1].length);
     return worst ? describe(program, links, line, ...worst) : [];
   });
-  return [...outer, ...[...program.holders].flatMap((each) => ('shape' in each ? innerPile(program, each) : []))];
+  return [
+    ...outer,
+    ...[...program.holders].flatMap((each) => ('shape' in each ? innerPile(program, each) : [])),
+  ];
 };
 
 /** One subscription whose `mergeMap` keeps subscribing to something that never ends. */
 function innerPile(program: Program, subscription: SubscriptionState): Suspicion[] {
   const { site, inputs } = subscription.record;
-  const pile = subscription.buffers.find((each) => each.reading.reason === 'inner-subscriptions' && each.depth >= MIN_COUNT && keepsClimbing(each, program.time));
+  const pile = subscription.buffers.find(
+    (each) =>
+      each.reading.reason === 'inner-subscriptions' &&
+      each.depth >= MIN_COUNT &&
+      keepsClimbing(each, program.time),
+  );
   const place = program.places.get(site) ?? program.places.get(pile?.reading.site ?? 0);
-  const [newest, before] = [inputs.at(-1), inputs.at(-2)].map((input) => program.streams.get(input?.stream ?? 0));
+  const [newest, before] = [inputs.at(-1), inputs.at(-2)].map((input) =>
+    program.streams.get(input?.stream ?? 0),
+  );
   // Requests that are merely slow each have a source of their own, or a cold one.
-  const isEndless = newest?.record.timer || (newest === before && /Subject|^share/.test(newest?.record.type ?? ''));
+  const isEndless =
+    newest?.record.timer || (newest === before && /Subject|^share/.test(newest?.record.type ?? ''));
   if (!pile || !place || !newest || !isEndless) return [];
   const { name, site: operatorSite } = pile.reading;
-  return [{
-    kind: 'pile-up',
-    place,
-    summary: `${name} holds ${counted(pile.depth, 'inner subscription')} to ${streamName(program, newest)}, and none has ever ended.`,
-    advice: 'Use switchMap, which drops the last one, or end each inner observable with take or takeUntil.',
-    evidence: [`They grew from ${number(pile.climb.from)} to ${number(pile.climb.peak)} in ${duration(pile.climb.peakAt - pile.climb.since)}.`],
-    related: [...relate(program, operatorSite, `${name} subscribes here, once for each event`), ...createdHere(program, newest)],
-    count: pile.depth,
-    subscriptions: [subscription],
-    streams: [],
-  }];
+  return [
+    {
+      kind: 'pile-up',
+      place,
+      summary: `${name} holds ${counted(pile.depth, 'inner subscription')} to ${streamName(program, newest)}, and none has ever ended.`,
+      advice:
+        'Use switchMap, which drops the last one, or end each inner observable with take or takeUntil.',
+      evidence: [
+        `They grew from ${number(pile.climb.from)} to ${number(pile.climb.peak)} in ${duration(pile.climb.peakAt - pile.climb.since)}.`,
+      ],
+      related: [
+        ...relate(program, operatorSite, `${name} subscribes here, once for each event`),
+        ...createdHere(program, newest),
+      ],
+      count: pile.depth,
+      subscriptions: [subscription],
+      streams: [],
+    },
+  ];
 }
 
 function usualLife({ ended, longestLife }: Line): number {
@@ -96,25 +129,42 @@ function isPilingUp(pile: SubscriptionState[], now: number): boolean {
   return steps >= MIN_STEPS && keepsGrowing(times[0] as number, times.at(-1) as number, now);
 }
 
-function describe(program: Program, links: Links, { ended, longestLife }: Line, key: number | 'timer', pile: SubscriptionState[]): Suspicion[] {
+function describe(
+  program: Program,
+  links: Links,
+  { ended, longestLife }: Line,
+  key: number | 'timer',
+  pile: SubscriptionState[],
+): Suspicion[] {
   pile.sort((a, b) => a.record.madeAt - b.record.madeAt);
   const oldest = pile[0] as SubscriptionState;
   const { site, library, topic, madeAt } = oldest.record;
   const place = program.places.get(site);
-  const source = links.sourcesOf(oldest).find(({ record }) => (key === 'timer' ? record.timer : record.id === key)) as StreamState;
+  const source = links
+    .sourcesOf(oldest)
+    .find(({ record }) => (key === 'timer' ? record.timer : record.id === key)) as StreamState;
   if (!place) return [];
-  const where = key === 'timer' ? ', each with a running timer' : ` on ${streamName(program, source)}`;
-  const others = ended === 0 ? 'none was ever cancelled' : `${number(ended)} others from this line ended within ${duration(Math.max(longestLife, UNMEASURED_LIFE_MS))}`;
+  const where =
+    key === 'timer' ? ', each with a running timer' : ` on ${streamName(program, source)}`;
+  const others =
+    ended === 0
+      ? 'none was ever cancelled'
+      : `${number(ended)} others from this line ended within ${duration(Math.max(longestLife, UNMEASURED_LIFE_MS))}`;
   const span = (pile.at(-1) as SubscriptionState).record.madeAt - madeAt;
-  return [{
-    kind: 'pile-up',
-    place,
-    summary: `${counted(pile.length, topic ? `'${topic}' listener` : 'subscription')} made here are still live${where}, and ${others}.`,
-    advice: `${HOW_TO_CANCEL[library]} when its work is over, or before making the next.`,
-    evidence: [`They grew from 1 to ${number(pile.length)} in ${duration(span)}.`, `The oldest has lived for ${duration(program.time - madeAt)}.`],
-    related: createdHere(program, source),
-    count: pile.length,
-    subscriptions: pile,
-    streams: [],
-  }];
+  return [
+    {
+      kind: 'pile-up',
+      place,
+      summary: `${counted(pile.length, topic ? `'${topic}' listener` : 'subscription')} made here are still live${where}, and ${others}.`,
+      advice: `${HOW_TO_CANCEL[library]} when its work is over, or before making the next.`,
+      evidence: [
+        `They grew from 1 to ${number(pile.length)} in ${duration(span)}.`,
+        `The oldest has lived for ${duration(program.time - madeAt)}.`,
+      ],
+      related: createdHere(program, source),
+      count: pile.length,
+      subscriptions: pile,
+      streams: [],
+    },
+  ];
 }

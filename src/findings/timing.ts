@@ -22,5 +22,10 @@ const STILL_FULL = 0.9;
 const MIN_FACTOR = 1.5;
 
 export function keepsClimbing({ depth, climb }: BufferHistory, now: number): boolean {
-  return climb.rises >= MIN_RISES && depth >= climb.peak * STILL_FULL && depth >= climb.from * MIN_FACTOR && keepsGrowing(climb.since, climb.peakAt, now);
+  return (
+    climb.rises >= MIN_RISES &&
+    depth >= climb.peak * STILL_FULL &&
+    depth >= climb.from * MIN_FACTOR &&
+    keepsGrowing(climb.since, climb.peakAt, now)
+  );
 }

@@ -18,7 +18,7 @@ const CHECKS: Record<Kind, Check> = {
   'orphaned-source': orphanedSource,
   'buffer-growth': bufferGrowth,
   'pile-up': pileUp,
-  'stalled': stalled,
+  stalled: stalled,
 };
 
 export const KINDS = Object.keys(CHECKS) as Kind[];
@@ -47,7 +47,10 @@ export function judge(program: Program): Verdict {
   const blamed: Verdict['blamed'] = new Map();
   const byLine = new Map<string, Finding>();
   for (const kind of KINDS) {
-    for (const { place, subscriptions, streams, related, ...text } of CHECKS[kind](program, links)) {
+    for (const { place, subscriptions, streams, related, ...text } of CHECKS[kind](
+      program,
+      links,
+    )) {
       const subjects = [...subscriptions, ...streams];
       const isExplained = subjects.some((subject) => explained.has(subject));
       for (const subject of subjects) explained.add(subject);
@@ -56,7 +59,13 @@ export function judge(program: Program): Verdict {
       const { location, excerpt } = place;
       const sameLine = byLine.get(lineKey(location));
       if (sameLine?.kind === kind) sameLine.count += text.count;
-      if (!sameLine) byLine.set(lineKey(location), { ...text, location, excerpt, related: withoutRepeats(related, location, kind) });
+      if (!sameLine)
+        byLine.set(lineKey(location), {
+          ...text,
+          location,
+          excerpt,
+          related: withoutRepeats(related, location, kind),
+        });
     }
   }
   return { findings: [...byLine.values()], blamed };
@@ -65,7 +74,11 @@ export function judge(program: Program): Verdict {
 /** An error's story is told whole. Elsewhere a place is named once. */
 function withoutRepeats(related: Related[], own: Location, kind: Kind): Related[] {
   const seen = new Set([locationKey(own)]);
-  return kind === 'uncaught-error' ? related : related.filter(({ location }) => !seen.has(locationKey(location)) && seen.add(locationKey(location)));
+  return kind === 'uncaught-error'
+    ? related
+    : related.filter(
+        ({ location }) => !seen.has(locationKey(location)) && seen.add(locationKey(location)),
+      );
 }
 
 /** The findings of several programs. A fault in code that many workers run is still one finding. */
@@ -78,5 +91,7 @@ export function merge(verdicts: Iterable<Verdict>): Finding[] {
       merged.set(key, known ? { ...known, count: known.count + finding.count } : finding);
     }
   }
-  return [...merged.values()].sort((a, b) => KINDS.indexOf(a.kind as Kind) - KINDS.indexOf(b.kind as Kind));
+  return [...merged.values()].sort(
+    (a, b) => KINDS.indexOf(a.kind as Kind) - KINDS.indexOf(b.kind as Kind),
+  );
 }

@@ -17,15 +17,21 @@ export function capital(text: string): string {
 }
 
 export function createdHere(program: Program, stream: StreamState | undefined): Related[] {
-  return stream ? relate(program, stream.record.site, `${capital(streamName(program, stream))} was created here`) : [];
+  return stream
+    ? relate(
+        program,
+        stream.record.site,
+        `${capital(streamName(program, stream))} was created here`,
+      )
+    : [];
 }
 
 /** How a subscription is ended in each library, to finish the sentence "Keep the subscription, and …". */
 export const HOW_TO_CANCEL: Record<Library, string> = {
-  'streamscope': 'Keep the subscription, and call cancel() on it',
-  'dart': 'Keep the subscription, and call cancel() on it',
-  'rxjs': 'Keep the subscription, and call unsubscribe() on it',
-  'emitter': 'Keep the listener, and pass the same function to off()',
+  streamscope: 'Keep the subscription, and call cancel() on it',
+  dart: 'Keep the subscription, and call cancel() on it',
+  rxjs: 'Keep the subscription, and call unsubscribe() on it',
+  emitter: 'Keep the listener, and pass the same function to off()',
   'node-stream': 'Remove the listener or unpipe the stream',
   'event-target': 'Keep the listener, and pass the same function to removeEventListener()',
   'web-stream': 'Cancel the reader or abort the pipe',

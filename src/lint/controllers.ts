@@ -1,7 +1,16 @@
 import { callOn, nameOf, type Call, type Node, type Variable } from './tree';
 import { constructedBy, type Unit } from './unit';
 
-const TYPES = ['StreamController', 'broadcast', 'seeded', 'Subject', 'BehaviorSubject', 'ReplaySubject', 'PublishSubject', 'AsyncSubject'];
+const TYPES = [
+  'StreamController',
+  'broadcast',
+  'seeded',
+  'Subject',
+  'BehaviorSubject',
+  'ReplaySubject',
+  'PublishSubject',
+  'AsyncSubject',
+];
 
 /** A variable that only ever holds a controller or a subject that is made in this file. */
 export interface Controller {
@@ -13,22 +22,43 @@ export interface Controller {
   readonly close: 'complete' | 'close';
 }
 
-export const controllersIn = (unit: Unit): Controller[] => unit.once('controllers', () => find(unit));
+export const controllersIn = (unit: Unit): Controller[] =>
+  unit.once('controllers', () => find(unit));
 
 /** The members that are used on anything of this name, in any class of the file. */
-export const membersUsedOn = (unit: Unit, name: string): string[] => unit.once(`members of ${name}`, () => [...new Set(unit.mentionsOf(name).map(memberUsed))]);
+export const membersUsedOn = (unit: Unit, name: string): string[] =>
+  unit.once(`members of ${name}`, () => [...new Set(unit.mentionsOf(name).map(memberUsed))]);
 
 function find(unit: Unit): Controller[] {
   const variables = new Set<Variable>();
   return unit.callsTo(...TYPES).flatMap((made): Controller[] => {
     const { parent } = made;
-    const variable = parent?.kind === 'variable' ? parent : parent?.kind === 'assign' ? unit.variableOf(parent.target) : undefined;
+    const variable =
+      parent?.kind === 'variable'
+        ? parent
+        : parent?.kind === 'assign'
+          ? unit.variableOf(parent.target)
+          : undefined;
     const type = constructedBy(unit, made) ?? '';
     const isRxjs = !unit.isDart && unit.imports(/^rxjs/) && type.endsWith('Subject');
-    if (!variable || variables.has(variable) || !/^(?:StreamController|\w*Subject)\b/.test(type) || !(unit.isDart || isRxjs || unit.imports(/^streamscope/))) return [];
+    if (
+      !variable ||
+      variables.has(variable) ||
+      !/^(?:StreamController|\w*Subject)\b/.test(type) ||
+      !(unit.isDart || isRxjs || unit.imports(/^streamscope/))
+    )
+      return [];
     variables.add(variable);
     if (unit.valuesOf(variable).some((value) => constructedBy(unit, value) !== type)) return [];
-    return [{ variable, made, isBroadcast: type !== 'StreamController', add: isRxjs ? 'next' : 'add', close: isRxjs ? 'complete' : 'close' }];
+    return [
+      {
+        variable,
+        made,
+        isBroadcast: type !== 'StreamController',
+        add: isRxjs ? 'next' : 'add',
+        close: isRxjs ? 'complete' : 'close',
+      },
+    ];
   });
 }
 
@@ -44,6 +74,10 @@ export function callThrough(use: Node): Call | undefined {
 
 /** Whether code in other files can reach it. */
 export function isReachable(unit: Unit, { name, role, modifiers, parent }: Variable): boolean {
-  if (role === 'local') return parent?.kind === 'file' && (unit.isDart ? !name.startsWith('_') : modifiers.includes('export'));
+  if (role === 'local')
+    return (
+      parent?.kind === 'file' &&
+      (unit.isDart ? !name.startsWith('_') : modifiers.includes('export'))
+    );
   return !/^[_#]/.test(name) && !modifiers.includes('private');
 }

@@ -7,13 +7,22 @@ export class Positions {
   readonly lines: string[];
   private readonly starts: number[];
 
-  constructor(private readonly file: string, text: string) {
+  constructor(
+    private readonly file: string,
+    text: string,
+  ) {
     this.lines = linesOf(text);
-    this.starts = [0, ...Array.from(text.matchAll(/\r\n|\r|\n/g), (match) => match.index + match[0].length)];
+    this.starts = [
+      0,
+      ...Array.from(text.matchAll(/\r\n|\r|\n/g), (match) => match.index + match[0].length),
+    ];
   }
 
   locationOf(offset: number): Location {
-    const line = countBelow(this.starts.length, (index) => (this.starts[index] as number) <= offset);
+    const line = countBelow(
+      this.starts.length,
+      (index) => (this.starts[index] as number) <= offset,
+    );
     return { file: this.file, line, column: offset - this.startOf(line) + 1 };
   }
 
@@ -26,7 +35,8 @@ export class Positions {
 export function markOf(unit: Unit, node: Node): [start: number, length: number] {
   const named = node.kind === 'call' && !node.isNew ? node.callee : node;
   if (named.kind === 'member') return [named.nameStart, named.name.length];
-  const nameAt = named.kind === 'function' && named.name ? unit.text.indexOf(`${named.name}(`, named.start) : -1;
+  const nameAt =
+    named.kind === 'function' && named.name ? unit.text.indexOf(`${named.name}(`, named.start) : -1;
   const start = nameAt >= 0 && nameAt < named.end ? nameAt : named.start;
   return [start, /^(?:new\s+)?[\w$]+/.exec(unit.text.slice(start, start + 100))?.[0].length ?? 1];
 }

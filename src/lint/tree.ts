@@ -7,14 +7,39 @@ interface Span {
   children: Node[];
 }
 
-export interface Name extends Span { kind: 'name'; name: string }
-export interface Member extends Span { kind: 'member'; object: Node; name: string; nameStart: number }
+export interface Name extends Span {
+  kind: 'name';
+  name: string;
+}
+export interface Member extends Span {
+  kind: 'member';
+  object: Node;
+  name: string;
+  nameStart: number;
+}
 /** Dart's named arguments are `Property` nodes among the others. */
-export interface Call extends Span { kind: 'call'; callee: Node; args: Node[]; isNew: boolean }
-export interface Property extends Span { kind: 'property'; name: string; value: Node | undefined }
-export interface Assign extends Span { kind: 'assign'; target: Node; value: Node; operator: string }
+export interface Call extends Span {
+  kind: 'call';
+  callee: Node;
+  args: Node[];
+  isNew: boolean;
+}
+export interface Property extends Span {
+  kind: 'property';
+  name: string;
+  value: Node | undefined;
+}
+export interface Assign extends Span {
+  kind: 'assign';
+  target: Node;
+  value: Node;
+  operator: string;
+}
 /** The receiver of one section of a Dart cascade. */
-export interface Cascaded extends Span { kind: 'cascaded'; target: Node }
+export interface Cascaded extends Span {
+  kind: 'cascaded';
+  target: Node;
+}
 
 export interface Variable extends Span {
   kind: 'variable';
@@ -51,13 +76,31 @@ export interface Class extends Span {
 }
 
 /** At most one of a branch's arms runs, after its test. */
-export interface Branch extends Span { kind: 'branch'; test: Node | undefined }
-
-export interface Plain extends Span {
-  kind: 'file' | 'block' | 'statement' | 'return' | 'throw' | 'await' | 'loop' | 'try' | 'list' | 'object' | 'cascade' | 'this' | 'string' | 'other';
+export interface Branch extends Span {
+  kind: 'branch';
+  test: Node | undefined;
 }
 
-export type Node = Name | Member | Call | Property | Assign | Cascaded | Variable | Func | Class | Branch | Plain;
+export interface Plain extends Span {
+  kind:
+    | 'file'
+    | 'block'
+    | 'statement'
+    | 'return'
+    | 'throw'
+    | 'await'
+    | 'loop'
+    | 'try'
+    | 'list'
+    | 'object'
+    | 'cascade'
+    | 'this'
+    | 'string'
+    | 'other';
+}
+
+export type Node =
+  Name | Member | Call | Property | Assign | Cascaded | Variable | Func | Class | Branch | Plain;
 export type Kind = Node['kind'];
 export type NodeOf<K extends Kind> = K extends Plain['kind'] ? Plain : Extract<Node, { kind: K }>;
 
@@ -69,8 +112,21 @@ export interface Parsed {
   readonly syntaxError: { readonly offset: number; readonly message: string } | undefined;
 }
 
-export function make<K extends Kind>(kind: K, start: number, end: number, children: (Node | undefined)[], fields?: Omit<NodeOf<K>, keyof Span | 'kind'>): NodeOf<K> {
-  const node = { kind, start, end, parent: undefined, children: children.filter((child) => child !== undefined), ...fields } as Node;
+export function make<K extends Kind>(
+  kind: K,
+  start: number,
+  end: number,
+  children: (Node | undefined)[],
+  fields?: Omit<NodeOf<K>, keyof Span | 'kind'>,
+): NodeOf<K> {
+  const node = {
+    kind,
+    start,
+    end,
+    parent: undefined,
+    children: children.filter((child) => child !== undefined),
+    ...fields,
+  } as Node;
   for (const child of node.children) child.parent = node;
   return node as NodeOf<K>;
 }
@@ -89,14 +145,16 @@ export function between(node: Node, outer: Node | undefined): Node[] {
   return found;
 }
 
-export const contains = (outer: Node, inner: Node): boolean => outer.start <= inner.start && inner.end <= outer.end;
+export const contains = (outer: Node, inner: Node): boolean =>
+  outer.start <= inner.start && inner.end <= outer.end;
 
 export function descendants(node: Node): Node[] {
   const found: Node[] = [];
   for (const left = [node]; left.length > 0;) {
     const each = left.pop() as Node;
     found.push(each);
-    for (let index = each.children.length - 1; index >= 0; index--) left.push(each.children[index] as Node);
+    for (let index = each.children.length - 1; index >= 0; index--)
+      left.push(each.children[index] as Node);
   }
   return found;
 }
@@ -115,16 +173,24 @@ export function receiverOf({ callee }: Call): Node | undefined {
 /** The call that is made on this node, as `a` is in `a.b()`. */
 export function callOn(node: Node): Call | undefined {
   const member = node.parent;
-  return member?.kind === 'member' && member.parent?.kind === 'call' && member.parent.callee === member ? member.parent : undefined;
+  return member?.kind === 'member' &&
+    member.parent?.kind === 'call' &&
+    member.parent.callee === member
+    ? member.parent
+    : undefined;
 }
 
 /** A named argument in Dart, or a key of an options object. */
 export function optionOf({ args }: Call, name: string): Property | undefined {
-  return args.flatMap((arg) => (arg.kind === 'object' ? arg.children : arg)).find((each): each is Property => each.kind === 'property' && each.name === name);
+  return args
+    .flatMap((arg) => (arg.kind === 'object' ? arg.children : arg))
+    .find((each): each is Property => each.kind === 'property' && each.name === name);
 }
 
 /** The expressions that a function returns. */
 export function resultsOf(func: Func): Node[] {
   if (!func.body || func.body.kind !== 'block') return func.body ? [func.body] : [];
-  return descendants(func.body).filter((each) => each.kind === 'return' && around(each, 'function') === func).flatMap(({ children }) => children);
+  return descendants(func.body)
+    .filter((each) => each.kind === 'return' && around(each, 'function') === func)
+    .flatMap(({ children }) => children);
 }

@@ -24,7 +24,10 @@ export class BufferHistory {
   private stride = 1;
   private readings = 0;
 
-  constructor(public reading: BufferReading, time: number) {
+  constructor(
+    public reading: BufferReading,
+    time: number,
+  ) {
     this.climb = { since: time, from: reading.depth, peak: reading.depth, peakAt: time, rises: 0 };
   }
 
@@ -32,8 +35,10 @@ export class BufferHistory {
     if (depth === this.depth) return;
     this.depth = depth;
     this.peak = Math.max(this.peak, depth);
-    if (depth <= this.climb.peak / 2) this.climb = { since: time, from: depth, peak: depth, peakAt: time, rises: 0 };
-    else if (depth > this.climb.peak) Object.assign(this.climb, { peak: depth, peakAt: time, rises: this.climb.rises + 1 });
+    if (depth <= this.climb.peak / 2)
+      this.climb = { since: time, from: depth, peak: depth, peakAt: time, rises: 0 };
+    else if (depth > this.climb.peak)
+      Object.assign(this.climb, { peak: depth, peakAt: time, rises: this.climb.rises + 1 });
 
     // The newest reading is always the last sample, until one is due to stay.
     if (this.readings++ % this.stride !== 0) this.samples.pop();
@@ -45,11 +50,17 @@ export class BufferHistory {
 }
 
 /** The buffers of one holder. One that is missing from a record is empty. */
-export function recordBuffers(known: BufferHistory[], readings: readonly BufferReading[], time: number): void {
+export function recordBuffers(
+  known: BufferHistory[],
+  readings: readonly BufferReading[],
+  time: number,
+): void {
   const unread = new Set(known);
   for (const reading of readings) {
-    let history = [...unread].find((each) => each.reading.name === reading.name && each.reading.site === reading.site);
-    if (!history) known.push(history = new BufferHistory(reading, time));
+    let history = [...unread].find(
+      (each) => each.reading.name === reading.name && each.reading.site === reading.site,
+    );
+    if (!history) known.push((history = new BufferHistory(reading, time)));
     unread.delete(history);
     history.reading = reading;
     history.record(time, reading.depth);

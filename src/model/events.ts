@@ -1,6 +1,15 @@
 /** What the model is fed, live or from a recording: telemetry whose sites have been looked up in the source. */
 import * as v from 'valibot';
-import { batch, count, errorRecord, errorText, name, programInfo, text, time } from '../../instrumentation/protocol/telemetry';
+import {
+  batch,
+  count,
+  errorRecord,
+  errorText,
+  name,
+  programInfo,
+  text,
+  time,
+} from '../../instrumentation/protocol/telemetry';
 
 const location = v.object({ file: text, line: count, column: count });
 
@@ -21,13 +30,21 @@ const stackLine = v.object({ text, location: v.optional(location) });
 
 const placedError = v.object({
   ...errorRecord.entries,
-  chain: v.pipe(v.array(v.object({ ...v.omit(errorText, ['stack']).entries, stack: v.array(stackLine) })), v.minLength(1)),
+  chain: v.pipe(
+    v.array(v.object({ ...v.omit(errorText, ['stack']).entries, stack: v.array(stackLine) })),
+    v.minLength(1),
+  ),
   thrownAt: v.optional(place),
 });
 
 export const modelEvent = v.variant('type', [
   v.object({ type: v.literal('start'), program: count, info: programInfo }),
-  v.object({ ...v.omit(batch, ['sites', 'errors']).entries, program: count, places: v.optional(v.array(place)), errors: v.optional(v.array(placedError)) }),
+  v.object({
+    ...v.omit(batch, ['sites', 'errors']).entries,
+    program: count,
+    places: v.optional(v.array(place)),
+    errors: v.optional(v.array(placedError)),
+  }),
   /** A checkpoint. With no time, it clears them all. */
   v.object({ type: v.literal('mark'), program: count, time: v.optional(time) }),
   v.object({ type: v.literal('end'), program: count, problem: v.optional(text) }),

@@ -4,7 +4,8 @@ import type { Program, Shape, StreamState, SubscriptionState } from './program';
 /** Keeps a walk up a crowded graph short. */
 const MAX_SOURCES = 64;
 
-const membersOf = (shapes: Shape[] | undefined): SubscriptionState[] => shapes?.flatMap(({ members }) => [...members]) ?? [];
+const membersOf = (shapes: Shape[] | undefined): SubscriptionState[] =>
+  shapes?.flatMap(({ members }) => [...members]) ?? [];
 
 /** Who listens to each stream and who feeds it, at one moment. It goes by shapes, so a crowd costs no more than one. */
 export class Links {
@@ -45,7 +46,8 @@ export class Links {
       }
     };
     add(shape);
-    for (const stream of found) this.feeders.get(stream.record.id)?.slice(0, MAX_SOURCES).forEach(add);
+    for (const stream of found)
+      this.feeders.get(stream.record.id)?.slice(0, MAX_SOURCES).forEach(add);
     this.sources.set(shape, found);
     return found;
   }

@@ -16,7 +16,8 @@ export class Model {
   readonly programs = new Map<number, Program>();
 
   apply(event: ModelEvent): void {
-    if (event.type === 'start') return void this.programs.set(event.program, new Program(event.program, event.info));
+    if (event.type === 'start')
+      return void this.programs.set(event.program, new Program(event.program, event.info));
     const program = this.programs.get(event.program);
     if (!program) return;
     if (event.type === 'batch') return program.apply(event);

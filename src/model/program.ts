@@ -1,4 +1,12 @@
-import type { Ending, Exit, Marble, ProgramInfo, StreamRecord, SubscriptionRecord, Tally } from '../../instrumentation/protocol/telemetry';
+import type {
+  Ending,
+  Exit,
+  Marble,
+  ProgramInfo,
+  StreamRecord,
+  SubscriptionRecord,
+  Tally,
+} from '../../instrumentation/protocol/telemetry';
 import { recordBuffers, type BufferHistory } from './buffer';
 import type { Place, PlacedBatch, PlacedError } from './events';
 
@@ -77,7 +85,10 @@ export class Program {
   readonly marbles: Marble[] = [];
   marks: number[] = [];
 
-  constructor(readonly id: number, readonly info: ProgramInfo) {}
+  constructor(
+    readonly id: number,
+    readonly info: ProgramInfo,
+  ) {}
 
   get isRunning(): boolean {
     return this.isConnected && !this.exit;
@@ -100,24 +111,41 @@ export class Program {
   }
 
   mark(time: number | undefined): void {
-    this.marks = time === undefined ? [] : [...this.marks, time].sort((a, b) => a - b).slice(-HISTORY.marks);
+    this.marks =
+      time === undefined ? [] : [...this.marks, time].sort((a, b) => a - b).slice(-HISTORY.marks);
   }
 
   private shapeOf(record: SubscriptionRecord): Shape {
     const key = shapeKey(record, (stream) => stream);
-    return this.shapes.get(key) ?? this.shapes.set(key, { key, record, members: new Set() }).get(key) as Shape;
+    return (
+      this.shapes.get(key) ??
+      (this.shapes.set(key, { key, record, members: new Set() }).get(key) as Shape)
+    );
   }
 
   private leaveShape(state: SubscriptionState): void {
-    if (state.shape.members.delete(state) && state.shape.members.size === 0) this.shapes.delete(state.shape.key);
+    if (state.shape.members.delete(state) && state.shape.members.size === 0)
+      this.shapes.delete(state.shape.key);
   }
 
   private updateStream(record: StreamRecord): void {
     let state = this.streams.get(record.id);
-    if (!state) this.streams.set(record.id, state = { record, buffers: [], lastEventAt: undefined, abandonment: undefined, isCollected: false });
-    if ((record.events ?? 0) > (state.record === record ? 0 : state.record.events ?? 0)) state.lastEventAt = this.time;
+    if (!state)
+      this.streams.set(
+        record.id,
+        (state = {
+          record,
+          buffers: [],
+          lastEventAt: undefined,
+          abandonment: undefined,
+          isCollected: false,
+        }),
+      );
+    if ((record.events ?? 0) > (state.record === record ? 0 : (state.record.events ?? 0)))
+      state.lastEventAt = this.time;
     state.record = record;
-    state.abandonment = record.abandoned && (state.abandonment ?? { time: this.time, events: record.events ?? 0 });
+    state.abandonment =
+      record.abandoned && (state.abandonment ?? { time: this.time, events: record.events ?? 0 });
     recordBuffers(state.buffers, record.buffer ? [record.buffer] : [], this.time);
     if (record.buffer) this.holders.add(state);
   }
@@ -125,20 +153,42 @@ export class Program {
   private updateSubscription(record: SubscriptionRecord): void {
     let state = this.subscriptions.get(record.id);
     const shape = this.shapeOf(record);
-    if (!state) this.subscriptions.set(record.id, state = { record, shape, buffers: [], changes: undefined, stateSince: this.time, lastEventAt: undefined, eventsAfterTeardown: undefined });
+    if (!state)
+      this.subscriptions.set(
+        record.id,
+        (state = {
+          record,
+          shape,
+          buffers: [],
+          changes: undefined,
+          stateSince: this.time,
+          lastEventAt: undefined,
+          eventsAfterTeardown: undefined,
+        }),
+      );
     if (state.shape !== shape) this.leaveShape(state);
     (state.shape = shape).members.add(state);
     // Equal inputs are kept once, which halves the memory of a crowd.
     record.inputs = shape.record.inputs;
-    if (record.state !== (state.changes?.at(-1)?.[1] ?? 'active')) keepLast(state.changes = [...state.changes ?? [], [this.time, record.state]], HISTORY.changes);
+    if (record.state !== (state.changes?.at(-1)?.[1] ?? 'active'))
+      keepLast(
+        (state.changes = [...(state.changes ?? []), [this.time, record.state]]),
+        HISTORY.changes,
+      );
     if (record.buffers) this.holders.add(state);
-    const hasNewEvents = (record.events ?? 0) > (state.record === record ? 0 : state.record.events ?? 0);
+    const hasNewEvents =
+      (record.events ?? 0) > (state.record === record ? 0 : (state.record.events ?? 0));
     if (hasNewEvents) state.lastEventAt = this.time;
     if (hasNewEvents || record.state !== state.record.state) state.stateSince = this.time;
     state.record = record;
     const disposal = record.owner?.disposal;
-    if (disposal && (state.eventsAfterTeardown === undefined || this.time <= disposal.time + TEARDOWN_MS)) state.eventsAfterTeardown = record.events ?? 0;
-    if (record.buffers || state.buffers.length > 0) recordBuffers(state.buffers, record.buffers ?? [], this.time);
+    if (
+      disposal &&
+      (state.eventsAfterTeardown === undefined || this.time <= disposal.time + TEARDOWN_MS)
+    )
+      state.eventsAfterTeardown = record.events ?? 0;
+    if (record.buffers || state.buffers.length > 0)
+      recordBuffers(state.buffers, record.buffers ?? [], this.time);
   }
 
   private endSubscription(id: number, ending: Ending, time: number): void {
@@ -148,13 +198,20 @@ export class Program {
     this.holders.delete(subscription);
     this.leaveShape(subscription);
     const { record } = subscription;
-    for (const buffer of subscription.buffers) if (ending !== 'collected') buffer.record(this.time, 0);
+    for (const buffer of subscription.buffers)
+      if (ending !== 'collected') buffer.record(this.time, 0);
     const streams = new Map<number, StreamState>();
-    for (const { stream } of record.inputs) if (this.streams.has(stream)) streams.set(stream, this.streams.get(stream) as StreamState);
+    for (const { stream } of record.inputs)
+      if (this.streams.has(stream)) streams.set(stream, this.streams.get(stream) as StreamState);
     const past = { subscription, ending, time, streams };
     this.lifelines.push(past);
     this.past.set(lineOf(record), past);
-    if (ending === 'collected' && (record.waits || record.state !== 'active') && this.lostSubscriptions.length < MAX_LOST) this.lostSubscriptions.push(past);
+    if (
+      ending === 'collected' &&
+      (record.waits || record.state !== 'active') &&
+      this.lostSubscriptions.length < MAX_LOST
+    )
+      this.lostSubscriptions.push(past);
   }
 
   private collectStream(id: number): void {
@@ -164,7 +221,11 @@ export class Program {
     this.holders.delete(state);
     state.isCollected = true;
     const { closeSite, abandoned } = state.record;
-    if ((closeSite !== undefined || abandoned?.how === 'unpiped' || abandoned?.how === 'unread') && this.lostStreams.length < MAX_LOST) this.lostStreams.push(state);
+    if (
+      (closeSite !== undefined || abandoned?.how === 'unpiped' || abandoned?.how === 'unread') &&
+      this.lostStreams.length < MAX_LOST
+    )
+      this.lostStreams.push(state);
   }
 
   private addError(error: PlacedError): void {
@@ -181,7 +242,10 @@ function keepLast(list: unknown[], count: number): void {
 }
 
 /** The same for subscriptions that take the same way, where `nameOf` says which streams count as one. */
-export function shapeKey(record: SubscriptionRecord, nameOf: (stream: number | undefined) => string | number | undefined): string {
+export function shapeKey(
+  record: SubscriptionRecord,
+  nameOf: (stream: number | undefined) => string | number | undefined,
+): string {
   let key = `${record.site} ${record.method} ${record.topic} ${record.label} ${nameOf(record.feeds)} ${nameOf(record.into)}`;
   for (const { stream, stages } of record.inputs) {
     key += `\n${nameOf(stream)}`;
@@ -190,12 +254,17 @@ export function shapeKey(record: SubscriptionRecord, nameOf: (stream: number | u
   return key;
 }
 
-export function lineOf({ site, library, method }: Pick<Tally, 'site' | 'library' | 'method'>): string {
+export function lineOf({
+  site,
+  library,
+  method,
+}: Pick<Tally, 'site' | 'library' | 'method'>): string {
   return `${site} ${library} ${method}`;
 }
 
 export function pendingOf({ buffers }: { buffers: readonly BufferHistory[] }): number {
   let pending = 0;
-  for (const { depth, reading } of buffers) if (!reading.unit && reading.reason !== 'inner-subscriptions') pending += depth;
+  for (const { depth, reading } of buffers)
+    if (!reading.unit && reading.reason !== 'inner-subscriptions') pending += depth;
   return pending;
 }

@@ -9,11 +9,20 @@ import { withoutMark } from '../source/location';
 
 export const CONFIG_FILE = 'streamscope.config.json';
 
-const schema = v.strictObject({
-  $schema: v.optional(v.string()),
-  rules: v.optional(v.record(v.picklist(Object.keys(RULES), 'There is no such rule.'), v.picklist(['off', 'warning', 'error'], "It must be 'off', 'warning' or 'error'.")), {}),
-  ignore: v.optional(v.array(v.string()), []),
-}, "Only 'rules' and 'ignore' are known.");
+const schema = v.strictObject(
+  {
+    $schema: v.optional(v.string()),
+    rules: v.optional(
+      v.record(
+        v.picklist(Object.keys(RULES), 'There is no such rule.'),
+        v.picklist(['off', 'warning', 'error'], "It must be 'off', 'warning' or 'error'."),
+      ),
+      {},
+    ),
+    ignore: v.optional(v.array(v.string()), []),
+  },
+  "Only 'rules' and 'ignore' are known.",
+);
 
 export interface Config {
   readonly levels: Levels;
@@ -21,16 +30,23 @@ export interface Config {
 }
 
 /** Whether patterns in the syntax of .gitignore, which stand in `folder`, match a path. A folder's path ends in a slash. */
-export function matcher(folder: string, patterns: string | string[]): (path: string) => { ignored: boolean; unignored: boolean } {
+export function matcher(
+  folder: string,
+  patterns: string | string[],
+): (path: string) => { ignored: boolean; unignored: boolean } {
   const matches = ignore({ allowRelativePaths: true }).add(patterns);
-  return (path) => matches.test(`${relative(folder, path).split(sep).join('/') || '.'}${path.endsWith('/') ? '/' : ''}`);
+  return (path) =>
+    matches.test(
+      `${relative(folder, path).split(sep).join('/') || '.'}${path.endsWith('/') ? '/' : ''}`,
+    );
 }
 
 export function readIfThere(file: string): string | undefined {
   try {
     return withoutMark(readFileSync(file, 'utf8'));
   } catch (error) {
-    if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+    if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? ''))
+      return undefined;
     throw new UserError(`Cannot read '${file}': ${(error as Error).message}`);
   }
 }
@@ -43,7 +59,10 @@ function parseConfig(file: string, text: string): Config {
     throw new UserError(`'${file}' is not JSON: ${(error as Error).message}`);
   }
   const { output, issues } = v.safeParse(schema, data);
-  if (issues) throw new UserError(`In '${file}', '${v.getDotPath(issues[0]) ?? 'the whole'}' is not valid. ${issues[0].message}`);
+  if (issues)
+    throw new UserError(
+      `In '${file}', '${v.getDotPath(issues[0]) ?? 'the whole'}' is not valid. ${issues[0].message}`,
+    );
   const { rules, ignore: patterns } = output as v.InferOutput<typeof schema>;
   const matches = matcher(dirname(file), patterns);
   return { levels: rules as Levels, ignores: (path) => matches(path).ignored };
@@ -58,7 +77,12 @@ export class Configs {
     let config = this.byFolder.get(folder);
     if (!config) {
       const text = readIfThere(join(folder, CONFIG_FILE));
-      config = text !== undefined ? parseConfig(join(folder, CONFIG_FILE), text) : folder === dirname(folder) ? { levels: {}, ignores: () => false } : this.for(folder);
+      config =
+        text !== undefined
+          ? parseConfig(join(folder, CONFIG_FILE), text)
+          : folder === dirname(folder)
+            ? { levels: {}, ignores: () => false }
+            : this.for(folder);
       this.byFolder.set(folder, config);
     }
     return config;

@@ -16,16 +16,26 @@ function gitignoreIn(folder: string): Matcher[] {
 /** Those of the folders above, up to the root of the repository. Outside a repository there are none. */
 function gitignoresAbove(folder: string): Matcher[] {
   const above: string[] = [];
-  for (let each = folder; !existsSync(join(each, '.git')); above.unshift(each = dirname(each))) if (each === dirname(each)) return [];
+  for (let each = folder; !existsSync(join(each, '.git')); above.unshift((each = dirname(each))))
+    if (each === dirname(each)) return [];
   return above.flatMap(gitignoreIn);
 }
 
 /** The files to lint. One that is named is always taken. A folder that cannot be read goes to `onUnreadable`. */
-export function filesUnder(paths: string[], configs: Configs, onUnreadable: (path: string, reason: string) => void): string[] {
+export function filesUnder(
+  paths: string[],
+  configs: Configs,
+  onUnreadable: (path: string, reason: string) => void,
+): string[] {
   const files = new Set<string>();
   const walk = (folder: string, inherited: Matcher[]): void => {
     const matchers = [...inherited, ...gitignoreIn(folder)];
-    const isIgnored = (path: string): boolean => (matchers.map((matches) => matches(path)).findLast(({ ignored, unignored }) => ignored || unignored)?.ignored ?? false) || configs.for(path).ignores(path);
+    const isIgnored = (path: string): boolean =>
+      (matchers
+        .map((matches) => matches(path))
+        .findLast(({ ignored, unignored }) => ignored || unignored)?.ignored ??
+        false) ||
+      configs.for(path).ignores(path);
     let entries;
     try {
       entries = readdirSync(folder, { withFileTypes: true });
@@ -43,7 +53,11 @@ export function filesUnder(paths: string[], configs: Configs, onUnreadable: (pat
     const path = resolve(given);
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats) onUnreadable(given, 'there is no such file or folder');
-    else if (stats.isDirectory()) walk(path, gitignoresAbove(path).filter((matches) => !matches(`${path}/`).ignored));
+    else if (stats.isDirectory())
+      walk(
+        path,
+        gitignoresAbove(path).filter((matches) => !matches(`${path}/`).ignored),
+      );
     else if (languageOf(path)) files.add(path);
     else throw new UserError(`'${given}' is not a TypeScript, JavaScript or Dart file.`);
   }

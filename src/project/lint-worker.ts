@@ -10,7 +10,8 @@ const methods = {
     const config = new Configs().for(file);
     return config.ignores(file) ? [] : lintText(file, text, config.levels).warnings;
   },
-  fixes: (file: string, text: string, line: number, kind: string): Fix[] => fixesAt(file, text, line, kind, new Configs().for(file).levels),
+  fixes: (file: string, text: string, line: number, kind: string): Fix[] =>
+    fixesAt(file, text, line, kind, new Configs().for(file).levels),
 };
 
 export type LintMethods = typeof methods;

@@ -8,8 +8,13 @@ export function readSource(file: string): { text: string; encode: (text: string)
   if (stats.size > MAX_LINTED_BYTES) throw new Error(TOO_LARGE);
   const bytes = readFileSync(file);
   const mark = bytes.length % 2 === 0 ? bytes.subarray(0, 2).toString('hex') : '';
-  if (mark === 'fffe') return { text: bytes.toString('utf16le'), encode: (text) => Buffer.from(text, 'utf16le') };
-  if (mark === 'feff') return { text: bytes.swap16().toString('utf16le'), encode: (text) => Buffer.from(text, 'utf16le').swap16() };
+  if (mark === 'fffe')
+    return { text: bytes.toString('utf16le'), encode: (text) => Buffer.from(text, 'utf16le') };
+  if (mark === 'feff')
+    return {
+      text: bytes.swap16().toString('utf16le'),
+      encode: (text) => Buffer.from(text, 'utf16le').swap16(),
+    };
   // Bytes that are not UTF-8 are taken one by one, so that a fix writes each back as it was.
   const encoding = Buffer.from(bytes.toString()).equals(bytes) ? 'utf8' : 'latin1';
   return { text: bytes.toString(encoding), encode: (text) => Buffer.from(text, encoding) };

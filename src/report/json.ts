@@ -5,7 +5,14 @@ import type { Location } from '../source/location';
 
 export interface Report {
   version: 1;
-  findings: { kind: string; message: string; location: Location; related: Related[]; count: number; evidence: string[] }[];
+  findings: {
+    kind: string;
+    message: string;
+    location: Location;
+    related: Related[];
+    count: number;
+    evidence: string[];
+  }[];
   totals?: Totals | undefined;
 }
 

@@ -9,29 +9,64 @@ import { messageOf } from './json';
 function physical({ file, line, column }: Location, length = 1): object {
   const near = relative(process.cwd(), file);
   const isInside = !near.startsWith('..') && !isAbsolute(near);
-  const artifactLocation = isInside ? { uri: near.split(sep).map(encodeURIComponent).join('/'), uriBaseId: 'SRCROOT' } : { uri: pathToFileURL(file).href };
-  return { physicalLocation: { artifactLocation, region: { startLine: line, startColumn: column, endColumn: column + length } } };
+  const artifactLocation = isInside
+    ? { uri: near.split(sep).map(encodeURIComponent).join('/'), uriBaseId: 'SRCROOT' }
+    : { uri: pathToFileURL(file).href };
+  return {
+    physicalLocation: {
+      artifactLocation,
+      region: { startLine: line, startColumn: column, endColumn: column + length },
+    },
+  };
 }
 
 /** In a SARIF message, brackets make links and braces make placeholders. */
-const message = (text: string): object => ({ text: text.replace(/[[\]\\]/g, '\\$&').replace(/[{}]/g, '$&$&') });
+const message = (text: string): object => ({
+  text: text.replace(/[[\]\\]/g, '\\$&').replace(/[{}]/g, '$&$&'),
+});
 
-export function sarifReport(findings: readonly (Finding & { level?: string })[], problems: readonly string[] = []): string {
+export function sarifReport(
+  findings: readonly (Finding & { level?: string })[],
+  problems: readonly string[] = [],
+): string {
   const kinds = [...new Set(findings.map(({ kind }) => kind))];
   const run = {
     tool: { driver: { name: 'Streamscope', version, rules: kinds.map((id) => ({ id })) } },
     originalUriBaseIds: { SRCROOT: { uri: pathToFileURL(process.cwd() + sep).href } },
     columnKind: 'utf16CodeUnits',
-    invocations: [{ executionSuccessful: problems.length === 0, toolExecutionNotifications: problems.map((text) => ({ level: 'error', message: message(text) })) }],
+    invocations: [
+      {
+        executionSuccessful: problems.length === 0,
+        toolExecutionNotifications: problems.map((text) => ({
+          level: 'error',
+          message: message(text),
+        })),
+      },
+    ],
     results: findings.map((finding) => {
-      const { kind, location, excerpt, related, level = kind === 'uncaught-error' ? 'error' : 'warning' } = finding;
+      const {
+        kind,
+        location,
+        excerpt,
+        related,
+        level = kind === 'uncaught-error' ? 'error' : 'warning',
+      } = finding;
       return {
         ruleId: kind,
         ruleIndex: kinds.indexOf(kind),
         level,
         message: message(messageOf(finding)),
-        locations: [physical(location, wordLength(excerpt?.lines[location.line - excerpt.firstLine] ?? '', location.column))],
-        relatedLocations: related.map((each, id) => ({ id, message: message(each.message), ...physical(each.location) })),
+        locations: [
+          physical(
+            location,
+            wordLength(excerpt?.lines[location.line - excerpt.firstLine] ?? '', location.column),
+          ),
+        ],
+        relatedLocations: related.map((each, id) => ({
+          id,
+          message: message(each.message),
+          ...physical(each.location),
+        })),
       };
     }),
   };

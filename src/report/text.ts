@@ -17,27 +17,37 @@ function placeOf({ file, line, column }: Location): string {
   return oneLine(`${near.startsWith('..') || isAbsolute(near) ? file : near}:${line}:${column}`);
 }
 
-function codeFrame({ location: { line, column }, excerpt }: Finding, gutter: number, paint: Paint): string[] {
+function codeFrame(
+  { location: { line, column }, excerpt }: Finding,
+  gutter: number,
+  paint: Paint,
+): string[] {
   const shown = (code: string): string => oneLine(code).replaceAll('\t', '  ');
   return (excerpt?.lines ?? []).flatMap((code, index) => {
     const at = (excerpt?.firstLine ?? 1) + index;
     if (Math.abs(at - line) > 1) return [];
-    const row = `${paint('frame', `${String(at).padStart(gutter)} |`)} ${at === line ? shown(code) : paint('faint', shown(code))}`.trimEnd();
+    const row =
+      `${paint('frame', `${String(at).padStart(gutter)} |`)} ${at === line ? shown(code) : paint('faint', shown(code))}`.trimEnd();
     if (at !== line) return [row];
-    const marker = ' '.repeat(shown(code.slice(0, column - 1)).length) + paint('warning', '^'.repeat(wordLength(code, column)));
+    const marker =
+      ' '.repeat(shown(code.slice(0, column - 1)).length) +
+      paint('warning', '^'.repeat(wordLength(code, column)));
     return [row, `${paint('frame', `${' '.repeat(gutter)} |`)} ${marker}`];
   });
 }
 
 export function describeFinding(finding: Finding, paint: Paint = (_, text) => text): string {
   const gutter = String(finding.location.line + 1).length + 1;
-  const note = (label: string, text: string): string => `${' '.repeat(gutter)} ${paint('frame', '=')} ${label} ${text}`;
+  const note = (label: string, text: string): string =>
+    `${' '.repeat(gutter)} ${paint('frame', '=')} ${label} ${text}`;
   return [
     `${paint('warning', `${finding.kind}:`)} ${paint('strong', plain(finding.summary).replaceAll('\n', '\n    '))}`,
     `${' '.repeat(gutter)}${paint('frame', '-->')} ${placeOf(finding.location)}`,
     ...codeFrame(finding, gutter, paint),
     ...finding.evidence.map((text) => note(paint('strong', 'evidence:'), oneLine(text))),
-    ...finding.related.map(({ message, location }) => note(paint('strong', 'note:'), `${oneLine(message)}: ${placeOf(location)}`)),
+    ...finding.related.map(({ message, location }) =>
+      note(paint('strong', 'note:'), `${oneLine(message)}: ${placeOf(location)}`),
+    ),
     note(paint('help', 'help:'), oneLine(finding.advice)),
     '',
   ].join('\n');
@@ -50,7 +60,11 @@ export function totalsLine({ listened, live, pending, dropped }: Totals): string
 
 /** Each finding with its code, evidence and advice, and then a line that sums up. */
 export function textReport(findings: readonly Finding[], scope: string, colour: boolean): string {
-  const paint: Paint = (style, text) => (colour && text ? `\u001b[${STYLES[style]}m${text}\u001b[0m` : text);
+  const paint: Paint = (style, text) =>
+    colour && text ? `\u001b[${STYLES[style]}m${text}\u001b[0m` : text;
   const verdict = findings.length === 0 ? 'no findings' : counted(findings.length, 'finding');
-  return [...findings.map((finding) => describeFinding(finding, paint)), `streamscope: ${paint('strong', verdict)} (${scope})\n`].join('\n');
+  return [
+    ...findings.map((finding) => describeFinding(finding, paint)),
+    `streamscope: ${paint('strong', verdict)} (${scope})\n`,
+  ].join('\n');
 }

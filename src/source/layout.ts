@@ -12,7 +12,13 @@ export function chainStart(lines: readonly string[], index: number): number {
   const deepest = indentOf(text) - (/^\s*\)/.test(text) ? 0 : 1);
   for (let at = index - 1; at >= Math.max(0, index - 60); at--) {
     const above = lines[at] as string;
-    if (above.trim() && indentOf(above) <= Math.max(0, deepest) && !CONTINUATION.test(above) && !COMMENT_LINE.test(above)) return at;
+    if (
+      above.trim() &&
+      indentOf(above) <= Math.max(0, deepest) &&
+      !CONTINUATION.test(above) &&
+      !COMMENT_LINE.test(above)
+    )
+      return at;
   }
   return index;
 }

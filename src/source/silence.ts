@@ -2,7 +2,8 @@ import { COMMENT_LINE, chainStart } from './layout';
 
 export const SILENCE_MARK = 'streamscope-ignore';
 
-const DIRECTIVE = /(?:\/\/|\/\*)\s*streamscope-ignore((?:[\s,]+[a-z]+(?:-[a-z]+)*)*)\s*(?:--|:)\s*(?!\*\/)\S/;
+const DIRECTIVE =
+  /(?:\/\/|\/\*)\s*streamscope-ignore((?:[\s,]+[a-z]+(?:-[a-z]+)*)*)\s*(?:--|:)\s*(?!\*\/)\S/;
 
 /**
  * What `// streamscope-ignore [KIND, …] -- REASON` silences on a line, from 1. The comment stands on that line, above it,
@@ -10,7 +11,9 @@ const DIRECTIVE = /(?:\/\/|\/\*)\s*streamscope-ignore((?:[\s,]+[a-z]+(?:-[a-z]+)
  */
 export function silencedKinds(lines: readonly string[], line: number): string[] | undefined {
   const start = chainStart(lines, line - 1);
-  const above = [line - 2, start - 1].map((index) => lines[index] ?? '').filter((text) => COMMENT_LINE.test(text));
+  const above = [line - 2, start - 1]
+    .map((index) => lines[index] ?? '')
+    .filter((text) => COMMENT_LINE.test(text));
   const match = [lines[line - 1] ?? '', ...above].map((text) => DIRECTIVE.exec(text)).find(Boolean);
   return match ? match[1]?.split(/[\s,]+/).filter(Boolean) : undefined;
 }

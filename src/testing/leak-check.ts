@@ -49,7 +49,10 @@ export function startLeakCheck(): () => Promise<void> {
     if (leaks.length === 0) return;
     const error = new LeakError(leaks.map((leak) => describeFinding(leak)).join('\n'));
     // Runners link and quote the first frame.
-    error.stack = [`LeakError: ${error.message}`, ...leaks.map(({ location: { file, line, column } }) => `    at ${file}:${line}:${column}`)].join('\n');
+    error.stack = [
+      `LeakError: ${error.message}`,
+      ...leaks.map(({ location: { file, line, column } }) => `    at ${file}:${line}:${column}`),
+    ].join('\n');
     throw error;
   };
 }
@@ -82,7 +85,9 @@ function leakHooks(): { beforeEach: () => void; afterEach: () => Promise<void> }
 /** Fails each later test that leaks. Without an argument it uses the runner's global `beforeEach` and `afterEach`. */
 export function failOnLeaks(hooks: Hooks = globalThis as unknown as Hooks): void {
   if (typeof hooks.beforeEach !== 'function' || typeof hooks.afterEach !== 'function') {
-    throw new TypeError("failOnLeaks needs the runner's hooks, which are not global here. Call failOnLeaks({ beforeEach, afterEach }).");
+    throw new TypeError(
+      "failOnLeaks needs the runner's hooks, which are not global here. Call failOnLeaks({ beforeEach, afterEach }).",
+    );
   }
   watch();
   const { beforeEach, afterEach } = leakHooks();

@@ -34,14 +34,23 @@ function outlivesTest(program: Program, { record }: StreamState, start: Start): 
 
 /** The subscriptions that a test made and left on a source that lives on. */
 export function leaksSince(probe: Probe, start: Start): Finding[] {
-  if (!probe.subscriptions.live().some(({ madeAt, site }) => madeAt >= start.time && site.call)) return [];
+  if (!probe.subscriptions.live().some(({ madeAt, site }) => madeAt >= start.time && site.call))
+    return [];
   const program = modelOf(probe);
   const links = new Links(program);
   const leaks = new Map<string, Finding>();
   for (const subscription of program.subscriptions.values()) {
     const { madeAt, site, state, library, topic } = subscription.record;
     const place = program.places.get(site);
-    if (madeAt < start.time || state === 'cancelling' || !place || place.indirect || place.topLevel || links.isServing(subscription)) continue;
+    if (
+      madeAt < start.time ||
+      state === 'cancelling' ||
+      !place ||
+      place.indirect ||
+      place.topLevel ||
+      links.isServing(subscription)
+    )
+      continue;
     const source = links.sourcesOf(subscription).find((each) => outlivesTest(program, each, start));
     if (!source || silences(place.silenced, 'outlived-owner')) continue;
     const { location, excerpt } = place;

@@ -22,7 +22,8 @@ function parse(diagram: string): Timed[] {
   const events: Timed[] = [];
   let frame = 0;
   for (const [token, group] of diagram.replaceAll(' ', '').matchAll(/\(([^()]*)\)|[^]/gu)) {
-    if (token === '(' || token === ')') throw new SyntaxError(`The brackets in '${diagram}' do not pair.`);
+    if (token === '(' || token === ')')
+      throw new SyntaxError(`The brackets in '${diagram}' do not pair.`);
     if (token !== '-') for (const mark of group ?? token) events.push({ frame, mark });
     frame++;
   }
@@ -30,28 +31,43 @@ function parse(diagram: string): Timed[] {
 }
 
 function draw(events: Timed[]): string {
-  const frames = Array.from({ length: (events.at(-1)?.frame ?? -1) + 1 }, (_, frame) => events.filter((event) => event.frame === frame).map(({ mark }) => mark));
-  return frames.map((marks) => (marks.length > 1 ? `(${marks.join('')})` : marks[0] ?? '-')).join('');
+  const frames = Array.from({ length: (events.at(-1)?.frame ?? -1) + 1 }, (_, frame) =>
+    events.filter((event) => event.frame === frame).map(({ mark }) => mark),
+  );
+  return frames
+    .map((marks) => (marks.length > 1 ? `(${marks.join('')})` : (marks[0] ?? '-')))
+    .join('');
 }
 
-const valueOf = <T>(mark: string, marks: Marks<T>): T => (Object.hasOwn(marks, mark) ? marks[mark] : mark) as T;
+const valueOf = <T>(mark: string, marks: Marks<T>): T =>
+  (Object.hasOwn(marks, mark) ? marks[mark] : mark) as T;
 
 /**
  * Tests streams on virtual time. In a diagram each character is one frame of `frame` milliseconds: `-` is nothing, a letter a value,
  * `#` an error, `|` the end, and `(ab)` several events in one frame. Spaces are left out. It rejects if a stream differs within `frames` frames.
  */
-export function marbles(body: (tools: MarbleTools) => void, { frame = 1, frames = 1000 } = {}): Promise<void> {
+export function marbles(
+  body: (tools: MarbleTools) => void,
+  { frame = 1, frames = 1000 } = {},
+): Promise<void> {
   return withVirtualTime(async (clock) => {
     const checks: (() => void)[] = [];
     const play = <T>(events: Timed[], marks: Marks<T>, sink: EventSink<T>): (() => void) => {
-      const send = (mark: string): unknown => (mark === '|' ? sink.close() : mark === '#' ? sink.addError(marks['#'] ?? new Error('error')) : sink.add(valueOf(mark, marks)));
+      const send = (mark: string): unknown =>
+        mark === '|'
+          ? sink.close()
+          : mark === '#'
+            ? sink.addError(marks['#'] ?? new Error('error'))
+            : sink.add(valueOf(mark, marks));
       const timers = events.map((event) => setTimeout(send, event.frame * frame, event.mark));
       return () => timers.forEach(clearTimeout);
     };
     body({
       cold(diagram, marks = {}) {
         const events = parse(diagram);
-        return Stream.multi((controller) => void (controller.onCancel = play(events, marks, controller)));
+        return Stream.multi(
+          (controller) => void (controller.onCancel = play(events, marks, controller)),
+        );
       },
       hot<T>(diagram: string, marks: Marks<T> = {}) {
         const controller = StreamController.broadcast<T>();
@@ -61,16 +77,29 @@ export function marbles(body: (tools: MarbleTools) => void, { frame = 1, frames 
       expect(stream, diagram, marks = {}) {
         const expected = parse(diagram);
         const seen: Timed[] = [];
-        const note = (mark: string): void => void seen.push({ frame: Math.floor(clock.now / frame), mark });
-        const markOf = (value: unknown): string => [expected[seen.length]?.mark ?? '', ...Object.keys(marks)].find((mark) => !'#|!'.includes(mark) && isDeepStrictEqual(valueOf(mark, marks), value))
-          ?? (typeof value === 'string' && /^\w$/.test(value) ? value : `<${JSON.stringify(value)}>`);
-        const onError = (error: unknown): void => note(marks['#'] === undefined || isDeepStrictEqual(marks['#'], error) ? '#' : `<${String(error)}>`);
-        const subscription = stream.listen((value) => note(markOf(value)), { onError, onDone: () => note('|') });
+        const note = (mark: string): void =>
+          void seen.push({ frame: Math.floor(clock.now / frame), mark });
+        const markOf = (value: unknown): string =>
+          [expected[seen.length]?.mark ?? '', ...Object.keys(marks)].find(
+            (mark) => !'#|!'.includes(mark) && isDeepStrictEqual(valueOf(mark, marks), value),
+          ) ??
+          (typeof value === 'string' && /^\w$/.test(value) ? value : `<${JSON.stringify(value)}>`);
+        const onError = (error: unknown): void =>
+          note(
+            marks['#'] === undefined || isDeepStrictEqual(marks['#'], error)
+              ? '#'
+              : `<${String(error)}>`,
+          );
+        const subscription = stream.listen((value) => note(markOf(value)), {
+          onError,
+          onDone: () => note('|'),
+        });
         const cancel = (): void => {
           note('!');
           void subscription.cancel();
         };
-        for (const event of expected) if (event.mark === '!') setTimeout(cancel, event.frame * frame);
+        for (const event of expected)
+          if (event.mark === '!') setTimeout(cancel, event.frame * frame);
         checks.push(() => {
           void subscription.cancel();
           deepStrictEqual(draw(seen), draw(expected));

@@ -2,7 +2,10 @@ import { setImmediate } from 'node:timers';
 import { VirtualTimeScheduler } from '../../instrumentation/rx';
 
 // Taken now, because a runner may fake it later.
-const afterMicrotasks = ((defer) => (): Promise<void> => new Promise((resolve) => defer(resolve)))(setImmediate);
+const afterMicrotasks = (
+  (defer) => (): Promise<void> =>
+    new Promise((resolve) => defer(resolve))
+)(setImmediate);
 
 /** A stream that never stops would otherwise run for ever. */
 const MAX_TIMERS = 100_000;
@@ -18,19 +21,30 @@ export interface VirtualClock {
 }
 
 /** Runs `body` with the global timers, `Date.now` and `performance.now` on a clock that moves only when it is told to. */
-export async function withVirtualTime<R>(body: (clock: VirtualClock) => R | Promise<R>): Promise<R> {
+export async function withVirtualTime<R>(
+  body: (clock: VirtualClock) => R | Promise<R>,
+): Promise<R> {
   const scheduler = new VirtualTimeScheduler();
   const callOffs = new Map<unknown, () => void>();
-  const starter = (repeats: boolean) => (callback: (...args: unknown[]) => void, delay = 0, ...args: unknown[]): object => {
-    const handle = { ref: (): object => handle, unref: (): object => handle };
-    const set = (): void => void callOffs.set(handle, scheduler.schedule(() => {
-      if (repeats) set();
-      else callOffs.delete(handle);
-      callback(...args);
-    }, Math.max(delay, Number(repeats))));
-    set();
-    return handle;
-  };
+  const starter =
+    (repeats: boolean) =>
+    (callback: (...args: unknown[]) => void, delay = 0, ...args: unknown[]): object => {
+      const handle = { ref: (): object => handle, unref: (): object => handle };
+      const set = (): void =>
+        void callOffs.set(
+          handle,
+          scheduler.schedule(
+            () => {
+              if (repeats) set();
+              else callOffs.delete(handle);
+              callback(...args);
+            },
+            Math.max(delay, Number(repeats)),
+          ),
+        );
+      set();
+      return handle;
+    };
   const { setTimeout, setInterval, clearTimeout, clearInterval } = globalThis;
   const stop = (handle: NodeJS.Timeout): void => {
     (callOffs.get(handle) ?? ((): void => clearTimeout(handle)))();
@@ -38,18 +52,34 @@ export async function withVirtualTime<R>(body: (clock: VirtualClock) => R | Prom
   };
   const [dateNow, startedAt] = [Date.now, Date.now()];
   const ownNow = Object.getOwnPropertyDescriptor(performance, 'now');
-  Object.assign(globalThis, { setTimeout: starter(false), setInterval: starter(true), clearTimeout: stop, clearInterval: stop });
+  Object.assign(globalThis, {
+    setTimeout: starter(false),
+    setInterval: starter(true),
+    clearTimeout: stop,
+    clearInterval: stop,
+  });
   Date.now = (): number => startedAt + scheduler.now;
-  Object.defineProperty(performance, 'now', { value: () => scheduler.now, configurable: true, writable: true });
+  Object.defineProperty(performance, 'now', {
+    value: () => scheduler.now,
+    configurable: true,
+    writable: true,
+  });
   try {
     return await body({
-      get now(): number { return scheduler.now; },
-      get hasTimers(): boolean { return callOffs.size > 0; },
+      get now(): number {
+        return scheduler.now;
+      },
+      get hasTimers(): boolean {
+        return callOffs.size > 0;
+      },
       async advance(duration) {
         const end = scheduler.now + duration;
         await afterMicrotasks();
         for (let fired = 0; (scheduler.nextDue ?? Infinity) <= end; await afterMicrotasks()) {
-          if (++fired > MAX_TIMERS) throw new RangeError(`More than ${MAX_TIMERS} timers fired in ${duration} virtual milliseconds.`);
+          if (++fired > MAX_TIMERS)
+            throw new RangeError(
+              `More than ${MAX_TIMERS} timers fired in ${duration} virtual milliseconds.`,
+            );
           scheduler.runNext();
         }
         scheduler.advance(end - scheduler.now);

@@ -1,7 +1,15 @@
 import type { Library, Stage, SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
 import type { Verdict } from '../findings/verdict';
 import { ownName } from '../findings/words';
-import { lineOf, pendingOf, shapeKey, type Program, type Shape, type StreamState, type SubscriptionState } from '../model/program';
+import {
+  lineOf,
+  pendingOf,
+  shapeKey,
+  type Program,
+  type Shape,
+  type StreamState,
+  type SubscriptionState,
+} from '../model/program';
 import { locationKey } from '../source/location';
 import { STATES } from './labels';
 import type { GraphNode, ProgramView } from './snapshot';
@@ -27,40 +35,60 @@ export class Graph {
   /** Thousands of subscriptions share a few shapes, so each shape is worked out once. */
   private readonly routes = new Map<string, Route>();
 
-  constructor(private readonly program: Program, private readonly blamed: Verdict['blamed']) {}
+  constructor(
+    private readonly program: Program,
+    private readonly blamed: Verdict['blamed'],
+  ) {}
 
   build(): Pick<ProgramView, 'nodes' | 'edges'> {
     const { program } = this;
     const liveRoutes = new Map<string, Route>();
-    for (const shape of program.shapes.values()) liveRoutes.set(lineOf(shape.record), this.addLive(shape));
+    for (const shape of program.shapes.values())
+      liveRoutes.set(lineOf(shape.record), this.addLive(shape));
     for (const tally of program.tallies.values()) {
       const past = program.past.get(lineOf(tally));
       const route = past && this.routeOf(past.subscription.record, past.streams);
-      for (const node of route?.nodes ?? [this.node('listener', tally.method, tally.site, tally.library)]) {
+      for (const node of route?.nodes ?? [
+        this.node('listener', tally.method, tally.site, tally.library),
+      ]) {
         node.counts.cancelled += tally.cancelled;
         node.counts.done += tally.done + tally.errored + tally.collected;
       }
       const live = liveRoutes.get(lineOf(tally));
-      for (const node of live?.nodes ?? []) node.counts[LEAKS.has(live?.listener.finding ?? '') ? 'leaked' : 'active'] += tally.unlisted ?? 0;
+      for (const node of live?.nodes ?? [])
+        node.counts[LEAKS.has(live?.listener.finding ?? '') ? 'leaked' : 'active'] +=
+          tally.unlisted ?? 0;
     }
-    for (const stream of program.streams.values()) if (stream.record.buffer || this.blamed.has(stream)) this.sourceNode(stream);
+    for (const stream of program.streams.values())
+      if (stream.record.buffer || this.blamed.has(stream)) this.sourceNode(stream);
     for (const node of this.nodes.values()) {
       const { leaked, paused, active } = node.counts;
-      node.sources = [...this.heard.get(node) ?? []];
+      node.sources = [...(this.heard.get(node) ?? [])];
       node.live = leaked + paused + active;
       const state = STATES.find((each) => node.counts[each] > 0) ?? 'active';
-      node.state = node.finding && LEAKS.has(node.finding) ? 'leaked' : node.role === 'source' && active > 0 ? 'active' : state;
+      node.state =
+        node.finding && LEAKS.has(node.finding)
+          ? 'leaked'
+          : node.role === 'source' && active > 0
+            ? 'active'
+            : state;
     }
     return { nodes: [...this.nodes.values()], edges: [...this.edges.values()] };
   }
 
   /** The live subscriptions that end in a node, or pass through it. */
   subscriptionsAt(key: string): SubscriptionState[] {
-    return [...this.program.shapes.values()].flatMap(({ record, members }) => (this.passes(record, this.program.streams, key) ? [...members] : []));
+    return [...this.program.shapes.values()].flatMap(({ record, members }) =>
+      this.passes(record, this.program.streams, key) ? [...members] : [],
+    );
   }
 
   /** Whether a subscription, live or not, is drawn through a node. */
-  passes(record: SubscriptionRecord, streams: ReadonlyMap<number, StreamState>, key: string): boolean {
+  passes(
+    record: SubscriptionRecord,
+    streams: ReadonlyMap<number, StreamState>,
+    key: string,
+  ): boolean {
     const { listener, nodes } = this.routeOf(record, streams);
     return listener.key === key || nodes.has(this.nodes.get(key) as GraphNode);
   }
@@ -76,19 +104,24 @@ export class Graph {
     for (const subscription of members) {
       const { record } = subscription;
       const finding = this.blamed.get(subscription);
-      counts[finding && LEAKS.has(finding) ? 'leaked' : record.state === 'paused' ? 'paused' : 'active']++;
+      counts[
+        finding && LEAKS.has(finding) ? 'leaked' : record.state === 'paused' ? 'paused' : 'active'
+      ]++;
       listener.finding ??= finding;
       if (record.owner) listener.note ??= record.owner.name;
       if (record.events !== undefined) listener.events = (listener.events ?? 0) + record.events;
       listener.pending += pendingOf(subscription);
     }
-    for (const node of nodes) for (const state of ['leaked', 'paused', 'active'] as const) node.counts[state] += counts[state];
+    for (const node of nodes)
+      for (const state of ['leaked', 'paused', 'active'] as const)
+        node.counts[state] += counts[state];
     return route;
   }
 
   private routeOf(record: SubscriptionRecord, streams: ReadonlyMap<number, StreamState>): Route {
     const sourceOf = (id: number | undefined): GraphNode | undefined => {
-      const stream = id === undefined ? undefined : streams.get(id) ?? this.program.streams.get(id);
+      const stream =
+        id === undefined ? undefined : (streams.get(id) ?? this.program.streams.get(id));
       return stream && this.sourceNode(stream);
     };
     const fed = sourceOf(record.feeds);
@@ -98,18 +131,29 @@ export class Graph {
     if (known) return known;
 
     // An operator's own subscription is drawn as the stream that it feeds.
-    const isOperator = fed !== undefined && this.program.streams.get(record.feeds ?? 0)?.record.type === record.method;
-    const listener = isOperator ? fed : this.node('listener', record.method, record.site, record.library);
-    if (!isOperator) listener.title = record.label ?? (record.topic ? `${record.method} '${record.topic}'` : record.method);
+    const isOperator =
+      fed !== undefined &&
+      this.program.streams.get(record.feeds ?? 0)?.record.type === record.method;
+    const listener = isOperator
+      ? fed
+      : this.node('listener', record.method, record.site, record.library);
+    if (!isOperator)
+      listener.title =
+        record.label ?? (record.topic ? `${record.method} '${record.topic}'` : record.method);
     const nodes = new Set(isOperator ? [] : [listener]);
     for (const { stream, stages } of record.inputs) {
       const source = sourceOf(stream);
-      const way = [...(source ? [source] : []), ...stages.map((stage, index) => this.stageNode(stage, record, stages.length - index)), listener];
+      const way = [
+        ...(source ? [source] : []),
+        ...stages.map((stage, index) => this.stageNode(stage, record, stages.length - index)),
+        listener,
+      ];
       way.slice(0, -1).forEach((node, index) => {
         nodes.add(node);
         this.connect(node, way[index + 1] as GraphNode);
       });
-      if (source) this.heard.set(listener, (this.heard.get(listener) ?? new Set<string>()).add(source.key));
+      if (source)
+        this.heard.set(listener, (this.heard.get(listener) ?? new Set<string>()).add(source.key));
     }
     if (fed && !isOperator) this.connect(listener, fed);
     if (destination) this.connect(listener, destination);
@@ -124,7 +168,7 @@ export class Graph {
     const { type, site, library, events, label, detail } = stream.record;
     const isApart = label === undefined || this.hasRoomFor(label, `${type} ${site}`);
     node = this.node('source', type, site, library, isApart ? label : OTHERS);
-    node.title = isApart ? ownName(this.program, stream) ?? type : OTHERS;
+    node.title = isApart ? (ownName(this.program, stream) ?? type) : OTHERS;
     node.note = detail ?? (node.title === type ? undefined : type);
     node.finding ??= this.blamed.get(stream);
     node.pending += pendingOf(stream);
@@ -140,20 +184,47 @@ export class Graph {
   }
 
   /** An operator whose line is unknown is told apart by its listener, and its distance from it. */
-  private stageNode({ name, site }: Stage, record: SubscriptionRecord, distance: number): GraphNode {
-    return this.program.places.has(site) ? this.node('stage', name, site, record.library) : this.node('stage', name, record.site, record.library, String(distance));
+  private stageNode(
+    { name, site }: Stage,
+    record: SubscriptionRecord,
+    distance: number,
+  ): GraphNode {
+    return this.program.places.has(site)
+      ? this.node('stage', name, site, record.library)
+      : this.node('stage', name, record.site, record.library, String(distance));
   }
 
-  private node(role: GraphNode['role'], title: string, site: number, library: Library, variant = ''): GraphNode {
+  private node(
+    role: GraphNode['role'],
+    title: string,
+    site: number,
+    library: Library,
+    variant = '',
+  ): GraphNode {
     const place = this.program.places.get(site);
     const key = `${role} ${title} ${place ? locationKey(place.location) : ''} ${variant}`;
     let node = this.nodes.get(key);
     if (!node) {
       const counts = { leaked: 0, paused: 0, active: 0, cancelled: 0, done: 0 };
-      this.nodes.set(key, node = {
-        key, role, title, note: undefined, library, location: place?.location, excerpt: place?.excerpt,
-        state: 'active', counts, live: 0, events: undefined, pending: 0, finding: undefined, sources: [],
-      });
+      this.nodes.set(
+        key,
+        (node = {
+          key,
+          role,
+          title,
+          note: undefined,
+          library,
+          location: place?.location,
+          excerpt: place?.excerpt,
+          state: 'active',
+          counts,
+          live: 0,
+          events: undefined,
+          pending: 0,
+          finding: undefined,
+          sources: [],
+        }),
+      );
     }
     return node;
   }

@@ -5,8 +5,18 @@ import type { GraphNode, State } from './snapshot';
 export const STATES: readonly State[] = ['leaked', 'paused', 'active', 'cancelled', 'done'];
 
 /** A shape for each state, so that none is told by colour alone. */
-export const STATE_MARKS: Record<State, string> = { leaked: '▲', paused: '‖', active: '●', cancelled: '×', done: '✓' };
+export const STATE_MARKS: Record<State, string> = {
+  leaked: '▲',
+  paused: '‖',
+  active: '●',
+  cancelled: '×',
+  done: '✓',
+};
 
 export function countsText({ counts }: Pick<GraphNode, 'counts'>): string {
-  return STATES.filter((state) => counts[state] > 0).map((state) => `${number(counts[state])} ${state}`).join(', ') || 'no listener';
+  return (
+    STATES.filter((state) => counts[state] > 0)
+      .map((state) => `${number(counts[state])} ${state}`)
+      .join(', ') || 'no listener'
+  );
 }

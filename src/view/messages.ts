@@ -2,7 +2,9 @@ import type { Answers, Question } from './questions';
 import type { Location, Snapshot } from './snapshot';
 
 /** From the editor or the command to the inspector page. */
-export type ToPage = { type: 'snapshot'; snapshot: Snapshot } | { type: 'answer'; id: number; answer: Answers[keyof Answers] | undefined };
+export type ToPage =
+  | { type: 'snapshot'; snapshot: Snapshot }
+  | { type: 'answer'; id: number; answer: Answers[keyof Answers] | undefined };
 
 /** From the inspector page. */
 export type FromPage =

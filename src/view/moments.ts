@@ -17,7 +17,10 @@ export class Moments {
   add(view: ProgramView): void {
     if (!this.isDue(view.time)) return;
     this.views.push({ ...view, checkpoints: [], marbles: [] });
-    const size = this.views.reduce((sum, { nodes, buffers }) => sum + nodes.length + buffers.length * 4, 0);
+    const size = this.views.reduce(
+      (sum, { nodes, buffers }) => sum + nodes.length + buffers.length * 4,
+      0,
+    );
     if (this.views.length <= MAX_MOMENTS && (size <= MAX_NODES || this.views.length <= 4)) return;
     this.views = this.views.filter((_, index) => index % 2 === 0);
     this.step *= 2;

@@ -2,7 +2,15 @@
 export const INSPECTOR_FILES = { script: 'inspector.js', style: 'inspector.css' } as const;
 
 /** The inspector's HTML. It holds nothing of the program's, and may load nothing but its own two files from `source`. */
-export function inspectorPage({ script, style, source }: { script: string; style: string; source: string }): string {
+export function inspectorPage({
+  script,
+  style,
+  source,
+}: {
+  script: string;
+  style: string;
+  source: string;
+}): string {
   const connect = source === "'self'" ? ` connect-src 'self';` : '';
   return `<!doctype html>
 <html lang="en">

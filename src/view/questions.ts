@@ -5,7 +5,10 @@ import { count, time, type Ending, type Reply } from '../../instrumentation/prot
 import type { Location, ProgramView } from './snapshot';
 
 const node = v.string();
-const asking = <K extends string, E extends v.ObjectEntries>(kind: K, entries: E): v.ObjectSchema<E & { kind: v.LiteralSchema<K, undefined>; program: typeof count }, undefined> =>
+const asking = <K extends string, E extends v.ObjectEntries>(
+  kind: K,
+  entries: E,
+): v.ObjectSchema<E & { kind: v.LiteralSchema<K, undefined>; program: typeof count }, undefined> =>
   v.object({ ...entries, kind: v.literal(kind), program: count });
 
 export const question = v.variant('kind', [
@@ -28,7 +31,12 @@ export interface Alive {
   /** How long ago its last event was, where events are counted and there has been one. */
   quietFor: number | undefined;
   events: number | undefined;
-  chain: { role: 'source' | 'operator' | 'listener' | 'owner'; name: string; note?: string | undefined; location: Location | undefined }[];
+  chain: {
+    role: 'source' | 'operator' | 'listener' | 'owner';
+    name: string;
+    note?: string | undefined;
+    location: Location | undefined;
+  }[];
 }
 
 export interface Lifeline {

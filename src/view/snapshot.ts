@@ -35,7 +35,12 @@ export interface ProgramView {
 
 export interface CheckpointView {
   time: number;
-  lines: { method: string; location: Location | undefined; owner: string | undefined; count: number }[];
+  lines: {
+    method: string;
+    location: Location | undefined;
+    owner: string | undefined;
+    count: number;
+  }[];
 }
 
 export type State = 'leaked' | 'paused' | 'active' | 'cancelled' | 'done';

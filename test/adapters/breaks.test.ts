@@ -36,13 +36,27 @@ describe("a break, under Node's debugger", () => {
   let onPause;
 
   before(async () => {
-    const env = { ...process.env, ...await session.listen() };
-    program = launch(['node', '--inspect=127.0.0.1:0', '--require', join(ROOT, 'dist/streamscope-register.cjs'), 'main.cjs'], { cwd: workspace({ 'main.cjs': PROGRAM }), env });
+    const env = { ...process.env, ...(await session.listen()) };
+    program = launch(
+      [
+        'node',
+        '--inspect=127.0.0.1:0',
+        '--require',
+        join(ROOT, 'dist/streamscope-register.cjs'),
+        'main.cjs',
+      ],
+      { cwd: workspace({ 'main.cjs': PROGRAM }), env },
+    );
     const scripts = new Map();
     socket = new WebSocket((await program.printed(/ws:\S+/))[0]).on('message', (data) => {
       const { method, params } = JSON.parse(data);
       if (method === 'Debugger.scriptParsed') scripts.set(params.scriptId, params.url);
-      if (method === 'Debugger.paused') onPause(params.callFrames.find(({ location }) => scripts.get(location.scriptId).endsWith('main.cjs')).location.lineNumber + 1);
+      if (method === 'Debugger.paused')
+        onPause(
+          params.callFrames.find(({ location }) =>
+            scripts.get(location.scriptId).endsWith('main.cjs'),
+          ).location.lineNumber + 1,
+        );
     });
     await once(socket, 'open');
     socket.send(JSON.stringify({ id: 1, method: 'Debugger.enable' }));
@@ -55,8 +69,13 @@ describe("a break, under Node's debugger", () => {
   for (const [, action] of PROGRAM.matchAll(/line === '(.*?)'/g)) {
     it(`stops with the user's line on the stack at ${action}`, async () => {
       const [title, on] = action.split(' ');
-      const { key } = await until('the node', () => session.snapshot().programs[0]?.nodes.find((node) => node.title === title));
-      assert.equal((await session.ask({ kind: 'break', program: 1, node: key, on, depth: 37 })).problem, undefined);
+      const { key } = await until('the node', () =>
+        session.snapshot().programs[0]?.nodes.find((node) => node.title === title),
+      );
+      assert.equal(
+        (await session.ask({ kind: 'break', program: 1, node: key, on, depth: 37 })).problem,
+        undefined,
+      );
       program.child.stdin.write(`${action}\n`);
       const line = await new Promise((resolve) => (onPause = resolve));
       socket.send(JSON.stringify({ id: 2, method: 'Debugger.resume' }));

@@ -25,5 +25,10 @@ for (let round = 0; round < 120; round++) {
 console.log(typeof TransformStream, typeof WritableStream);`;
 
 for (const version of ['20.12.2', '26.10.0']) {
-  describe(`on Node ${version}`, () => judges('', { 'every adapter finds its leak': EVERY_ADAPTER }, { command: [node(version), '--no-warnings', 'main.mjs'] }));
+  describe(`on Node ${version}`, () =>
+    judges(
+      '',
+      { 'every adapter finds its leak': EVERY_ADAPTER },
+      { command: [node(version), '--no-warnings', 'main.mjs'] },
+    ));
 }

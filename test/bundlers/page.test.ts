@@ -46,7 +46,8 @@ document.querySelector('button')!.addEventListener('click', () => {
   render(isShown ? [h(Ticker, null), h(Sound, null), h('note-list', null)] : null, document.querySelector('main')!);
 });
 `;
-const page = (script: string) => `<!doctype html><link rel="icon" href="data:,"><button>Toggle</button><main></main><script type="module" src="${script}"></script>`;
+const page = (script: string) =>
+  `<!doctype html><link rel="icon" href="data:,"><button>Toggle</button><main></main><script type="module" src="${script}"></script>`;
 const from = (name: string) => JSON.stringify(join(ROOT, 'node_modules', name));
 const BUILD = `import esbuild from ${from('esbuild/lib/main.js')};
 import { streamscope } from 'streamscope/esbuild';
@@ -74,22 +75,34 @@ describe('the bundler plugins', () => {
 
   for (const [name, files] of Object.entries(SERVERS)) {
     it(`show the components that leak when unmounted, with ${name}`, async () => {
-      const inspector = await openInspector(browser, ['run', '--open', '--', 'node', 'serve.mjs'], workspace({ ...files, 'app.ts': APP }));
+      const inspector = await openInspector(
+        browser,
+        ['run', '--open', '--', 'node', 'serve.mjs'],
+        workspace({ ...files, 'app.ts': APP }),
+      );
       const app = await browser.newPage();
       try {
         const errors = [];
         app.on('pageerror', (error) => errors.push(error.message));
-        await app.goto(`http://127.0.0.1:${(await inspector.command.printed(/serving on (\d+)/))[1]}/`);
+        await app.goto(
+          `http://127.0.0.1:${(await inspector.command.printed(/serving on (\d+)/))[1]}/`,
+        );
         for (let round = 0; round < 2; round++) {
           await app.click('button');
           await app.locator('p', { hasText: /\d/ }).waitFor();
           await app.click('button');
         }
         const cards = inspector.page.locator('.finding');
-        await until('two findings', async () => await cards.count() >= 2);
+        await until('two findings', async () => (await cards.count()) >= 2);
         await app.waitForTimeout(700);
-        assert.deepEqual((await cards.locator('.card-head a.link').allTextContents()).sort(), ['.subscribe((price)', 'notes.stream'].map((text) => `app.ts:${lineOf(APP, text)}`));
-        assert.match((await cards.allTextContents()).sort()[0], /Ticker was disposed.*events since/);
+        assert.deepEqual(
+          (await cards.locator('.card-head a.link').allTextContents()).sort(),
+          ['.subscribe((price)', 'notes.stream'].map((text) => `app.ts:${lineOf(APP, text)}`),
+        );
+        assert.match(
+          (await cards.allTextContents()).sort()[0],
+          /Ticker was disposed.*events since/,
+        );
         assert.equal(await inspector.page.locator('.node.stage', { hasText: 'map' }).count(), 1);
         assert.deepEqual(errors, []);
       } finally {

@@ -4,56 +4,132 @@ import { join, relative } from 'node:path';
 import { execute, streamscope } from '../support/cli';
 import { ROOT, workspace } from '../support/workspace';
 
-const LEAK = "import { interval } from 'rxjs';\nclass A {\n  constructor() { interval(1).subscribe(); }\n  dispose() {}\n}\n";
+const LEAK =
+  "import { interval } from 'rxjs';\nclass A {\n  constructor() { interval(1).subscribe(); }\n  dispose() {}\n}\n";
 
 async function lint(files, ...args: string[]) {
   const cwd = typeof files === 'string' ? files : workspace(files);
   const outcome = await streamscope(['lint', '--format', 'json', ...args], { cwd });
-  return { ...outcome, cwd, files: outcome.stdout && JSON.parse(outcome.stdout).findings.map(({ location }) => relative(cwd, location.file)) };
+  return {
+    ...outcome,
+    cwd,
+    files:
+      outcome.stdout &&
+      JSON.parse(outcome.stdout).findings.map(({ location }) => relative(cwd, location.file)),
+  };
 }
 
 describe('streamscope lint', () => {
   it('exits with 0 when clean, 1 with findings, and 2 when it cannot run', async () => {
     const cwd = workspace({ 'leak.ts': LEAK, 'clean.ts': '', 'notes.txt': '' });
-    assert.deepEqual(await Promise.all(['clean.ts', 'leak.ts', 'missing.ts', 'notes.txt'].map(async (name) => (await lint(cwd, name)).code)), [0, 1, 2, 2]);
+    assert.deepEqual(
+      await Promise.all(
+        ['clean.ts', 'leak.ts', 'missing.ts', 'notes.txt'].map(
+          async (name) => (await lint(cwd, name)).code,
+        ),
+      ),
+      [0, 1, 2, 2],
+    );
   });
 
   it('honours each .gitignore, and the configuration', async () => {
-    const leaks = Object.fromEntries(['src/a.ts', 'src/gen/b.ts', 'src/c.g.ts', 'src/kept.g.ts', 'src/old/d.ts', 'src/off/e.ts'].map((name) => [name, LEAK]));
-    const settings = { '.git/HEAD': '', '.gitignore': 'gen/\n*.g.ts', 'src/.gitignore': '!kept.g.ts', 'streamscope.config.json': '{ "ignore": ["src/old"] }' };
-    const { files } = await lint({ ...leaks, ...settings, 'src/off/streamscope.config.json': '{ "rules": { "uncancelled-subscription": "off" } }' }, 'src');
+    const leaks = Object.fromEntries(
+      [
+        'src/a.ts',
+        'src/gen/b.ts',
+        'src/c.g.ts',
+        'src/kept.g.ts',
+        'src/old/d.ts',
+        'src/off/e.ts',
+      ].map((name) => [name, LEAK]),
+    );
+    const settings = {
+      '.git/HEAD': '',
+      '.gitignore': 'gen/\n*.g.ts',
+      'src/.gitignore': '!kept.g.ts',
+      'streamscope.config.json': '{ "ignore": ["src/old"] }',
+    };
+    const { files } = await lint(
+      {
+        ...leaks,
+        ...settings,
+        'src/off/streamscope.config.json': '{ "rules": { "uncancelled-subscription": "off" } }',
+      },
+      'src',
+    );
     assert.deepEqual(files, ['src/a.ts', 'src/kept.g.ts']);
   });
 
   it('names what is wrong with a configuration', async () => {
-    const { code, stderr } = await lint({ 'a.ts': '', 'streamscope.config.json': '{ "rules": { "no-such": "off" } }' }, '.');
+    const { code, stderr } = await lint(
+      { 'a.ts': '', 'streamscope.config.json': '{ "rules": { "no-such": "off" } }' },
+      '.',
+    );
     assert.equal(code, 2);
     assert.match(stderr, /'rules\.no-such' is not valid\. There is no such rule/);
   });
 
   it('names the files that it cannot read or parse, and lints the others', async () => {
-    const { files, stderr } = await lint({ 'a.ts': 'class {{{', 'b.dart': 'void main( {', 'big.js': ' '.repeat(6e6), 'deep.dart': `var a = ${'['.repeat(1e5)};`, 'z.ts': LEAK }, '.');
+    const { files, stderr } = await lint(
+      {
+        'a.ts': 'class {{{',
+        'b.dart': 'void main( {',
+        'big.js': ' '.repeat(6e6),
+        'deep.dart': `var a = ${'['.repeat(1e5)};`,
+        'z.ts': LEAK,
+      },
+      '.',
+    );
     assert.deepEqual(files, ['z.ts']);
-    assert.match(stderr, /a\.ts:1:[^]*b\.dart:1:[^]*big\.js': it is larger than 5 MB[^]*deep\.dart': it is nested too deeply/);
+    assert.match(
+      stderr,
+      /a\.ts:1:[^]*b\.dart:1:[^]*big\.js': it is larger than 5 MB[^]*deep\.dart': it is nested too deeply/,
+    );
   });
 
   it('keeps the encoding of a file that it fixes', async () => {
     const cwd = workspace();
     const encodings = { 'wide.ts': ['utf16le', '\uFEFF'], 'old.ts': ['latin1', ''] };
-    for (const [name, [encoding, mark]] of Object.entries(encodings)) writeFileSync(join(cwd, name), `${mark}// café\n${LEAK}`, encoding);
+    for (const [name, [encoding, mark]] of Object.entries(encodings))
+      writeFileSync(join(cwd, name), `${mark}// café\n${LEAK}`, encoding);
     assert.equal((await lint(cwd, '--fix', '.')).code, 0);
-    for (const [name, [encoding]] of Object.entries(encodings)) assert.match(readFileSync(join(cwd, name), encoding), /café[^]*subscriptions\.push/);
+    for (const [name, [encoding]] of Object.entries(encodings))
+      assert.match(readFileSync(join(cwd, name), encoding), /café[^]*subscriptions\.push/);
   });
 
   it('writes SARIF with a path that is relative and escaped', async () => {
-    const { stdout } = await streamscope(['lint', '--format', 'sarif', '.'], { cwd: workspace({ 'my app/a.ts': LEAK }) });
-    const { version, runs: [{ results: [result] }] } = JSON.parse(stdout);
-    assert.deepEqual([version, result.ruleId, result.locations[0].physicalLocation], ['2.1.0', 'uncancelled-subscription',
-      { artifactLocation: { uri: 'my%20app/a.ts', uriBaseId: 'SRCROOT' }, region: { startLine: 3, startColumn: 31, endColumn: 40 } }]);
+    const { stdout } = await streamscope(['lint', '--format', 'sarif', '.'], {
+      cwd: workspace({ 'my app/a.ts': LEAK }),
+    });
+    const {
+      version,
+      runs: [
+        {
+          results: [result],
+        },
+      ],
+    } = JSON.parse(stdout);
+    assert.deepEqual(
+      [version, result.ruleId, result.locations[0].physicalLocation],
+      [
+        '2.1.0',
+        'uncancelled-subscription',
+        {
+          artifactLocation: { uri: 'my%20app/a.ts', uriBaseId: 'SRCROOT' },
+          region: { startLine: 3, startColumn: 31, endColumn: 40 },
+        },
+      ],
+    );
   });
 
   it('accepts the findings of a baseline after their lines have moved, and fails on a new one', async () => {
-    const { cwd, code } = await lint({ 'a.ts': LEAK }, '--baseline', 'base.json', '--update-baseline', '.');
+    const { cwd, code } = await lint(
+      { 'a.ts': LEAK },
+      '--baseline',
+      'base.json',
+      '--update-baseline',
+      '.',
+    );
     writeFileSync(join(cwd, 'a.ts'), `\n\n${LEAK.replaceAll('  ', '\t')}`);
     assert.deepEqual([code, (await lint(cwd, '--baseline', 'base.json', '.')).code], [0, 0]);
     writeFileSync(join(cwd, 'a.ts'), LEAK + LEAK.replace('A', 'B'));
@@ -61,31 +137,92 @@ describe('streamscope lint', () => {
   });
 
   it('updates no baseline from a path that it cannot read, no other file, and none that it cannot write', async () => {
-    const { cwd } = await lint({ 'a.ts': LEAK, 'other.json': '{}' }, '--baseline', 'base.json', '--update-baseline', '.');
-    const texts = () => ['base.json', 'other.json'].map((name) => readFileSync(join(cwd, name), 'utf8'));
+    const { cwd } = await lint(
+      { 'a.ts': LEAK, 'other.json': '{}' },
+      '--baseline',
+      'base.json',
+      '--update-baseline',
+      '.',
+    );
+    const texts = () =>
+      ['base.json', 'other.json'].map((name) => readFileSync(join(cwd, name), 'utf8'));
     const before = texts();
-    const outcomes = await Promise.all([['base.json', 'missing'], ['other.json', '.'], ['a.ts/base.json', '.']].map(([file, path]) => lint(cwd, '--baseline', file, '--update-baseline', path)));
-    assert.deepEqual(outcomes.map(({ code, stderr }) => [code, /not updated|not replaced|Cannot write/.exec(stderr)?.[0]]), [[2, 'not updated'], [2, 'not replaced'], [2, 'Cannot write']]);
+    const outcomes = await Promise.all(
+      [
+        ['base.json', 'missing'],
+        ['other.json', '.'],
+        ['a.ts/base.json', '.'],
+      ].map(([file, path]) => lint(cwd, '--baseline', file, '--update-baseline', path)),
+    );
+    assert.deepEqual(
+      outcomes.map(({ code, stderr }) => [
+        code,
+        /not updated|not replaced|Cannot write/.exec(stderr)?.[0],
+      ]),
+      [
+        [2, 'not updated'],
+        [2, 'not replaced'],
+        [2, 'Cannot write'],
+      ],
+    );
     assert.deepEqual(texts(), before);
   });
 
   it('opens a baseline of version 1, and refuses a newer or a foreign one', async () => {
-    const first = { streamscopeBaseline: 1, findings: [{ kind: 'uncancelled-subscription', file: 'a.ts', code: 'constructor() { interval(1).subscribe(); }' }] };
-    const cwd = workspace({ 'a.ts': LEAK, '1.json': JSON.stringify(first), '2.json': '{ "streamscopeBaseline": 2 }', '3.json': '[]' });
-    const [known, newer, foreign] = await Promise.all([1, 2, 3].map((name) => lint(cwd, '--baseline', `${name}.json`, '.')));
+    const first = {
+      streamscopeBaseline: 1,
+      findings: [
+        {
+          kind: 'uncancelled-subscription',
+          file: 'a.ts',
+          code: 'constructor() { interval(1).subscribe(); }',
+        },
+      ],
+    };
+    const cwd = workspace({
+      'a.ts': LEAK,
+      '1.json': JSON.stringify(first),
+      '2.json': '{ "streamscopeBaseline": 2 }',
+      '3.json': '[]',
+    });
+    const [known, newer, foreign] = await Promise.all(
+      [1, 2, 3].map((name) => lint(cwd, '--baseline', `${name}.json`, '.')),
+    );
     assert.equal(known.code, 0);
-    assert.match(newer.stderr + foreign.stderr, /from a newer Streamscope[^]*not a Streamscope baseline/);
+    assert.match(
+      newer.stderr + foreign.stderr,
+      /from a newer Streamscope[^]*not a Streamscope baseline/,
+    );
   });
 });
 
 describe('streamscope/eslint', () => {
   it('gives the same warning and the same fix in ESLint', async () => {
-    const cwd = workspace({ 'a.js': `\uFEFF${LEAK}`, 'eslint.config.mjs': "import streamscope from 'streamscope/eslint';\nexport default [streamscope.configs.recommended];" });
-    const { stdout } = await execute([process.execPath, join(ROOT, 'node_modules/eslint/bin/eslint.js'), '--format', 'json', 'a.js'], { cwd });
+    const cwd = workspace({
+      'a.js': `\uFEFF${LEAK}`,
+      'eslint.config.mjs':
+        "import streamscope from 'streamscope/eslint';\nexport default [streamscope.configs.recommended];",
+    });
+    const { stdout } = await execute(
+      [
+        process.execPath,
+        join(ROOT, 'node_modules/eslint/bin/eslint.js'),
+        '--format',
+        'json',
+        'a.js',
+      ],
+      { cwd },
+    );
     const [{ ruleId, line, column }] = JSON.parse(stdout)[0].messages;
     assert.deepEqual([ruleId, line, column], ['streamscope/uncancelled-subscription', 3, 31]);
-    await execute([process.execPath, join(ROOT, 'node_modules/eslint/bin/eslint.js'), '--fix', 'a.js'], { cwd });
+    await execute(
+      [process.execPath, join(ROOT, 'node_modules/eslint/bin/eslint.js'), '--fix', 'a.js'],
+      { cwd },
+    );
     const { cwd: other } = await lint({ 'a.js': `\uFEFF${LEAK}` }, '--fix', '.');
-    assert.equal(readFileSync(join(cwd, 'a.js'), 'utf8'), readFileSync(join(other, 'a.js'), 'utf8'));
+    assert.equal(
+      readFileSync(join(cwd, 'a.js'), 'utf8'),
+      readFileSync(join(other, 'a.js'), 'utf8'),
+    );
   });
 });

@@ -7,19 +7,32 @@ import { streamscope } from '../support/cli';
 import { workspace } from '../support/workspace';
 
 async function record(source: string) {
-  const cwd = workspace({ 'main.mjs': `import { StreamController } from 'streamscope';\n${source}` });
+  const cwd = workspace({
+    'main.mjs': `import { StreamController } from 'streamscope';\n${source}`,
+  });
   await streamscope(['run', '--record', 'run.streamscope', '--', 'node', 'main.mjs'], { cwd });
   const file = join(cwd, 'run.streamscope');
   const session = new Session();
   await replay(session, file, { roots: [], withMoments: false });
-  return { view: session.snapshot().programs[0], events: readFileSync(file, 'utf8').trim().split('\n').map((line) => JSON.parse(line)) };
+  return {
+    view: session.snapshot().programs[0],
+    events: readFileSync(file, 'utf8')
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  };
 }
 
 describe('a crowd', () => {
   it('of labels has twenty nodes and one for the rest, which count every subscription', async () => {
-    const { view } = await record("globalThis.all = Array.from({ length: 50 }, (_, id) => new StreamController({ label: `user ${id}` }).stream.listen(null));");
+    const { view } = await record(
+      'globalThis.all = Array.from({ length: 50 }, (_, id) => new StreamController({ label: `user ${id}` }).stream.listen(null));',
+    );
     const sources = view.nodes.filter(({ role }) => role === 'source');
-    assert.deepEqual(sources.map(({ title, live }) => [title, live]), [...Array.from({ length: 20 }, (_, id) => [`user ${id}`, 1]), ['other labels', 30]]);
+    assert.deepEqual(
+      sources.map(({ title, live }) => [title, live]),
+      [...Array.from({ length: 20 }, (_, id) => [`user ${id}`, 1]), ['other labels', 30]],
+    );
   });
 
   it('of subscriptions is counted at once, and listed at a bounded rate', async () => {

@@ -10,14 +10,18 @@ describe('the packaged extension, used with keys and clicks', function () {
   this.timeout(120_000);
   // Lint is off, so that each squiggle here is a run's.
   let editor;
-  const liveInGraph = async () => Number(await editor.inspector().locator('.node.listener .badge').first().textContent());
+  const liveInGraph = async () =>
+    Number(await editor.inspector().locator('.node.listener .badge').first().textContent());
   const stopDebugging = async () => {
     await editor.command('Debug: Stop');
     await editor.page.locator('.statusbar-item', { hasText: 'ended' }).waitFor();
   };
 
   before(async () => {
-    editor = await startEditor(exampleProject({ 'view.dart': readFileSync(join(ROOT, 'examples/dart/bug.dart'), 'utf8') }), { vsix: packageExtension(), settings: { 'streamscope.lint': false } });
+    editor = await startEditor(
+      exampleProject({ 'view.dart': readFileSync(join(ROOT, 'examples/dart/bug.dart'), 'utf8') }),
+      { vsix: packageExtension(), settings: { 'streamscope.lint': false } },
+    );
   });
   after(() => editor?.stop());
 
@@ -30,14 +34,21 @@ describe('the packaged extension, used with keys and clicks', function () {
   it('squiggles the listen line after F5, while the graph moves', async () => {
     await editor.showInspector();
     await editor.page.keyboard.press('F5');
-    assert.match(await until('a squiggle', async () => (await editor.squiggledLines()).at(-1)), /^\.listen\(/);
+    assert.match(
+      await until('a squiggle', async () => (await editor.squiggledLines()).at(-1)),
+      /^\.listen\(/,
+    );
     const before = await liveInGraph();
-    await until('the graph to move', async () => await liveInGraph() > before);
+    await until('the graph to move', async () => (await liveInGraph()) > before);
   });
 
   it('shows the live count inline, in the tree and in the status bar', async () => {
     const { page } = editor;
-    await until('the inline count', () => page.evaluate("[...document.querySelectorAll('.view-line span')].some((span) => /▲ \\d+ live/.test(getComputedStyle(span, '::after').content))"));
+    await until('the inline count', () =>
+      page.evaluate(
+        "[...document.querySelectorAll('.view-line span')].some((span) => /▲ \\d+ live/.test(getComputedStyle(span, '::after').content))",
+      ),
+    );
     await page.getByRole('treeitem', { name: /listen.*\d+ leaked/s }).waitFor();
     await page.locator('.statusbar-item', { hasText: /\d+ live · 1 finding/ }).waitFor();
   });
@@ -63,7 +74,7 @@ describe('the packaged extension, used with keys and clicks', function () {
     const before = await until('the last answers', async () => {
       const earlier = await content();
       await editor.page.waitForTimeout(2000);
-      return earlier === await content() && earlier;
+      return earlier === (await content()) && earlier;
     });
     assert.match(before, /Subscriptions\s+\d+ leaked/);
 
@@ -73,7 +84,10 @@ describe('the packaged extension, used with keys and clicks', function () {
     await editor.command('View: Close Editor');
     await untilEqual(content, before);
 
-    await editor.inspector().locator('body').evaluate((body) => body.setAttribute('data-old', ''));
+    await editor
+      .inspector()
+      .locator('body')
+      .evaluate((body) => body.setAttribute('data-old', ''));
     await editor.command('Developer: Reload Webviews');
     await editor.inspector().locator('body:not([data-old]) .details').waitFor();
     await untilEqual(content, before);
@@ -84,8 +98,14 @@ describe('the packaged extension, used with keys and clicks', function () {
     await editor.open('fixed.mjs');
     await editor.page.keyboard.press('F5');
     await editor.inspector().locator('.program', { hasText: 'fixed.mjs' }).waitFor();
-    await editor.inspector().locator('.totals', { hasText: /live of [2-9]\d/ }).waitFor();
-    assert.match(await editor.inspector().locator('section').first().innerText(), /Nothing wrong so far/);
+    await editor
+      .inspector()
+      .locator('.totals', { hasText: /live of [2-9]\d/ })
+      .waitFor();
+    assert.match(
+      await editor.inspector().locator('section').first().innerText(),
+      /Nothing wrong so far/,
+    );
     assert.deepEqual(await editor.squiggledLines(), []);
     await stopDebugging();
   });
@@ -93,9 +113,12 @@ describe('the packaged extension, used with keys and clicks', function () {
   it('squiggles the listen line of a Dart file that it runs, while the graph moves', async () => {
     await editor.open('view.dart');
     await editor.command('Streamscope: Run Current File');
-    assert.match(await until('a squiggle', async () => (await editor.squiggledLines()).at(-1)), /^prices\.stream\.map/);
+    assert.match(
+      await until('a squiggle', async () => (await editor.squiggledLines()).at(-1)),
+      /^prices\.stream\.map/,
+    );
     const before = await liveInGraph();
-    await until('the graph to move', async () => await liveInGraph() > before);
+    await until('the graph to move', async () => (await liveInGraph()) > before);
     await editor.page.screenshot({ path: join(ROOT, '.test-output/dart.png') });
   });
 });

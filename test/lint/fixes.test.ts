@@ -53,36 +53,74 @@ Future<void> all() => Future.wait([load(1), load(2)]);
 
 describe('the fixes', () => {
   it('leave no warning, and give code that tsc and dart analyze accept', async () => {
-    const given = { ...Object.fromEntries(ruleExamples().filter(({ hasFix }) => hasFix).map(({ file, bad }) => [file.slice(1), bad])), ...MORE };
-    const compilerOptions = { strict: true, noEmit: true, module: 'preserve', moduleDetection: 'force', target: 'es2022', skipLibCheck: true, types: ['node'], typeRoots: [join(ROOT, 'node_modules/@types')] };
+    const given = {
+      ...Object.fromEntries(
+        ruleExamples()
+          .filter(({ hasFix }) => hasFix)
+          .map(({ file, bad }) => [file.slice(1), bad]),
+      ),
+      ...MORE,
+    };
+    const compilerOptions = {
+      strict: true,
+      noEmit: true,
+      module: 'preserve',
+      moduleDetection: 'force',
+      target: 'es2022',
+      skipLibCheck: true,
+      types: ['node'],
+      typeRoots: [join(ROOT, 'node_modules/@types')],
+    };
     const cwd = workspace({ ...given, 'tsconfig.json': JSON.stringify({ compilerOptions }) });
     const { code, stdout } = await streamscope(['lint', '--fix', '.'], { cwd });
     assert.equal(code, 0, stdout);
-    for (const [name, text] of Object.entries(given)) assert.notEqual(readFileSync(join(cwd, name), 'utf8'), text, name);
-    const checks = [[process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc')], [dart(), 'analyze', ...Object.keys(given).filter((name) => name.endsWith('.dart'))]];
-    for (const outcome of await Promise.all(checks.map((command) => execute(command, { cwd })))) assert.equal(outcome.code, 0, outcome.stdout);
+    for (const [name, text] of Object.entries(given))
+      assert.notEqual(readFileSync(join(cwd, name), 'utf8'), text, name);
+    const checks = [
+      [process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc')],
+      [dart(), 'analyze', ...Object.keys(given).filter((name) => name.endsWith('.dart'))],
+    ];
+    for (const outcome of await Promise.all(checks.map((command) => execute(command, { cwd }))))
+      assert.equal(outcome.code, 0, outcome.stdout);
   });
 
   it("are written in the file's own style", () => {
-    const before = '\uFEFFimport { interval } from "rxjs"\r\nclass A {\r\n\tconstructor() {\r\n\t\tinterval(1).subscribe()\r\n\t}\r\n\tdispose() {}\r\n}\r\n';
-    assert.equal(fixText('/a.js', before).text, '\uFEFFimport { interval } from "rxjs"\r\nclass A {\r\n\tsubscriptions = []\r\n\r\n\tconstructor() {\r\n\t\tthis.subscriptions.push(interval(1).subscribe())\r\n\t}\r\n'
-      + '\tdispose() {\r\n\t\tfor (const each of this.subscriptions.splice(0)) each.unsubscribe()\r\n\t}\r\n}\r\n');
+    const before =
+      '\uFEFFimport { interval } from "rxjs"\r\nclass A {\r\n\tconstructor() {\r\n\t\tinterval(1).subscribe()\r\n\t}\r\n\tdispose() {}\r\n}\r\n';
+    assert.equal(
+      fixText('/a.js', before).text,
+      '\uFEFFimport { interval } from "rxjs"\r\nclass A {\r\n\tsubscriptions = []\r\n\r\n\tconstructor() {\r\n\t\tthis.subscriptions.push(interval(1).subscribe())\r\n\t}\r\n' +
+        '\tdispose() {\r\n\t\tfor (const each of this.subscriptions.splice(0)) each.unsubscribe()\r\n\t}\r\n}\r\n',
+    );
   });
 
-  for (const [example, command] of [['listener-never-cancelled/bug.mjs', 'node'], ['broadcast-keeps-source/bug.mjs', 'node'], ['dart/bug.dart', dart()]]) {
+  for (const [example, command] of [
+    ['listener-never-cancelled/bug.mjs', 'node'],
+    ['broadcast-keeps-source/bug.mjs', 'node'],
+    ['dart/bug.dart', dart()],
+  ]) {
     it(`end the leak that a run finds in ${example}`, async () => {
       const name = example.split('/')[1];
-      const cwd = workspace({ [name]: fixText(`/${name}`, readFileSync(join(ROOT, 'examples', example), 'utf8')).text });
+      const cwd = workspace({
+        [name]: fixText(`/${name}`, readFileSync(join(ROOT, 'examples', example), 'utf8')).text,
+      });
       const { code, verdicts, stdout } = await watchCommand([command, name, '1'], cwd);
       assert.deepEqual([code, verdicts, stdout.trim().split(' ').at(-1)], [0, [], 'false']);
     });
   }
 
   it('are offered for a finding of a run that lint could not see, with a way to silence it', () => {
-    const text = "import 'rxjs';\nclass A {\n  open(api) {\n    api.load().subscribe();\n  }\n  dispose() {}\n}\n";
+    const text =
+      "import 'rxjs';\nclass A {\n  open(api) {\n    api.load().subscribe();\n  }\n  dispose() {}\n}\n";
     assert.deepEqual(lintText('/a.js', text).warnings, []);
     const [keep, silence] = fixesAt('/a.js', text, 4, 'outlived-owner');
-    assert.match(applyEdits(text, keep.edits), /subscriptions\.push\(api\.load\(\)\.subscribe\(\)\)/);
-    assert.match(applyEdits(text, silence.edits), /\n {4}\/\/ streamscope-ignore outlived-owner -- .*\n {4}api/);
+    assert.match(
+      applyEdits(text, keep.edits),
+      /subscriptions\.push\(api\.load\(\)\.subscribe\(\)\)/,
+    );
+    assert.match(
+      applyEdits(text, silence.edits),
+      /\n {4}\/\/ streamscope-ignore outlived-owner -- .*\n {4}api/,
+    );
   });
 });

@@ -7,14 +7,21 @@ import { RULES } from '../../src/lint/rules';
 import { ruleExamples } from '../support/rule-examples';
 import { ROOT } from '../support/workspace';
 
-const verdicts = (name: string, text: string) => lintText(`/${name}`, text).warnings.map(({ kind, location }) => `${kind} ${location.line}`);
+const verdicts = (name: string, text: string) =>
+  lintText(`/${name}`, text).warnings.map(({ kind, location }) => `${kind} ${location.line}`);
 
 /** A line that ends in `// RULE` must get that warning, and no other line any. */
 function lints(name: string, prelude: string, cases: Record<string, string>) {
   for (const [title, source] of Object.entries(cases)) {
     it(title, () => {
       const text = prelude + source;
-      const expected = text.split('\n').flatMap((line, index) => (/\/\/ ([a-z-]+)$/.exec(line)?.[1] in RULES ? `${line.split('// ').at(-1)} ${index + 1}` : []));
+      const expected = text
+        .split('\n')
+        .flatMap((line, index) =>
+          /\/\/ ([a-z-]+)$/.exec(line)?.[1] in RULES
+            ? `${line.split('// ').at(-1)} ${index + 1}`
+            : [],
+        );
       assert.equal(lintText(`/${name}`, text).syntaxError, undefined);
       assert.deepEqual(verdicts(name, text), expected);
     });
@@ -22,22 +29,35 @@ function lints(name: string, prelude: string, cases: Record<string, string>) {
 }
 
 describe('the page of each rule', () => {
-  it('exists', () => assert.deepEqual(readdirSync(join(ROOT, 'docs/rules')).sort(), Object.keys(RULES).map((name) => `${name}.md`).sort()));
+  it('exists', () =>
+    assert.deepEqual(
+      readdirSync(join(ROOT, 'docs/rules')).sort(),
+      Object.keys(RULES)
+        .map((name) => `${name}.md`)
+        .sort(),
+    ));
 
   for (const { rule, file, bad, good } of ruleExamples()) {
     it(`shows code that ${rule} flags, and code that no rule does`, () => {
-      assert.deepEqual(lintText(file, bad).warnings.map(({ kind }) => kind), [rule]);
+      assert.deepEqual(
+        lintText(file, bad).warnings.map(({ kind }) => kind),
+        [rule],
+      );
       assert.deepEqual(lintText(file, good), { warnings: [], syntaxError: undefined });
     });
   }
 });
 
-describe('lint, in TypeScript', () => lints('a.tsx', `import { Component } from '@angular/core';
+describe('lint, in TypeScript', () =>
+  lints(
+    'a.tsx',
+    `import { Component } from '@angular/core';
 import { useEffect } from 'react';
 import { Observable, Subject, Subscription, combineLatest, first, fromEvent, interval, map, shareReplay, switchMap, take, takeUntil } from 'rxjs';
 import { bus, store } from './app';
-`, {
-  'follows a subscription into a field that the teardown forgets': `class A {
+`,
+    {
+      'follows a subscription into a field that the teardown forgets': `class A {
     s?: Subscription; all = new Subscription(); list: Subscription[] = [];
     open() {
       this.s = store.changes.subscribe(); // uncancelled-subscription
@@ -46,7 +66,7 @@ import { bus, store } from './app';
     }
     dispose() {}
   }`,
-  'knows what is handed on, collected, bounded or released by a helper': `class A {
+      'knows what is handed on, collected, bounded or released by a helper': `class A {
     all = new Subscription(); list: Subscription[] = []; gone = new Subject<void>();
     open(keep) {
       this.all.add(store.changes.subscribe());
@@ -65,14 +85,14 @@ import { bus, store } from './app';
     dispose() { this.release(); this.gone.next(); }
     private release() { this.all.unsubscribe(); this.list.forEach((each) => each.unsubscribe()); }
   }`,
-  'leaves alone a source that goes with its owner, and the top level': `store.changes.subscribe();
+      'leaves alone a source that goes with its owner, and the top level': `store.changes.subscribe();
   class A {
     own = new Subject();
     constructor(private socket) { this.own.subscribe(); socket.on('data', () => {}); }
     destroy() { this.socket.destroy(); }
   }
   class Forever { constructor() { store.changes.subscribe(); } }`,
-  'knows which of its services an Angular component outlives': `@Component({}) class A {
+      'knows which of its services an Angular component outlives': `@Component({}) class A {
     constructor(private router: Router, private route: ActivatedRoute, private parent: ListComponent, private http: HttpClient) {
       route.params.subscribe();
       parent.changes.subscribe();
@@ -83,7 +103,7 @@ import { bus, store } from './app';
     ngOnChanges() { this.s = store.changes.subscribe(); } // overwritten-subscription
     ngOnDestroy() { this.s.unsubscribe(); }
   }`,
-  'reads React effects and renders': `function View({ feed }) {
+      'reads React effects and renders': `function View({ feed }) {
     feed.subscribe(); // repeated-subscription
     useEffect(() => { feed.subscribe(); }, []); // uncancelled-subscription
     useEffect(() => { window.addEventListener('resize', () => {}); }, []); // uncancelled-subscription
@@ -92,11 +112,11 @@ import { bus, store } from './app';
     useEffect(() => { ref.current.addEventListener('click', () => {}); }, []);
     return <p onClick={() => feed.subscribe()} />;
   }`,
-  'finds a listener that each connection adds': `server.on('connection', (socket) => {
+      'finds a listener that each connection adds': `server.on('connection', (socket) => {
     socket.on('data', () => {});
     bus.on('news', (news) => socket.write(news)); // repeated-subscription
   });`,
-  'is silenced by a comment with a reason': `class A {
+      'is silenced by a comment with a reason': `class A {
     constructor() {
       // streamscope-ignore uncancelled-subscription -- it lives as long as the page
       store.changes.subscribe();
@@ -105,10 +125,12 @@ import { bus, store } from './app';
     }
     dispose() {}
   }`,
-}));
+    },
+  ));
 
-describe('lint, in Dart', () => lints('a.dart', "import 'dart:async';\nfinal bus = StreamController<int>.broadcast();\n", {
-  'reads a Flutter State': `class _AState extends State<A> {
+describe('lint, in Dart', () =>
+  lints('a.dart', "import 'dart:async';\nfinal bus = StreamController<int>.broadcast();\n", {
+    'reads a Flutter State': `class _AState extends State<A> {
     StreamSubscription<int>? _kept, _forgotten;
     final _all = CompositeSubscription();
     @override
@@ -130,49 +152,76 @@ describe('lint, in Dart', () => lints('a.dart', "import 'dart:async';\nfinal bus
     @override
     void dispose() { _kept?.cancel(); _all.dispose(); super.dispose(); }
   }`,
-  'knows two listens that exclude each other': `Stream<int> rows() async* { yield 1; }
+    'knows two listens that exclude each other': `Stream<int> rows() async* { yield 1; }
   void f(bool a) {
     final one = rows(), two = rows();
     if (a) { one.listen(print); } else { one.listen(print); }
     two.map((x) => x).listen(print);
     two.toList(); // second-listen
   }`,
-  'finds a controller whose end is waited for': `Stream<int> rows() {
+    'finds a controller whose end is waited for': `Stream<int> rows() {
     final out = StreamController<int>(); // unclosed-controller
     out.add(1);
     return out.stream;
   }
   Future<void> main() async => print(await rows().toList());`,
-  'finds a throw before a future in wait': `Future<int> load(int id) { if (id < 0) throw 'no'; return Future.value(id); }
+    'finds a throw before a future in wait': `Future<int> load(int id) { if (id < 0) throw 'no'; return Future.value(id); }
   Future<void> main() async {
     await [1, -1].map(load).wait; // sync-throw-in-wait
   }`,
-}));
+  }));
 
 describe('lint, on text as it comes', () => {
   const TEXTS = {
-    'a.ts': "import { bus } from 'rxjs';\nclass É {\n\tf() { /* 😀 */ bus.subscribe(); }\n\tg() {\n\t\t§\n\t}\n\tdispose() {}\n}\n",
-    'a.dart': 'final bus = Bus();\nclass A {\n\tf() { /* 😀 */ bus.listen(print); }\n\tg() {\n\t\t§\n\t}\n\tdispose() {}\n}\n',
+    'a.ts':
+      "import { bus } from 'rxjs';\nclass É {\n\tf() { /* 😀 */ bus.subscribe(); }\n\tg() {\n\t\t§\n\t}\n\tdispose() {}\n}\n",
+    'a.dart':
+      'final bus = Bus();\nclass A {\n\tf() { /* 😀 */ bus.listen(print); }\n\tg() {\n\t\t§\n\t}\n\tdispose() {}\n}\n',
   };
   for (const [name, text] of Object.entries(TEXTS)) {
-    const places = (given: string) => lintText(`/a b/${name}`, given).warnings.map(({ location }) => [location.line, location.column]);
+    const places = (given: string) =>
+      lintText(`/a b/${name}`, given).warnings.map(({ location }) => [
+        location.line,
+        location.column,
+      ]);
 
     it(`gives the same columns in ${name} with CRLF and a byte-order mark`, () => {
       const plain = text.replace('§', '');
-      for (const variant of [plain, plain.replaceAll('\n', '\r\n'), `\uFEFF${plain}`]) assert.deepEqual(places(variant), [[3, 21]]);
+      for (const variant of [plain, plain.replaceAll('\n', '\r\n'), `\uFEFF${plain}`])
+        assert.deepEqual(places(variant), [[3, 21]]);
     });
 
     it(`keeps its warning in ${name} while another method is half typed`, () => {
-      for (const half of ['foo(', 'foo.', "x = 'abc", 'final x =', ...(name === 'a.dart' ? ['if (a) {'] : [])]) assert.deepEqual(places(text.replace('§', half)), [[3, 21]], half);
+      for (const half of [
+        'foo(',
+        'foo.',
+        "x = 'abc",
+        'final x =',
+        ...(name === 'a.dart' ? ['if (a) {'] : []),
+      ])
+        assert.deepEqual(places(text.replace('§', half)), [[3, 21]], half);
     });
   }
 
   it('never throws on a file with a piece cut out or repeated', () => {
-    const files = [...ruleExamples().map(({ file, bad }) => [file, bad]), ['/reader.dart', readFileSync(join(ROOT, 'instrumentation/dart/reader.dart'), 'utf8')]];
-    fc.assert(fc.property(fc.constantFrom(...files), fc.nat(), fc.integer({ min: -40, max: 40 }), ([file, text], at, length) => {
-      const cut = at % text.length;
-      const damaged = text.slice(0, cut) + text.slice(Math.max(0, cut + length));
-      return lintText(file, damaged).warnings.every(({ location }) => location.line <= damaged.split('\n').length);
-    }), { seed: 5, numRuns: 2000 });
+    const files = [
+      ...ruleExamples().map(({ file, bad }) => [file, bad]),
+      ['/reader.dart', readFileSync(join(ROOT, 'instrumentation/dart/reader.dart'), 'utf8')],
+    ];
+    fc.assert(
+      fc.property(
+        fc.constantFrom(...files),
+        fc.nat(),
+        fc.integer({ min: -40, max: 40 }),
+        ([file, text], at, length) => {
+          const cut = at % text.length;
+          const damaged = text.slice(0, cut) + text.slice(Math.max(0, cut + length));
+          return lintText(file, damaged).warnings.every(
+            ({ location }) => location.line <= damaged.split('\n').length,
+          );
+        },
+      ),
+      { seed: 5, numRuns: 2000 },
+    );
   });
 });

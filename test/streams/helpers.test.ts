@@ -1,5 +1,14 @@
 import assert from 'node:assert/strict';
-import { LimitedStreamController, ParallelWaitError, Stream, StreamBuilder, StreamController, StreamQueue, StreamSplitter, waitAll } from '../../instrumentation/streams';
+import {
+  LimitedStreamController,
+  ParallelWaitError,
+  Stream,
+  StreamBuilder,
+  StreamController,
+  StreamQueue,
+  StreamSplitter,
+  waitAll,
+} from '../../instrumentation/streams';
 
 const settle = () => new Promise(setImmediate);
 
@@ -15,14 +24,19 @@ describe('LimitedStreamController', () => {
       }
     };
     const producing = Promise.all([...'abc'].map(produce)).then(() => controller.close());
-    assert.deepEqual(await controller.stream.asyncMap((value) => settle().then(() => value)).toList(), order);
+    assert.deepEqual(
+      await controller.stream.asyncMap((value) => settle().then(() => value)).toList(),
+      order,
+    );
     await producing;
     assert.deepEqual([order.length, most], [60, 3]);
   });
 
   it('releases its waiters at a cancel, and at a close', async () => {
     const [cancelled, closed] = [1, 2].map(() => new LimitedStreamController({ limit: 1 }));
-    const [first, second] = [cancelled, closed].map((controller) => (controller.asyncAdd(1), controller.asyncAdd(2)));
+    const [first, second] = [cancelled, closed].map(
+      (controller) => (controller.asyncAdd(1), controller.asyncAdd(2)),
+    );
     await cancelled.stream.listen().cancel();
     await first;
     closed.close();
@@ -35,10 +49,25 @@ describe('LimitedStreamController', () => {
 describe('StreamQueue', () => {
   it('answers requests in order, and pulls no further', async () => {
     let pulled = 0;
-    const queue = new StreamQueue(Stream.fromIterable([1, 2, 3, 4, 5, 6, 7]).map((n) => (pulled = n)));
-    assert.deepEqual(await Promise.all([queue.peek, queue.next, queue.lookAhead(2), queue.skip(1), queue.take(2), queue.hasNext]), [1, 1, [2, 3], 0, [3, 4], true]);
+    const queue = new StreamQueue(
+      Stream.fromIterable([1, 2, 3, 4, 5, 6, 7]).map((n) => (pulled = n)),
+    );
+    assert.deepEqual(
+      await Promise.all([
+        queue.peek,
+        queue.next,
+        queue.lookAhead(2),
+        queue.skip(1),
+        queue.take(2),
+        queue.hasNext,
+      ]),
+      [1, 1, [2, 3], 0, [3, 4], true],
+    );
     await settle();
-    assert.deepEqual([pulled, queue.eventsDispatched, await queue.rest.toList()], [5, 4, [5, 6, 7]]);
+    assert.deepEqual(
+      [pulled, queue.eventsDispatched, await queue.rest.toList()],
+      [5, 4, [5, 6, 7]],
+    );
     assert.throws(() => queue.next, /given away its rest/);
   });
 
@@ -66,30 +95,59 @@ describe('StreamQueue', () => {
 describe('StreamSplitter', () => {
   it('gives a late copy all events', async () => {
     const splitter = new StreamSplitter(Stream.fromIterable([1, 2]));
-    assert.deepEqual([await splitter.split().toList(), await splitter.split().toList()], [[1, 2], [1, 2]]);
+    assert.deepEqual(
+      [await splitter.split().toList(), await splitter.split().toList()],
+      [
+        [1, 2],
+        [1, 2],
+      ],
+    );
     await splitter.close();
   });
 
   it('pauses its source only when all copies are paused, and cancels it when all are gone', async () => {
     const source = new StreamController();
     const copies = StreamSplitter.splitFrom(source.stream).map((copy) => copy.listen());
-    assert.deepEqual(copies.map((copy) => (copy.pause(), source.isPaused)), [false, true]);
-    assert.deepEqual(copies.map((copy) => (copy.cancel(), source.hasListener)), [true, false]);
+    assert.deepEqual(
+      copies.map((copy) => (copy.pause(), source.isPaused)),
+      [false, true],
+    );
+    assert.deepEqual(
+      copies.map((copy) => (copy.cancel(), source.hasListener)),
+      [true, false],
+    );
   });
 });
 
 describe('waitAll', () => {
   it('waits for all, and then gives the values and the errors', async () => {
-    const error = await waitAll([Promise.reject('first'), settle().then(() => 2)]).catch((thrown) => thrown);
+    const error = await waitAll([Promise.reject('first'), settle().then(() => 2)]).catch(
+      (thrown) => thrown,
+    );
     assert.ok(error instanceof ParallelWaitError);
-    assert.deepEqual([error.values, error.errors, await waitAll([1, Promise.resolve(2)])], [[undefined, 2], ['first', undefined], [1, 2]]);
+    assert.deepEqual(
+      [error.values, error.errors, await waitAll([1, Promise.resolve(2)])],
+      [
+        [undefined, 2],
+        ['first', undefined],
+        [1, 2],
+      ],
+    );
   });
 
   it('rejects with what the iteration throws, and leaves no rejection unhandled', async () => {
     const unhandled = [];
     const onUnhandled = (error) => unhandled.push(error);
     process.on('unhandledRejection', onUnhandled);
-    await assert.rejects(waitAll((function* () { yield Promise.reject(new Error('started')); throw new Error('iteration'); })()), /iteration/);
+    await assert.rejects(
+      waitAll(
+        (function* () {
+          yield Promise.reject(new Error('started'));
+          throw new Error('iteration');
+        })(),
+      ),
+      /iteration/,
+    );
     await settle();
     process.off('unhandledRejection', onUnhandled);
     assert.deepEqual(unhandled, []);
@@ -101,14 +159,21 @@ describe('StreamBuilder', () => {
     const [first, second] = [1, 2].map(() => new StreamController({ sync: true }));
     const builder = new StreamBuilder({ initialData: 0 });
     const seen = [];
-    builder.subscribe(() => seen.push(`${builder.snapshot.connectionState} ${builder.snapshot.data ?? builder.snapshot.error}`));
+    builder.subscribe(() =>
+      seen.push(
+        `${builder.snapshot.connectionState} ${builder.snapshot.data ?? builder.snapshot.error}`,
+      ),
+    );
     assert.equal(builder.getSnapshot(), builder.getSnapshot());
     builder.stream = first.stream;
     first.add(1);
     builder.stream = second.stream;
     second.addError('bad');
     second.close();
-    assert.deepEqual([seen, first.hasListener], [['waiting 0', 'active 1', 'waiting 1', 'active bad', 'done bad'], false]);
+    assert.deepEqual(
+      [seen, first.hasListener],
+      [['waiting 0', 'active 1', 'waiting 1', 'active bad', 'done bad'], false],
+    );
     const third = new StreamController();
     new StreamBuilder({ stream: third.stream }).dispose();
     assert.equal(third.hasListener, false);

@@ -13,19 +13,27 @@ const isEven = (n) => n % 2 === 0;
 
 function eventsOf(stream) {
   const events = [];
-  return new Promise((resolve) => stream.listen((value) => events.push(value), { onError: (error) => events.push(`!${error.message ?? error}`), onDone: () => resolve(events) }));
+  return new Promise((resolve) =>
+    stream.listen((value) => events.push(value), {
+      onError: (error) => events.push(`!${error.message ?? error}`),
+      onDone: () => resolve(events),
+    }),
+  );
 }
 
 /** Endless, and it tells how far it was pulled and whether it was released. */
 function counter() {
   const state = { pulled: 0, isReleased: false };
-  return [Stream.generate(async function* () {
-    try {
-      for (;;) yield state.pulled++;
-    } finally {
-      state.isReleased = true;
-    }
-  }), state];
+  return [
+    Stream.generate(async function* () {
+      try {
+        for (;;) yield state.pulled++;
+      } finally {
+        state.isReleased = true;
+      }
+    }),
+    state,
+  ];
 }
 
 describe('sources', () => {
@@ -34,14 +42,43 @@ describe('sources', () => {
     value: [() => Stream.value(undefined), [undefined]],
     error: [() => Stream.error('no'), ['!no']],
     fromFuture: [() => Stream.fromFuture(Promise.reject('no')), ['!no']],
-    fromFutures: [() => Stream.fromFutures([sleep(10, 'slow'), Promise.resolve('quick')]), ['quick', 'slow']],
+    fromFutures: [
+      () => Stream.fromFutures([sleep(10, 'slow'), Promise.resolve('quick')]),
+      ['quick', 'slow'],
+    ],
     'fromFutures of none': [() => Stream.fromFutures([]), []],
-    'fromIterable that throws': [() => Stream.fromIterable((function* () { yield 1; throw 'no'; })()), [1, '!no']],
+    'fromIterable that throws': [
+      () =>
+        Stream.fromIterable(
+          (function* () {
+            yield 1;
+            throw 'no';
+          })(),
+        ),
+      [1, '!no'],
+    ],
     periodic: [() => Stream.periodic(1, (tick) => tick * 10).take(3), [0, 10, 20]],
-    multi: [() => Stream.multi((out) => { out.addSync(1); out.addError('no'); out.add(2); out.closeSync(); }), [1, '!no', 2]],
-    'generate that throws': [() => Stream.generate(async function* () { yield 1; throw 'no'; }), [1, '!no']],
+    multi: [
+      () =>
+        Stream.multi((out) => {
+          out.addSync(1);
+          out.addError('no');
+          out.add(2);
+          out.closeSync();
+        }),
+      [1, '!no', 2],
+    ],
+    'generate that throws': [
+      () =>
+        Stream.generate(async function* () {
+          yield 1;
+          throw 'no';
+        }),
+      [1, '!no'],
+    ],
   };
-  for (const [name, [make, expected]] of Object.entries(cases)) it(`${name} gives its events`, async () => assert.deepEqual(await eventsOf(make()), expected));
+  for (const [name, [make, expected]] of Object.entries(cases))
+    it(`${name} gives its events`, async () => assert.deepEqual(await eventsOf(make()), expected));
 
   it('a generator is not pulled while paused', async () => {
     const [stream, state] = counter();
@@ -53,7 +90,11 @@ describe('sources', () => {
 
   it('what a generator throws as it is cancelled rejects the cancel', async () => {
     const subscription = Stream.generate(async function* () {
-      try { yield 1; } finally { await Promise.reject(new Error('clean-up')); }
+      try {
+        yield 1;
+      } finally {
+        await Promise.reject(new Error('clean-up'));
+      }
     }).listen(() => subscription.pause());
     await settle();
     await assert.rejects(subscription.cancel(), /clean-up/);
@@ -72,32 +113,77 @@ describe('sources', () => {
 });
 
 describe('a stream as a promise', () => {
-  it('agrees with an array', () => fc.assert(fc.asyncProperty(fc.array(fc.nat(6), { minLength: 1 }), async (values) => {
-    const stream = of(...values);
-    const sum = (a, b) => a + b;
-    const orElse = () => undefined;
-    assert.deepEqual(
-      await Promise.all([
-        stream.first, stream.last, stream.length, stream.isEmpty, stream.any(isEven), stream.every(isEven), stream.contains(3), stream.elementAt(values.length - 1),
-        stream.firstWhere(isEven, { orElse }), stream.lastWhere(isEven, { orElse }), stream.fold(1, sum), stream.reduce(sum), stream.join('-'), stream.drain('end'), stream.toList(), stream.toSet(),
-      ]),
-      [
-        values[0], values.at(-1), values.length, false, values.some(isEven), values.every(isEven), values.includes(3), values.at(-1),
-        values.find(isEven), values.findLast(isEven), values.reduce(sum, 1), values.reduce(sum), values.join('-'), 'end', values, new Set(values),
-      ],
-    );
-  }), { seed: 1 }));
+  it('agrees with an array', () =>
+    fc.assert(
+      fc.asyncProperty(fc.array(fc.nat(6), { minLength: 1 }), async (values) => {
+        const stream = of(...values);
+        const sum = (a, b) => a + b;
+        const orElse = () => undefined;
+        assert.deepEqual(
+          await Promise.all([
+            stream.first,
+            stream.last,
+            stream.length,
+            stream.isEmpty,
+            stream.any(isEven),
+            stream.every(isEven),
+            stream.contains(3),
+            stream.elementAt(values.length - 1),
+            stream.firstWhere(isEven, { orElse }),
+            stream.lastWhere(isEven, { orElse }),
+            stream.fold(1, sum),
+            stream.reduce(sum),
+            stream.join('-'),
+            stream.drain('end'),
+            stream.toList(),
+            stream.toSet(),
+          ]),
+          [
+            values[0],
+            values.at(-1),
+            values.length,
+            false,
+            values.some(isEven),
+            values.every(isEven),
+            values.includes(3),
+            values.at(-1),
+            values.find(isEven),
+            values.findLast(isEven),
+            values.reduce(sum, 1),
+            values.reduce(sum),
+            values.join('-'),
+            'end',
+            values,
+            new Set(values),
+          ],
+        );
+      }),
+      { seed: 1 },
+    ));
 
   it('tells too few from too many', async () => {
-    for (const none of [() => of().first, () => of().last, () => of().single, () => of().reduce(Math.max), () => of(1).singleWhere(isEven)]) await assert.rejects(none, /StateError: No element/);
-    for (const many of [() => of(1, 2).single, () => of(2, 4).singleWhere(isEven)]) await assert.rejects(many, /StateError: Too many elements/);
+    for (const none of [
+      () => of().first,
+      () => of().last,
+      () => of().single,
+      () => of().reduce(Math.max),
+      () => of(1).singleWhere(isEven),
+    ])
+      await assert.rejects(none, /StateError: No element/);
+    for (const many of [() => of(1, 2).single, () => of(2, 4).singleWhere(isEven)])
+      await assert.rejects(many, /StateError: Too many elements/);
     await assert.rejects(of(1).elementAt(1), RangeError);
     assert.deepEqual([await of(1).single, await of(1, 2).singleWhere(isEven)], [1, 2]);
   });
 
   it('cancels when the action of forEach throws', async () => {
     const [stream, state] = counter();
-    await assert.rejects(stream.forEach(() => { throw new Error('stop'); }), /stop/);
+    await assert.rejects(
+      stream.forEach(() => {
+        throw new Error('stop');
+      }),
+      /stop/,
+    );
     assert.deepEqual(state, { pulled: 1, isReleased: true });
   });
 
@@ -123,7 +209,10 @@ describe('listening', () => {
     assert.ok(state.isReleased);
   });
 
-  it("for await throws the stream's error", () => assert.rejects(async () => { for await (const _ of Stream.error(new Error('no'))); }, /no/));
+  it("for await throws the stream's error", () =>
+    assert.rejects(async () => {
+      for await (const _ of Stream.error(new Error('no')));
+    }, /no/));
 
   it('asFuture gives its value at the end, or the first error', async () => {
     assert.equal(await of(1).listen().asFuture('end'), 'end');
@@ -154,7 +243,9 @@ describe('listening', () => {
     const [scope, controller, order] = [new Scope(), StreamController.broadcast(), []];
     scope.listen(controller.stream);
     scope.own(() => order.push('older'));
-    scope.own(() => { throw new Error('no'); });
+    scope.own(() => {
+      throw new Error('no');
+    });
     scope.own({ unsubscribe: () => order.push('newer') });
     await assert.rejects(scope.dispose(), /no/);
     scope.own(() => order.push('late'));
@@ -170,14 +261,45 @@ describe('listening', () => {
 
 describe('transforming', () => {
   it('applies transformers in order', async () => {
-    const twice = StreamTransformer.fromHandlers({ handleData(n, sink) { sink.add(n); sink.add(n); }, handleDone(sink) { sink.addError('end'); sink.close(); } });
-    assert.deepEqual(await eventsOf(of(1, 2).transform(twice, StreamTransformer.fromBind((source) => source.skip(1)))), [1, 2, 2, '!end']);
+    const twice = StreamTransformer.fromHandlers({
+      handleData(n, sink) {
+        sink.add(n);
+        sink.add(n);
+      },
+      handleDone(sink) {
+        sink.addError('end');
+        sink.close();
+      },
+    });
+    assert.deepEqual(
+      await eventsOf(
+        of(1, 2).transform(
+          twice,
+          StreamTransformer.fromBind((source) => source.skip(1)),
+        ),
+      ),
+      [1, 2, 2, '!end'],
+    );
   });
 
-  it('casts with a guard', async () => assert.match(String(await eventsOf(of(1, 'a').cast(Number.isInteger))), /^1,!A value of type string/));
+  it('casts with a guard', async () =>
+    assert.match(
+      String(await eventsOf(of(1, 'a').cast(Number.isInteger))),
+      /^1,!A value of type string/,
+    ));
 
   it('lets onTimeout stand in for the error', async () => {
-    assert.deepEqual(await new StreamController().stream.timeout(1, { onTimeout(sink) { sink.add('late'); sink.close(); } }).toList(), ['late']);
+    assert.deepEqual(
+      await new StreamController().stream
+        .timeout(1, {
+          onTimeout(sink) {
+            sink.add('late');
+            sink.close();
+          },
+        })
+        .toList(),
+      ['late'],
+    );
   });
 });
 
@@ -212,19 +334,30 @@ describe('other kinds of stream', () => {
 
   it('values pass through an EventTarget, whose listener is removed', async () => {
     const target = new EventTarget();
-    const heard = core.fromEventTarget(target, 'tick').map(({ detail }) => detail).take(2).toList();
+    const heard = core
+      .fromEventTarget(target, 'tick')
+      .map(({ detail }) => detail)
+      .take(2)
+      .toList();
     core.toEventTarget(of(1, 2, 3), target, 'tick');
     assert.deepEqual([await heard, getEventListeners(target, 'tick')], [[1, 2], []]);
   });
 });
 
 describe('the queue', () => {
-  it('behaves as an array does', () => fc.assert(fc.property(fc.array(fc.option(fc.nat(), { freq: 3 }), { maxLength: 300, size: 'max' }), (steps) => {
-    const [queue, array] = [new Queue(), []];
-    for (const step of steps) {
-      if (step !== null) [queue, array].forEach((each) => each.push(step));
-      else if (array.length > 0) assert.equal(queue.shift(), array.shift());
-    }
-    assert.deepEqual(queue.toArray(), array);
-  }), { seed: 1 }));
+  it('behaves as an array does', () =>
+    fc.assert(
+      fc.property(
+        fc.array(fc.option(fc.nat(), { freq: 3 }), { maxLength: 300, size: 'max' }),
+        (steps) => {
+          const [queue, array] = [new Queue(), []];
+          for (const step of steps) {
+            if (step !== null) [queue, array].forEach((each) => each.push(step));
+            else if (array.length > 0) assert.equal(queue.shift(), array.shift());
+          }
+          assert.deepEqual(queue.toArray(), array);
+        },
+      ),
+      { seed: 1 },
+    ));
 });

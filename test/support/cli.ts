@@ -7,7 +7,8 @@ import { ROOT, scratch, workspace } from './workspace';
 
 export const CLI = join(ROOT, 'dist/cli.cjs');
 /** A program with one finding, on line 3. */
-export const STALLS = "import { StreamController } from 'streamscope';\nconst rows = new StreamController();\n(async () => { await rows.stream.toList(); })();\n";
+export const STALLS =
+  "import { StreamController } from 'streamscope';\nconst rows = new StreamController();\n(async () => { await rows.stream.toList(); })();\n";
 
 /** Starts a process, and gathers what it prints. */
 export function launch([command, ...args]: string[], options = {}) {
@@ -16,21 +17,32 @@ export function launch([command, ...args]: string[], options = {}) {
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
   const ended = once(child, 'close').then(([code, signal]) => ({ ...output, code, signal }));
-  const printed = (pattern: RegExp) => until(`${pattern} in the output`, () => pattern.exec(output.stdout + output.stderr));
+  const printed = (pattern: RegExp) =>
+    until(`${pattern} in the output`, () => pattern.exec(output.stdout + output.stderr));
   return { child, output, ended, printed };
 }
 
 export const execute = (command: string[], options = {}) => launch(command, options).ended;
-export const streamscope = (args: string[], options = {}) => execute([process.execPath, CLI, ...args], options);
+export const streamscope = (args: string[], options = {}) =>
+  execute([process.execPath, CLI, ...args], options);
 
 /** Runs a command under `streamscope run`, and returns its outcome with the report. */
 export async function watchCommand(command: string[], cwd: string, options = {}) {
   const file = join(scratch(), 'report.json');
-  const outcome = await streamscope(['run', '--report', file, '--', ...command], { cwd, ...options });
+  const outcome = await streamscope(['run', '--report', file, '--', ...command], {
+    cwd,
+    ...options,
+  });
   const text = readFileSync(file, 'utf8');
   if (!text) throw new Error(`No report was written.\n${outcome.stderr}`);
   const { findings, totals } = JSON.parse(text);
-  return { ...outcome, findings, totals, folder: cwd, verdicts: findings.map(({ kind, location }) => `${kind} ${location.line}`) };
+  return {
+    ...outcome,
+    findings,
+    totals,
+    folder: cwd,
+    verdicts: findings.map(({ kind, location }) => `${kind} ${location.line}`),
+  };
 }
 
 /** Watches a program of one file, and any others beside it. */

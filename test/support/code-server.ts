@@ -37,18 +37,51 @@ export function packageExtension() {
 }
 
 /** A real VS Code with a profile of its own, and a browser page that shows it. */
-export async function startEditor(folder: string, { vsix = '', settings = {}, payload = (_host: string) => [], env: extraEnv = {}, trusted = true, otherExtension = '' } = {}) {
+export async function startEditor(
+  folder: string,
+  {
+    vsix = '',
+    settings = {},
+    payload = (_host: string) => [],
+    env: extraEnv = {},
+    trusted = true,
+    otherExtension = '',
+  } = {},
+) {
   const [node, entry] = codeServer();
   const home = scratch('streamscope editor-');
   writeFileSync(join(home, 'config.yaml'), 'auth: none\n');
   mkdirSync(join(home, 'data/User'), { recursive: true });
-  writeFileSync(join(home, 'data/User/settings.json'), JSON.stringify({ ...QUIET_SETTINGS, 'dart.sdkPath': dirname(dirname(dart())), ...settings }));
-  const profile = ['--user-data-dir', join(home, 'data'), '--extensions-dir', join(home, 'extensions'), '--config', join(home, 'config.yaml')];
+  writeFileSync(
+    join(home, 'data/User/settings.json'),
+    JSON.stringify({ ...QUIET_SETTINGS, 'dart.sdkPath': dirname(dirname(dart())), ...settings }),
+  );
+  const profile = [
+    '--user-data-dir',
+    join(home, 'data'),
+    '--extensions-dir',
+    join(home, 'extensions'),
+    '--config',
+    join(home, 'config.yaml'),
+  ];
   const env = { ...process.env, ...extraEnv, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: home };
-  if (otherExtension) cpSync(join(otherExtension, 'package.json'), join(home, 'extensions/test.other-1.0.0/package.json'));
-  if (vsix) execFileSync(node, [entry, ...profile, '--install-extension', vsix], { env, stdio: 'pipe' });
+  if (otherExtension)
+    cpSync(
+      join(otherExtension, 'package.json'),
+      join(home, 'extensions/test.other-1.0.0/package.json'),
+    );
+  if (vsix)
+    execFileSync(node, [entry, ...profile, '--install-extension', vsix], { env, stdio: 'pipe' });
 
-  const flags = ['--bind-addr', '127.0.0.1:0', '--auth', 'none', '--disable-telemetry', '--disable-update-check', ...(trusted ? ['--disable-workspace-trust'] : [])];
+  const flags = [
+    '--bind-addr',
+    '127.0.0.1:0',
+    '--auth',
+    'none',
+    '--disable-telemetry',
+    '--disable-update-check',
+    ...(trusted ? ['--disable-workspace-trust'] : []),
+  ];
   const server = launch([node, entry, ...profile, ...flags], { env, detached: true });
   const browser = await launchBrowser();
   const stop = async () => {
@@ -60,7 +93,9 @@ export async function startEditor(folder: string, { vsix = '', settings = {}, pa
   try {
     const [, host] = await server.printed(/listening on http:\/\/(127\.0\.0\.1:\d+)/);
     const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
-    await page.goto(`http://${host}/?folder=${encodeURIComponent(folder)}&payload=${encodeURIComponent(JSON.stringify(payload(host)))}`);
+    await page.goto(
+      `http://${host}/?folder=${encodeURIComponent(folder)}&payload=${encodeURIComponent(JSON.stringify(payload(host)))}`,
+    );
     await page.waitForSelector('.monaco-workbench .statusbar', { timeout: 60_000 });
     return { page, stop, ...actionsOn(page) };
   } catch (error) {
@@ -76,7 +111,10 @@ function actionsOn(page) {
       try {
         await page.locator('.command-center-center').click({ timeout: 3000 });
         await page.locator('.quick-input-box input').fill(text, { timeout: 3000 });
-        await page.locator('.quick-input-list .monaco-list-row', { hasText: row }).first().click({ timeout: 3000 });
+        await page
+          .locator('.quick-input-list .monaco-list-row', { hasText: row })
+          .first()
+          .click({ timeout: 3000 });
         return;
       } catch (error) {
         if (attempt === 8) throw error;
@@ -93,14 +131,18 @@ function actionsOn(page) {
     async showInspector() {
       await command('Streamscope: Show Inspector');
       await inspector().locator('h1').waitFor();
-      await page.locator('.view-lines').first().click({ position: { x: 4, y: 4 } });
+      await page
+        .locator('.view-lines')
+        .first()
+        .click({ position: { x: 4, y: 4 } });
     },
     async open(file: string) {
       await pick(file, file.split('/').at(-1));
       await page.waitForSelector(`.monaco-editor[data-uri$="${file}"] .view-line`);
     },
     /** The text of each line of the editor that has a warning's squiggle. */
-    squiggledLines: () => page.evaluate(`[...document.querySelectorAll('.monaco-editor .squiggly-warning')].map((mark) =>
+    squiggledLines: () =>
+      page.evaluate(`[...document.querySelectorAll('.monaco-editor .squiggly-warning')].map((mark) =>
       [...mark.closest('.monaco-editor').querySelectorAll('.view-line')].find((line) => line.style.top === mark.parentElement.style.top).textContent.replaceAll('\\u00a0', ' ').trim())`),
   };
 }

@@ -6,7 +6,15 @@ export async function openInspector(browser, args: string[], cwd: string, pageOp
   const [url] = await command.printed(/http:\/\/127\.0\.0\.1:\d+\/#\w+/);
   const page = await browser.newPage({ viewport: { width: 1200, height: 900 }, ...pageOptions });
   const faults = [];
-  page.on('pageerror', (error) => faults.push(error.message)).on('console', (message) => message.type() === 'error' && !/favicon/.test(message.location().url) && faults.push(message.text()));
+  page
+    .on('pageerror', (error) => faults.push(error.message))
+    .on(
+      'console',
+      (message) =>
+        message.type() === 'error' &&
+        !/favicon/.test(message.location().url) &&
+        faults.push(message.text()),
+    );
   await page.goto(url);
   const close = async () => {
     await page.close();

@@ -5,6 +5,11 @@ const { reporters } = require('mocha');
 module.exports = class extends reporters.Spec {
   constructor(runner, options) {
     super(runner, options);
-    runner.once('end', () => writeFileSync(options.reporterOption.output, JSON.stringify({ passed: this.stats.passes, failed: this.stats.failures })));
+    runner.once('end', () =>
+      writeFileSync(
+        options.reporterOption.output,
+        JSON.stringify({ passed: this.stats.passes, failed: this.stats.failures }),
+      ),
+    );
   }
 };

@@ -8,6 +8,12 @@ export function ruleExamples() {
     const page = readFileSync(join(ROOT, 'docs/rules', name), 'utf8');
     const [[, ending, bad], [, , good]] = page.matchAll(/```(\w+)\n([^]*?)```/g);
     const rule = name.replace('.md', '');
-    return { rule, file: `/${rule.replaceAll('-', '_')}.${ending}`, bad, good, hasFix: page.includes('The fix') };
+    return {
+      rule,
+      file: `/${rule.replaceAll('-', '_')}.${ending}`,
+      bad,
+      good,
+      hasFix: page.includes('The fix'),
+    };
   });
 }

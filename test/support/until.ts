@@ -12,5 +12,7 @@ export async function until(what: string, look, timeout = 30_000) {
 
 /** Polls until `look` gives `expected`. If it never does, the failure shows the difference. */
 export function untilEqual(look, expected, timeout?: number) {
-  return until('', async () => await look() === expected, timeout).catch(async () => assert.equal(await look(), expected));
+  return until('', async () => (await look()) === expected, timeout).catch(async () =>
+    assert.equal(await look(), expected),
+  );
 }

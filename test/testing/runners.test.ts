@@ -19,31 +19,50 @@ describe('cases', () => {
   it('gives a reason', () => { bus.subscribe(); /* streamscope-ignore -- for good */ });
 });
 `;
-const NEEDS = { 'rxjs': 'Subject, map', 'node:events': 'EventEmitter', 'streamscope': 'StreamController' };
-const imports = (more) => Object.entries({ ...more, ...NEEDS }).map(([from, names]) => `import { ${names} } from '${from}';\n`).join('');
-const requires = (more) => imports(more).replace(/import (.*) from (.*);/g, 'const $1 = require($2);');
+const NEEDS = {
+  rxjs: 'Subject, map',
+  'node:events': 'EventEmitter',
+  streamscope: 'StreamController',
+};
+const imports = (more) =>
+  Object.entries({ ...more, ...NEEDS })
+    .map(([from, names]) => `import { ${names} } from '${from}';\n`)
+    .join('');
+const requires = (more) =>
+  imports(more).replace(/import (.*) from (.*);/g, 'const $1 = require($2);');
 const bin = (path: string) => [process.execPath, join(ROOT, 'node_modules', path)];
 
 const RUNNERS = {
-  'mocha': {
+  mocha: {
     file: 'a.test.cjs',
     source: requires({}) + TESTS,
-    command: [...bin('mocha/bin/mocha.js'), '--require', 'streamscope/testing', '--reporter', 'json', 'a.test.cjs'],
+    command: [
+      ...bin('mocha/bin/mocha.js'),
+      '--require',
+      'streamscope/testing',
+      '--reporter',
+      'json',
+      'a.test.cjs',
+    ],
     failures: (stdout) => JSON.parse(stdout).failures.map(({ title, err }) => [title, err.message]),
   },
   'node:test': {
     file: 'a.test.mjs',
     source: `${imports({ 'node:test': 'afterEach, beforeEach, describe, it', 'streamscope/testing': 'failOnLeaks' })}failOnLeaks({ beforeEach, afterEach });${TESTS}`,
     command: [process.execPath, '--test', '--test-reporter=tap', 'a.test.mjs'],
-    failures: (stdout) => [...stdout.matchAll(/^ +not ok \d+ - (.*)\n([^]*?)^ +\.\.\./gm)].map(([, title, text]) => [title, text]),
+    failures: (stdout) =>
+      [...stdout.matchAll(/^ +not ok \d+ - (.*)\n([^]*?)^ +\.\.\./gm)].map(([, title, text]) => [
+        title,
+        text,
+      ]),
   },
-  'vitest': {
+  vitest: {
     file: 'a.test.ts',
     source: `${imports({ 'streamscope/testing': 'failOnLeaks' })}interface Shifts {\n  lines: number\n}\nfailOnLeaks();${TESTS}`,
     command: [...bin('vitest/vitest.mjs'), 'run', '--globals', '--reporter=json'],
     failures: jestFailures,
   },
-  'jest': {
+  jest: {
     file: 'a.test.js',
     source: `${requires({ 'streamscope/testing': 'failOnLeaks' })}failOnLeaks();${TESTS}`,
     command: [...bin('jest/bin/jest.js'), '--json', '--no-watchman', '--no-cache'],
@@ -52,7 +71,9 @@ const RUNNERS = {
 };
 
 function jestFailures(stdout: string) {
-  return JSON.parse(stdout).testResults[0].assertionResults.filter(({ status }) => status === 'failed').map(({ title, failureMessages }) => [title, failureMessages[0]]);
+  return JSON.parse(stdout)
+    .testResults[0].assertionResults.filter(({ status }) => status === 'failed')
+    .map(({ title, failureMessages }) => [title, failureMessages[0]]);
 }
 
 describe('streamscope/testing', () => {
@@ -60,10 +81,20 @@ describe('streamscope/testing', () => {
     it(`fails the tests that leak under ${name}, on their lines, and no others`, async () => {
       const cwd = workspace({ [file]: source, 'package.json': '{}' }, { installed: true });
       // Mocha looks for what it must require beside itself, and here it is not in the project.
-      const { stdout, stderr, code } = await execute(command, { cwd, env: { ...process.env, NODE_PATH: join(cwd, 'node_modules') } });
-      const blamed = failures(stdout).map(([title, message]) => [title, Number(/--> .*?:(\d+):/.exec(message)?.[1])]);
+      const { stdout, stderr, code } = await execute(command, {
+        cwd,
+        env: { ...process.env, NODE_PATH: join(cwd, 'node_modules') },
+      });
+      const blamed = failures(stdout).map(([title, message]) => [
+        title,
+        Number(/--> .*?:(\d+):/.exec(message)?.[1]),
+      ]);
       const leaking = ['leaks a subscription', 'leaks a listener', 'leaks one of ours'];
-      assert.deepEqual(blamed, leaking.map((title) => [title, lineOf(source, title)]), stdout + stderr);
+      assert.deepEqual(
+        blamed,
+        leaking.map((title) => [title, lineOf(source, title)]),
+        stdout + stderr,
+      );
       assert.notEqual(code, 0);
     });
   }

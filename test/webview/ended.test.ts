@@ -16,7 +16,11 @@ describe('the inspector of a program that ends, in Chromium', () => {
   let inspector;
   before(async () => {
     browser = await launchBrowser();
-    inspector = await openInspector(browser, ['run', '--open', '--', 'node', 'main.mjs'], workspace({ 'main.mjs': PROGRAM }));
+    inspector = await openInspector(
+      browser,
+      ['run', '--open', '--', 'node', 'main.mjs'],
+      workspace({ 'main.mjs': PROGRAM }),
+    );
   });
   after(async () => {
     await inspector?.close();
@@ -32,7 +36,11 @@ describe('the inspector of a program that ends, in Chromium', () => {
     await page.waitForFunction((text) => document.querySelector('.why').innerText !== text, first);
     command.child.stdin.write('\n');
     await page.locator('.status.ended').waitFor();
-    await until('the last event', async () => /1 event, the last 0 ms ago/.test(await why()), 10_000);
+    await until(
+      'the last event',
+      async () => /1 event, the last 0 ms ago/.test(await why()),
+      10_000,
+    );
     const before = await why();
     await page.reload();
     assert.equal(await why(), before);

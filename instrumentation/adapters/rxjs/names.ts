@@ -5,18 +5,35 @@ import { NO_SITE } from '../../probe/sites';
 import { disguise, type Method } from '../patch';
 import { Labelled, isSubject, type Label, type Observable, type Role } from './shapes';
 
-const NOT_OPERATORS = new Set(['pipe', 'noop', 'identity', 'isObservable', 'bindCallback', 'bindNodeCallback']);
+const NOT_OPERATORS = new Set([
+  'pipe',
+  'noop',
+  'identity',
+  'isObservable',
+  'bindCallback',
+  'bindNodeCallback',
+]);
 const WAITS: Record<string, Wait> = { firstValueFrom: 'event', lastValueFrom: 'done' };
 
 type RoleOf = (args: unknown[]) => Role;
-const always = (role: Role): RoleOf => () => role;
-const merging: RoleOf = (args) => (args.some((each) => typeof each === 'number' && each !== Infinity) ? 'queue' : 'merge');
+const always =
+  (role: Role): RoleOf =>
+  () =>
+    role;
+const merging: RoleOf = (args) =>
+  args.some((each) => typeof each === 'number' && each !== Infinity) ? 'queue' : 'merge';
 
 const ROLES: Record<string, RoleOf> = {
-  ...Object.fromEntries(['concatMap', 'concatMapTo', 'concatAll'].map((name) => [name, always('queue')])),
-  ...Object.fromEntries(['mergeMap', 'flatMap', 'mergeMapTo', 'mergeAll'].map((name) => [name, merging])),
+  ...Object.fromEntries(
+    ['concatMap', 'concatMapTo', 'concatAll'].map((name) => [name, always('queue')]),
+  ),
+  ...Object.fromEntries(
+    ['mergeMap', 'flatMap', 'mergeMapTo', 'mergeAll'].map((name) => [name, merging]),
+  ),
   ...Object.fromEntries(['zip', 'zipWith'].map((name) => [name, always('zip')])),
-  ...Object.fromEntries(['share', 'shareReplay', 'refCount'].map((name) => [name, always('share')])),
+  ...Object.fromEntries(
+    ['share', 'shareReplay', 'refCount'].map((name) => [name, always('share')]),
+  ),
   ...Object.fromEntries(['interval', 'animationFrames'].map((name) => [name, always('timer')])),
   takeUntil: always('until'),
   timer: ([, period]) => (typeof period === 'number' && period >= 0 ? 'timer' : 'plain'),
@@ -45,7 +62,10 @@ export class Names {
     let wrapper = this.wrappers.get(original);
     if (!wrapper) {
       const waits = Object.hasOwn(WAITS, name) && WAITS[name];
-      wrapper = disguise(waits ? this.waiting(name, waits, original) : this.labelling(name, original), original);
+      wrapper = disguise(
+        waits ? this.waiting(name, waits, original) : this.labelling(name, original),
+        original,
+      );
       this.wrappers.set(original, wrapper).set(wrapper, wrapper);
     }
     return wrapper;
@@ -72,9 +92,14 @@ export class Names {
     return function entry(this: unknown, ...args: unknown[]): unknown {
       const result: unknown = original.apply(this, args);
       if (!probe.isOn) return result;
-      const site = sampling.isOpen ? probe.guard(() => sampling.sample(entry)) ?? NO_SITE : NO_SITE;
+      const site = sampling.isOpen
+        ? (probe.guard(() => sampling.sample(entry)) ?? NO_SITE)
+        : NO_SITE;
       const role = roleOf?.(args) ?? 'plain';
-      const label = site === NO_SITE && role === 'plain' ? unplaced : { name, site, role, notifier: role === 'until' ? args[0] : undefined };
+      const label =
+        site === NO_SITE && role === 'plain'
+          ? unplaced
+          : { name, site, role, notifier: role === 'until' ? args[0] : undefined };
       if (typeof result !== 'function') return labelled(result, args[0], label);
       return (source: unknown): unknown => labelled(result(source), source, label);
     };

@@ -46,7 +46,8 @@ export interface Rxjs {
 }
 
 /** What an operator or a source does that the adapter must know of. */
-export type Role = 'plain' | 'queue' | 'merge' | 'zip' | 'share' | 'until' | 'timer' | 'inert' | 'custom';
+export type Role =
+  'plain' | 'queue' | 'merge' | 'zip' | 'share' | 'until' | 'timer' | 'inert' | 'custom';
 
 export interface Label {
   readonly name: string;
@@ -91,7 +92,7 @@ export class Link {
 
   /** From the listener's side to the source's. */
   get chain(): Observable[] {
-    return this.first ? [this.first, ...this.later ?? []] : [];
+    return this.first ? [this.first, ...(this.later ?? [])] : [];
   }
 }
 

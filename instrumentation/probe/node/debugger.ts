@@ -8,7 +8,10 @@ const GROUP = 'streamscope';
 
 /** Whether a real debugger can attach. */
 export function isDebugged(): boolean {
-  return process.features.inspector && (require('node:inspector') as typeof import('node:inspector')).url() !== undefined;
+  return (
+    process.features.inspector &&
+    (require('node:inspector') as typeof import('node:inspector')).url() !== undefined
+  );
 }
 
 type OnHit = (self: unknown) => void;
@@ -34,21 +37,35 @@ export class SilentDebugger {
     const inspector = require('node:inspector') as typeof import('node:inspector');
     this.session = new inspector.Session();
     this.session.connect();
-    Reflect.defineProperty(globalThis, Symbol.for(BRIDGE_KEY), { value: this.bridge, configurable: true });
+    Reflect.defineProperty(globalThis, Symbol.for(BRIDGE_KEY), {
+      value: this.bridge,
+      configurable: true,
+    });
     this.post('Debugger.enable', { maxScriptsCacheSize: 0 });
   }
 
   /** The places where the function that begins at `start` can stop. */
-  locationsIn(url: string, [line, column]: readonly [number, number], call: Position): Debugger.BreakLocation[] {
-    const probing = this.post<Debugger.SetBreakpointByUrlReturnType>('Debugger.setBreakpointByUrl', { url, ...call, condition: 'false' });
+  locationsIn(
+    url: string,
+    [line, column]: readonly [number, number],
+    call: Position,
+  ): Debugger.BreakLocation[] {
+    const probing = this.post<Debugger.SetBreakpointByUrlReturnType>(
+      'Debugger.setBreakpointByUrl',
+      { url, ...call, condition: 'false' },
+    );
     if (!probing) return [];
     this.post('Debugger.removeBreakpoint', { breakpointId: probing.breakpointId });
     const scriptId = probing.locations.at(-1)?.scriptId;
     const from = (start: Position): Debugger.BreakLocation[] =>
-      this.post<Debugger.GetPossibleBreakpointsReturnType>('Debugger.getPossibleBreakpoints', { start: { scriptId, ...start }, restrictToFunction: true })?.locations ?? [];
+      this.post<Debugger.GetPossibleBreakpointsReturnType>('Debugger.getPossibleBreakpoints', {
+        start: { scriptId, ...start },
+        restrictToFunction: true,
+      })?.locations ?? [];
     const rest = from(call);
     const [first] = rest;
-    if (first?.lineNumber === call.lineNumber && first.columnNumber === call.columnNumber) return rest;
+    if (first?.lineNumber === call.lineNumber && first.columnNumber === call.columnNumber)
+      return rest;
     return from({ lineNumber: line - 1, columnNumber: column });
   }
 
@@ -59,13 +76,24 @@ export class SilentDebugger {
 
   onCall(method: unknown, onHit: OnHit): (() => void) | undefined {
     this.bridge.subject = method;
-    const objectId = this.post<{ result: { objectId?: string } }>('Runtime.evaluate', { expression: `${BRIDGE}.subject`, objectGroup: GROUP, silent: true })?.result.objectId;
+    const objectId = this.post<{ result: { objectId?: string } }>('Runtime.evaluate', {
+      expression: `${BRIDGE}.subject`,
+      objectGroup: GROUP,
+      silent: true,
+    })?.result.objectId;
     this.bridge.subject = undefined;
-    const internals = this.post<Runtime.GetPropertiesReturnType>('Runtime.getProperties', { objectId, ownProperties: true })?.internalProperties;
-    const location = internals?.find(({ name }) => name === '[[FunctionLocation]]')?.value?.value as unknown;
+    const internals = this.post<Runtime.GetPropertiesReturnType>('Runtime.getProperties', {
+      objectId,
+      ownProperties: true,
+    })?.internalProperties;
+    const location = internals?.find(({ name }) => name === '[[FunctionLocation]]')?.value
+      ?.value as unknown;
     // An arrow function in a field is a new object for each instance, and they all share one body.
     const body = JSON.stringify(location);
-    const remove = location && !this.bodies.has(body) ? this.set('Debugger.setBreakpointOnFunctionCall', { objectId }, onHit) : undefined;
+    const remove =
+      location && !this.bodies.has(body)
+        ? this.set('Debugger.setBreakpointOnFunctionCall', { objectId }, onHit)
+        : undefined;
     this.bodies.add(body);
     this.post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
     return remove;
@@ -78,18 +106,26 @@ export class SilentDebugger {
 
   private set(method: string, where: object, onHit: OnHit): (() => void) | undefined {
     const listener = ++this.lastListener;
-    const set = this.post<{ breakpointId: string }>(method, { ...where, condition: `${BRIDGE}.hit(${listener}, this)` });
+    const set = this.post<{ breakpointId: string }>(method, {
+      ...where,
+      condition: `${BRIDGE}.hit(${listener}, this)`,
+    });
     if (!set) return undefined;
     this.listeners.set(listener, onHit);
     return () => {
-      if (this.listeners.delete(listener)) this.post('Debugger.removeBreakpoint', { breakpointId: set.breakpointId });
+      if (this.listeners.delete(listener))
+        this.post('Debugger.removeBreakpoint', { breakpointId: set.breakpointId });
     };
   }
 
   /** A session in the program's own thread answers before `post` returns. */
   private post<R>(method: string, parameters: object): R | undefined {
     let answer: R | undefined;
-    this.session.post(method, parameters, (error, result) => void (answer = error ? undefined : result as R));
+    this.session.post(
+      method,
+      parameters,
+      (error, result) => void (answer = error ? undefined : (result as R)),
+    );
     return answer;
   }
 }

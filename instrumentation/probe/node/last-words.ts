@@ -6,7 +6,12 @@ import { nodeStack } from './stack';
 function reasonOfExit(listener: () => void): Exit {
   const files = nodeStack(listener, 30).map(({ file }) => file);
   if (files.includes('node:internal/process/execution')) return 'crashed';
-  return files.some((file) => file === 'node:internal/process/per_thread' || file.startsWith('node:internal/worker')) ? 'exited' : 'drained';
+  return files.some(
+    (file) =>
+      file === 'node:internal/process/per_thread' || file.startsWith('node:internal/worker'),
+  )
+    ? 'exited'
+    : 'drained';
 }
 
 /**
@@ -16,7 +21,10 @@ function reasonOfExit(listener: () => void): Exit {
  */
 export function sendLastWords(probe: Probe, finish: () => void): void {
   const onExit = (): void => {
-    probe.flush({ thorough: true, exit: probe.isUsed ? probe.guard(() => reasonOfExit(onExit)) : 'exited' });
+    probe.flush({
+      thorough: true,
+      exit: probe.isUsed ? probe.guard(() => reasonOfExit(onExit)) : 'exited',
+    });
     finish();
   };
   process.on('exit', onExit);

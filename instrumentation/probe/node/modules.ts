@@ -3,45 +3,68 @@
 import Module from 'node:module';
 import vm from 'node:vm';
 
-const plain = (value: unknown): PropertyDescriptor => ({ value, writable: true, enumerable: true, configurable: true });
+const plain = (value: unknown): PropertyDescriptor => ({
+  value,
+  writable: true,
+  enumerable: true,
+  configurable: true,
+});
 
 /** Calls `onLoaded` for each CommonJS file that matches, whether it is required or imported, now or earlier. */
-export function onFileLoaded(pattern: RegExp, onLoaded: (file: string, exports: Record<string, unknown>) => void): void {
+export function onFileLoaded(
+  pattern: RegExp,
+  onLoaded: (file: string, exports: Record<string, unknown>) => void,
+): void {
   // A module's constructor sets `loaded` to false, and the loader sets it to true.
   Reflect.defineProperty(Module.prototype, 'loaded', {
     configurable: true,
     set(this: Module, value: unknown): void {
-      Reflect.defineProperty(this, 'loaded', !pattern.test(this.id) ? plain(value) : {
-        configurable: true,
-        enumerable: true,
-        get: () => value,
-        set: (isLoaded: unknown): void => {
-          Reflect.defineProperty(this, 'loaded', plain(isLoaded));
-          onLoaded(this.id, this.exports as Record<string, unknown>);
-        },
-      });
+      Reflect.defineProperty(
+        this,
+        'loaded',
+        !pattern.test(this.id)
+          ? plain(value)
+          : {
+              configurable: true,
+              enumerable: true,
+              get: () => value,
+              set: (isLoaded: unknown): void => {
+                Reflect.defineProperty(this, 'loaded', plain(isLoaded));
+                onLoaded(this.id, this.exports as Record<string, unknown>);
+              },
+            },
+      );
     },
   });
-  for (const [file, module] of Object.entries(require.cache)) if (pattern.test(file) && module?.loaded) onLoaded(file, module.exports as Record<string, unknown>);
+  for (const [file, module] of Object.entries(require.cache))
+    if (pattern.test(file) && module?.loaded)
+      onLoaded(file, module.exports as Record<string, unknown>);
 
   // Jest has a loader of its own.
   const { compileFunction: compile } = vm;
-  vm.compileFunction = function compileFunction(this: unknown, ...args): ReturnType<typeof compile> {
+  vm.compileFunction = function compileFunction(
+    this: unknown,
+    ...args
+  ): ReturnType<typeof compile> {
     const compiled = compile.apply(this, args);
     const [, parameters, { filename = '' } = {}] = args;
-    const at = pattern.test(filename) ? parameters?.indexOf('module') ?? -1 : -1;
-    return at < 0 ? compiled : function (this: unknown, ...given: unknown[]): unknown {
-      const result: unknown = compiled.apply(this, given);
-      onLoaded(filename, (given[at] as Module).exports as Record<string, unknown>);
-      return result;
-    } as typeof compiled;
+    const at = pattern.test(filename) ? (parameters?.indexOf('module') ?? -1) : -1;
+    return at < 0
+      ? compiled
+      : (function (this: unknown, ...given: unknown[]): unknown {
+          const result: unknown = compiled.apply(this, given);
+          onLoaded(filename, (given[at] as Module).exports as Record<string, unknown>);
+          return result;
+        } as typeof compiled);
   };
 }
 
 /** Calls each function once that module of Node's has loaded. Loading one just to patch it would slow every start. */
 export function onBuiltinsLoaded(watchers: Record<string, () => void>): void {
   const list = (process as { moduleLoadList?: string[] }).moduleLoadList;
-  const waiting = new Map(Object.entries(watchers).map(([id, onLoaded]) => [`NativeModule ${id}`, onLoaded]));
+  const waiting = new Map(
+    Object.entries(watchers).map(([id, onLoaded]) => [`NativeModule ${id}`, onLoaded]),
+  );
   const loaded = (entry: string): void => {
     const onLoaded = waiting.get(entry);
     waiting.delete(entry);

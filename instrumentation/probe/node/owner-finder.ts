@@ -32,7 +32,8 @@ interface Spot {
 }
 
 const isAfter = (location: Debugger.Location, { lineNumber, columnNumber }: Position): boolean =>
-  location.lineNumber > lineNumber || (location.lineNumber === lineNumber && (location.columnNumber ?? 0) > columnNumber);
+  location.lineNumber > lineNumber ||
+  (location.lineNumber === lineNumber && (location.columnNumber ?? 0) > columnNumber);
 
 /** Finds the object that subscribed, and notices its disposal, with no help from the program. */
 export class OwnerFinder {
@@ -65,7 +66,10 @@ export class OwnerFinder {
     if (!this.lastTick) return;
     const last = this.lastTick;
     const { time, cpu } = (this.lastTick = this.clocks());
-    this.credit = Math.min(FULL_CREDIT_MS, this.credit + (time - last.time) * SHARE_OF_TIME - (this.debugger ? cpu - last.cpu : 0));
+    this.credit = Math.min(
+      FULL_CREDIT_MS,
+      this.credit + (time - last.time) * SHARE_OF_TIME - (this.debugger ? cpu - last.cpu : 0),
+    );
     if (this.credit <= 0) this.isResting = true;
     if (this.isResting || (this.spots.size === 0 && this.teardowns.length === 0)) this.stop();
     if (!this.isResting || this.credit < RESTART_CREDIT_MS) return;
@@ -106,7 +110,10 @@ export class OwnerFinder {
       } catch {
         // Code with no file, such as `node -e`, is left without owners.
       }
-      (/\bthis\b/.test(source) && MAY_HAVE_TEARDOWN.test(source) ? this.promising : this.barren).add(file);
+      (/\bthis\b/.test(source) && MAY_HAVE_TEARDOWN.test(source)
+        ? this.promising
+        : this.barren
+      ).add(file);
     }
     return this.promising.has(file);
   }
@@ -115,25 +122,41 @@ export class OwnerFinder {
     const session = this.debugger ?? this.start();
     if (!session) return;
     const position = { lineNumber: call.line - 1, columnNumber: call.column - 1 };
-    const locations = session.locationsIn(call.file.startsWith('file:') ? call.file : pathToFileURL(call.file).href, call.start, position);
+    const locations = session.locationsIn(
+      call.file.startsWith('file:') ? call.file : pathToFileURL(call.file).href,
+      call.start,
+      position,
+    );
     const before = locations.findLast((location) => !isAfter(location, position));
-    const after = locations.filter((location) => isAfter(location, position)).filter(({ type }, index) => index < LOOK_AHEAD || type === 'return');
+    const after = locations
+      .filter((location) => isAfter(location, position))
+      .filter(({ type }, index) => index < LOOK_AHEAD || type === 'return');
 
     let waiting: Tracked | undefined = first;
     const spot: Spot = {};
-    spot.remove = before && session.at(before, this.paid((self) => {
-      waiting = undefined;
-      if (spot.self === undefined) afterThisTask(() => void (spot.self = undefined));
-      spot.self = self ?? null;
-    }));
+    spot.remove =
+      before &&
+      session.at(
+        before,
+        this.paid((self) => {
+          waiting = undefined;
+          if (spot.self === undefined) afterThisTask(() => void (spot.self = undefined));
+          spot.self = self ?? null;
+        }),
+      );
     if (!spot.remove) return void this.barren.add(key);
     this.spots.set(key, spot);
 
-    const removers = after.map((location) => session.at(location, this.paid((self) => {
-      const tracked = waiting;
-      waiting = undefined;
-      if (tracked) this.adopt(key, call, tracked, self);
-    })));
+    const removers = after.map((location) =>
+      session.at(
+        location,
+        this.paid((self) => {
+          const tracked = waiting;
+          waiting = undefined;
+          if (tracked) this.adopt(key, call, tracked, self);
+        }),
+      ),
+    );
     afterThisTask(() => {
       waiting = undefined;
       for (const remove of removers) remove?.();
@@ -141,7 +164,8 @@ export class OwnerFinder {
   }
 
   private adopt(key: string, call: Call, tracked: Tracked, self: unknown): void {
-    const isInstance = typeof self === 'object' && self !== null && self !== globalThis && !types.isProxy(self);
+    const isInstance =
+      typeof self === 'object' && self !== null && self !== globalThis && !types.isProxy(self);
     const teardowns = isInstance ? teardownsOf(self, call.isConstructor) : [];
     if (isInstance && teardowns.length > 0) {
       this.probe.owners.assign(tracked, self, typeNameOf(self));
@@ -157,23 +181,26 @@ export class OwnerFinder {
     for (const method of methods) {
       if (this.seenMethods.has(method)) continue;
       this.seenMethods.add(method);
-      if (this.breakOnTeardown(name, method)) this.teardowns.push({ name, method: weakRef(method) });
+      if (this.breakOnTeardown(name, method))
+        this.teardowns.push({ name, method: weakRef(method) });
     }
   }
 
   private breakOnTeardown(name: string, method: unknown): boolean {
     const onHit = this.paid((self) => {
-      if (typeof self === 'object' && self !== null) this.probe.owners.disposed(self, name, () => this.probe.sampler.sample(onHit, 'dispose'));
+      if (typeof self === 'object' && self !== null)
+        this.probe.owners.disposed(self, name, () => this.probe.sampler.sample(onHit, 'dispose'));
     });
     return method !== undefined && this.debugger?.onCall(method, onHit) !== undefined;
   }
 
   /** Charges each hit, so that a hot loop that never yields also runs out. */
   private paid(onHit: (self: unknown) => void): (self: unknown) => void {
-    return (self) => this.probe.guard(() => {
-      if ((this.credit -= HIT_MS) > 0) return onHit(self);
-      this.isResting = true;
-      this.stop();
-    });
+    return (self) =>
+      this.probe.guard(() => {
+        if ((this.credit -= HIT_MS) > 0) return onHit(self);
+        this.isResting = true;
+        this.stop();
+      });
   }
 }

@@ -14,7 +14,14 @@ const MAX_IDLE_CHECKS = 10;
 const MAX_COMMAND_LENGTH = 256 * 1024;
 
 // Taken now, because a program's tests may mock `fs` or the timers later.
-const [open, write, close, later, repeat, stop] = [openSync, writeSync, closeSync, setTimeout, setInterval, clearInterval];
+const [open, write, close, later, repeat, stop] = [
+  openSync,
+  writeSync,
+  closeSync,
+  setTimeout,
+  setInterval,
+  clearInterval,
+];
 const { stringify } = JSON;
 
 /**
@@ -32,7 +39,11 @@ export class SocketTransport implements Transport {
   private socket: Socket | undefined;
   private readonly backlog: Buffer[] = [];
 
-  constructor(private readonly address: string, private readonly hello: () => Hello, private readonly now: () => number) {}
+  constructor(
+    private readonly address: string,
+    private readonly hello: () => Hello,
+    private readonly now: () => number,
+  ) {}
 
   send(line: string): void {
     if (this.descriptor === undefined && this.isOpen) this.connect();
@@ -47,7 +58,11 @@ export class SocketTransport implements Transport {
 
   catchUp(): boolean {
     try {
-      for (let [chunk] = this.backlog; chunk && this.descriptor !== undefined; [chunk] = this.backlog) {
+      for (
+        let [chunk] = this.backlog;
+        chunk && this.descriptor !== undefined;
+        [chunk] = this.backlog
+      ) {
         const written = write(this.descriptor, chunk);
         this.idleChecks = 0;
         this.retryMs = 1;
@@ -68,7 +83,7 @@ export class SocketTransport implements Transport {
     for (let deadline = this.now() + PATIENCE_MS; !this.catchUp() && this.now() < deadline;) {
       if (this.backlog[0] !== head) deadline = this.now() + PATIENCE_MS;
       [head] = this.backlog;
-      Atomics.wait(neverSet ??= new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      Atomics.wait((neverSet ??= new Int32Array(new SharedArrayBuffer(4))), 0, 0, 1);
     }
   }
 
@@ -84,7 +99,8 @@ export class SocketTransport implements Transport {
 
   private connect(): void {
     try {
-      this.descriptor = process.platform === 'win32' ? open(this.address, 'r+') : this.connectSocket();
+      this.descriptor =
+        process.platform === 'win32' ? open(this.address, 'r+') : this.connectSocket();
       this.backlog.push(Buffer.from(`${stringify(this.hello())}\n`));
     } catch {
       this.shut();
@@ -95,7 +111,12 @@ export class SocketTransport implements Transport {
   private connectSocket(): number {
     const { Socket: NetSocket } = require('node:net') as typeof import('node:net');
     const socket = (this.socket = new NetSocket());
-    socket.on('error', () => this.shut()).on('end', () => this.shut()).on('data', (chunk: Buffer) => this.take(chunk.toString())).connect(this.address).unref();
+    socket
+      .on('error', () => this.shut())
+      .on('end', () => this.shut())
+      .on('data', (chunk: Buffer) => this.take(chunk.toString()))
+      .connect(this.address)
+      .unref();
     const descriptor = (socket as unknown as { _handle?: { fd?: number } })._handle?.fd ?? -1;
     if (descriptor < 0) throw new Error('The socket has no descriptor.');
     this.giveUpIfStuck(socket);

@@ -8,14 +8,17 @@ let capture: Capture | undefined;
 
 /** A context of our own has an `Error` of its own, so the program's settings are neither used nor changed. */
 function makeCapture(): Capture {
-  return runInNewContext(`
+  return runInNewContext(
+    `
     Error.prepareStackTrace = (_, sites) => sites;
     (entry, depth) => {
       const holder = {};
       Error.stackTraceLimit = depth;
       Error.captureStackTrace(holder, entry);
       return holder.stack;
-    }`, Object.create(null) as object) as Capture;
+    }`,
+    Object.create(null) as object,
+  ) as Capture;
 }
 
 /** The `Error` whose formatter knows the program's source maps. Inside a test runner's sandbox, the global one is another. */
@@ -26,9 +29,11 @@ function originalOf(site: NodeJS.CallSite, [file, line, column]: Frame): Frame {
   try {
     const { findSourceMap } = require('node:module') as typeof import('node:module');
     const entry = findSourceMap(file)?.findEntry(line - 1, column - 1);
-    if (entry && 'originalSource' in entry) return [entry.originalSource, entry.originalLine + 1, entry.originalColumn + 1];
+    if (entry && 'originalSource' in entry)
+      return [entry.originalSource, entry.originalLine + 1, entry.originalColumn + 1];
     const formatted: unknown = programError.prepareStackTrace?.(new programError(), [site]);
-    const match = typeof formatted === 'string' && /^\s+at (?:.*? \()?(.+):(\d+):(\d+)\)?$/m.exec(formatted);
+    const match =
+      typeof formatted === 'string' && /^\s+at (?:.*? \()?(.+):(\d+):(\d+)\)?$/m.exec(formatted);
     if (match) return [match[1] as string, Number(match[2]), Number(match[3])];
   } catch {
     // The program's own formatter failed. The position as it runs is still of use.

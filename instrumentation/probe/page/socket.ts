@@ -22,7 +22,9 @@ export class PageTransport implements Transport {
   }
 
   catchUp(): boolean {
-    return this.socket.readyState === WebSocket.OPEN && this.socket.bufferedAmount < MAX_UNSENT_BYTES;
+    return (
+      this.socket.readyState === WebSocket.OPEN && this.socket.bufferedAmount < MAX_UNSENT_BYTES
+    );
   }
 
   send(line: string): void {

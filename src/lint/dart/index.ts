@@ -4,7 +4,21 @@ import { make, type Func, type Node, type Parsed, type Variable } from '../tree'
 import { Expressions } from './expressions';
 import { Cursor } from './tokens';
 
-const MODIFIERS = new Set(['abstract', 'base', 'const', 'covariant', 'external', 'factory', 'final', 'interface', 'late', 'required', 'sealed', 'static', 'var']);
+const MODIFIERS = new Set([
+  'abstract',
+  'base',
+  'const',
+  'covariant',
+  'external',
+  'factory',
+  'final',
+  'interface',
+  'late',
+  'required',
+  'sealed',
+  'static',
+  'var',
+]);
 const TYPE_WORDS = ['class', 'mixin', 'enum', 'extension'];
 const NOT_TYPES = new Set(['await', 'throw', 'new', 'this', 'super', 'assert']);
 
@@ -13,7 +27,9 @@ class Parser {
   private readonly expressions: Expressions;
 
   constructor(private readonly cursor: Cursor) {
-    this.expressions = new Expressions(cursor, (start) => this.func(start, { name: '', role: 'arrow', type: '', modifiers: [] }));
+    this.expressions = new Expressions(cursor, (start) =>
+      this.func(start, { name: '', role: 'arrow', type: '', modifiers: [] }),
+    );
   }
 
   topLevel(): Node[] {
@@ -21,9 +37,15 @@ class Parser {
     const { start } = cursor.token;
     const modifiers = this.modifiers();
     const next = cursor.at(cursor.index + 1);
-    if (cursor.is(...TYPE_WORDS) && (next.kind === 'word' || next.text === '<')) return [this.type(start, modifiers)];
-    if (!cursor.is('import', 'export', 'part', 'library', 'typedef') || (next.text === '(' && !cursor.is('typedef'))) return this.declaration(start, modifiers, 'local', '');
-    if (cursor.is('import')) this.imports.set(cursor.source.slice(next.start + 1, next.end - 1), []);
+    if (cursor.is(...TYPE_WORDS) && (next.kind === 'word' || next.text === '<'))
+      return [this.type(start, modifiers)];
+    if (
+      !cursor.is('import', 'export', 'part', 'library', 'typedef') ||
+      (next.text === '(' && !cursor.is('typedef'))
+    )
+      return this.declaration(start, modifiers, 'local', '');
+    if (cursor.is('import'))
+      this.imports.set(cursor.source.slice(next.start + 1, next.end - 1), []);
     cursor.skipTo(';');
     cursor.expect(';');
     return [];
@@ -40,7 +62,10 @@ class Parser {
         while (cursor.accept('.')) cursor.take();
         cursor.index = Math.max(cursor.index, cursor.afterTypeArguments(cursor.index));
         if (cursor.is('(') && cursor.token.start === cursor.lastEnd) cursor.take();
-      } else if (MODIFIERS.has(cursor.token.text) && (next.kind === 'word' || (next.text === '(' && next.start > cursor.token.end))) {
+      } else if (
+        MODIFIERS.has(cursor.token.text) &&
+        (next.kind === 'word' || (next.text === '(' && next.start > cursor.token.end))
+      ) {
         found.push(cursor.take().text);
       } else {
         return found;
@@ -62,29 +87,55 @@ class Parser {
     }
     const bodyStart = cursor.token.end;
     let isAtValues = keyword === 'enum';
-    const members = cursor.accept(';') || cursor.isAtEnd ? [] : cursor.inside(() => {
-      if (isAtValues) cursor.skipTo(';');
-      isAtValues = false;
-      return cursor.accept(';') || cursor.isAtEnd ? [] : this.declaration(cursor.token.start, this.modifiers(), 'field', name);
+    const members =
+      cursor.accept(';') || cursor.isAtEnd
+        ? []
+        : cursor.inside(() => {
+            if (isAtValues) cursor.skipTo(';');
+            isAtValues = false;
+            return cursor.accept(';') || cursor.isAtEnd
+              ? []
+              : this.declaration(cursor.token.start, this.modifiers(), 'field', name);
+          });
+    return make('class', start, cursor.lastEnd, members, {
+      name,
+      supers,
+      decorators: modifiers.filter((each) => each.startsWith('@')),
+      modifiers: [...modifiers, keyword],
+      bodyStart,
     });
-    return make('class', start, cursor.lastEnd, members, { name, supers, decorators: modifiers.filter((each) => each.startsWith('@')), modifiers: [...modifiers, keyword], bodyStart });
   }
 
   /** Takes a type, if a name follows it. */
   private typeBeforeName(): string {
     const { cursor } = this;
     const end = cursor.is('get', 'set', 'operator') ? -1 : cursor.afterType(cursor.index);
-    if (end < 0 || cursor.at(end).kind !== 'word' || cursor.is('this', 'super') || (['async', 'sync'].includes(cursor.at(end).text) && ['{', '*', '=>'].includes(cursor.at(end + 1).text))) return '';
+    if (
+      end < 0 ||
+      cursor.at(end).kind !== 'word' ||
+      cursor.is('this', 'super') ||
+      (['async', 'sync'].includes(cursor.at(end).text) &&
+        ['{', '*', '=>'].includes(cursor.at(end + 1).text))
+    )
+      return '';
     const { start } = cursor.token;
     cursor.index = end;
     return cursor.source.slice(start, cursor.lastEnd);
   }
 
-  private declaration(start: number, modifiers: string[], role: Variable['role'], className: string): Node[] {
+  private declaration(
+    start: number,
+    modifiers: string[],
+    role: Variable['role'],
+    className: string,
+  ): Node[] {
     const { cursor } = this;
     const type = this.typeBeforeName();
     if (cursor.token.kind !== 'word') return [];
-    const accessor = cursor.is('get', 'set') && cursor.at(cursor.index + 1).kind === 'word' ? cursor.take().text : '';
+    const accessor =
+      cursor.is('get', 'set') && cursor.at(cursor.index + 1).kind === 'word'
+        ? cursor.take().text
+        : '';
     const name = cursor.take().text;
     const isOperator = name === 'operator' && !cursor.is('=', ';', ',');
     if (isOperator) cursor.skipTo('(');
@@ -92,7 +143,16 @@ class Parser {
     cursor.index = Math.max(cursor.index, cursor.afterTypeArguments(cursor.index));
     if (accessor || cursor.is('(')) {
       const isConstructor = !type && name === className && !modifiers.includes('factory');
-      const kind = accessor === 'get' ? 'getter' : accessor ? 'setter' : isConstructor ? 'constructor' : role === 'field' ? 'method' : 'function';
+      const kind =
+        accessor === 'get'
+          ? 'getter'
+          : accessor
+            ? 'setter'
+            : isConstructor
+              ? 'constructor'
+              : role === 'field'
+                ? 'method'
+                : 'function';
       const func = this.func(start, { name, role: kind, type, modifiers });
       if (func.body?.kind !== 'block') cursor.expect(';');
       func.end = cursor.lastEnd;
@@ -101,7 +161,15 @@ class Parser {
     const variables: Node[] = [];
     for (let each = name; each; each = cursor.accept(',') ? cursor.take().text : '') {
       const value = cursor.accept('=') ? this.expressions.read() : undefined;
-      variables.push(make('variable', start, cursor.lastEnd, [value], { name: each, role, value, type, modifiers }));
+      variables.push(
+        make('variable', start, cursor.lastEnd, [value], {
+          name: each,
+          role,
+          value,
+          type,
+          modifiers,
+        }),
+      );
     }
     cursor.expect(';');
     return variables;
@@ -113,11 +181,18 @@ class Parser {
     const { start } = cursor.token;
     const modifiers = this.modifiers();
     const type = this.typeBeforeName();
-    if (cursor.is('this', 'super') && cursor.at(cursor.index + 1).text === '.') modifiers.push(cursor.take().text, cursor.take().text);
+    if (cursor.is('this', 'super') && cursor.at(cursor.index + 1).text === '.')
+      modifiers.push(cursor.take().text, cursor.take().text);
     const name = cursor.token.text;
     cursor.skipTo(',', '=');
     const value = cursor.accept('=') ? this.expressions.read() : undefined;
-    const variable = make('variable', start, cursor.lastEnd, [value], { name, role: 'parameter', value: undefined, type, modifiers });
+    const variable = make('variable', start, cursor.lastEnd, [value], {
+      name,
+      role: 'parameter',
+      value: undefined,
+      type,
+      modifiers,
+    });
     cursor.accept(',');
     return [variable];
   }
@@ -126,11 +201,22 @@ class Parser {
     const { cursor } = this;
     const parameters = cursor.is('(') ? cursor.inside(() => this.parameter()) : [];
     const initialisers: (Node | undefined)[] = [];
-    if (cursor.accept(':', '=')) do initialisers.push(this.expressions.read({ allowsFunctions: false })); while (cursor.accept(','));
+    if (cursor.accept(':', '='))
+      do initialisers.push(this.expressions.read({ allowsFunctions: false }));
+      while (cursor.accept(','));
     const modifiers = [...facts.modifiers];
     while (cursor.is('async', 'sync', '*')) modifiers.push(cursor.take().text);
-    const body = cursor.accept('=>') ? this.expressions.read() : cursor.is('{') ? this.block() : undefined;
-    return make('function', start, cursor.lastEnd, [...parameters, ...initialisers, body], { ...facts, modifiers, parameters, body });
+    const body = cursor.accept('=>')
+      ? this.expressions.read()
+      : cursor.is('{')
+        ? this.block()
+        : undefined;
+    return make('function', start, cursor.lastEnd, [...parameters, ...initialisers, body], {
+      ...facts,
+      modifiers,
+      parameters,
+      body,
+    });
   }
 
   private block(): Node {
@@ -167,12 +253,18 @@ class Parser {
     }
     if (text === 'await' && next === 'for') cursor.take();
     if (cursor.accept('for', 'while', 'do')) {
-      const parts = text === 'do' ? [...this.statement(), ...(cursor.accept('while') ? this.head() : [])] : [...this.head(), ...this.statement()];
+      const parts =
+        text === 'do'
+          ? [...this.statement(), ...(cursor.accept('while') ? this.head() : [])]
+          : [...this.head(), ...this.statement()];
       return [make('loop', start, cursor.lastEnd, parts)];
     }
     if (cursor.accept('try')) {
       const blocks = this.statement();
-      while (cursor.is('catch', 'finally') || (cursor.is('on') && cursor.at(cursor.index + 1).kind === 'word')) {
+      while (
+        cursor.is('catch', 'finally') ||
+        (cursor.is('on') && cursor.at(cursor.index + 1).kind === 'word')
+      ) {
         cursor.skipTo('{');
         blocks.push(...this.statement());
       }
@@ -184,30 +276,63 @@ class Parser {
     const value = this.expressions.read();
     if (!value && !isJump) return [];
     cursor.expect(';');
-    return [value?.kind === 'throw' && !isJump ? value : make(isJump ? (text === 'yield' ? 'other' : 'return') : 'statement', start, cursor.lastEnd, [value])];
+    return [
+      value?.kind === 'throw' && !isJump
+        ? value
+        : make(
+            isJump ? (text === 'yield' ? 'other' : 'return') : 'statement',
+            start,
+            cursor.lastEnd,
+            [value],
+          ),
+    ];
   }
 
   private startsDeclaration(): boolean {
     const { cursor } = this;
     let index = cursor.index;
     if (cursor.is('@')) return true;
-    if (NOT_TYPES.has(cursor.token.text) || cursor.is('return', 'yield', 'break', 'continue')) return false;
+    if (NOT_TYPES.has(cursor.token.text) || cursor.is('return', 'yield', 'break', 'continue'))
+      return false;
     while (['final', 'var', 'late', 'const'].includes(cursor.at(index).text)) index++;
     const hasKeyword = index > cursor.index;
     const endsName = (at: number): boolean => {
       const afterGenerics = Math.max(at + 1, cursor.afterTypeArguments(at + 1));
-      return cursor.at(at).kind === 'word' && (['=', ';', ','].includes(cursor.at(at + 1).text) || this.expressions.startsFunction(afterGenerics));
+      return (
+        cursor.at(at).kind === 'word' &&
+        (['=', ';', ','].includes(cursor.at(at + 1).text) ||
+          this.expressions.startsFunction(afterGenerics))
+      );
     };
     const afterType = cursor.afterType(index);
-    const isTernary = !hasKeyword && cursor.at(afterType - 1).text === '?' && cursor.at(afterType - 1).start > cursor.at(afterType - 2).end && cursor.at(afterType - 2).kind === 'word';
-    return (afterType > 0 && !isTernary && endsName(afterType)) || (endsName(index) && (hasKeyword || cursor.at(index + 1).text === '('));
+    const isTernary =
+      !hasKeyword &&
+      cursor.at(afterType - 1).text === '?' &&
+      cursor.at(afterType - 1).start > cursor.at(afterType - 2).end &&
+      cursor.at(afterType - 2).kind === 'word';
+    return (
+      (afterType > 0 && !isTernary && endsName(afterType)) ||
+      (endsName(index) && (hasKeyword || cursor.at(index + 1).text === '('))
+    );
   }
 }
 
 export function parseDart(text: string): Parsed {
   const cursor = new Cursor(text);
   const parser = new Parser(cursor);
-  const root = make('file', 0, text.length, cursor.all(() => parser.topLevel()));
+  const root = make(
+    'file',
+    0,
+    text.length,
+    cursor.all(() => parser.topLevel()),
+  );
   const { fault } = cursor;
-  return { root, imports: parser.imports, syntaxError: fault && { offset: fault.start, message: `'${text.slice(fault.start, Math.min(fault.end, fault.start + 20))}' is not expected here, or is not closed.` } };
+  return {
+    root,
+    imports: parser.imports,
+    syntaxError: fault && {
+      offset: fault.start,
+      message: `'${text.slice(fault.start, Math.min(fault.end, fault.start + 20))}' is not expected here, or is not closed.`,
+    },
+  };
 }

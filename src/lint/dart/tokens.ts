@@ -12,13 +12,15 @@ export interface Token {
 /** Keeps a long run of comparisons from being scanned again and again. */
 const MAX_TYPE_TOKENS = 400;
 // `>` always stands alone, so that `List<List<int>>` ends in two.
-const SIMPLE = /\s+|\/\/.*|#!.*|(r?(?:'''|"""|'|"))|([a-zA-Z_$][\w$]*)|(0[xX][\da-fA-F_]+|(?:\d[\d_]*(?:\.\d[\d_]*)?|\.\d+)(?:[eE][+-]?\d+)?)|(\/\*)|(\.\.\.\??|\?\.\.|\?\?=?|\?\.|\.\.|=>|[=!]=|<<?=|\+\+|--|&&|\|\||~\/=?|[-+*/%&|^]=|[^])/y;
+const SIMPLE =
+  /\s+|\/\/.*|#!.*|(r?(?:'''|"""|'|"))|([a-zA-Z_$][\w$]*)|(0[xX][\da-fA-F_]+|(?:\d[\d_]*(?:\.\d[\d_]*)?|\.\d+)(?:[eE][+-]?\d+)?)|(\/\*)|(\.\.\.\??|\?\.\.|\?\?=?|\?\.|\.\.|=>|[=!]=|<<?=|\+\+|--|&&|\|\||~\/=?|[-+*/%&|^]=|[^])/y;
 const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
 
 function skipComment(text: string, from: number): number {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = from;
-  for (let depth = 1, match; (match = marks.exec(text));) if ((depth += match[0] === '/*' ? 1 : -1) === 0) return marks.lastIndex;
+  for (let depth = 1, match; (match = marks.exec(text));)
+    if ((depth += match[0] === '/*' ? 1 : -1) === 0) return marks.lastIndex;
   return text.length;
 }
 
@@ -31,7 +33,8 @@ function skipString(text: string, from: number, opening: string): number {
     if (quote.length === 1 && text[at] === '\n') return at;
     if (isRaw) continue;
     if (text[at] === '\\') at++;
-    else if (text.startsWith('${', at)) at = (scan(text, at + 2, true).at(-1)?.end ?? text.length) - 1;
+    else if (text.startsWith('${', at))
+      at = (scan(text, at + 2, true).at(-1)?.end ?? text.length) - 1;
   }
   return text.length;
 }
@@ -44,7 +47,8 @@ function scan(text: string, from: number, isInterpolation: boolean): Token[] {
     const after = start + found.length;
     const end = quote ? skipString(text, after, quote) : comment ? skipComment(text, after) : after;
     const kind = quote ? 'string' : word ? 'word' : number ? 'number' : mark && 'mark';
-    if (kind) tokens.push({ kind, text: quote ? '"' : found, start, end, close: 0, isClosed: false });
+    if (kind)
+      tokens.push({ kind, text: quote ? '"' : found, start, end, close: 0, isClosed: false });
     if (isInterpolation) depth += mark === '{' ? 1 : mark === '}' ? -1 : 0;
     start = end;
   }
@@ -53,8 +57,13 @@ function scan(text: string, from: number, isInterpolation: boolean): Token[] {
 
 /** Pairs the brackets. Where the braces do not add up, as in half-typed code, indentation decides. Returns the first fault. */
 function pairBrackets(text: string, tokens: Token[]): Token | undefined {
-  const isBalanced = tokens.reduce((depth, token) => depth + (token.text === '{' ? 1 : token.text === '}' ? -1 : 0), 0) === 0;
-  const lineOf = ({ start }: Token): string => text.slice(text.lastIndexOf('\n', start) + 1, start + 1);
+  const isBalanced =
+    tokens.reduce(
+      (depth, token) => depth + (token.text === '{' ? 1 : token.text === '}' ? -1 : 0),
+      0,
+    ) === 0;
+  const lineOf = ({ start }: Token): string =>
+    text.slice(text.lastIndexOf('\n', start) + 1, start + 1);
   const indentOf = (token: Token): number => lineOf(token).search(/\S/);
   const open: number[] = [];
   const top = (): Token | undefined => tokens[open.at(-1) ?? -1];
@@ -69,10 +78,18 @@ function pairBrackets(text: string, tokens: Token[]): Token | undefined {
     if (token.text in CLOSERS) return void open.push(index);
     const isBrace = token.text === '}';
     // Only the head of a `for` has a `;` inside parentheses.
-    if (isBrace || token.text === ';') while (top() && top()?.text !== '{' && (isBrace || tokens[(open.at(-1) as number) - 1]?.text !== 'for')) abandon(index);
-    if (isBrace && !isBalanced && lineOf(token).trim() === '}') while (open.length > 1 && indentOf(top() as Token) > indentOf(token)) abandon(index);
+    if (isBrace || token.text === ';')
+      while (
+        top() &&
+        top()?.text !== '{' &&
+        (isBrace || tokens[(open.at(-1) as number) - 1]?.text !== 'for')
+      )
+        abandon(index);
+    if (isBrace && !isBalanced && lineOf(token).trim() === '}')
+      while (open.length > 1 && indentOf(top() as Token) > indentOf(token)) abandon(index);
     const opener = top();
-    if (opener && CLOSERS[opener.text] === token.text) Object.assign(tokens[open.pop() as number] as Token, { close: index, isClosed: true });
+    if (opener && CLOSERS[opener.text] === token.text)
+      Object.assign(tokens[open.pop() as number] as Token, { close: index, isClosed: true });
     else if (')]}'.includes(token.text)) fault ??= token;
   });
   while (open.length > 0) abandon(tokens.length);
@@ -91,7 +108,14 @@ export class Cursor {
     this.tokens = scan(source, 0, false);
     this.fault = pairBrackets(source, this.tokens);
     this.limit = this.tokens.length;
-    this.end = { kind: 'end', text: '', start: source.length, end: source.length, close: 0, isClosed: false };
+    this.end = {
+      kind: 'end',
+      text: '',
+      start: source.length,
+      end: source.length,
+      close: 0,
+      isClosed: false,
+    };
   }
 
   get token(): Token {
@@ -108,7 +132,7 @@ export class Cursor {
   }
 
   at(index: number): Token {
-    return index < this.limit ? this.tokens[index] ?? this.end : this.end;
+    return index < this.limit ? (this.tokens[index] ?? this.end) : this.end;
   }
 
   is(...texts: string[]): boolean {
@@ -149,7 +173,7 @@ export class Cursor {
     while (!this.isAtEnd) {
       const before = this.index;
       const item = read();
-      if (item !== undefined) items.push(...[item].flat() as T[]);
+      if (item !== undefined) items.push(...([item].flat() as T[]));
       if (this.index > before) continue;
       this.complain();
       this.take();
@@ -170,7 +194,11 @@ export class Cursor {
 
   /** The index after the type arguments that begin at `index`, or -1 if that `<` is a comparison. */
   afterTypeArguments(index: number): number {
-    for (let at = index, depth = 0; this.at(index).text === '<' && at < index + MAX_TYPE_TOKENS; at = this.after(at)) {
+    for (
+      let at = index, depth = 0;
+      this.at(index).text === '<' && at < index + MAX_TYPE_TOKENS;
+      at = this.after(at)
+    ) {
       const { kind, text } = this.at(at);
       if (text === '<') depth++;
       else if (text === '>' && --depth === 0) return at + 1;
@@ -182,7 +210,8 @@ export class Cursor {
   /** The index after the type that begins at `index`, or -1. */
   afterType(index: number): number {
     let at = index;
-    const isFunction = (): boolean => this.at(at).text === 'Function' && ['(', '<'].includes(this.at(at + 1).text);
+    const isFunction = (): boolean =>
+      this.at(at).text === 'Function' && ['(', '<'].includes(this.at(at + 1).text);
     do {
       const wasFunction = isFunction();
       if (this.at(at).kind !== 'word' && this.at(at).text !== '(') return -1;

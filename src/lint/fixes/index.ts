@@ -14,7 +14,11 @@ import { Style } from './style';
 const MAX_FIX_PASSES = 50;
 
 /** The text with every fix applied, and what lint still says of it. A fix that would break its syntax is left out. */
-export function fixText(file: string, given: string, levels: Levels = {}): Linted & { text: string; fixed: number } {
+export function fixText(
+  file: string,
+  given: string,
+  levels: Levels = {},
+): Linted & { text: string; fixed: number } {
   let text = withoutMark(given);
   let left = lintText(file, text, levels);
   const before = left.warnings.length;
@@ -31,23 +35,51 @@ export function fixText(file: string, given: string, levels: Levels = {}): Linte
     if (!linted || linted.syntaxError) break;
     [text, left] = [next, linted];
   }
-  return { ...left, text: given.slice(0, given.length - withoutMark(given).length) + text, fixed: Math.max(0, before - left.warnings.length) };
+  return {
+    ...left,
+    text: given.slice(0, given.length - withoutMark(given).length) + text,
+    fixed: Math.max(0, before - left.warnings.length),
+  };
 }
 
 /** What can be done about a warning, or about a finding of a run, on a line. */
-export function fixesAt(file: string, text: string, line: number, kind: string, levels: Levels = {}): Fix[] {
+export function fixesAt(
+  file: string,
+  text: string,
+  line: number,
+  kind: string,
+  levels: Levels = {},
+): Fix[] {
   const unit = parse(file, text);
   const positions = new Positions(file, text);
   const isHere = (node: Node): boolean => positions.locationOf(markOf(unit, node)[0]).line === line;
-  const fixes = lintUnit(file, unit, levels).warnings.filter(({ location }) => location.line === line).map(({ fix }) => fix);
+  const fixes = lintUnit(file, unit, levels)
+    .warnings.filter(({ location }) => location.line === line)
+    .map(({ fix }) => fix);
   // A run has proved what lint could not see, so the fix does not wait for lint to agree.
   if (fixes.length === 0 && !unit.parsed.syntaxError) {
-    const leaked = ['pile-up', 'outlived-owner'].includes(kind) ? subscriptionsIn(unit).filter(({ call }) => isHere(call)) : [];
-    fixes.push(...leaked.flatMap((each) => [kind === 'pile-up' ? cancelFirst(unit, each) : undefined, keepAndCancel(unit, each)]));
-    if (kind === 'orphaned-source') fixes.push(...unit.callsTo('shareReplay', 'asBroadcastStream').filter(isHere).map((share) => releaseShared(unit, share)));
+    const leaked = ['pile-up', 'outlived-owner'].includes(kind)
+      ? subscriptionsIn(unit).filter(({ call }) => isHere(call))
+      : [];
+    fixes.push(
+      ...leaked.flatMap((each) => [
+        kind === 'pile-up' ? cancelFirst(unit, each) : undefined,
+        keepAndCancel(unit, each),
+      ]),
+    );
+    if (kind === 'orphaned-source')
+      fixes.push(
+        ...unit
+          .callsTo('shareReplay', 'asBroadcastStream')
+          .filter(isHere)
+          .map((share) => releaseShared(unit, share)),
+      );
   }
   const style = Style.of(unit);
   const start = positions.startOf(chainStart(positions.lines, line - 1) + 1);
   const comment = `${style.indentAt(start + 1)}// ${SILENCE_MARK} ${kind} -- say why this is safe${style.newline}`;
-  return [...fixes.flatMap((fix) => fix ?? []), { title: `Silence ${kind} here, with a reason`, edits: [insert(start, comment)] }];
+  return [
+    ...fixes.flatMap((fix) => fix ?? []),
+    { title: `Silence ${kind} here, with a reason`, edits: [insert(start, comment)] },
+  ];
 }

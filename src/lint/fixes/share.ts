@@ -12,9 +12,23 @@ export function releaseShared(unit: Unit, share: Call): Fix | undefined {
   if (optionOf(share, isReplay ? 'refCount' : 'onCancel')) return undefined;
   if (unit.isDart || first?.kind === 'object') {
     const last = (unit.isDart ? args : first?.children)?.at(-1);
-    return { title, edits: [last ? insert(last.end, `, ${option}`) : insert((first?.end ?? end) - 1, option)] };
+    return {
+      title,
+      edits: [last ? insert(last.end, `, ${option}`) : insert((first?.end ?? end) - 1, option)],
+    };
   }
   if (first && !isReplay) return undefined;
-  const named = args.map((arg, index) => `${['bufferSize', 'windowTime', 'scheduler'][index]}: ${unit.textOf(arg)}`);
-  return { title, edits: [{ start: first?.start ?? end - 1, end: end - 1, text: `{ ${[...named, option].join(', ')} }` }] };
+  const named = args.map(
+    (arg, index) => `${['bufferSize', 'windowTime', 'scheduler'][index]}: ${unit.textOf(arg)}`,
+  );
+  return {
+    title,
+    edits: [
+      {
+        start: first?.start ?? end - 1,
+        end: end - 1,
+        text: `{ ${[...named, option].join(', ')} }`,
+      },
+    ],
+  };
 }

@@ -5,7 +5,11 @@ import { countBefore, type Unit } from '../unit';
 import type { Problem, Rule } from './rule';
 
 /** The close that is sure to have run before a call, with no new controller in between. */
-function closeBefore(call: Call, closesByBlock: Map<Node, Call[]>, writes: readonly Node[]): Call | undefined {
+function closeBefore(
+  call: Call,
+  closesByBlock: Map<Node, Call[]>,
+  writes: readonly Node[],
+): Call | undefined {
   const renewedAt = writes[countBefore(writes, call.start) - 1]?.start ?? 0;
   let found: Call | undefined;
   for (let outer = call.parent; outer; outer = outer.parent) {
@@ -18,20 +22,28 @@ function closeBefore(call: Call, closesByBlock: Map<Node, Call[]>, writes: reado
 }
 
 function examine(unit: Unit, { variable, add, close }: Controller): Problem[] {
-  const callsOf = (...members: string[]): Call[] => unit.usesOf(variable).flatMap((use) => (members.includes(memberUsed(use)) ? callThrough(use) ?? [] : []));
+  const callsOf = (...members: string[]): Call[] =>
+    unit
+      .usesOf(variable)
+      .flatMap((use) => (members.includes(memberUsed(use)) ? (callThrough(use) ?? []) : []));
   const closesByBlock = new Map<Node, Call[]>();
   for (const call of callsOf(close)) {
     const statement = call.parent?.kind === 'await' ? call.parent.parent : call.parent;
-    if (statement?.kind === 'statement' && statement.parent && statement.parent.kind !== 'branch') addTo(closesByBlock, statement.parent, call);
+    if (statement?.kind === 'statement' && statement.parent && statement.parent.kind !== 'branch')
+      addTo(closesByBlock, statement.parent, call);
   }
   return callsOf(add, 'addError', 'addStream').flatMap((call) => {
     const closing = closeBefore(call, closesByBlock, unit.writesOf(variable));
-    return closing ? [{
-      node: call,
-      summary: `'${variable.name}' is already closed, so this ${add === 'next' ? 'value reaches nobody' : 'throws a StateError'}.`,
-      advice: `Call ${close}() after the last event.`,
-      related: [{ node: closing, message: 'It is closed here' }],
-    }] : [];
+    return closing
+      ? [
+          {
+            node: call,
+            summary: `'${variable.name}' is already closed, so this ${add === 'next' ? 'value reaches nobody' : 'throws a StateError'}.`,
+            advice: `Call ${close}() after the last event.`,
+            related: [{ node: closing, message: 'It is closed here' }],
+          },
+        ]
+      : [];
   });
 }
 

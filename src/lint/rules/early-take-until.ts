@@ -9,7 +9,12 @@ import type { Rule } from './rule';
 function operatorsAfter(until: Call): Node[] {
   const pipe = applying(until);
   const after = operatorsOf(pipe).filter(({ end }) => end > until.end);
-  for (let next = callOn(pipe); next && !['subscribe', 'listen'].includes(nameOf(next)); next = callOn(next)) after.push(...operatorsOf(next));
+  for (
+    let next = callOn(pipe);
+    next && !['subscribe', 'listen'].includes(nameOf(next));
+    next = callOn(next)
+  )
+    after.push(...operatorsOf(next));
   return after;
 }
 
@@ -19,28 +24,48 @@ function moveToEnd(unit: Unit, until: Call, after: Node[]): Fix | undefined {
   const title = `Make ${nameOf(until)} the last operator`;
   if (applying(until) === until) {
     const start = receiverOf(until)?.end ?? until.start;
-    return { title, edits: [{ start, end: until.end, text: '' }, { start: last.end, end: last.end, text: unit.text.slice(start, until.end) }] };
+    return {
+      title,
+      edits: [
+        { start, end: until.end, text: '' },
+        { start: last.end, end: last.end, text: unit.text.slice(start, until.end) },
+      ],
+    };
   }
   const separator = unit.text.slice(until.end, next.start);
   if (last.parent !== until.parent || separator.includes('/')) return undefined;
-  return { title, edits: [{ start: until.start, end: next.start, text: '' }, { start: last.end, end: last.end, text: separator + unit.textOf(until) }] };
+  return {
+    title,
+    edits: [
+      { start: until.start, end: next.start, text: '' },
+      { start: last.end, end: last.end, text: separator + unit.textOf(until) },
+    ],
+  };
 }
 
 export const earlyTakeUntil: Rule = {
   description: 'A takeUntil before an operator that subscribes again.',
-  check: (unit) => unit.callsTo('takeUntil', 'takeUntilDestroyed', 'untilDestroyed').flatMap((until) => {
-    const after = operatorsAfter(until);
-    const index = after.findIndex((each) => isEndless(innerLife(unit, each)));
-    const end = endOfChain(applying(until));
-    const subscription = subscriptionAt(unit, end);
-    if (index < 0 || afterOperators(unit, 'outside', after.slice(index + 1)) === 'unknown' || (subscription && subscription.fate.kind !== 'dropped')) return [];
-    const inner = after[index] as Node;
-    return [{
-      node: subscription ? end : until,
-      summary: `${nameOf(until)} ends only what comes before it. The subscription that ${nameOf(inner)} makes stays live.`,
-      advice: `Make ${nameOf(until)} the last operator.`,
-      related: [{ node: inner, message: 'This subscribes again' }],
-      fix: moveToEnd(unit, until, after),
-    }];
-  }),
+  check: (unit) =>
+    unit.callsTo('takeUntil', 'takeUntilDestroyed', 'untilDestroyed').flatMap((until) => {
+      const after = operatorsAfter(until);
+      const index = after.findIndex((each) => isEndless(innerLife(unit, each)));
+      const end = endOfChain(applying(until));
+      const subscription = subscriptionAt(unit, end);
+      if (
+        index < 0 ||
+        afterOperators(unit, 'outside', after.slice(index + 1)) === 'unknown' ||
+        (subscription && subscription.fate.kind !== 'dropped')
+      )
+        return [];
+      const inner = after[index] as Node;
+      return [
+        {
+          node: subscription ? end : until,
+          summary: `${nameOf(until)} ends only what comes before it. The subscription that ${nameOf(inner)} makes stays live.`,
+          advice: `Make ${nameOf(until)} the last operator.`,
+          related: [{ node: inner, message: 'This subscribes again' }],
+          fix: moveToEnd(unit, until, after),
+        },
+      ];
+    }),
 };

@@ -20,7 +20,18 @@ export interface Rule {
 /** A short expression as the user wrote it, for a message. */
 export function quoted(unit: Unit, node: Node): string {
   let head = node;
-  while (head.kind === 'call' && head.callee.kind === 'member' && head.callee.object.kind !== 'this' && head.args.length > 0 && !/^[A-Z]/.test(unit.textOf(head.callee))) head = head.callee.object;
-  const text = unit.textOf(head).replace(/\s+/g, '').replace(/^this\./, '').replace(/\(.+\)$/, '(…)');
+  while (
+    head.kind === 'call' &&
+    head.callee.kind === 'member' &&
+    head.callee.object.kind !== 'this' &&
+    head.args.length > 0 &&
+    !/^[A-Z]/.test(unit.textOf(head.callee))
+  )
+    head = head.callee.object;
+  const text = unit
+    .textOf(head)
+    .replace(/\s+/g, '')
+    .replace(/^this\./, '')
+    .replace(/\(.+\)$/, '(…)');
   return text.length > 50 ? 'its source' : `'${text}'`;
 }

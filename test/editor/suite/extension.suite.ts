@@ -9,15 +9,29 @@ import { until } from '../../support/until';
 const [folder] = vscode.workspace.workspaceFolders;
 const uriOf = (name: string) => vscode.Uri.file(join(folder.uri.fsPath, name));
 const run = (command: string, ...args) => vscode.commands.executeCommand(command, ...args);
-const ours = (uri) => vscode.languages.getDiagnostics(uri).filter(({ source }) => source === 'Streamscope');
+const ours = (uri) =>
+  vscode.languages.getDiagnostics(uri).filter(({ source }) => source === 'Streamscope');
 /** Those of a run, which lint never gives. */
-const diagnostics = (uri) => ours(uri).map((each) => ({ ...each, code: each.code.value ?? each.code })).filter(({ code }) => ['outlived-owner', 'pile-up', 'stalled'].includes(code));
+const diagnostics = (uri) =>
+  ours(uri)
+    .map((each) => ({ ...each, code: each.code.value ?? each.code }))
+    .filter(({ code }) => ['outlived-owner', 'pile-up', 'stalled'].includes(code));
 const squiggle = (uri) => until(`a diagnostic in ${uri.path}`, () => diagnostics(uri)[0]);
-const launch = (name: string, extra = {}) => vscode.debug.startDebugging(folder, { type: 'node', request: 'launch', name, program: uriOf(name).fsPath, ...extra });
+const launch = (name: string, extra = {}) =>
+  vscode.debug.startDebugging(folder, {
+    type: 'node',
+    request: 'launch',
+    name,
+    program: uriOf(name).fsPath,
+    ...extra,
+  });
 
 async function environmentOfLaunch(output: string, extra = {}) {
   await launch('environment.cjs', { args: [uriOf(output).fsPath], ...extra });
-  await until('the program to write', () => existsSync(uriOf(output).fsPath) && readFileSync(uriOf(output).fsPath).length);
+  await until(
+    'the program to write',
+    () => existsSync(uriOf(output).fsPath) && readFileSync(uriOf(output).fsPath).length,
+  );
   return JSON.parse(readFileSync(uriOf(output).fsPath, 'utf8'));
 }
 
@@ -36,19 +50,34 @@ describe('in VS Code', () => {
     await launch('ticker.mjs', { args: ['60'] });
     const { range, code, relatedInformation, message } = await squiggle(uriOf('ticker.mjs'));
     assert.ok(vscode.debug.activeDebugSession);
-    assert.equal((await vscode.workspace.openTextDocument(uriOf('ticker.mjs'))).getText(range), 'listen');
+    assert.equal(
+      (await vscode.workspace.openTextDocument(uriOf('ticker.mjs'))).getText(range),
+      'listen',
+    );
     assert.equal(code, 'outlived-owner');
     assert.match(message, /^TickerView was disposed/);
-    assert.deepEqual(relatedInformation.slice(0, 2).map((each) => each.message), ['TickerView was disposed here', "'prices' was created here"]);
+    assert.deepEqual(
+      relatedInformation.slice(0, 2).map((each) => each.message),
+      ['TickerView was disposed here', "'prices' was created here"],
+    );
   });
 
   it('lint warns in a text that was never saved, links to its rule, and a quick fix ends the warning', async () => {
-    const document = await vscode.workspace.openTextDocument({ language: 'dart', content: readFileSync(uriOf('ticker.dart').fsPath, 'utf8') });
+    const document = await vscode.workspace.openTextDocument({
+      language: 'dart',
+      content: readFileSync(uriOf('ticker.dart').fsPath, 'utf8'),
+    });
     await vscode.window.showTextDocument(document);
     const { range, code } = await until('a warning', () => ours(document.uri)[0]);
-    assert.deepEqual([document.getText(range), code.value, existsSync(code.target.fsPath)], ['listen', 'uncancelled-subscription', true]);
+    assert.deepEqual(
+      [document.getText(range), code.value, existsSync(code.target.fsPath)],
+      ['listen', 'uncancelled-subscription', true],
+    );
     const actions = await run('vscode.executeCodeActionProvider', document.uri, range);
-    assert.deepEqual(actions.slice(0, 2).map(({ title }) => title), ['Cancel it in dispose()', 'Silence uncancelled-subscription here, with a reason']);
+    assert.deepEqual(
+      actions.slice(0, 2).map(({ title }) => title),
+      ['Cancel it in dispose()', 'Silence uncancelled-subscription here, with a reason'],
+    );
     await vscode.workspace.applyEdit(actions[0].edit);
     await until('it to go', () => ours(document.uri).length === 0);
     await run('workbench.action.revertAndCloseActiveEditor');
@@ -68,7 +97,10 @@ describe('in VS Code', () => {
     await launch('ticker.mjs', { args: ['60'] });
     const { line } = (await squiggle(uriOf('ticker.mjs'))).range.start;
     await editor.edit((edit) => edit.insert(new vscode.Position(0, 0), '\n\n'));
-    await until('it to move', () => diagnostics(uriOf('ticker.mjs'))[0]?.range.start.line === line + 2);
+    await until(
+      'it to move',
+      () => diagnostics(uriOf('ticker.mjs'))[0]?.range.start.line === line + 2,
+    );
     await editor.edit((edit) => edit.insert(new vscode.Position(line + 2, 0), '/**/'));
     await until('it to go', () => diagnostics(uriOf('ticker.mjs')).length === 0);
     await run('workbench.action.revertAndCloseActiveEditor');
@@ -86,11 +118,23 @@ describe('in VS Code', () => {
     await launch('ticker.mjs', { args: ['60'] });
     await squiggle(uriOf('ticker.mjs'));
     await run('streamscope.saveRecording', uriOf('saved.streamscope'));
-    const cli = join(vscode.extensions.getExtension('streamscope.streamscope').extensionPath, 'dist/cli.cjs');
-    const { stdout, stderr } = spawnSync(process.execPath, [cli, 'report', uriOf('saved.streamscope').fsPath], { encoding: 'utf8', env: { ELECTRON_RUN_AS_NODE: '1' } });
+    const cli = join(
+      vscode.extensions.getExtension('streamscope.streamscope').extensionPath,
+      'dist/cli.cjs',
+    );
+    const { stdout, stderr } = spawnSync(
+      process.execPath,
+      [cli, 'report', uriOf('saved.streamscope').fsPath],
+      { encoding: 'utf8', env: { ELECTRON_RUN_AS_NODE: '1' } },
+    );
     assert.match(stderr + stdout, /^outlived-owner: TickerView/);
     await run('vscode.open', uriOf('saved.streamscope'));
-    await until('its editor', () => vscode.window.tabGroups.activeTabGroup.activeTab?.input.viewType === 'streamscope.recording');
+    await until(
+      'its editor',
+      () =>
+        vscode.window.tabGroups.activeTabGroup.activeTab?.input.viewType ===
+        'streamscope.recording',
+    );
   });
 
   it('a launch keeps its own NODE_OPTIONS, also from an env file', async () => {
@@ -118,20 +162,39 @@ describe('in VS Code', () => {
 
   it('a program in the Streamscope terminal is watched', async () => {
     await run('streamscope.openTerminal');
-    (await until('the terminal', () => vscode.window.terminals.find(({ name }) => name === 'Streamscope'))).sendText('node ticker.mjs 60');
+    (
+      await until('the terminal', () =>
+        vscode.window.terminals.find(({ name }) => name === 'Streamscope'),
+      )
+    ).sendText('node ticker.mjs 60');
     assert.equal((await squiggle(uriOf('ticker.mjs'))).code, 'outlived-owner');
   });
 
   it('a debug session of the Dart extension is picked up by itself', async () => {
-    await vscode.debug.startDebugging(folder, { type: 'dart', request: 'launch', name: 'Dart', program: uriOf('ticker.dart').fsPath, args: ['60'] });
+    await vscode.debug.startDebugging(folder, {
+      type: 'dart',
+      request: 'launch',
+      name: 'Dart',
+      program: uriOf('ticker.dart').fsPath,
+      args: ['60'],
+    });
     const { code, range } = await squiggle(uriOf('ticker.dart'));
     assert.deepEqual([code, range.start.line + 1], ['pile-up', 10]);
   });
 
   it('Attach to Dart VM watches a running program, until it is detached', async () => {
-    const program = spawn(process.env.STREAMSCOPE_SUITE_DART, ['run', '--enable-vm-service=0/127.0.0.1', '--no-dds', uriOf('ticker.dart').fsPath, '60']);
+    const program = spawn(process.env.STREAMSCOPE_SUITE_DART, [
+      'run',
+      '--enable-vm-service=0/127.0.0.1',
+      '--no-dds',
+      uriOf('ticker.dart').fsPath,
+      '60',
+    ]);
     try {
-      await run('streamscope.attachDart', /http:\S+/.exec(String(await once(program.stdout, 'data')))[0]);
+      await run(
+        'streamscope.attachDart',
+        /http:\S+/.exec(String(await once(program.stdout, 'data')))[0],
+      );
       assert.equal((await squiggle(uriOf('ticker.dart'))).code, 'outlived-owner');
       await run('streamscope.detachDart');
       assert.equal(program.exitCode, null);
@@ -142,8 +205,14 @@ describe('in VS Code', () => {
 
   it('the demo runs, shows its leak and opens the inspector', async () => {
     await run('streamscope.runDemo');
-    const demo = vscode.window.visibleTextEditors.find(({ document }) => document.fileName.endsWith('bug.mjs'));
+    const demo = vscode.window.visibleTextEditors.find(({ document }) =>
+      document.fileName.endsWith('bug.mjs'),
+    );
     assert.equal((await squiggle(demo.document.uri)).code, 'outlived-owner');
-    assert.ok(vscode.window.tabGroups.all.flatMap(({ tabs }) => tabs).some(({ label }) => label === 'Streamscope'));
+    assert.ok(
+      vscode.window.tabGroups.all
+        .flatMap(({ tabs }) => tabs)
+        .some(({ label }) => label === 'Streamscope'),
+    );
   });
 });

@@ -7,8 +7,11 @@ export async function run() {
   mocha.suite.emit('pre-require', globalThis, 'suite', mocha);
   require('./extension.suite');
   const results = [];
-  await new Promise((resolve) => mocha.run(resolve)
-    .on('pass', (test) => results.push({ title: test.fullTitle() }))
-    .on('fail', (test, error) => results.push({ title: test.fullTitle(), error: error.stack })));
+  await new Promise((resolve) =>
+    mocha
+      .run(resolve)
+      .on('pass', (test) => results.push({ title: test.fullTitle() }))
+      .on('fail', (test, error) => results.push({ title: test.fullTitle(), error: error.stack })),
+  );
   writeFileSync(process.env.STREAMSCOPE_SUITE_RESULTS, JSON.stringify(results));
 }

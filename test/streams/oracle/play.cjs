@@ -15,9 +15,11 @@ const STAGES = {
   takeNone: (source) => source.take(0),
   skip: (source) => source.skip(2),
   takeWhile: (source) => source.takeWhile((n) => n % 100 < 5),
-  failingTakeWhile: (source) => source.takeWhile((n) => (n % 4 === 0 ? raise(`takeWhile ${n}`) : true)),
+  failingTakeWhile: (source) =>
+    source.takeWhile((n) => (n % 4 === 0 ? raise(`takeWhile ${n}`) : true)),
   skipWhile: (source) => source.skipWhile((n) => n % 100 < 3),
-  failingSkipWhile: (source) => source.skipWhile((n) => (n % 2 === 0 ? raise(`skipWhile ${n}`) : true)),
+  failingSkipWhile: (source) =>
+    source.skipWhile((n) => (n % 2 === 0 ? raise(`skipWhile ${n}`) : true)),
   distinct: (source) => source.distinct(),
   handleError: (source) => source.handleError(() => {}),
   asyncMap: (source) => source.asyncMap(async (n) => n + 100),
@@ -25,38 +27,58 @@ const STAGES = {
   timeout: (source) => source.timeout(3_600_000),
   shared: (source) => source.asBroadcastStream(),
   sharedCancelling: (source) => source.asBroadcastStream({ onCancel: (held) => held.cancel() }),
-  sharedPausing: (source) => source.asBroadcastStream({ onListen: (held) => held.resume(), onCancel: (held) => held.pause() }),
+  sharedPausing: (source) =>
+    source.asBroadcastStream({
+      onListen: (held) => held.resume(),
+      onCancel: (held) => held.pause(),
+    }),
 };
 
 async function play({ broadcast, sync, stages, steps }, uncaught) {
   let log;
   let inStep = false;
   const record = (party, what) => void (log[party] ??= []).push(inStep ? `${what}!` : what);
-  const [onListen, onCancel, onPause, onResume] = ['listen', 'cancel', 'pause', 'resume'].map((name) => () => record('source', name));
-  const controller = broadcast ? StreamController.broadcast({ sync, onListen, onCancel }) : new StreamController({ sync, onListen, onCancel, onPause, onResume });
+  const [onListen, onCancel, onPause, onResume] = ['listen', 'cancel', 'pause', 'resume'].map(
+    (name) => () => record('source', name),
+  );
+  const controller = broadcast
+    ? StreamController.broadcast({ sync, onListen, onCancel })
+    : new StreamController({ sync, onListen, onCancel, onPause, onResume });
   const stream = controller.stream.transform(...stages.map((name) => STAGES[name]));
   const listeners = new Map();
   const acts = {
     listen({ n: id, errors, reaction }) {
       let seen = 0;
-      listeners.set(id, stream.listen((n) => {
-        record(`listener ${id}`, `${n}`);
-        if (++seen !== 2) return;
-        if (reaction === 'cancel') listeners.get(id).cancel();
-        if (reaction === 'pause' || reaction === 'blink') listeners.get(id).pause();
-        if (reaction === 'blink') listeners.get(id).resume();
-      }, {
-        onError: errors.startsWith('handle') ? (error) => record(`listener ${id}`, `error ${error}`) : undefined,
-        onDone: () => record(`listener ${id}`, 'done'),
-        cancelOnError: errors.endsWith('Cancel'),
-      }));
+      listeners.set(
+        id,
+        stream.listen(
+          (n) => {
+            record(`listener ${id}`, `${n}`);
+            if (++seen !== 2) return;
+            if (reaction === 'cancel') listeners.get(id).cancel();
+            if (reaction === 'pause' || reaction === 'blink') listeners.get(id).pause();
+            if (reaction === 'blink') listeners.get(id).resume();
+          },
+          {
+            onError: errors.startsWith('handle')
+              ? (error) => record(`listener ${id}`, `error ${error}`)
+              : undefined,
+            onDone: () => record(`listener ${id}`, 'done'),
+            cancelOnError: errors.endsWith('Cancel'),
+          },
+        ),
+      );
     },
     add: ({ n }) => controller.add(n),
     addError: ({ n }) => controller.addError(`source ${n}`),
     close: () => controller.close().then(() => record('closed', 'yes')),
     pause: ({ n }) => listeners.get(n)?.pause(),
     resume: ({ n }) => listeners.get(n)?.resume(),
-    cancel: ({ n }) => listeners.get(n)?.cancel().then(() => record(`cancelled ${n}`, 'yes')),
+    cancel: ({ n }) =>
+      listeners
+        .get(n)
+        ?.cancel()
+        .then(() => record(`cancelled ${n}`, 'yes')),
   };
 
   const results = [];
@@ -73,7 +95,11 @@ async function play({ broadcast, sync, stages, steps }, uncaught) {
     }
     inStep = false;
     await new Promise(setImmediate);
-    results.push({ ...log, uncaught: uncaught.splice(0).sort(), flags: [controller.hasListener, controller.isPaused, controller.isClosed] });
+    results.push({
+      ...log,
+      uncaught: uncaught.splice(0).sort(),
+      flags: [controller.hasListener, controller.isPaused, controller.isClosed],
+    });
   }
   return results;
 }
@@ -82,7 +108,8 @@ async function main() {
   const uncaught = [];
   process.on('uncaughtException', (error) => uncaught.push(String(error)));
   const results = [];
-  for (const scenario of JSON.parse(readFileSync(process.argv[2], 'utf8'))) results.push(await play(scenario, uncaught));
+  for (const scenario of JSON.parse(readFileSync(process.argv[2], 'utf8')))
+    results.push(await play(scenario, uncaught));
   process.stdout.write(JSON.stringify(results), () => process.exit(0));
 }
 
