@@ -20,7 +20,7 @@ function restoreClassNames(file) {
 export async function buildLibrary() {
   const entries = Object.entries(LIBRARY_ENTRIES).map(([name, folder]) => [
     name,
-    `./instrumentation/${folder}/index.ts`,
+    `./instrumentation/library/${folder}/index.ts`,
   ]);
   const shared = { bundle: true, target: 'es2022', platform: 'neutral', logLevel: 'warning' };
   // The probe knows our own stack frames by the `streamscope-` at the start of these file names.

@@ -22,7 +22,7 @@ const node = {
 const sharedAgent = {
   name: 'shared-agent',
   setup: (bundler) =>
-    bundler.onResolve({ filter: /^(?:\.|.*\/agent)\/node$/ }, () => ({
+    bundler.onResolve({ filter: /^(?:\.|.*\/agent\/node)\/start$/ }, () => ({
       path: './streamscope-agent.cjs',
       external: true,
     })),
@@ -32,7 +32,7 @@ const sharedAgent = {
 const sharedLibrary = {
   name: 'shared-library',
   setup: (bundler) =>
-    bundler.onResolve({ filter: /\/instrumentation\/(?:streams|rx)$/ }, ({ path }) => ({
+    bundler.onResolve({ filter: /\/library\/(?:streams|rx)$/ }, ({ path }) => ({
       path: path.endsWith('rx') ? './rx.cjs' : './core.cjs',
       external: true,
     })),
@@ -51,17 +51,17 @@ const sharedParser = {
 rmSync('dist', { recursive: true, force: true });
 const built = await Promise.all([
   buildLibrary(),
-  build({ ...node, entryPoints: { 'streamscope-agent': 'instrumentation/agent/node.ts' } }),
+  build({ ...node, entryPoints: { 'streamscope-agent': 'instrumentation/agent/node/start.ts' } }),
   build({
     ...node,
-    entryPoints: { 'streamscope-register': 'instrumentation/agent/register.ts' },
+    entryPoints: { 'streamscope-register': 'instrumentation/agent/node/register.ts' },
     plugins: [sharedAgent],
   }),
   build({
     bundle: true,
     target: 'es2022',
     logLevel: 'warning',
-    entryPoints: { 'streamscope-page': 'instrumentation/agent/page.ts' },
+    entryPoints: { 'streamscope-page': 'instrumentation/agent/page/start.ts' },
     globalName: 'agent',
     outdir: 'dist',
   }),
@@ -96,8 +96,8 @@ const built = await Promise.all([
     ...node,
     entryPoints: {
       extension: 'src/editor/extension.ts',
-      engine: 'src/collect/engine-worker.ts',
-      'dart-guard': 'src/dart/guard-main.ts',
+      engine: 'src/editor/engine-worker.ts',
+      'dart-guard': 'src/targets/dart/guard-main.ts',
     },
     external: ['vscode'],
   }),

@@ -5,9 +5,9 @@ import ts from 'typescript';
 
 const PAGE = 'docs/reference.md';
 const ENTRIES = {
-  streamscope: 'instrumentation/streams/index.ts',
-  'streamscope/rx': 'instrumentation/rx/index.ts',
-  'streamscope/state': 'instrumentation/state/index.ts',
+  streamscope: 'instrumentation/library/streams/index.ts',
+  'streamscope/rx': 'instrumentation/library/rx/index.ts',
+  'streamscope/state': 'instrumentation/library/state/index.ts',
   'streamscope/testing': 'src/testing/index.ts',
 };
 

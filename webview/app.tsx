@@ -151,7 +151,7 @@ function ProgramSections({
           {chosen && (
             <NodeDetails key={chosen.key} node={chosen} close={() => choose({ node: undefined })}>
               {time === undefined && <WhyAlive program={program} node={chosen} />}
-              {isLive && chosen.library !== 'dart' && (
+              {isLive && chosen.api !== 'dart' && (
                 <NodeTools program={program} node={chosen} choices={choices} choose={choose} />
               )}
             </NodeDetails>

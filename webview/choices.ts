@@ -7,7 +7,7 @@ export interface Choices {
   node?: string | undefined;
   search?: string;
   state?: string;
-  library?: string;
+  api?: string;
   /** The moment that the timeline was scrubbed back to. */
   time?: number | undefined;
   /** The node that marbles are on for. */

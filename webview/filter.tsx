@@ -18,10 +18,10 @@ export function matchesSearch(
 
 /** The nodes that match, with all that leads to them, and for a match by name what they lead to. */
 export function filtered(program: ProgramView, choices: Choices): ProgramView {
-  const { search, state, library } = choices;
-  if (!search && !state && !library) return program;
+  const { search, state, api } = choices;
+  if (!search && !state && !api) return program;
   const isWanted = (node: GraphNode): boolean =>
-    (!library || node.library === library) &&
+    (!api || node.api === api) &&
     (!state ||
       (node.role !== 'stage' && (node.state === state || node.counts[state as State] > 0)));
   const keysOf = (test: (node: GraphNode) => boolean): Set<string> =>
@@ -69,13 +69,13 @@ export function FilterBar({
 }): JSX.Element {
   const libraries = [
     ...new Set([
-      ...program.nodes.map(({ library }) => library as string),
-      ...(choices.library ? [choices.library] : []),
+      ...program.nodes.map(({ api }) => api as string),
+      ...(choices.api ? [choices.api] : []),
     ]),
   ].sort();
-  const picker = (name: 'state' | 'library', options: readonly string[]): JSX.Element => (
+  const picker = (name: 'state' | 'api', options: readonly string[]): JSX.Element => (
     <select
-      aria-label={`Filter by ${name}`}
+      aria-label={`Filter by ${name === 'api' ? 'library' : name}`}
       value={choices[name] ?? ''}
       onChange={({ currentTarget }) => choose({ [name]: currentTarget.value })}
     >
@@ -95,7 +95,7 @@ export function FilterBar({
         onInput={({ currentTarget }) => choose({ search: currentTarget.value })}
       />
       {picker('state', STATES)}
-      {picker('library', libraries)}
+      {picker('api', libraries)}
     </div>
   );
 }

@@ -13,9 +13,9 @@ export function NodeDetails({
   close: () => void;
   children: ComponentChildren;
 }): JSX.Element {
-  const { title, note, library, location, excerpt, events, pending, finding, role } = node;
+  const { title, note, api, location, excerpt, events, pending, finding, role } = node;
   const facts = [
-    ['Library', library],
+    ['Library', api],
     [role === 'listener' ? 'Owner' : 'Type', note],
     ['Subscriptions', countsText(node)],
     ['Events', events === undefined ? undefined : number(events)],

@@ -67,7 +67,7 @@ const WAYS = {
     const engine = start('engine.cjs');
     const { STREAMSCOPE_ADDRESS: address, STREAMSCOPE_TOKEN: token } = await engine.call('listen');
     const programs = telemetry().map((batches) =>
-      linesOf([{ type: 'hello', version: 1, token, program: INFO }, ...batches]),
+      linesOf([{ type: 'hello', version: 2, token, program: INFO }, ...batches]),
     );
     return async () => {
       const ended = engine.allEnded(programs.length);

@@ -3,10 +3,10 @@ const FILE = '/app/main.js';
 
 const range = (size, make) => Array.from({ length: size }, (_, index) => make(index + 1));
 const site = (id) => ({ id, frames: [[FILE, id, 1]] });
-const stream = (id, more) => ({ id, library: 'rxjs', type: 'Subject', site: 1, ...more });
+const stream = (id, more) => ({ id, api: 'rxjs', type: 'Subject', site: 1, ...more });
 const tally = (at, listened, cancelled = 0) => ({
   site: at,
-  library: 'rxjs',
+  api: 'rxjs',
   method: 'subscribe',
   listened,
   cancelled,
@@ -17,7 +17,7 @@ const tally = (at, listened, cancelled = 0) => ({
 });
 const subscription = (id, source, more) => ({
   id,
-  library: 'rxjs',
+  api: 'rxjs',
   method: 'subscribe',
   site: 2,
   madeAt: id,

@@ -1,4 +1,4 @@
-export const PROTOCOL_VERSION = 1;
+export const PROTOCOL_VERSION = 2;
 
 /** The collector's local socket or named pipe. Without it, the agent does nothing. */
 export const ADDRESS_VARIABLE = 'STREAMSCOPE_ADDRESS';

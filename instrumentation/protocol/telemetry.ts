@@ -16,15 +16,8 @@ export const text = v.pipe(v.string(), v.maxLength(LIMITS.textLength));
 const id = count;
 const site = count;
 
-export const library = v.picklist([
-  'streamscope',
-  'rxjs',
-  'node-stream',
-  'emitter',
-  'event-target',
-  'web-stream',
-  'dart',
-]);
+/** The id of a catalogue entry. Its description comes in `apis`. */
+const api = name;
 const ending = v.picklist(['cancelled', 'done', 'errored', 'collected']);
 
 /** A file or URL, then a line and a column from 1. */
@@ -67,7 +60,7 @@ const buffer = v.object({
 
 const streamRecord = v.object({
   id,
-  library,
+  api,
   type: name,
   label: v.optional(name),
   detail: v.optional(name),
@@ -77,6 +70,8 @@ const streamRecord = v.object({
   events: v.optional(count),
   /** It runs by itself, so it lives for as long as it is listened to. */
   timer: v.optional(v.boolean()),
+  /** It runs whether or not anyone listens, and holds all of its listeners, as a subject does. */
+  multicast: v.optional(v.boolean()),
   /** It lives as long as the program, as `process` does. */
   permanent: v.optional(v.boolean()),
   /** It has a clean-up, or a file or socket, that only a cancel releases. */
@@ -96,15 +91,23 @@ const streamRecord = v.object({
   buffer: v.optional(buffer),
 });
 
+/** A lifetime that holds a subscription. Of several, it is the innermost that has ended, if any has. */
 const owner = v.object({
   id,
+  /** The id of a catalogue entry. Its description comes in `lifetimeKinds`. */
+  kind: name,
   name,
+  /** The lifetime within which it began. */
+  parent: v.optional(v.object({ id, kind: name, name })),
+  /** Where and when it began, or else where and when it first acquired something. */
+  site: v.optional(site),
+  beganAt: v.optional(time),
   disposal: v.optional(v.object({ time, method: name, site })),
 });
 
 const subscriptionRecord = v.object({
   id,
-  library,
+  api,
   /** `listen`, `subscribe`, `on`, `toList` and so on. */
   method: name,
   /** The event type, for emitters. */
@@ -140,7 +143,7 @@ const subscriptionRecord = v.object({
 /** All subscriptions ever made at a site, including those too short-lived to get a record. */
 const tally = v.object({
   site,
-  library,
+  api,
   method: name,
   listened: count,
   cancelled: count,
@@ -157,7 +160,7 @@ export const errorText = v.object({ type: name, message: text, stack: v.optional
 
 export const errorRecord = v.object({
   time,
-  library,
+  api,
   /** The subscription with no handler. */
   site,
   /** The error, then its `cause`, and so on. */
@@ -180,6 +183,28 @@ const reply = v.object({
 /** A value that has left a stage, which is counted from the listener. */
 const marble = v.tuple([time, count, name, name]);
 
+/** A trait that this version does not know is never asked for, so any name is taken. */
+const traits = v.pipe(v.array(name), v.maxLength(32));
+
+const apiDescription = v.object({
+  id: api,
+  noun: name,
+  traits,
+  advice: v.object({
+    release: text,
+    unhandledError: v.optional(text),
+    backPressure: v.optional(text),
+    end: v.optional(text),
+    orphaned: v.optional(text),
+    orphanedByType: v.optional(v.record(name, text)),
+  }),
+});
+
+const lifetimeDescription = v.object({ id: name, ended: name, traits });
+
+/** Something that could not be seen. It replaces the gap with its key, and an empty message closes that. */
+const gapRecord = v.object({ key: name, message: text, site: v.optional(site) });
+
 export const programInfo = v.object({
   runtime: v.picklist(['node', 'browser', 'dart']),
   name,
@@ -198,6 +223,9 @@ export const hello = v.object({
 export const batch = v.object({
   type: v.literal('batch'),
   time,
+  /** Each description is sent once, before the first record that needs it. */
+  apis: v.optional(v.array(apiDescription)),
+  lifetimeKinds: v.optional(v.array(lifetimeDescription)),
   sites: v.optional(v.array(siteRecord)),
   ended: v.optional(v.array(v.tuple([id, ending, time]))),
   tallies: v.optional(v.array(tally)),
@@ -206,6 +234,7 @@ export const batch = v.object({
   /** Streams that were garbage-collected. */
   collected: v.optional(v.array(id)),
   errors: v.optional(v.array(errorRecord)),
+  gaps: v.optional(v.array(gapRecord)),
   replies: v.optional(v.array(reply)),
   marbles: v.optional(v.array(marble)),
   /** Records lost so far. */
@@ -217,7 +246,8 @@ export const batch = v.object({
 /** The probe has failed, and will say no more. */
 export const failure = v.object({ type: v.literal('failure'), reason: text });
 
-export type Library = v.InferOutput<typeof library>;
+export type ApiId = v.InferOutput<typeof api>;
+export type GapRecord = v.InferOutput<typeof gapRecord>;
 export type Ending = v.InferOutput<typeof ending>;
 export type Frame = v.InferOutput<typeof frame>;
 export type SiteRecord = v.InferOutput<typeof siteRecord>;

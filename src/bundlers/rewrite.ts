@@ -1,6 +1,6 @@
 import MagicString, { type SourceMap } from 'magic-string';
 import ts from 'typescript';
-import type { Context } from '../../instrumentation/agent/page';
+import type { Context } from '../../instrumentation/agent/page/start';
 import { isTeardownName } from '../../instrumentation/protocol/teardown-names';
 
 export const AGENT_ID = 'virtual:streamscope';

@@ -1,4 +1,4 @@
-import { DartVm } from '../dart/vm';
+import { DartVm } from '../targets/dart/vm';
 import type { Outcome } from './child';
 import { untilInterrupted } from './interrupt';
 import { say } from './say';

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import * as v from 'valibot';
-import { UserError } from '../collect/user-error';
+import { UserError } from '../errors/user-error';
 import { counted } from '../findings/units';
 import type { Finding } from '../findings/verdict';
 import { withoutMark } from '../source/location';

@@ -2,7 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import spawn from 'cross-spawn';
-import { UserError } from '../collect/user-error';
+import { UserError } from '../errors/user-error';
 
 export interface Outcome {
   readonly code: number;

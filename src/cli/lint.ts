@@ -1,16 +1,18 @@
 import { writeFileSync } from 'node:fs';
-import { UserError } from '../collect/user-error';
+import { UserError } from '../errors/user-error';
 import { counted } from '../findings/units';
 import { fixText } from '../lint/fixes';
 import { lintText, type Warning } from '../lint/lint';
 import { Configs } from '../project/config';
 import { filesUnder } from '../project/files';
 import { readSource } from '../project/source-text';
+import type { Results } from '../report/results';
 import { openBaseline, type BaselineOptions } from './baseline';
 import { say } from './say';
 import { print, type Format } from './print';
+import { strictCode, type StrictOptions } from './strict';
 
-export interface LintOptions extends BaselineOptions {
+export interface LintOptions extends BaselineOptions, StrictOptions {
   format: Format;
   fix?: boolean;
 }
@@ -57,9 +59,12 @@ export function lint(paths: string[], options: LintOptions): number {
       'The baseline is not updated, because it would lose the findings of what could not be read.',
     );
   const findings = onlyNew(warnings);
-  print(options.format, findings, {
+  const results: Results = {
+    findings,
+    gaps: problems.map((message) => ({ message })),
     scope: `${counted(files.length, 'file')} linted${options.fix ? `, ${fixed} fixed` : ''}`,
-    problems,
-  });
-  return findings.length > 0 ? 1 : problems.length > 0 ? 2 : 0;
+  };
+  print(options.format, results);
+  if (findings.length > 0) return 1;
+  return strictCode(problems.length > 0 ? 2 : 0, results, options);
 }

@@ -1,6 +1,6 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
-import { UserError } from '../collect/user-error';
+import { UserError } from '../errors/user-error';
 import { attach, type AttachOptions } from './attach';
 import type { Outcome } from './child';
 import { lint, type LintOptions } from './lint';
@@ -29,10 +29,11 @@ const program = new Command('streamscope')
   .showHelpAfterError('Run with --help for usage.')
   .exitOverride();
 
-function withBaseline(command: Command): Command {
+function judging(command: Command): Command {
   return command
     .option('--baseline <file>', 'leave out the findings that this file accepts')
-    .option('--update-baseline', "accept today's findings: write them to the baseline");
+    .option('--update-baseline', "accept today's findings: write them to the baseline")
+    .option('--strict', 'exit with 2, not 0, if something could not be seen');
 }
 
 function withPort(command: Command): Command {
@@ -46,7 +47,7 @@ function withFormat(command: Command): Command {
 }
 
 function watching(name: string): Command {
-  return withPort(withBaseline(program.command(name)))
+  return withPort(judging(program.command(name)))
     .option('--record <file>', 'write a recording, for report and open')
     .option('--record-values', 'also record the values that you turn marbles on for')
     .option('--report <file>', 'write the findings to a file, as JSON')
@@ -71,7 +72,7 @@ watching('attach')
   )
   .action(async (uri: string, options: AttachOptions) => endAs(await attach(uri, options)));
 
-withBaseline(withFormat(program.command('lint')))
+judging(withFormat(program.command('lint')))
   .description('warn about stream leaks in TypeScript, JavaScript and Dart, without running them')
   .argument('<path...>', 'files or folders')
   .option('--fix', 'apply the fixes')
@@ -86,7 +87,7 @@ function replaying(name: string): Command {
     .option('--root <folder>', 'where the folder that it was recorded in is on this machine');
 }
 
-withBaseline(withFormat(replaying('report')))
+judging(withFormat(replaying('report')))
   .description('print the findings of a recording')
   .action(
     async (file: string, options: Parameters<typeof report>[1]) =>

@@ -1,12 +1,13 @@
 import { dirname, resolve } from 'node:path';
-import { serveInspector } from '../collect/inspector-server';
-import { replay } from '../collect/replay';
-import { Session } from '../collect/session';
+import { serveInspector } from '../session/inspector-server';
+import { replay } from '../recording/replay';
+import { Session } from '../session/session';
 import { totalsLine } from '../report/text';
 import { openBaseline, type BaselineOptions } from './baseline';
 import { untilInterrupted } from './interrupt';
 import { say } from './say';
 import { print, type Format } from './print';
+import { strictCode, type StrictOptions } from './strict';
 
 export interface ReplayOptions {
   root?: string;
@@ -29,13 +30,14 @@ async function sessionOf(
 /** Returns the exit code. */
 export async function report(
   file: string,
-  options: ReplayOptions & BaselineOptions & { format: Format },
+  options: ReplayOptions & BaselineOptions & StrictOptions & { format: Format },
 ): Promise<number> {
   const onlyNew = openBaseline(options);
   const session = await sessionOf(file, options, false);
   const [findings, totals] = [onlyNew(session.findings()), session.totals()];
-  print(options.format, findings, { scope: totalsLine(totals), totals });
-  return findings.length > 0 ? 1 : 0;
+  const results = { findings, gaps: session.gaps(), scope: totalsLine(totals), totals };
+  print(options.format, results);
+  return strictCode(findings.length > 0 ? 1 : 0, results, options);
 }
 
 export async function open(file: string, options: ReplayOptions & { port: number }): Promise<void> {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { withAgent } from '../collect/environment';
-import { isDart } from '../dart/command';
-import { prepareDart } from '../dart/launch';
+import { withAgent } from '../targets/node/environment';
+import { isDart } from '../targets/dart/command';
+import { prepareDart } from '../targets/dart/launch';
 import { outcomeOf, start, type Outcome } from './child';
 import { say } from './say';
 import { watchAndReport, type WatchOptions } from './watch';

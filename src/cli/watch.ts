@@ -1,16 +1,17 @@
 import { writeFileSync } from 'node:fs';
-import { serveInspector, type InspectorServer } from '../collect/inspector-server';
-import { Recorder, withoutValues } from '../collect/recorder';
-import { Session } from '../collect/session';
+import { serveInspector, type InspectorServer } from '../session/inspector-server';
+import { Recorder, withoutValues } from '../recording/recorder';
+import { Session } from '../session/session';
 import { jsonReport } from '../report/json';
 import { textReport, totalsLine, wantsColour } from '../report/text';
 import { openBaseline, type BaselineOptions } from './baseline';
 import type { Outcome } from './child';
 import { untilInterrupted } from './interrupt';
 import { say } from './say';
+import { strictCode, type StrictOptions } from './strict';
 import { checkWritable } from './writable';
 
-export interface WatchOptions extends BaselineOptions {
+export interface WatchOptions extends BaselineOptions, StrictOptions {
   report?: string;
   record?: string;
   recordValues?: boolean;
@@ -48,21 +49,23 @@ export async function watchAndReport(
     session.stopListening();
     if (record) recording(record).close();
     const findings = onlyNew(session.findings());
+    const totals = session.totals();
+    const results = { findings, gaps: session.gaps(), scope: totalsLine(totals), totals };
     if (outcome.signal)
       say(`the program was ended by ${outcome.signal}. This is its last known state.`);
     else if ([...session.model.programs.values()].some(({ exit }) => exit === 'crashed'))
       say('the program crashed. This is its state at that moment.');
     process.stderr.write(
-      `${findings.length > 0 ? '\n' : ''}${textReport(findings, totalsLine(session.totals()), wantsColour(process.stderr))}`,
+      `${findings.length > 0 ? '\n' : ''}${textReport(results, wantsColour(process.stderr))}`,
     );
-    if (options.report) writeFileSync(options.report, jsonReport(findings, session.totals()));
+    if (options.report) writeFileSync(options.report, jsonReport(results));
     if (inspector) {
       say(`the watch has ended. Press Ctrl+C to stop the inspector at ${inspector.url}`);
       await untilInterrupted();
     }
-    return options.check && outcome.code === 0 && findings.length > 0
-      ? { code: 1, signal: null }
-      : outcome;
+    if (outcome.code !== 0) return outcome;
+    const code = options.check && findings.length > 0 ? 1 : 0;
+    return { code: strictCode(code, results, options), signal: null };
   } finally {
     session.stopListening();
     inspector?.close();

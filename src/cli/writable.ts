@@ -1,6 +1,6 @@
 import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { UserError } from '../collect/user-error';
+import { UserError } from '../errors/user-error';
 
 /** Fails before a long run, not after it. What the file holds is left until there is something to replace it. */
 export function checkWritable(file: string): void {

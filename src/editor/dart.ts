@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { UserError } from '../collect/user-error';
+import { UserError } from '../errors/user-error';
 import type { Engine } from './engine';
 
 export async function attachToDart(engine: Engine, given?: string): Promise<boolean> {

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import * as vscode from 'vscode';
-import { Caller } from '../collect/calls';
-import type { EngineMethods, EngineNews } from '../collect/engine-worker';
-import { withAgent } from '../collect/environment';
+import { Caller } from '../threads/calls';
+import type { EngineMethods, EngineNews } from './engine-worker';
+import { withAgent } from '../targets/node/environment';
 import type { Snapshot } from '../view/snapshot';
 
 /** The editor's handle on a session. Its thread starts at the first use, so activation costs nothing. */
 export class Engine implements vscode.Disposable {
-  snapshot: Snapshot = { programs: [], findings: [], problems: [] };
+  snapshot: Snapshot = { programs: [], findings: [], gaps: [], problems: [] };
   private readonly changed = new vscode.EventEmitter<Snapshot>();
   readonly onDidChange = this.changed.event;
   private collector: Promise<Record<string, string>> | undefined;

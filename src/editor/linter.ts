@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import * as vscode from 'vscode';
-import { Caller } from '../collect/calls';
+import { Caller } from '../threads/calls';
 import { isDependencyFile } from '../../instrumentation/protocol/files';
 import type { Fix } from '../lint/fixes/edit';
 import { MAX_LINTED_BYTES, MAY_MATTER, TOO_LARGE, languageOf } from '../lint/languages';

@@ -2,8 +2,8 @@ import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as vscode from 'vscode';
-import { UserError } from '../collect/user-error';
-import { isDart } from '../dart/command';
+import { UserError } from '../errors/user-error';
+import { isDart } from '../targets/dart/command';
 import type { Engine } from './engine';
 
 const DEMO = 'examples/listener-never-cancelled/bug.mjs';

@@ -1,4 +1,4 @@
-import type { BufferReading, Library } from '../../instrumentation/protocol/telemetry';
+import type { BufferReading, ApiId } from '../../instrumentation/protocol/telemetry';
 import type { BufferHistory } from '../model/buffer';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { relate, type Check, type Suspicion } from './finding';
@@ -20,19 +20,19 @@ const CAUSES: Partial<Record<BufferReading['reason'], string>> = {
   operator: 'they come in faster than the operator lets them out',
 };
 
-function adviceFor({ reason }: BufferReading, library: Library): string {
+function adviceFor({ reason }: BufferReading, api: ApiId): string {
   if (reason === 'no-listener') return 'Listen to it, or stop adding until something does.';
   if (reason === 'replay') return 'Give it a size limit.';
   if (reason === 'unread-branch')
     return 'Read both branches, or cancel the one that is not needed.';
-  if (library === 'node-stream')
+  if (api === 'node-stream')
     return "Stop when write() or push() returns false, and go on at 'drain' or the next read().";
-  if (library === 'web-stream')
+  if (api === 'web-stream')
     return 'Stop while desiredSize is not positive: enqueue in pull(), or await writer.ready.';
-  if (library === 'rxjs')
+  if (api === 'rxjs')
     return 'Slow the source, or use an operator that drops what it cannot keep up with, such as exhaustMap or switchMap.';
   if (reason === 'paused') return 'Resume or cancel the listener, or stop the producer in onPause.';
-  return `Stop the producer in onPause and go on in onResume, or write it as a generator${library === 'dart' ? '' : ', or use LimitedStreamController'}.`;
+  return `Stop the producer in onPause and go on in onResume, or write it as a generator${api === 'dart' ? '' : ', or use LimitedStreamController'}.`;
 }
 
 function isGrowing(program: Program, buffer: BufferHistory): boolean {
@@ -88,7 +88,7 @@ function describe(
       kind: 'buffer-growth',
       place,
       summary: `${amount(depth)} are waiting in ${holder}, and the buffer keeps growing: ${CAUSES[reading.reason]}.`,
-      advice: adviceFor(reading, (subscription ?? source)?.record.library ?? 'streamscope'),
+      advice: adviceFor(reading, (subscription ?? source)?.record.api ?? 'streamscope'),
       evidence: [
         `It grew from ${amount(climb.from)} to ${amount(climb.peak)} in ${duration(span)}, or by ${amount(Math.round(((climb.peak - climb.from) * 1000) / span))} a second.`,
       ],

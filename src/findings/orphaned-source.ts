@@ -72,7 +72,7 @@ function examine(program: Program, links: Links, stream: StreamState): Orphan | 
         (record.abandoned.how !== 'still-added' && record.resource === true);
   // Subjects run whether or not a replay listens, so one idle replay of them is taken for a cache that is meant.
   const isCache =
-    record.library === 'rxjs' &&
+    record.api === 'rxjs' &&
     record.abandoned.how === 'kept' &&
     upstream.every((source) => /Subject|^share/.test(source.record.type));
   const isUnproven = isCache || (record.abandoned.how === 'unread' && !stream.isCollected);
@@ -104,7 +104,7 @@ function idleCopies(orphans: Orphan[]): Orphan[] {
   );
 }
 
-function adviceFor({ record: { library, type, abandoned } }: StreamState): string {
+function adviceFor({ record: { api, type, abandoned } }: StreamState): string {
   if (abandoned?.how === 'unpiped')
     return 'Use pipeline(), which destroys the source when its destination closes.';
   if (abandoned?.how === 'left-open')
@@ -113,10 +113,10 @@ function adviceFor({ record: { library, type, abandoned } }: StreamState): strin
   if (type === 'asBroadcastStream')
     return "Pass an onCancel that cancels or pauses the source's subscription.";
   if (type === 'shareReplay')
-    return library === 'rxjs'
+    return api === 'rxjs'
       ? 'Pass { refCount: true }, so that the source is released with the last subscriber.'
       : 'Cancel its connection.';
-  if (library === 'rxjs')
+  if (api === 'rxjs')
     return type === 'Observable'
       ? 'Return a teardown that stops the producer.'
       : 'Unsubscribe its connection, or use share().';

@@ -140,7 +140,7 @@ function describe(program: Program, links: Links, proofs: Proof[]): Suspicion[] 
       kind: 'outlived-owner',
       place,
       summary: `${name} was disposed, and this ${what} is still live (${why}).${clue ? ` ${clue.because}` : ''}`,
-      advice: clue?.advice ?? `${HOW_TO_CANCEL[record.library]} in ${name}.${disposal.method}().`,
+      advice: clue?.advice ?? `${HOW_TO_CANCEL[record.api]} in ${name}.${disposal.method}().`,
       evidence: [
         `${name}.${disposal.method}() was called ${duration(program.time - disposal.time)} ago.`,
         ...(source

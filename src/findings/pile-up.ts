@@ -29,7 +29,7 @@ export const pileUp: Check = (program, links) => {
   const lineOfSite = new Map<number, Line>();
   for (const {
     site,
-    library,
+    api,
     cancelled,
     done,
     errored,
@@ -41,7 +41,7 @@ export const pileUp: Check = (program, links) => {
     const key = locationKey(place.location);
     const line = lines.get(key) ?? { ended: 0, longestLife: 0, piles: new Map() };
     // A Dart subscription may be collected before its end has been seen.
-    line.ended += cancelled + done + errored + (library === 'dart' ? collected : 0);
+    line.ended += cancelled + done + errored + (api === 'dart' ? collected : 0);
     line.longestLife = Math.max(line.longestLife, longestLife);
     lines.set(key, line);
     lineOfSite.set(site, line);
@@ -138,7 +138,7 @@ function describe(
 ): Suspicion[] {
   pile.sort((a, b) => a.record.madeAt - b.record.madeAt);
   const oldest = pile[0] as SubscriptionState;
-  const { site, library, topic, madeAt } = oldest.record;
+  const { site, api, topic, madeAt } = oldest.record;
   const place = program.places.get(site);
   const source = links
     .sourcesOf(oldest)
@@ -156,7 +156,7 @@ function describe(
       kind: 'pile-up',
       place,
       summary: `${counted(pile.length, topic ? `'${topic}' listener` : 'subscription')} made here are still live${where}, and ${others}.`,
-      advice: `${HOW_TO_CANCEL[library]} when its work is over, or before making the next.`,
+      advice: `${HOW_TO_CANCEL[api]} when its work is over, or before making the next.`,
       evidence: [
         `They grew from 1 to ${number(pile.length)} in ${duration(span)}.`,
         `The oldest has lived for ${duration(program.time - madeAt)}.`,

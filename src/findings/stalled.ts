@@ -56,7 +56,7 @@ function examine(
   sources: StreamState[],
   proof: string,
 ): Suspicion[] {
-  const { state, waits, awaited, method, site, stateSite, feeds, library, topic, guessed } =
+  const { state, waits, awaited, method, site, stateSite, feeds, api, topic, guessed } =
     subscription.record;
   // One wait is the whole evidence, so its line must be certain.
   if (guessed) return [];
@@ -123,7 +123,7 @@ function examine(
     );
   const close =
     { rxjs: 'Call complete() on it', 'node-stream': 'Read it, and call end() or push(null) on it' }[
-      (source?.record.library ?? library) as string
+      (source?.record.api ?? api) as string
     ] ?? 'Call close() on it';
   return suspect(
     listenedAt,

@@ -1,8 +1,8 @@
-import type { Library } from '../../instrumentation/protocol/telemetry';
+import type { ApiId } from '../../instrumentation/protocol/telemetry';
 import { relate, type Check, type Suspicion } from './finding';
 import { counted } from './units';
 
-const ADVICE: Record<Library, string> = {
+const ADVICE: Record<ApiId, string> = {
   streamscope: 'Pass onError to listen, or add handleError before it.',
   dart: 'Pass onError to listen, or add handleError before it.',
   rxjs: 'Pass an error callback to subscribe, or add catchError before it.',
@@ -19,7 +19,7 @@ export const uncaughtError: Check = (program) =>
       thrownAt,
       stages,
       chain: [first, ...causes],
-      library,
+      api,
       isFromHandler,
     } = error;
     const place = program.places.get(site) ?? thrownAt;
@@ -27,7 +27,7 @@ export const uncaughtError: Check = (program) =>
     const how = isFromHandler
       ? 'was thrown by this listener'
       : 'reached this subscription, which has no error handler';
-    const isEmitted = library === 'emitter' || library === 'node-stream';
+    const isEmitted = api === 'emitter' || api === 'node-stream';
     return [
       {
         kind: 'uncaught-error',
@@ -35,7 +35,7 @@ export const uncaughtError: Check = (program) =>
         summary: `${first.type}: ${first.message}${/[.!?]$/.test(first.message) ? '' : '.'} It ${isEmitted ? "was emitted with no 'error' listener" : how}.`,
         advice: isFromHandler
           ? 'Catch it inside the listener: an error handler gets only the errors of the stream.'
-          : ADVICE[library],
+          : (ADVICE[api] ?? 'Handle it where it is listened to.'),
         evidence: [
           ...(stages.length > 1 ? [`Its way: ${stages.map(({ name }) => name).join(' → ')}.`] : []),
           ...causes.map(({ type, message }) => `Caused by ${type}: ${message}`),

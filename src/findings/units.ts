@@ -15,3 +15,10 @@ export function bytes(value: number): string {
   if (value < 1000) return counted(value, 'byte');
   return value < 1e6 ? `${(value / 1e3).toFixed(1)} kB` : `${(value / 1e6).toFixed(1)} MB`;
 }
+
+/** With gaps it never says a bare "no findings". */
+export function verdictText(findings: number, gaps: number): string {
+  if (gaps === 0) return findings === 0 ? 'no findings' : counted(findings, 'finding');
+  const found = findings === 0 ? 'nothing found in what was seen' : counted(findings, 'finding');
+  return `${found}, ${counted(gaps, 'gap')}`;
+}

@@ -1,4 +1,4 @@
-import type { Library } from '../../instrumentation/protocol/telemetry';
+import type { ApiId } from '../../instrumentation/protocol/telemetry';
 import type { Program, StreamState } from '../model/program';
 import { relate, type Related } from './finding';
 
@@ -27,7 +27,7 @@ export function createdHere(program: Program, stream: StreamState | undefined): 
 }
 
 /** How a subscription is ended in each library, to finish the sentence "Keep the subscription, and …". */
-export const HOW_TO_CANCEL: Record<Library, string> = {
+export const HOW_TO_CANCEL: Record<ApiId, string> = {
   streamscope: 'Keep the subscription, and call cancel() on it',
   dart: 'Keep the subscription, and call cancel() on it',
   rxjs: 'Keep the subscription, and call unsubscribe() on it',

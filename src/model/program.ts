@@ -1,6 +1,7 @@
 import type {
   Ending,
   Exit,
+  GapRecord,
   Marble,
   ProgramInfo,
   StreamRecord,
@@ -74,6 +75,7 @@ export class Program {
   readonly tallies = new Map<string, Tally>();
   readonly past = new Map<string, Past>();
   readonly errors = new Map<string, ErrorState>();
+  readonly gaps = new Map<string, GapRecord>();
   /** Collected while a promise depended on them, or while paused. Nothing can end that wait now. */
   readonly lostSubscriptions: Past[] = [];
   readonly lostStreams: StreamState[] = [];
@@ -105,6 +107,10 @@ export class Program {
     for (const record of batch.subscriptions ?? []) this.updateSubscription(record);
     for (const id of batch.collected ?? []) this.collectStream(id);
     for (const error of batch.errors ?? []) this.addError(error);
+    for (const gap of batch.gaps ?? []) {
+      if (gap.message) this.gaps.set(gap.key, gap);
+      else this.gaps.delete(gap.key);
+    }
     for (const marble of batch.marbles ?? []) this.marbles.push(marble);
     keepLast(this.marbles, HISTORY.marbles);
     keepLast(this.lifelines, HISTORY.lifelines);
@@ -254,12 +260,8 @@ export function shapeKey(
   return key;
 }
 
-export function lineOf({
-  site,
-  library,
-  method,
-}: Pick<Tally, 'site' | 'library' | 'method'>): string {
-  return `${site} ${library} ${method}`;
+export function lineOf({ site, api, method }: Pick<Tally, 'site' | 'api' | 'method'>): string {
+  return `${site} ${api} ${method}`;
 }
 
 export function pendingOf({ buffers }: { buffers: readonly BufferHistory[] }): number {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import ignore from 'ignore';
 import * as v from 'valibot';
-import { UserError } from '../collect/user-error';
+import { UserError } from '../errors/user-error';
 import type { Levels } from '../lint/lint';
 import { RULES } from '../lint/rules';
 import { withoutMark } from '../source/location';

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { UserError } from '../collect/user-error';
+import { UserError } from '../errors/user-error';
 import { languageOf } from '../lint/languages';
 import { matcher, readIfThere, type Configs } from './config';
 

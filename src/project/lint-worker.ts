@@ -1,5 +1,5 @@
 // The editor's lint, in a thread of its own, so that parsing never blocks typing.
-import { serveCalls } from '../collect/calls';
+import { serveCalls } from '../threads/calls';
 import { fixesAt } from '../lint/fixes';
 import type { Fix } from '../lint/fixes/edit';
 import { lintText, type Warning } from '../lint/lint';

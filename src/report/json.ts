@@ -1,7 +1,9 @@
 import type { Related } from '../findings/finding';
+import type { Gap } from '../findings/gap';
 import type { Finding } from '../findings/verdict';
 import type { Totals } from '../model/model';
 import type { Location } from '../source/location';
+import type { Results } from './results';
 
 export interface Report {
   version: 1;
@@ -13,6 +15,7 @@ export interface Report {
     count: number;
     evidence: string[];
   }[];
+  gaps: readonly Gap[];
   totals?: Totals | undefined;
 }
 
@@ -20,13 +23,14 @@ export function messageOf({ summary, advice }: Finding): string {
   return `${summary} ${advice}`;
 }
 
-export function jsonReport(findings: readonly Finding[], totals?: Totals): string {
+export function jsonReport({ findings, gaps, totals }: Results): string {
   const report: Report = {
     version: 1,
     findings: findings.map((finding) => {
       const { kind, location, related, count, evidence } = finding;
       return { kind, message: messageOf(finding), location, related, count, evidence };
     }),
+    gaps,
     totals,
   };
   return `${JSON.stringify(report, null, 2)}\n`;

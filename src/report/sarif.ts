@@ -1,9 +1,10 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { version } from '../../package.json';
-import type { Finding } from '../findings/verdict';
+
 import { wordLength, type Location } from '../source/location';
 import { messageOf } from './json';
+import type { Results } from './results';
 
 /** Code-scanning services match a path under the working folder to the repository. */
 function physical({ file, line, column }: Location, length = 1): object {
@@ -25,10 +26,8 @@ const message = (text: string): object => ({
   text: text.replace(/[[\]\\]/g, '\\$&').replace(/[{}]/g, '$&$&'),
 });
 
-export function sarifReport(
-  findings: readonly (Finding & { level?: string })[],
-  problems: readonly string[] = [],
-): string {
+export function sarifReport({ findings, gaps }: Results): string {
+  const problems = gaps.map((gap) => gap.message);
   const kinds = [...new Set(findings.map(({ kind }) => kind))];
   const run = {
     tool: { driver: { name: 'Streamscope', version, rules: kinds.map((id) => ({ id })) } },

@@ -1,9 +1,10 @@
 import { isAbsolute, relative } from 'node:path';
 import type { Finding } from '../findings/verdict';
-import { counted, number } from '../findings/units';
+import { counted, number, verdictText } from '../findings/units';
 import type { Totals } from '../model/model';
 import { wordLength, type Location } from '../source/location';
 import { oneLine, plain } from './plain';
+import type { Results } from './results';
 
 type Paint = (style: keyof typeof STYLES, text: string) => string;
 const STYLES = { strong: '1', warning: '1;33', faint: '2', frame: '34', help: '1;36' };
@@ -59,12 +60,16 @@ export function totalsLine({ listened, live, pending, dropped }: Totals): string
 }
 
 /** Each finding with its code, evidence and advice, and then a line that sums up. */
-export function textReport(findings: readonly Finding[], scope: string, colour: boolean): string {
+export function textReport({ findings, gaps, scope }: Results, colour: boolean): string {
   const paint: Paint = (style, text) =>
     colour && text ? `\u001b[${STYLES[style]}m${text}\u001b[0m` : text;
-  const verdict = findings.length === 0 ? 'no findings' : counted(findings.length, 'finding');
+  const gapLines = gaps.map(({ message, location }) => {
+    const where = location ? ` (${placeOf(location)})` : '';
+    return `${paint('warning', 'not seen:')} ${oneLine(message)}${where}`;
+  });
   return [
     ...findings.map((finding) => describeFinding(finding, paint)),
-    `streamscope: ${paint('strong', verdict)} (${scope})\n`,
+    ...gapLines,
+    `streamscope: ${paint('strong', verdictText(findings.length, gaps.length))} (${scope})\n`,
   ].join('\n');
 }

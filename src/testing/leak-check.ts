@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers';
-import { startAgent, type Agent } from '../../instrumentation/agent/node';
-import { hook } from '../../instrumentation/probe/hook';
+import { startAgent, type Agent } from '../../instrumentation/agent/node/start';
+import { hook } from '../../instrumentation/library/hook';
 import { describeFinding } from '../report/text';
 import { leaksSince, type Start } from './leaks';
 

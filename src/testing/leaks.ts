@@ -1,5 +1,5 @@
-import type { Probe } from '../../instrumentation/probe/probe';
-import { Places } from '../collect/places';
+import type { Probe } from '../../instrumentation/agent/probe/probe';
+import { Places } from '../resolve/site-resolver';
 import type { Finding } from '../findings/verdict';
 import { HOW_TO_CANCEL, createdHere, streamName } from '../findings/words';
 import { Links } from '../model/links';
@@ -24,12 +24,12 @@ function modelOf(probe: Probe): Program {
 
 /** A source that the test made goes with the test, and takes its subscriptions along. */
 function outlivesTest(program: Program, { record }: StreamState, start: Start): boolean {
-  const { id, closed, timer, permanent, madeAt, library, type, site } = record;
+  const { id, closed, timer, permanent, madeAt, api, type, site } = record;
   if (closed) return false;
   if (timer || permanent || program.places.get(site)?.topLevel) return true;
   // These hold their listeners, and the making of each is seen from the first test on.
-  const isSeenWhenMade = library === 'emitter' || /Subject$|^StreamController/.test(type);
-  return isSeenWhenMade ? (madeAt ?? 0) < start.time : library !== 'rxjs' && id <= start.lastStream;
+  const isSeenWhenMade = api === 'emitter' || /Subject$|^StreamController/.test(type);
+  return isSeenWhenMade ? (madeAt ?? 0) < start.time : api !== 'rxjs' && id <= start.lastStream;
 }
 
 /** The subscriptions that a test made and left on a source that lives on. */
@@ -40,7 +40,7 @@ export function leaksSince(probe: Probe, start: Start): Finding[] {
   const links = new Links(program);
   const leaks = new Map<string, Finding>();
   for (const subscription of program.subscriptions.values()) {
-    const { madeAt, site, state, library, topic } = subscription.record;
+    const { madeAt, site, state, api, topic } = subscription.record;
     const place = program.places.get(site);
     if (
       madeAt < start.time ||
@@ -57,7 +57,7 @@ export function leaksSince(probe: Probe, start: Start): Finding[] {
     leaks.set(lineKey(location), {
       kind: 'outlived-owner',
       summary: `The test has ended, and this ${topic ? `'${topic}' listener` : 'subscription'} is still live on ${streamName(program, source)}.`,
-      advice: `${HOW_TO_CANCEL[library]} before the test ends.`,
+      advice: `${HOW_TO_CANCEL[api]} before the test ends.`,
       evidence: [],
       location,
       excerpt,

@@ -1,6 +1,6 @@
 import { deepStrictEqual } from 'node:assert';
 import { isDeepStrictEqual } from 'node:util';
-import { Stream, StreamController, type EventSink } from '../../instrumentation/streams';
+import { Stream, StreamController, type EventSink } from '../../instrumentation/library/streams';
 import { withVirtualTime } from './virtual-time';
 
 type Timed = { frame: number; mark: string };

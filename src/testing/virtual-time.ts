@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers';
-import { VirtualTimeScheduler } from '../../instrumentation/rx';
+import { VirtualTimeScheduler } from '../../instrumentation/library/rx';
 
 // Taken now, because a runner may fake it later.
 const afterMicrotasks = (

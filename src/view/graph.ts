@@ -1,4 +1,4 @@
-import type { Library, Stage, SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
+import type { ApiId, Stage, SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
 import type { Verdict } from '../findings/verdict';
 import { ownName } from '../findings/words';
 import {
@@ -49,7 +49,7 @@ export class Graph {
       const past = program.past.get(lineOf(tally));
       const route = past && this.routeOf(past.subscription.record, past.streams);
       for (const node of route?.nodes ?? [
-        this.node('listener', tally.method, tally.site, tally.library),
+        this.node('listener', tally.method, tally.site, tally.api),
       ]) {
         node.counts.cancelled += tally.cancelled;
         node.counts.done += tally.done + tally.errored + tally.collected;
@@ -136,7 +136,7 @@ export class Graph {
       this.program.streams.get(record.feeds ?? 0)?.record.type === record.method;
     const listener = isOperator
       ? fed
-      : this.node('listener', record.method, record.site, record.library);
+      : this.node('listener', record.method, record.site, record.api);
     if (!isOperator)
       listener.title =
         record.label ?? (record.topic ? `${record.method} '${record.topic}'` : record.method);
@@ -165,9 +165,9 @@ export class Graph {
   private sourceNode(stream: StreamState): GraphNode {
     let node = this.sourceNodes.get(stream);
     if (node) return node;
-    const { type, site, library, events, label, detail } = stream.record;
+    const { type, site, api, events, label, detail } = stream.record;
     const isApart = label === undefined || this.hasRoomFor(label, `${type} ${site}`);
-    node = this.node('source', type, site, library, isApart ? label : OTHERS);
+    node = this.node('source', type, site, api, isApart ? label : OTHERS);
     node.title = isApart ? (ownName(this.program, stream) ?? type) : OTHERS;
     node.note = detail ?? (node.title === type ? undefined : type);
     node.finding ??= this.blamed.get(stream);
@@ -190,15 +190,15 @@ export class Graph {
     distance: number,
   ): GraphNode {
     return this.program.places.has(site)
-      ? this.node('stage', name, site, record.library)
-      : this.node('stage', name, record.site, record.library, String(distance));
+      ? this.node('stage', name, site, record.api)
+      : this.node('stage', name, record.site, record.api, String(distance));
   }
 
   private node(
     role: GraphNode['role'],
     title: string,
     site: number,
-    library: Library,
+    api: ApiId,
     variant = '',
   ): GraphNode {
     const place = this.program.places.get(site);
@@ -213,7 +213,7 @@ export class Graph {
           role,
           title,
           note: undefined,
-          library,
+          api,
           location: place?.location,
           excerpt: place?.excerpt,
           state: 'active',

@@ -1,16 +1,18 @@
 /** All that the editor and the inspector show. It is plain data, and small however large the program is. */
-import type { Library, Marble } from '../../instrumentation/protocol/telemetry';
+import type { ApiId, Marble } from '../../instrumentation/protocol/telemetry';
+import type { Gap } from '../findings/gap';
 import type { Finding } from '../findings/verdict';
 import type { Sample } from '../model/buffer';
 import type { Place, PlacedError } from '../model/events';
 import type { Totals } from '../model/model';
 import type { Location } from '../source/location';
 
-export type { Finding, Marble, Location, Sample, Totals };
+export type { Finding, Gap, Marble, Location, Sample, Totals };
 
 export interface Snapshot {
   programs: ProgramView[];
   findings: Finding[];
+  gaps: Gap[];
   /** What went wrong with the watching itself. */
   problems: string[];
   isRecording?: boolean;
@@ -53,7 +55,7 @@ export interface GraphNode {
   title: string;
   /** Its type, owner or event type. */
   note: string | undefined;
-  library: Library;
+  api: ApiId;
   location: Location | undefined;
   excerpt: Place['excerpt'];
   state: State;

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, readdirSync, writeFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { RECORDING_VERSION } from '../../src/collect/recorder';
+import { RECORDING_VERSION } from '../../src/recording/recorder';
 import { launchBrowser } from '../support/browser';
 import { streamscope } from '../support/cli';
 import { openInspector } from '../support/inspector';

@@ -6,18 +6,18 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { WebSocket } from 'ws';
-import { Connection } from '../../src/collect/connection';
-import { serveInspector } from '../../src/collect/inspector-server';
-import { replay } from '../../src/collect/replay';
-import { Session } from '../../src/collect/session';
-import { UserError } from '../../src/collect/user-error';
+import { Connection } from '../../src/transport/connection';
+import { serveInspector } from '../../src/session/inspector-server';
+import { replay } from '../../src/recording/replay';
+import { Session } from '../../src/session/session';
+import { UserError } from '../../src/errors/user-error';
 import { markdownOf } from '../../src/report/markdown';
 import { sarifReport } from '../../src/report/sarif';
 import { textReport } from '../../src/report/text';
 import { ROOT, scratch } from '../support/workspace';
 
 const hello = (token: string) =>
-  `${JSON.stringify({ type: 'hello', version: 1, token, program: { runtime: 'node', name: 'test' } })}\n`;
+  `${JSON.stringify({ type: 'hello', version: 2, token, program: { runtime: 'node', name: 'test' } })}\n`;
 const SAMPLE = readFileSync(join(ROOT, 'test/recordings/version-1.streamscope'), 'utf8')
   .trim()
   .split('\n')

@@ -1,0 +1,129 @@
+import { NODE_STREAMS, EMITTERS } from '../../catalogue/node';
+import { EventEmitter } from 'node:events';
+import type { Probe } from '../probe/probe';
+import { NO_SITE } from '../probe/sites';
+import type { StreamReader } from '../probe/streams';
+import { typeNameOf } from '../probe/teardowns';
+import { Listener, Listeners, eventCounter, isAskedFor, listenerReader, track } from './listeners';
+import { hasEndedSide, isNodeStream, type NodeStreams } from './node-stream';
+import { after, intercept, patch, symbolOf, type Method } from './patch';
+
+/** Emitters are made by the thousand in a server, and where one was made is only a label. */
+const BIRTH_COST = 8;
+
+/**
+ * Node itself adds about a hundred listeners to the streams of each HTTP request, and telling them from the user's
+ * costs more than adding them. Past this many between two flushes, a stream's listener is looked at only if it joins a crowd.
+ */
+const STREAM_LISTENERS_PER_TICK = 300;
+const FIRST_STREAM_LISTENERS = 3000;
+const CROWD = 8;
+
+type Handler = Method & { listener?: Method };
+
+/** `once` stores a wrapper, which names the real listener. */
+const unwrapped = (handler: Handler): Method => handler.listener ?? handler;
+
+const listenersOf = (emitter: object, type: unknown): unknown =>
+  (emitter as { _events?: Record<string, unknown> })._events?.[type as string];
+
+/** Watches every `EventEmitter`. `emit` is left alone, so an event costs nothing and no handler's stack changes. */
+export function watchEmitters(probe: Probe, streams: NodeStreams): void {
+  const emitterReader: StreamReader<object> = {
+    api: EMITTERS,
+    read: (emitter) =>
+      emitter === process
+        ? { type: 'process', label: 'process', permanent: true }
+        : { type: typeNameOf(emitter) },
+  };
+  const reader = listenerReader(probe, {
+    api: EMITTERS,
+    readerOf: (source) => (isNodeStream(source) ? streams.reader : emitterReader),
+    count: eventCounter((source, onEvent) =>
+      intercept(source, 'emit', ([type, value]) => onEvent(type, value)),
+    ),
+    // Some libraries empty the table by hand, and `finished` leaves its listeners behind when its wait is over.
+    isGone: ({ source, type, tracked }) =>
+      listenersOf(source, type) === undefined ||
+      (tracked.extra?.waits === 'done' && hasEndedSide(source)),
+  });
+
+  let looked = 0;
+  const isWorthALook = (emitter: EventEmitter, type: unknown): boolean => {
+    const { sampler } = probe;
+    if ((emitter as { pipe?: unknown }).pipe === undefined || sampler.isExhaustive) return true;
+    const earned = sampler.ticks * STREAM_LISTENERS_PER_TICK;
+    if (looked < earned + FIRST_STREAM_LISTENERS)
+      return (looked = Math.max(looked, earned) + 1) > 0;
+    const others = listenersOf(emitter, type);
+    return Array.isArray(others) && others.length > CROWD;
+  };
+
+  // These two are so hot that they avoid the rest arguments of `after`.
+  const adding = (original: Method): Method =>
+    function add(this: EventEmitter, type: unknown, handler: Handler): unknown {
+      const result: unknown = original.call(this, type, handler);
+      try {
+        if (!probe.isOn || probe.isFlushing || !isWorthALook(this, type)) return result;
+        const listener = unwrapped(handler);
+        const site = probe.sampler.siteOf(add, type, listener, isAskedFor);
+        if (site !== NO_SITE)
+          track(
+            probe,
+            new Listener(probe, this, type, listener),
+            reader,
+            listener === handler ? 'on' : 'once',
+            site,
+          );
+      } catch (error) {
+        probe.fail(error);
+      }
+      return result;
+    };
+  const { prototype } = EventEmitter;
+  patch(prototype, ['addListener', 'on'], adding);
+  patch(prototype, 'prependListener', adding);
+  patch(
+    prototype,
+    ['removeListener', 'off'],
+    (original) =>
+      function (this: EventEmitter, type: unknown, handler: Handler): unknown {
+        const result: unknown = original.call(this, type, handler);
+        try {
+          if (Listeners.hasAny(this)) Listeners.remove(this, type, unwrapped(handler));
+        } catch (error) {
+          probe.fail(error);
+        }
+        return result;
+      },
+  );
+  after<object>(probe, prototype, 'removeAllListeners', (emitter, args) =>
+    Listeners.removeAll(emitter, (type) => args.length === 0 || type === args[0]),
+  );
+
+  // Every emitter's constructor calls this.
+  after<object>(probe, EventEmitter, 'init', (emitter, _args, _result, entry) => {
+    if (probe.isFlushing) return;
+    if (isNodeStream(emitter)) streams.born(emitter, entry);
+    else
+      probe.streams.born(
+        emitter,
+        probe.sampler.sample(entry, emitter.constructor, BIRTH_COST, emitter),
+      );
+  });
+
+  process.on('uncaughtExceptionMonitor', (error: unknown) =>
+    probe.guard(() => {
+      // Node marks an error that `emit` throws for want of a listener.
+      if (
+        typeof error !== 'object' ||
+        error === null ||
+        !symbolOf(error, 'kEnhanceStackBeforeInspector')
+      )
+        return;
+      const stream = streams.failedWith(error);
+      const site = stream && probe.streams.birthOf(stream)?.site;
+      probe.uncaught(stream ? NODE_STREAMS : EMITTERS, site ?? NO_SITE, error, []);
+    }),
+  );
+}

@@ -1,0 +1,308 @@
+import { RXJS } from '../../../catalogue/rxjs';
+import type { Origin, Probe } from '../../probe/probe';
+import { NO_SITE } from '../../probe/sites';
+import type { SubscriptionReader } from '../../probe/subscriptions';
+import { assignOwn, patch, tap, type Method } from '../patch';
+import { errorTrail, readChain, subscribersOf } from './chain';
+import { Names, isNamed } from './names';
+import {
+  Labelled,
+  Link,
+  Linked,
+  isSubject,
+  type Label,
+  type Observable,
+  type Rxjs,
+  type Subject,
+  type Subscriber,
+} from './shapes';
+import { Sources } from './sources';
+
+/** `repeat` and `catchError` can pass one subscriber on without end. */
+const MAX_PASSES = 8;
+
+/** The subscriber that an operator's own subscriber passes its events to. A listener's has none. */
+function parentOf({ destination, parent }: Subscriber): object | undefined {
+  if (typeof destination?._next === 'function' && destination._parentSubscriber === undefined)
+    return destination;
+  // In RxJS 6 an inner subscriber reports to the operator's own.
+  return typeof parent?._next === 'function' ? (parent.destination ?? parent) : undefined;
+}
+
+function tapAll(
+  root: Subscriber,
+  when: 'before' | 'after',
+  onValue: (distance: number, stage: string, value: unknown) => void,
+): () => void {
+  const stops = subscribersOf(root).map(({ subscriber, distance, from }) =>
+    tap(subscriber, '_next', (value) => onValue(distance, from, value), when),
+  );
+  return () => stops.forEach((stop) => stop());
+}
+
+/** Watches RxJS 6 and 7: any number of copies, which may subscribe to each other. */
+export class RxjsAdapter {
+  private readonly names: Names;
+  private readonly sources: Sources;
+  private readonly copies = new WeakSet<object>();
+  /** The cold source or the `share` that is starting up, until a listener's handler runs. */
+  private starting: Observable | undefined;
+  private sharedSubject: Subject | undefined;
+
+  constructor(private readonly probe: Probe) {
+    this.names = new Names(probe);
+    this.sources = new Sources(probe);
+  }
+
+  private readonly reader: SubscriptionReader<Subscriber> = {
+    api: RXJS,
+    orphaned: (subscriber) => Linked.of(subscriber)?.events ?? 0,
+    isOwnSource: (subscriber, owner) => Linked.of(subscriber)?.first === owner,
+    connectsLater: true,
+    read: (subscriber) => readChain(this.probe, this.sources, subscriber),
+    contents: (root) =>
+      subscribersOf(root).flatMap(({ subscriber: { buffer, parent } }) => [
+        buffer ?? parent?.buffer ?? [],
+      ]),
+    trace: (root, onValue) => tapAll(root, 'before', onValue),
+    onFill: (root, onFill) => tapAll(root, 'after', onFill),
+  };
+
+  private readonly served = (): Origin | undefined => {
+    const target =
+      this.starting &&
+      (Labelled.of(this.starting)?.role === 'share' ? this.sharedSubject : this.starting);
+    return target && { target, reader: this.sources.reader };
+  };
+
+  /** What to export in place of one of RxJS's exports. */
+  named(name: string, value: unknown): unknown {
+    return isNamed(name, value) ? this.names.wrap(name, value) : value;
+  }
+
+  /** RxJS reports what a handler throws in the same way as an error that has no handler. */
+  reported(error: unknown): void {
+    this.probe.guard(() => this.probe.uncaught(RXJS, NO_SITE, error, [], true));
+  }
+
+  watch(rxjs: Rxjs): void {
+    const { prototype } = rxjs.Observable;
+    if (this.copies.has(prototype)) return;
+    this.copies.add(prototype);
+    const sample = new rxjs.Observable().subscribe() as Subscriber;
+    for (const name of ['EMPTY', 'NEVER'] as const)
+      new Labelled(rxjs[name], { name, site: NO_SITE, role: 'inert' });
+    this.patchListenerEnd(Object.getPrototypeOf(sample) as Subscriber);
+    this.patchSubscribe(rxjs, sample);
+    this.sources.watchBirths(rxjs);
+    for (const method of ['toPromise', 'forEach'])
+      patch(prototype, method, (original) => this.names.waiting(method, 'done', original));
+  }
+
+  private patchSubscribe(rxjs: Rxjs, sample: Subscriber): void {
+    const { probe, served } = this;
+    const toSubscriber = subscriberMaker(rxjs, sample);
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- the patch has a `this` of its own.
+    const adapter = this;
+    patch(
+      rxjs.Observable.prototype,
+      'subscribe',
+      (original) =>
+        function subscribe(
+          this: Observable,
+          observer: unknown,
+          error: unknown,
+          complete: unknown,
+        ): unknown {
+          if (!probe.isOn) return original.call(this, observer, error, complete);
+          const subscriber = toSubscriber(observer, error, complete);
+          const { starting, sharedSubject } = adapter;
+          const { serving } = probe;
+          try {
+            adapter.link(this, subscriber, subscribe, observer, error);
+            if (adapter.starting !== starting) probe.serving = served;
+          } catch (failure) {
+            probe.fail(failure);
+          }
+          try {
+            return original.call(this, subscriber);
+          } finally {
+            // Once a handler has run, what follows may be its doing.
+            adapter.starting &&= starting;
+            if (adapter.sharedSubject !== this) adapter.sharedSubject = sharedSubject;
+            probe.serving = serving;
+            const tracked =
+              probe.inspection.armed && Linked.of(subscriber)?.first === this
+                ? Linked.of(subscriber)?.tracked
+                : undefined;
+            if (tracked) probe.guard(() => probe.inspection.notice('listen', tracked));
+          }
+        },
+    );
+  }
+
+  private link(
+    observable: Observable,
+    subscriber: Subscriber,
+    entry: Method,
+    observer: unknown,
+    error: unknown,
+  ): void {
+    let link = Linked.of(subscriber);
+    if (link) {
+      const later = (link.later ??= []);
+      later[Math.min(later.length, MAX_PASSES)] = observable;
+    } else {
+      new Linked(subscriber, (link = new Link(observable)));
+      const parent = parentOf(subscriber);
+      if (parent) adopt(Linked.of(parent), subscriber, link);
+      else this.listened(subscriber, link, entry, observer, error);
+    }
+
+    const label = Labelled.of(observable);
+    if (label && label.role !== 'plain') this.enter(observable, label, subscriber, link);
+    else if (observable.source) return;
+    else if (!isSubject(observable)) this.starting = observable;
+    else if (this.starting) this.sharedSubject ??= observable;
+  }
+
+  private enter(observable: Observable, label: Label, subscriber: Subscriber, link: Link): void {
+    const { role } = label;
+    if (role === 'queue' || role === 'merge' || role === 'zip') {
+      link.holder = label;
+      link.children = 0;
+      link.counted = undefined;
+    } else if (role === 'share' || role === 'custom') {
+      this.starting = observable;
+      this.sharedSubject = undefined;
+      if (role === 'share') return;
+      link.producer = observable;
+      this.sources.watchProducer(subscriber);
+    }
+  }
+
+  private listened(
+    subscriber: Subscriber,
+    link: Link,
+    entry: Method,
+    observer: unknown,
+    error: unknown,
+  ): void {
+    const { probe, names, sharedSubject } = this;
+    const { waiter } = names;
+    const share = this.starting && sharedSubject && Labelled.of(this.starting);
+    const handlers =
+      typeof observer === 'object'
+        ? (observer as { next?: unknown; error?: unknown } | null)
+        : undefined;
+    names.waiter = undefined;
+    link.handlesErrors = Boolean(handlers ? handlers.error : error);
+    link.feeds = probe.serving?.();
+    if (share?.role === 'share' && sharedSubject) {
+      probe.sampler.wasGuess = false;
+      link.tracked = probe.listen(subscriber, this.reader, share.name, share.site, false);
+      this.sources.shared(sharedSubject, {
+        label: share,
+        connection: subscriber,
+        tracked: link.tracked,
+      });
+      this.starting = undefined;
+      return;
+    }
+    const method = waiter?.method ?? 'subscribe';
+    const site = probe.sampler.siteOf(
+      waiter?.entry ?? entry,
+      method,
+      handlers ? handlers.next : observer,
+    );
+    link.tracked = probe.listen(subscriber, this.reader, method, site);
+    if (waiter) link.tracked.details.waits = waiter.waits;
+  }
+
+  /** `prototype` is that of the subscribers that stand for a listener. In RxJS 6, operators' subscribers inherit from it. */
+  private patchListenerEnd(prototype: Subscriber): void {
+    const { probe } = this;
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- the getter has a `this` of its own.
+    const adapter = this;
+    const deliver = prototype._next;
+    // A getter counts the events, and leaves no frame in the stack of the user's handler.
+    Reflect.defineProperty(prototype, '_next', {
+      configurable: true,
+      get(this: Subscriber): Method {
+        const link = Linked.of(this);
+        if (link?.tracked) {
+          link.events++;
+          adapter.starting = undefined;
+        }
+        return deliver;
+      },
+      set(this: Subscriber, value: unknown): void {
+        assignOwn(this, '_next', value);
+      },
+    });
+    const ending =
+      (how: 'cancelled' | 'done' | 'errored') =>
+      (original: Method): Method =>
+        function (this: Subscriber, error: unknown): unknown {
+          const link = Linked.of(this);
+          if (link?.tracked && !link.tracked.isEnded) {
+            const site = link.tracked.certainSite;
+            if (how === 'errored' && !link.handlesErrors)
+              probe.guard(() => probe.uncaught(RXJS, site, error, errorTrail(this)));
+            link.tracked.end(how);
+            // A subscription that the program keeps must not keep its chain alive.
+            link.first = link.later = link.holder = link.feeds = undefined;
+          }
+          return original.call(this, error);
+        };
+    patch(prototype, 'unsubscribe', ending('cancelled'));
+    patch(prototype, '_complete', ending('done'));
+    patch(prototype, '_error', ending('errored'));
+  }
+}
+
+/** Counts what goes into an operator that holds events. */
+function adopt(parent: Link | undefined, child: Subscriber, link: Link): void {
+  if (!parent?.holder) return;
+  const isOuter = parent.children++ === 0;
+  const isCounted = parent.holder.role === 'zip' || (parent.holder.role === 'queue' && isOuter);
+  // Only RxJS 7 has it as a field. The buffers of 6 can be read as they are.
+  if (!isCounted || !Object.hasOwn(child, '_next')) return;
+  (parent.counted ??= []).push(link);
+  const next = child._next;
+  child._next = function (this: Subscriber, value: unknown): unknown {
+    link.events++;
+    return next.call(this, value);
+  };
+}
+
+/** Makes the subscriber that `subscribe` would, so that it can be marked before the first event. */
+function subscriberMaker(
+  { Subscriber: Base }: Rxjs,
+  sample: Subscriber,
+): (observer: unknown, error: unknown, complete: unknown) => Subscriber {
+  const Listening = sample.constructor as new (...handlers: unknown[]) => Subscriber;
+  const isOwn = (value: unknown): value is Subscriber => value instanceof (Base as never);
+  const [conversion] = Listening === Base ? Object.getOwnPropertySymbols(Base.prototype) : [];
+  const isForeign = (value: Record<string, unknown>): boolean =>
+    'closed' in value &&
+    ['add', 'remove', 'unsubscribe', 'next', 'error', 'complete'].every(
+      (key) => typeof value[key] === 'function',
+    );
+  const silent = conversion && new Listening().destination;
+  return (observer, error, complete) => {
+    if (silent && !observer && !error && !complete) return new Listening(silent);
+    if (typeof observer !== 'object' || observer === null)
+      return new Listening(observer, error, complete);
+    if (isOwn(observer)) return observer;
+    const converted = conversion
+      ? ((observer as Record<symbol, Method | undefined>)[conversion]?.() as Subscriber | undefined)
+      : undefined;
+    return (
+      converted ??
+      (!conversion && isForeign(observer as Record<string, unknown>)
+        ? (observer as Subscriber)
+        : new Listening(observer, error, complete))
+    );
+  };
+}

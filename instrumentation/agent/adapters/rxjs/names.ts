@@ -1,0 +1,114 @@
+// An observable does not know which operator made it, so each exported function is wrapped to say so.
+import type { Wait } from '../../../library/hook';
+import type { Probe } from '../../probe/probe';
+import { NO_SITE } from '../../probe/sites';
+import { disguise, type Method } from '../patch';
+import { Labelled, isSubject, type Label, type Observable, type Role } from './shapes';
+
+const NOT_OPERATORS = new Set([
+  'pipe',
+  'noop',
+  'identity',
+  'isObservable',
+  'bindCallback',
+  'bindNodeCallback',
+]);
+const WAITS: Record<string, Wait> = { firstValueFrom: 'event', lastValueFrom: 'done' };
+
+type RoleOf = (args: unknown[]) => Role;
+const always =
+  (role: Role): RoleOf =>
+  () =>
+    role;
+const merging: RoleOf = (args) =>
+  args.some((each) => typeof each === 'number' && each !== Infinity) ? 'queue' : 'merge';
+
+const ROLES: Record<string, RoleOf> = {
+  ...Object.fromEntries(
+    ['concatMap', 'concatMapTo', 'concatAll'].map((name) => [name, always('queue')]),
+  ),
+  ...Object.fromEntries(
+    ['mergeMap', 'flatMap', 'mergeMapTo', 'mergeAll'].map((name) => [name, merging]),
+  ),
+  ...Object.fromEntries(['zip', 'zipWith'].map((name) => [name, always('zip')])),
+  ...Object.fromEntries(
+    ['share', 'shareReplay', 'refCount'].map((name) => [name, always('share')]),
+  ),
+  ...Object.fromEntries(['interval', 'animationFrames'].map((name) => [name, always('timer')])),
+  takeUntil: always('until'),
+  timer: ([, period]) => (typeof period === 'number' && period >= 0 ? 'timer' : 'plain'),
+};
+
+export function isNamed(name: string, value: unknown): value is Method {
+  return typeof value === 'function' && /^[a-z]/.test(name) && !NOT_OPERATORS.has(name);
+}
+
+/** A function that subscribes for a promise. */
+export interface Waiter {
+  readonly method: string;
+  readonly waits: Wait;
+  readonly entry: Method;
+}
+
+export class Names {
+  /** Set while such a function runs, until its subscription takes it. */
+  waiter: Waiter | undefined;
+  private readonly wrappers = new WeakMap<Method, Method>();
+
+  constructor(private readonly probe: Probe) {}
+
+  /** `rxjs` and `rxjs/operators` export the same functions, and still do afterwards. */
+  wrap(name: string, original: Method): Method {
+    let wrapper = this.wrappers.get(original);
+    if (!wrapper) {
+      const waits = Object.hasOwn(WAITS, name) && WAITS[name];
+      wrapper = disguise(
+        waits ? this.waiting(name, waits, original) : this.labelling(name, original),
+        original,
+      );
+      this.wrappers.set(original, wrapper).set(wrapper, wrapper);
+    }
+    return wrapper;
+  }
+
+  waiting(method: string, waits: Wait, original: Method): Method {
+    const start = (waiter: Waiter | undefined): void => void (this.waiter = waiter);
+    return function entry(this: unknown, ...args: unknown[]): unknown {
+      start({ method, waits, entry });
+      try {
+        return original.apply(this, args);
+      } finally {
+        start(undefined);
+      }
+    };
+  }
+
+  private labelling(name: string, original: Method): Method {
+    const { probe } = this;
+    const roleOf = Object.hasOwn(ROLES, name) ? ROLES[name] : undefined;
+    const unplaced: Label = { name, site: NO_SITE, role: 'plain' };
+    // A finding may have to blame one that has a role, so it gets a stack more often.
+    const sampling = probe.sampler.allowance(name, roleOf ? 0.25 : 1);
+    return function entry(this: unknown, ...args: unknown[]): unknown {
+      const result: unknown = original.apply(this, args);
+      if (!probe.isOn) return result;
+      const site = sampling.isOpen
+        ? (probe.guard(() => sampling.sample(entry)) ?? NO_SITE)
+        : NO_SITE;
+      const role = roleOf?.(args) ?? 'plain';
+      const label =
+        site === NO_SITE && role === 'plain'
+          ? unplaced
+          : { name, site, role, notifier: role === 'until' ? args[0] : undefined };
+      if (typeof result !== 'function') return labelled(result, args[0], label);
+      return (source: unknown): unknown => labelled(result(source), source, label);
+    };
+  }
+}
+
+function labelled(result: unknown, given: unknown, label: Label): unknown {
+  const observable = result as Observable | undefined;
+  const isNew = result !== given && typeof observable?.subscribe === 'function';
+  if (isNew && !Labelled.of(observable) && !isSubject(observable)) new Labelled(observable, label);
+  return result;
+}

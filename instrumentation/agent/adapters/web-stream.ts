@@ -1,0 +1,204 @@
+import { WEB_STREAMS } from '../../catalogue/web';
+import type { Probe } from '../probe/probe';
+import { NO_SITE, type Site } from '../probe/sites';
+import type { StreamReader } from '../probe/streams';
+import type { SubscriptionReader, Tracked } from '../probe/subscriptions';
+import { typeNameOf } from '../probe/teardowns';
+import { isPlatformFile } from '../../protocol/files';
+import type { BufferReading, Ending } from '../../protocol/telemetry';
+import { after, symbolOf, type Method } from './patch';
+
+/** Chunks that may wait beyond the high-water mark before it counts as ignored. */
+const FIRST_REPORTED_DEPTH = 16;
+
+/** The parts of Node's private state that are read here. Where a Node lacks one, the stream shows less. */
+interface State {
+  readonly state?: string;
+  readonly storedError?: unknown;
+  readonly controller?: object;
+  readonly stream?: object;
+  readonly reader?: object;
+  readonly readable?: object;
+  readonly queue?: readonly { readonly value?: unknown; readonly buffer?: unknown }[];
+  readonly queueTotalSize?: number;
+  readonly highWaterMark?: number;
+}
+
+interface Notes {
+  isBranch?: boolean;
+  fillSite?: number;
+  /** Held here so that it lives as long as its stream. */
+  lock?: Lock;
+}
+
+/** A reader, a loop or a pipe. */
+interface Lock {
+  readonly stream: object;
+  readonly reader: object | undefined;
+  readonly destination: object | undefined;
+  tracked?: Tracked;
+}
+
+const isDirect = ({ call, through }: Site): boolean =>
+  call !== undefined && !isPlatformFile(through[0]?.file ?? '.');
+
+export type WebStreams = typeof import('node:stream/web');
+
+/** Each of these starts to watch one kind of Node's web streams. */
+export function webStreamWatchers(
+  probe: Probe,
+  web: WebStreams,
+): Record<'readable' | 'writable' | 'transform', () => void> {
+  let stateKey: symbol | undefined;
+  const stateOf = (holder: object | undefined): State =>
+    (holder &&
+      (holder as Record<symbol, State>)[(stateKey ??= symbolOf(holder, 'kState') as symbol)]) ||
+    {};
+  const notes = new WeakMap<object, Notes>();
+  const notesOf = (stream: object): Notes =>
+    notes.get(stream) ?? (notes.set(stream, {}).get(stream) as Notes);
+  const depthOf = (stream: object): number =>
+    stateOf(stateOf(stream).controller).queue?.length ?? 0;
+  const isOver = (stream: object): boolean =>
+    ['closed', 'errored'].includes(stateOf(stream).state ?? 'closed');
+  const typeOf = (stream: object): string =>
+    notes.get(stream)?.isBranch ? 'tee' : typeNameOf(stream);
+
+  function bufferOf(stream: object): BufferReading | undefined {
+    const { queueTotalSize = 0, highWaterMark = 1 } = stateOf(stateOf(stream).controller);
+    const { isBranch, fillSite } = notes.get(stream) ?? {};
+    const base = {
+      name: typeOf(stream),
+      site: probe.streams.siteOf(stream),
+      depth: depthOf(stream),
+      fillSite,
+    };
+    if (base.depth === 0) return undefined;
+    return queueTotalSize <= highWaterMark
+      ? { ...base, reason: 'slow-consumer', isBounded: true }
+      : { ...base, reason: isBranch ? 'unread-branch' : 'ignored-back-pressure' };
+  }
+
+  const streamReader: StreamReader<object> = {
+    api: WEB_STREAMS,
+    concern: (stream) =>
+      isOver(stream) ? 'never' : depthOf(stream) >= FIRST_REPORTED_DEPTH ? 'now' : 'later',
+    contents: (stream) => [
+      (stateOf(stateOf(stream).controller).queue ?? []).map(({ value, buffer }) => buffer ?? value),
+    ],
+    read: (stream) => ({
+      type: typeOf(stream),
+      closed: isOver(stream) || undefined,
+      buffer: bufferOf(stream),
+    }),
+  };
+
+  const lockReader: SubscriptionReader<Lock> = {
+    api: WEB_STREAMS,
+    orphaned: () => 0,
+    endingOf({ stream, reader }): Ending | undefined {
+      const { state, reader: current } = stateOf(stream);
+      return state === 'errored'
+        ? 'errored'
+        : state === 'closed'
+          ? 'done'
+          : current === reader
+            ? undefined
+            : 'cancelled';
+    },
+    read: ({ stream, destination }) => ({
+      state: 'active',
+      inputs: [{ stream: probe.streams.touch(stream, streamReader), stages: [] }],
+      into: destination && probe.streams.touch(destination, streamReader),
+    }),
+  };
+
+  const locking =
+    (method: string, destinationOf?: (args: unknown[], result: unknown) => unknown) =>
+    (stream: object, args: unknown[], result: unknown, entry: Method): void => {
+      const site = probe.sampler.siteOf(entry, method, undefined, isDirect);
+      const { reader } = stateOf(stream);
+      // A `pipeTo` that fails returns a rejected promise, and leaves the lock as it was.
+      if (site === NO_SITE || !reader || notes.get(stream)?.lock?.reader === reader) return;
+      const lock: Lock = (notesOf(stream).lock = {
+        stream,
+        reader,
+        destination: destinationOf?.(args, result) as object | undefined,
+      });
+      lock.tracked = probe.listen(lock, lockReader, method, site);
+      if (method === 'for await' || method === 'pipeTo') lock.tracked.details.waits = 'done';
+    };
+  const teed = (_stream: object, _args: unknown[], branches: unknown, entry: Method): void => {
+    const site = probe.sampler.sample(entry, 'tee');
+    for (const branch of site === NO_SITE ? [] : (branches as object[])) {
+      notesOf(branch).isBranch = true;
+      probe.streams.born(branch, site);
+      probe.streams.consider(branch, streamReader);
+    }
+  };
+
+  /** Looks each time the queue has doubled. */
+  const filling =
+    (streamOf: (self: object) => object | undefined) =>
+    (self: object, _args: unknown[], _result: unknown, entry: Method): void => {
+      const stream = streamOf(self);
+      const depth = stream ? depthOf(stream) : 0;
+      if (stream && probe.inspection.armed)
+        probe.inspection.noticeDepth(probe.streams.touch(stream, streamReader));
+      if (!stream || depth < FIRST_REPORTED_DEPTH || (depth & (depth - 1)) !== 0) return;
+      notesOf(stream).fillSite = probe.sampler.sample(entry, 'fill').id || notesOf(stream).fillSite;
+      probe.streams.touch(stream, streamReader);
+      probe.pulse();
+    };
+  const ownStream = filling((self) => stateOf(self).stream);
+
+  // The promise of a pipe or a loop that nobody catches.
+  const failed = new WeakSet<Lock>();
+  process.on('uncaughtExceptionMonitor', (error: unknown) =>
+    probe.guard(() => {
+      for (const { target, reader } of probe.subscriptions.recent()) {
+        const lock = target as Lock;
+        if (
+          reader !== lockReader ||
+          failed.has(lock) ||
+          stateOf(lock.stream).state !== 'errored' ||
+          stateOf(lock.stream).storedError !== error
+        )
+          continue;
+        failed.add(lock);
+        probe.uncaught(WEB_STREAMS, lock.tracked?.certainSite ?? NO_SITE, error, []);
+      }
+    }),
+  );
+
+  return {
+    readable(): void {
+      const { prototype } = web.ReadableStream;
+      after(probe, prototype, 'getReader', locking('getReader'));
+      after(probe, prototype, ['values', Symbol.asyncIterator], locking('for await'));
+      after(
+        probe,
+        prototype,
+        'pipeTo',
+        locking('pipeTo', ([destination]) => destination),
+      );
+      after(
+        probe,
+        prototype,
+        'pipeThrough',
+        locking('pipeThrough', (_args, result) => result),
+      );
+      after(probe, prototype, 'tee', teed);
+      after(probe, web.ReadableStreamDefaultController.prototype, 'enqueue', ownStream);
+      after(probe, web.ReadableByteStreamController.prototype, 'enqueue', ownStream);
+    },
+    writable: () => after(probe, web.WritableStreamDefaultWriter.prototype, 'write', ownStream),
+    transform: () =>
+      after(
+        probe,
+        web.TransformStreamDefaultController.prototype,
+        'enqueue',
+        filling((self) => stateOf(stateOf(self).stream).readable),
+      ),
+  };
+}

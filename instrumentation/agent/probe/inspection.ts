@@ -1,0 +1,203 @@
+// What the inspector can ask of a running program. Nothing here costs anything until it is asked for.
+import { clipName } from '../../protocol/clip';
+import type { BreakEvent, Command } from '../../protocol/commands';
+import { LIMITS } from '../../protocol/constants';
+import type { Reply } from '../../protocol/telemetry';
+import type { Indexed } from '../../library/hook';
+import type { Outbox } from './outbox';
+import { preview } from './preview';
+import type { Probe } from './probe';
+import type { Tracked } from './subscriptions';
+
+/** A fast stream shows only its first values between two flushes. */
+const MARBLES_PER_FLUSH = 60;
+
+function streamscopeBreak(_reason: string): void {
+  // eslint-disable-next-line no-debugger -- Streamscope stopped here, as you asked. Your own code is further down the stack.
+  debugger;
+}
+
+interface Armed {
+  readonly on: BreakEvent;
+  readonly depth: number;
+  readonly sites: Set<number>;
+  readonly streams: Set<number>;
+  readonly stops: (() => void)[];
+}
+
+export class Inspection {
+  /** Adapters look at this before they do any work for a break. */
+  armed: Armed | undefined;
+  /** Told of the depth to watch for, or of 0. */
+  onDepthWanted: ((depth: number) => void) | undefined;
+  private stopTracing: (() => void) | undefined;
+
+  constructor(
+    private readonly probe: Probe,
+    private readonly outbox: Outbox,
+  ) {}
+
+  /** Anything may arrive here. What is not a command is ignored. */
+  receive(line: string): void {
+    try {
+      const command = JSON.parse(line) as Command;
+      if (!Number.isSafeInteger(command.id) || command.id < 0 || !this.probe.isOn) return;
+      this.outbox.add('replies', { command: command.id, ...this.obey(command) });
+      this.probe.flush();
+    } catch {
+      // Garbage from the collector is no reason to stop watching.
+    }
+  }
+
+  /** Stops the debugger if this is the event that was asked for. */
+  notice(event: BreakEvent, tracked: Tracked): void {
+    const { armed } = this;
+    const { target } = tracked;
+    if (armed?.on !== event) return;
+    const inputs =
+      target && event === 'listen' && armed.streams.size > 0
+        ? tracked.reader.read(target as never, tracked).inputs
+        : undefined;
+    if (
+      inputs
+        ? inputs.some(({ stream }) => armed.streams.has(stream))
+        : armed.sites.has(tracked.site.id)
+    )
+      this.stop(event);
+  }
+
+  noticeDepth(holder: Tracked | number): void {
+    const { armed } = this;
+    if (armed?.on !== 'depth') return;
+    const stream =
+      typeof holder === 'number' && armed.streams.has(holder)
+        ? this.probe.streams.find(holder)
+        : undefined;
+    const target =
+      typeof holder !== 'number' && armed.sites.has(holder.site.id) ? holder.target : undefined;
+    const buffers = stream
+      ? [stream.reader.read(stream.target as never).buffer]
+      : target && typeof holder !== 'number'
+        ? holder.reader.read(target as never, holder).buffers
+        : [];
+    if (buffers?.some((buffer) => buffer && buffer.depth > armed.depth)) this.stop('depth');
+  }
+
+  private stop(reason: string): void {
+    this.disarm();
+    streamscopeBreak(reason);
+  }
+
+  private disarm(): void {
+    for (const stop of this.armed?.stops ?? []) stop();
+    this.armed = undefined;
+    this.onDepthWanted?.(0);
+  }
+
+  private obey(command: Command): Omit<Reply, 'command'> {
+    switch (command.type) {
+      case 'peek':
+        return this.peek(command);
+      case 'trace':
+        return this.trace(command.target);
+      case 'break':
+        return this.arm(command);
+      default:
+        return { problem: 'This program does not know that command.' };
+    }
+  }
+
+  private peek({ holder, target: id }: Extract<Command, { type: 'peek' }>): Omit<Reply, 'command'> {
+    const found =
+      holder === 'stream' ? this.probe.streams.find(id) : this.probe.subscriptions.find(id);
+    const target = found?.target;
+    if (!target) return { problem: 'That buffer has gone.' };
+    const [values] = (found.reader.contents?.(target as never) ?? []).sort(
+      (a, b) => b.length - a.length,
+    );
+    if (!values?.length)
+      return {
+        problem: 'It is empty now, or its library keeps its values where they cannot be read.',
+      };
+    const head = Math.min(values.length, LIMITS.previews);
+    return {
+      first: this.previews(values, 0, head),
+      last: this.previews(values, Math.max(head, values.length - LIMITS.previews), values.length),
+    };
+  }
+
+  private previews(values: Indexed, from: number, to: number): string[] {
+    return Array.from({ length: to - from }, (_, index) =>
+      preview(values.at(from + index), this.probe.host.isProxy),
+    );
+  }
+
+  private trace(id: number): Omit<Reply, 'command'> {
+    const { probe, outbox } = this;
+    this.stopTracing?.();
+    const tracked = probe.subscriptions.find(id);
+    const target = tracked?.target;
+    this.stopTracing =
+      target &&
+      tracked.reader.trace?.(target as never, (distance, stage, value) =>
+        probe.guard(() => {
+          if (outbox.sizeOf('marbles') < MARBLES_PER_FLUSH)
+            outbox.add('marbles', [
+              Math.round(probe.host.now()),
+              distance,
+              clipName(stage),
+              preview(value, probe.host.isProxy),
+            ]);
+        }),
+      );
+    return id === 0 || this.stopTracing
+      ? {}
+      : {
+          problem: target
+            ? 'The values of this kind of subscription cannot be shown.'
+            : 'That subscription has ended.',
+        };
+  }
+
+  private arm({
+    on,
+    depth,
+    sites,
+    streams,
+    subscriptions,
+  }: Extract<Command, { type: 'break' }>): Omit<Reply, 'command'> {
+    const { probe } = this;
+    this.disarm();
+    if (!on) return {};
+    if (probe.host.isDebugged?.() === false)
+      return {
+        problem:
+          'No debugger is attached to this program. Start it with F5, or with node --inspect.',
+      };
+    const armed: Armed = (this.armed = {
+      on,
+      depth,
+      sites: new Set(sites),
+      streams: new Set(streams),
+      stops: [],
+    });
+    if (on !== 'depth') return {};
+    this.onDepthWanted?.(depth + 1);
+    const watching = (holder: Tracked | number) => (): void =>
+      probe.guard(() => this.noticeDepth(holder));
+    for (const { id, target, reader } of probe.streams.known()) {
+      const stop = armed.streams.has(id)
+        ? reader.onFill?.(target as never, watching(id))
+        : undefined;
+      if (stop) armed.stops.push(stop);
+    }
+    const wanted = new Set(subscriptions);
+    for (const tracked of probe.subscriptions.live()) {
+      const stop = wanted.has(tracked.id)
+        ? tracked.reader.onFill?.(tracked.target as never, watching(tracked))
+        : undefined;
+      if (stop) armed.stops.push(stop);
+    }
+    return {};
+  }
+}

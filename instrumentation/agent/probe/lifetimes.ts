@@ -1,0 +1,68 @@
+import type { LifetimeDescription } from '../../catalogue/entries';
+import { clipName } from '../../protocol/clip';
+import type { OwnerRecord } from '../../protocol/telemetry';
+import type { Outbox } from './outbox';
+import type { Site } from './sites';
+import type { Tracked } from './subscriptions';
+
+/** Something that ends, and should take its subscriptions with it. */
+export interface Lifetime {
+  readonly record: OwnerRecord;
+  readonly subscriptions: Set<Tracked>;
+}
+
+/** Names the lifetime, if any, within which a subscription is being made. */
+export type LifetimeProvider = (tracked: Tracked) => Lifetime | undefined;
+
+/** Gives each new subscription to the lifetimes that it is made within, and notes their ends. */
+export class Lifetimes {
+  /** Innermost first: an object comes before the test that made it. */
+  readonly providers: LifetimeProvider[] = [];
+  private lastId = 0;
+
+  constructor(
+    private readonly outbox: Outbox,
+    private readonly now: () => number,
+  ) {}
+
+  begin(kind: LifetimeDescription, name: string, site?: Site): Lifetime {
+    const record: OwnerRecord = {
+      id: ++this.lastId,
+      kind: this.outbox.idOfLifetimeKind(kind),
+      name: clipName(name),
+      site: site?.id,
+      beganAt: this.now(),
+    };
+    return { record, subscriptions: new Set() };
+  }
+
+  /** Asks each provider about a subscription that has just been made. */
+  claim(tracked: Tracked): void {
+    for (const provider of this.providers) {
+      const lifetime = provider(tracked);
+      if (lifetime) this.hold(lifetime, tracked);
+    }
+  }
+
+  /** Call it for the innermost lifetime first. */
+  hold(lifetime: Lifetime, tracked: Tracked): void {
+    if (tracked.isEnded) return;
+    const { details } = tracked;
+    const inner = details.lifetimes?.at(-1)?.record;
+    const { id, kind, name } = lifetime.record;
+    if (inner) inner.parent ??= { id, kind, name };
+    details.lifetimes = [...(details.lifetimes ?? []), lifetime];
+    lifetime.subscriptions.add(tracked);
+  }
+
+  /** `site` is asked only if something is still held, because a stack is costly. */
+  end(lifetime: Lifetime, method: string, site: () => Site): void {
+    if (lifetime.subscriptions.size === 0) return;
+    lifetime.record.disposal = { time: this.now(), method: clipName(method), site: site().id };
+    for (const tracked of lifetime.subscriptions) {
+      const { target } = tracked;
+      tracked.details.eventsAtDisposal ??= target && tracked.reader.orphaned(target as never);
+      tracked.touch();
+    }
+  }
+}

@@ -1,0 +1,10 @@
+import type { ApiDescription, LifetimeDescription } from './entries';
+
+/** The part of an API's entry that goes on the wire. */
+export function describeApi({ id, noun, traits, advice }: ApiDescription): ApiDescription {
+  return { id, noun, traits, advice };
+}
+
+export function describeLifetime({ id, ended, traits }: LifetimeDescription): LifetimeDescription {
+  return { id, ended, traits };
+}

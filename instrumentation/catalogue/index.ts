@@ -1,0 +1,30 @@
+import { DART_STREAMS, OUR_STREAMS } from './dart-async';
+import type { Catalogue } from './entries';
+import { CLOSABLE, DISPOSABLE, EFFECT, FACTORY, SCOPE, TEST } from './lifetimes';
+import { EMITTERS, NODE_STREAMS } from './node';
+import { RXJS } from './rxjs';
+import { INTERVALS, TIMER_CHAINS } from './timers';
+import { EVENT_TARGETS, WEB_STREAMS } from './web';
+
+export const BUILT_IN: Catalogue = {
+  apis: [
+    OUR_STREAMS,
+    DART_STREAMS,
+    RXJS,
+    EMITTERS,
+    NODE_STREAMS,
+    EVENT_TARGETS,
+    WEB_STREAMS,
+    INTERVALS,
+    TIMER_CHAINS,
+  ],
+  lifetimes: [DISPOSABLE, CLOSABLE, FACTORY, EFFECT, SCOPE, TEST],
+};
+
+/** The user's entries come first, so that they decide where both would match. */
+export function withBuiltIn(users: Catalogue): Catalogue {
+  return {
+    apis: [...users.apis, ...BUILT_IN.apis],
+    lifetimes: [...users.lifetimes, ...BUILT_IN.lifetimes],
+  };
+}

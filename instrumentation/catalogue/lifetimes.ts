@@ -1,0 +1,62 @@
+import type { LifetimeEntry } from './entries';
+
+/** Methods are named as they are written in a class. */
+export const DISPOSABLE: LifetimeEntry = {
+  id: 'disposable',
+  ended: 'was disposed',
+  traits: [],
+  end: {
+    by: 'method',
+    methods: [
+      'dispose',
+      'ngOnDestroy',
+      'destroy',
+      'onDestroy',
+      'onModuleDestroy',
+      'componentWillUnmount',
+      'disconnectedCallback',
+      '[Symbol.dispose]',
+      '[Symbol.asyncDispose]',
+    ],
+  },
+};
+
+export const CLOSABLE: LifetimeEntry = {
+  id: 'closable',
+  ended: 'was disposed',
+  traits: [],
+  end: {
+    by: 'method',
+    methods: ['close'],
+    unlessReopenedBy: ['open', 'reopen', 'show', 'connect', 'start'],
+  },
+};
+
+export const FACTORY: LifetimeEntry = {
+  id: 'factory',
+  ended: 'was disposed',
+  traits: [],
+  end: { by: 'returned-object' },
+};
+
+export const EFFECT: LifetimeEntry = {
+  id: 'effect',
+  ended: 'was cleaned up',
+  traits: [],
+  end: { by: 'returned-function', calls: ['useEffect', 'useLayoutEffect', 'useInsertionEffect'] },
+};
+
+/** A `Scope` or a provider of our library. */
+export const SCOPE: LifetimeEntry = {
+  id: 'scope',
+  ended: 'was disposed',
+  traits: [],
+  end: { by: 'announcement' },
+};
+
+export const TEST: LifetimeEntry = {
+  id: 'test',
+  ended: 'has ended',
+  traits: ['ends-after-clean-up'],
+  end: { by: 'announcement' },
+};

@@ -1,0 +1,186 @@
+/** A client of the Dart VM service, and the parts of its protocol that are used. */
+import { once } from 'node:events';
+import { WebSocket } from 'ws';
+import { UserError } from '../../errors/user-error';
+
+const CONNECT_MS = 5000;
+
+export interface Ref {
+  readonly id: string;
+  readonly type: string;
+  readonly name?: string;
+}
+
+export interface SourceLocation {
+  readonly script: { readonly uri: string };
+  readonly line?: number;
+  readonly column?: number;
+}
+
+export interface FunctionRef extends Ref {
+  readonly name: string;
+  readonly owner?: FunctionRef;
+  readonly location?: SourceLocation;
+  readonly implicit?: boolean;
+  readonly static?: boolean;
+}
+
+export interface Instance extends Ref {
+  readonly kind?: string;
+  readonly class?: Ref;
+  readonly message?: string;
+  readonly valueAsString?: string;
+  readonly valueAsStringIsTruncated?: boolean;
+  readonly length?: number;
+  readonly elements?: Instance[];
+  readonly fields?: { readonly name?: string; readonly value: Instance }[];
+  readonly closureFunction?: FunctionRef;
+  readonly closureContext?: Ref;
+  readonly closureReceiver?: Instance;
+}
+
+export interface Class extends Ref {
+  readonly super?: Ref;
+  readonly library: { readonly uri: string };
+  readonly functions: FunctionRef[];
+}
+
+export interface Library extends Ref {
+  readonly uri: string;
+  readonly classes: Ref[];
+  readonly functions: FunctionRef[];
+}
+
+export interface Frame {
+  readonly function?: FunctionRef;
+  readonly location?: SourceLocation;
+  readonly vars?: { readonly name: string; readonly value: Instance }[];
+}
+
+export interface Isolate extends Ref {
+  readonly name: string;
+  readonly isSystemIsolate?: boolean;
+  readonly runnable: boolean;
+  readonly pauseEvent: VmEvent;
+  readonly breakpoints?: Ref[];
+  readonly error?: unknown;
+  readonly rootLib?: Library;
+  readonly libraries: Library[];
+}
+
+export interface VmEvent {
+  readonly kind: string;
+  readonly isolate?: Isolate;
+  readonly pauseBreakpoints?: Ref[];
+}
+
+/** The isolate or the VM has gone, or the VM refused a call. */
+export class ServiceError extends Error {}
+
+/** Takes what `dart run` or `flutter run` prints, or a DevTools link that holds it. */
+export function webSocketUrl(given: string): URL {
+  const url = URL.canParse(given.trim()) ? new URL(given.trim()) : undefined;
+  if (!url || !/^(?:http|ws)s?:$/.test(url.protocol))
+    throw new UserError(
+      `'${given}' is not a VM service URI. One looks like http://127.0.0.1:8181/AbCdEfGh=/.`,
+    );
+  const inner = url.searchParams.get('uri');
+  if (inner) return webSocketUrl(inner);
+  url.protocol = url.protocol.replace('http', 'ws');
+  url.pathname = url.pathname.replace(/\/?(?:(?<=\/)ws\/?)?$/, '/ws');
+  url.hash = '';
+  return url;
+}
+
+export class VmService {
+  onEvent: ((event: VmEvent) => void) | undefined;
+  readonly closed: Promise<void>;
+  private readonly calls = new Map<
+    number,
+    { resolve: (result: never) => void; reject: (error: Error) => void }
+  >();
+  private lastCall = 0;
+
+  private constructor(private readonly socket: WebSocket) {
+    socket
+      .on('message', (data: Buffer) => this.receive(data))
+      .on('error', () => socket.terminate());
+    this.closed = new Promise((resolve) =>
+      socket.on('close', () => {
+        for (const { reject } of this.calls.values()) reject(new ServiceError('The VM has gone.'));
+        resolve();
+      }),
+    );
+  }
+
+  /** The message names only the host, because the path is the VM's secret. */
+  static async connect(uri: string): Promise<VmService> {
+    const url = webSocketUrl(uri);
+    // Where the development service runs, the VM sends its clients there.
+    const socket = new WebSocket(url, {
+      handshakeTimeout: CONNECT_MS,
+      followRedirects: true,
+      maxRedirects: 1,
+      perMessageDeflate: false,
+    });
+    try {
+      await once(socket, 'open');
+    } catch (error) {
+      const { code, message } = error as NodeJS.ErrnoException;
+      const why =
+        code === 'ECONNREFUSED'
+          ? 'nothing listens there. Is the program still running?'
+          : `${message}. Copy the whole URI, with the code at its end.`;
+      throw new UserError(`Cannot reach a Dart VM at ${url.host}: ${why}`);
+    }
+    return new VmService(socket);
+  }
+
+  call<R>(method: string, params: object = {}): Promise<R> {
+    return new Promise((resolve, reject) => {
+      if (this.socket.readyState !== WebSocket.OPEN)
+        return reject(new ServiceError('The VM has gone.'));
+      this.calls.set(++this.lastCall, { resolve, reject });
+      this.socket.send(JSON.stringify({ jsonrpc: '2.0', id: this.lastCall, method, params }));
+    });
+  }
+
+  /** Each in full. One that ends meanwhile is left out. */
+  async isolates(): Promise<Isolate[]> {
+    const { isolates } = await this.call<{ isolates: Isolate[] }>('getVM');
+    const loaded = await Promise.all(
+      isolates.map(({ id }) => this.call<Isolate>('getIsolate', { isolateId: id }).catch(() => [])),
+    );
+    return loaded.flat();
+  }
+
+  close(): void {
+    this.socket.terminate();
+  }
+
+  private receive(data: Buffer): void {
+    let message: {
+      id?: number;
+      result?: Ref;
+      error?: { message: string; data?: { details?: string } };
+      params?: { event?: VmEvent };
+    } | null;
+    try {
+      message = JSON.parse(data.toString()) as typeof message;
+    } catch {
+      return this.close();
+    }
+    const { id = 0, result, error, params } = message ?? {};
+    if (params?.event) return this.onEvent?.(params.event);
+    const call = this.calls.get(id);
+    this.calls.delete(id);
+    if (!result || result.type === 'Sentinel')
+      call?.reject(
+        new ServiceError(error?.data?.details ?? error?.message ?? 'The object has gone.'),
+      );
+    else call?.resolve(result as never);
+  }
+}
+
+/** Calls on one isolate. */
+export type Call = <R>(method: string, params?: object) => Promise<R>;
