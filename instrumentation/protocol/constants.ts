@@ -3,6 +3,8 @@ export const PROTOCOL_VERSION = 2;
 /** The collector's local socket or named pipe. Without it, the agent does nothing. */
 export const ADDRESS_VARIABLE = 'STREAMSCOPE_ADDRESS';
 export const TOKEN_VARIABLE = 'STREAMSCOPE_TOKEN';
+/** The user's own catalogue entries, as JSON, which the collector has checked. */
+export const CATALOGUE_VARIABLE = 'STREAMSCOPE_CATALOGUE';
 /** The collector's WebSocket, for the bundler plugins. */
 export const PAGE_ADDRESS_VARIABLE = 'STREAMSCOPE_PAGE_ADDRESS';
 
