@@ -58,7 +58,7 @@ export function App({
             choose={chooseOwn}
           />
         ) : (
-          !notice && <Welcome isRecording={snapshot?.isRecording ?? false} />
+          !notice && <Welcome isReplay={snapshot?.isReplay ?? false} />
         )}
       </main>
     </>
@@ -226,9 +226,9 @@ function ProgramBar({
   );
 }
 
-function Welcome({ isRecording }: { isRecording: boolean }): JSX.Element {
+function Welcome({ isReplay }: { isReplay: boolean }): JSX.Element {
   const host = useHost();
-  if (isRecording)
+  if (isReplay)
     return (
       <div class="welcome">
         <h2>This recording shows no program that used a stream</h2>

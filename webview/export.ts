@@ -1,4 +1,4 @@
-import { shortPlace } from '../src/source/location';
+import { shortLocation } from '../src/source/location';
 import { STATE_MARKS, countsText } from '../src/view/labels';
 import type { GraphNode, ProgramView, State } from '../src/view/snapshot';
 import { NODE_SIZES, clustersOf, layOut } from './layout';
@@ -18,7 +18,7 @@ function linesOf(node: GraphNode): string[] {
     ? [node.title]
     : [
         node.title,
-        node.location ? shortPlace(node.location) : '',
+        node.location ? shortLocation(node.location) : '',
         `${STATE_MARKS[node.state]} ${countsText(node)}`,
       ];
 }

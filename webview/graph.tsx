@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { counted, number } from '../src/findings/units';
-import { shortPlace } from '../src/source/location';
+import { shortLocation } from '../src/source/location';
 import { STATE_MARKS, countsText } from '../src/view/labels';
 import type { GraphNode, ProgramView } from '../src/view/snapshot';
 import { useHost } from './context';
@@ -154,7 +154,7 @@ function NodeBox({
         <>
           <span class="row faint">
             <span class="clip">{note}</span>
-            <span class="place">{location && shortPlace(location)}</span>
+            <span class="place">{location && shortLocation(location)}</span>
           </span>
           <span class="row">
             <span class="state">

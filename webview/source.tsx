@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { shortPlace, wordLength } from '../src/source/location';
+import { shortLocation, wordLength } from '../src/source/location';
 import type { Finding, Location } from '../src/view/snapshot';
 import { useHost } from './context';
 
@@ -17,7 +17,7 @@ export function SourceLink({
 }): JSX.Element | null {
   const host = useHost();
   if (!location) return children ? <span>{children}</span> : null;
-  const text = children ?? shortPlace(location);
+  const text = children ?? shortLocation(location);
   const title = `${location.file}:${location.line}:${location.column}`;
   return host.isEditor ? (
     <button class="link" title={title} onClick={() => host.send({ type: 'reveal', location })}>

@@ -44,16 +44,16 @@ function telemetry() {
 }
 
 function recordingOf(programs) {
-  const placed = ({ sites, ...batch }) => ({
+  const resolved = ({ sites, ...batch }) => ({
     ...batch,
-    places: sites?.map(({ id, frames: [[file, line, column]] }) => ({
+    sites: sites?.map(({ id, frames: [[file, line, column]] }) => ({
       id,
       location: { file, line, column },
       use: 'dropped',
     })),
   });
   const events = programs.flatMap((batches, program) =>
-    [{ type: 'start', info: INFO }, ...batches.map(placed), { type: 'end' }].map((event) => ({
+    [{ type: 'start', info: INFO }, ...batches.map(resolved), { type: 'end' }].map((event) => ({
       ...event,
       program,
     })),

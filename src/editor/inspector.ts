@@ -30,8 +30,7 @@ export function hostInspector(panel: vscode.WebviewPanel, engine: Engine): void 
       void vscode.workspace
         .openTextDocument({ language: message.language, content: message.text })
         .then((document) => vscode.window.showTextDocument(document, vscode.ViewColumn.One));
-    else if (!engine.snapshot.isRecording)
-      void vscode.commands.executeCommand('streamscope.runDemo');
+    else if (!engine.snapshot.isReplay) void vscode.commands.executeCommand('streamscope.runDemo');
   };
   const subscriptions = vscode.Disposable.from(
     engine.onDidChange(send),

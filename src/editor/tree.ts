@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { number } from '../findings/units';
 import { addTo } from '../groups';
 import { oneLine } from '../report/plain';
-import { shortPlace } from '../source/location';
+import { shortLocation } from '../source/location';
 import { countsText } from '../view/labels';
 import type { GraphNode, ProgramView, State } from '../view/snapshot';
 import type { Engine } from './engine';
@@ -67,7 +67,7 @@ function itemOf(row: Row): vscode.TreeItem {
     [
       countsText(node),
       node.pending > 0 && `${number(node.pending)} pending`,
-      node.location && shortPlace(node.location),
+      node.location && shortLocation(node.location),
     ]
       .filter(Boolean)
       .join(' · '),

@@ -76,17 +76,18 @@ function describe(
     isOperator || reading.reason === 'unread-branch' || reading.reason === 'replay'
       ? [reading.site, reading.fillSite]
       : [reading.fillSite, reading.site];
-  const place = [...sites, subscription?.record.site]
-    .map((site) => program.places.get(site ?? 0))
+  const resolved = [...sites, subscription?.record.site]
+    .map((site) => program.siteOf(site))
     .find(Boolean);
-  if (!place) return [];
+  if (!resolved) return [];
   const amount = (value: number): string => (reading.unit ? bytes(value) : counted(value, 'event'));
   const holder = isOperator || !source ? reading.name : streamName(program, source);
   const span = climb.peakAt - climb.since;
   return [
     {
       kind: 'buffer-growth',
-      place,
+      certainty: 'likely',
+      site: resolved,
       summary: `${amount(depth)} are waiting in ${holder}, and the buffer keeps growing: ${CAUSES[reading.reason]}.`,
       advice: adviceFor(reading, (subscription ?? source)?.record.api ?? 'streamscope'),
       evidence: [

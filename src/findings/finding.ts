@@ -1,10 +1,16 @@
-import type { Place } from '../model/events';
+import type { ResolvedSite } from '../model/events';
 import type { Links } from '../model/links';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import type { Location } from '../source/location';
 
 export type Kind =
   'uncaught-error' | 'outlived-owner' | 'orphaned-source' | 'buffer-growth' | 'pile-up' | 'stalled';
+
+/**
+ * `proven`: its lifetime has ended and it is still held, nothing can end the wait, or the error was
+ * seen. `likely`: it rests on growth over time alone.
+ */
+export type Certainty = 'proven' | 'likely';
 
 export interface Related {
   message: string;
@@ -14,7 +20,9 @@ export interface Related {
 /** What one check has to say. */
 export interface Suspicion {
   kind: Kind;
-  place: Place;
+  certainty: Certainty;
+  /** The call that is blamed. */
+  site: ResolvedSite;
   /** What happened, and how we know. */
   summary: string;
   /** What to do. */
@@ -31,6 +39,6 @@ export type Check = (program: Program, links: Links) => Suspicion[];
 
 /** A related location, if its site is known. */
 export function relate(program: Program, site: number | undefined, message: string): Related[] {
-  const place = site === undefined ? undefined : program.places.get(site);
-  return place ? [{ message, location: place.location }] : [];
+  const resolved = program.siteOf(site);
+  return resolved ? [{ message, location: resolved.location }] : [];
 }

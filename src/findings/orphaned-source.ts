@@ -28,8 +28,8 @@ export const orphanedSource: Check = (program, links) => {
   const lines = new Map<string, Orphan[]>();
   for (const stream of [...program.streams.values(), ...program.lostStreams]) {
     const orphan = examine(program, links, stream);
-    const place = orphan && placeOf(program, stream);
-    if (place) addTo(lines, locationKey(place.location), orphan);
+    const resolved = orphan && blamedSite(program, stream);
+    if (resolved) addTo(lines, locationKey(resolved.location), orphan);
   }
   return [...lines.values()].flatMap((orphans) => {
     const proven = orphans.filter(({ isProven }) => isProven);
@@ -39,12 +39,12 @@ export const orphanedSource: Check = (program, links) => {
 };
 
 /** A producer that will not stop is mended where its stream is made. Otherwise it is the call that keeps the source. */
-function placeOf(
+function blamedSite(
   program: Program,
   { record: { site, abandoned } }: StreamState,
-): Suspicion['place'] | undefined {
+): Suspicion['site'] | undefined {
   const sites = abandoned?.how === 'still-added' ? [site, abandoned.site] : [abandoned?.site, site];
-  return sites.map((id) => program.places.get(id ?? 0)).find(Boolean);
+  return sites.map((id) => program.siteOf(id)).find(Boolean);
 }
 
 function examine(program: Program, links: Links, stream: StreamState): Orphan | undefined {
@@ -125,12 +125,12 @@ function adviceFor({ record: { api, type, abandoned } }: StreamState): string {
 
 function describe(
   program: Program,
-  { stream, feeders, upstream, wasted }: Orphan,
+  { stream, feeders, upstream, wasted, isProven }: Orphan,
   all: Orphan[],
 ): Suspicion[] {
-  const place = placeOf(program, stream);
+  const resolved = blamedSite(program, stream);
   const { abandoned, type } = stream.record;
-  if (!place || !abandoned) return [];
+  if (!resolved || !abandoned) return [];
   const name = streamName(program, stream);
   const source =
     upstream.findLast(({ record }) => record.timer || record.resource) ?? upstream.at(-1);
@@ -145,7 +145,8 @@ function describe(
   return [
     {
       kind: 'orphaned-source',
-      place,
+      certainty: isProven ? 'proven' : 'likely',
+      site: resolved,
       summary: summaries[abandoned.how],
       advice: adviceFor(stream),
       evidence: [

@@ -6,7 +6,7 @@ import { locationKey } from '../source/location';
 import { relate, type Check, type Suspicion } from './finding';
 import { GRACE_MS } from './timing';
 import { counted, duration } from './units';
-import { HOW_TO_CANCEL, capital, createdHere, streamName } from './words';
+import { capital, createdHere, nounOf, streamName } from './words';
 
 /** These events announce the very end that a teardown asked for, so they prove nothing. */
 const LAST_TOPICS = new Set([
@@ -53,9 +53,9 @@ export const outlivedOwner: Check = (program, links) => {
   const lines = new Map<string, SubscriptionState[]>();
   for (const subscription of program.subscriptions.values()) {
     const { owner, state, site } = subscription.record;
-    const place = owner?.disposal && state !== 'cancelling' ? program.places.get(site) : undefined;
-    if (place && !links.isServing(subscription))
-      addTo(lines, locationKey(place.location), subscription);
+    const resolved = owner?.disposal && state !== 'cancelling' ? program.siteOf(site) : undefined;
+    if (resolved && !links.isServing(subscription))
+      addTo(lines, locationKey(resolved.location), subscription);
   }
   return [...lines.values()].flatMap((survivors) => {
     const proofs = findProofs(program, links, survivors);
@@ -79,7 +79,7 @@ function findProofs(program: Program, links: Links, survivors: SubscriptionState
     const { events = 0, eventsAtDisposal = events, topic = '', site } = subscription.record;
     const sources = links.sourcesOf(subscription).filter(({ record }) => !record.closed);
     const lasting = sources.find(
-      ({ record }) => record.timer || record.permanent || program.places.get(record.site)?.topLevel,
+      ({ record }) => record.timer || record.permanent || program.siteOf(record.site)?.topLevel,
     );
     const heard = `${counted(events - eventsAtDisposal, 'event')} since`;
     const isTelling = !LAST_TOPICS.has(topic);
@@ -92,17 +92,15 @@ function findProofs(program: Program, links: Links, survivors: SubscriptionState
 
     // A dependency may listen to something of its own that is meant to last, such as a pooled socket.
     const isUsersOwn =
-      !program.places.get(site)?.indirect ||
+      !program.siteOf(site)?.indirect ||
       sources.some(
         ({ record }) =>
-          program.places.get(record.site)?.indirect === undefined &&
-          program.places.has(record.site),
+          program.siteOf(record.site)?.indirect === undefined && program.sites.has(record.site),
       );
     if (isTelling && isUsersOwn && events > (subscription.eventsAfterTeardown ?? events))
       return [{ subscription, source: lasting ?? sources[0], why: heard }];
     const shared = sources.find((source) => (ownersBySource.get(source)?.size ?? 0) > 1);
-    const source =
-      shared ?? (isTelling && !program.places.get(site)?.indirect ? lasting : undefined);
+    const source = shared ?? (isTelling && !program.siteOf(site)?.indirect ? lasting : undefined);
     return source
       ? [
           {
@@ -124,23 +122,26 @@ function describe(program: Program, links: Links, proofs: Proof[]): Suspicion[] 
     source,
     why,
   } = proofs[0] as Proof;
-  const place = program.places.get(record.site);
+  const resolved = program.siteOf(record.site);
   const disposal = record.owner?.disposal;
-  if (!place || !record.owner || !disposal) return [];
+  if (!resolved || !record.owner || !disposal) return [];
   const { name } = record.owner;
   const clue = record.clue && CLUES[record.clue];
   const subscriptions = proofs.map(({ subscription }) => subscription);
   const owners = new Set(subscriptions.map((each) => each.record.owner?.id)).size;
-  const what = record.topic ? `'${record.topic}' listener` : 'subscription';
+  const api = program.apiOf(record.api);
+  const { ended } = program.lifetimeKindOf(record.owner.kind);
+  const what = nounOf(program, record);
   const feeders = [...new Set(subscriptions.flatMap((each) => links.sourcesOf(each)))].flatMap(
     (stream) => links.feedersOf(stream.record.id),
   );
   return [
     {
       kind: 'outlived-owner',
-      place,
-      summary: `${name} was disposed, and this ${what} is still live (${why}).${clue ? ` ${clue.because}` : ''}`,
-      advice: clue?.advice ?? `${HOW_TO_CANCEL[record.api]} in ${name}.${disposal.method}().`,
+      certainty: 'proven',
+      site: resolved,
+      summary: `${name} ${ended}, and this ${what} is still live (${why}).${clue ? ` ${clue.because}` : ''}`,
+      advice: clue?.advice ?? `${api.advice.release} in ${name}.${disposal.method}().`,
       evidence: [
         `${name}.${disposal.method}() was called ${duration(program.time - disposal.time)} ago.`,
         ...(source
@@ -153,7 +154,7 @@ function describe(program: Program, links: Links, proofs: Proof[]): Suspicion[] 
           : []),
       ],
       related: [
-        ...relate(program, disposal.site, `${name} was disposed here`),
+        ...relate(program, disposal.site, `${name} ${ended} here`),
         ...createdHere(program, source),
       ],
       count: proofs.length,

@@ -5,7 +5,7 @@ import { locationKey } from '../source/location';
 import { relate, type Check, type Suspicion } from './finding';
 import { keepsClimbing, keepsGrowing } from './timing';
 import { counted, duration, number } from './units';
-import { HOW_TO_CANCEL, createdHere, streamName } from './words';
+import { createdHere, streamName } from './words';
 
 /** Fewer than this are more likely a small fixed set that is set up slowly. */
 const MIN_COUNT = 20;
@@ -36,9 +36,9 @@ export const pileUp: Check = (program, links) => {
     collected,
     longestLife,
   } of program.tallies.values()) {
-    const place = program.places.get(site);
-    if (!place) continue;
-    const key = locationKey(place.location);
+    const resolved = program.siteOf(site);
+    if (!resolved) continue;
+    const key = locationKey(resolved.location);
     const line = lines.get(key) ?? { ended: 0, longestLife: 0, piles: new Map() };
     // A Dart subscription may be collected before its end has been seen.
     line.ended += cancelled + done + errored + (api === 'dart' ? collected : 0);
@@ -82,19 +82,20 @@ function innerPile(program: Program, subscription: SubscriptionState): Suspicion
       each.depth >= MIN_COUNT &&
       keepsClimbing(each, program.time),
   );
-  const place = program.places.get(site) ?? program.places.get(pile?.reading.site ?? 0);
+  const resolved = program.siteOf(site) ?? program.siteOf(pile?.reading.site);
   const [newest, before] = [inputs.at(-1), inputs.at(-2)].map((input) =>
     program.streams.get(input?.stream ?? 0),
   );
   // Requests that are merely slow each have a source of their own, or a cold one.
   const isEndless =
     newest?.record.timer || (newest === before && /Subject|^share/.test(newest?.record.type ?? ''));
-  if (!pile || !place || !newest || !isEndless) return [];
+  if (!pile || !resolved || !newest || !isEndless) return [];
   const { name, site: operatorSite } = pile.reading;
   return [
     {
       kind: 'pile-up',
-      place,
+      certainty: 'likely',
+      site: resolved,
       summary: `${name} holds ${counted(pile.depth, 'inner subscription')} to ${streamName(program, newest)}, and none has ever ended.`,
       advice:
         'Use switchMap, which drops the last one, or end each inner observable with take or takeUntil.',
@@ -139,11 +140,11 @@ function describe(
   pile.sort((a, b) => a.record.madeAt - b.record.madeAt);
   const oldest = pile[0] as SubscriptionState;
   const { site, api, topic, madeAt } = oldest.record;
-  const place = program.places.get(site);
+  const resolved = program.siteOf(site);
   const source = links
     .sourcesOf(oldest)
     .find(({ record }) => (key === 'timer' ? record.timer : record.id === key)) as StreamState;
-  if (!place) return [];
+  if (!resolved) return [];
   const where =
     key === 'timer' ? ', each with a running timer' : ` on ${streamName(program, source)}`;
   const others =
@@ -154,9 +155,10 @@ function describe(
   return [
     {
       kind: 'pile-up',
-      place,
+      certainty: 'likely',
+      site: resolved,
       summary: `${counted(pile.length, topic ? `'${topic}' listener` : 'subscription')} made here are still live${where}, and ${others}.`,
-      advice: `${HOW_TO_CANCEL[api]} when its work is over, or before making the next.`,
+      advice: `${program.apiOf(api).advice.release} when its work is over, or before making the next.`,
       evidence: [
         `They grew from 1 to ${number(pile.length)} in ${duration(span)}.`,
         `The oldest has lived for ${duration(program.time - madeAt)}.`,

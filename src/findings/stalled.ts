@@ -60,16 +60,17 @@ function examine(
     subscription.record;
   // One wait is the whole evidence, so its line must be certain.
   if (guessed) return [];
-  const listenedAt = program.places.get(site);
-  const changedAt = program.places.get(stateSite ?? 0);
+  const listenedAt = program.siteOf(site);
+  const changedAt = program.siteOf(stateSite);
   const source = sources.findLast(({ record }) => !record.closed) ?? sources[0];
   const name = source ? streamName(program, source) : 'its source';
-  const suspect = (place: typeof listenedAt, summary: string, advice: string): Suspicion[] =>
-    place
+  const suspect = (resolved: typeof listenedAt, summary: string, advice: string): Suspicion[] =>
+    resolved
       ? [
           {
             kind: 'stalled',
-            place,
+            certainty: 'proven',
+            site: resolved,
             summary,
             advice,
             evidence: [proof],
@@ -139,14 +140,15 @@ function unheardClose(
   proof: string,
 ): Suspicion[] {
   const { closeSite, closeAwaited, id } = stream.record;
-  const place = program.places.get(closeSite ?? 0);
-  if (!place || !(closeAwaited ?? place.use === 'awaited')) return [];
+  const resolved = program.siteOf(closeSite);
+  if (!resolved || !(closeAwaited ?? resolved.use === 'awaited')) return [];
   const listeners = links.listenersOf(id);
   const why = listeners.length > 0 ? 'its listener is paused' : 'nobody ever listened';
   return [
     {
       kind: 'stalled',
-      place,
+      certainty: 'proven',
+      site: resolved,
       summary: `${capital(streamName(program, stream))} never finishes closing: close() waits until a listener has had the last event, and ${why}.`,
       advice:
         listeners.length > 0

@@ -22,8 +22,8 @@ export const uncaughtError: Check = (program) =>
       api,
       isFromHandler,
     } = error;
-    const place = program.places.get(site) ?? thrownAt;
-    if (!place || !first) return [];
+    const resolved = program.siteOf(site) ?? thrownAt;
+    if (!resolved || !first) return [];
     const how = isFromHandler
       ? 'was thrown by this listener'
       : 'reached this subscription, which has no error handler';
@@ -31,7 +31,8 @@ export const uncaughtError: Check = (program) =>
     return [
       {
         kind: 'uncaught-error',
-        place,
+        certainty: 'proven',
+        site: resolved,
         summary: `${first.type}: ${first.message}${/[.!?]$/.test(first.message) ? '' : '.'} It ${isEmitted ? "was emitted with no 'error' listener" : how}.`,
         advice: isFromHandler
           ? 'Catch it inside the listener: an error handler gets only the errors of the stream.'

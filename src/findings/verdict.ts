@@ -1,10 +1,10 @@
-import type { Place } from '../model/events';
+import type { ResolvedSite } from '../model/events';
 import { Links } from '../model/links';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { lineKey, locationKey, type Location } from '../source/location';
 import { silences } from '../source/silence';
 import { bufferGrowth } from './buffer-growth';
-import type { Check, Kind, Related } from './finding';
+import type { Certainty, Check, Kind, Related } from './finding';
 import { orphanedSource } from './orphaned-source';
 import { outlivedOwner } from './outlived-owner';
 import { pileUp } from './pile-up';
@@ -26,11 +26,13 @@ export const KINDS = Object.keys(CHECKS) as Kind[];
 export interface Finding {
   /** A kind of run-time finding, or a lint rule's name. */
   kind: string;
+  /** A lint warning has none, since nothing was run. */
+  certainty?: Certainty;
   summary: string;
   advice: string;
   evidence: string[];
   location: Location;
-  excerpt?: Place['excerpt'];
+  excerpt?: ResolvedSite['excerpt'];
   related: Related[];
   count: number;
 }
@@ -47,16 +49,13 @@ export function judge(program: Program): Verdict {
   const blamed: Verdict['blamed'] = new Map();
   const byLine = new Map<string, Finding>();
   for (const kind of KINDS) {
-    for (const { place, subscriptions, streams, related, ...text } of CHECKS[kind](
-      program,
-      links,
-    )) {
+    for (const { site, subscriptions, streams, related, ...text } of CHECKS[kind](program, links)) {
       const subjects = [...subscriptions, ...streams];
       const isExplained = subjects.some((subject) => explained.has(subject));
       for (const subject of subjects) explained.add(subject);
-      if (isExplained || silences(place.silenced, kind)) continue;
+      if (isExplained || silences(site.silenced, kind)) continue;
       for (const subject of subjects) blamed.set(subject, kind);
-      const { location, excerpt } = place;
+      const { location, excerpt } = site;
       const sameLine = byLine.get(lineKey(location));
       if (sameLine?.kind === kind) sameLine.count += text.count;
       if (!sameLine)
@@ -71,7 +70,7 @@ export function judge(program: Program): Verdict {
   return { findings: [...byLine.values()], blamed };
 }
 
-/** An error's story is told whole. Elsewhere a place is named once. */
+/** An error's story is told whole. Elsewhere a location is named once. */
 function withoutRepeats(related: Related[], own: Location, kind: Kind): Related[] {
   const seen = new Set([locationKey(own)]);
   return kind === 'uncaught-error'

@@ -1,10 +1,10 @@
-import type { ApiId } from '../../instrumentation/protocol/telemetry';
+import type { SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
 import type { Program, StreamState } from '../model/program';
 import { relate, type Related } from './finding';
 
 /** The user's own name for a stream: its label, or the variable that it was stored in. */
 export function ownName(program: Program, { record }: StreamState): string | undefined {
-  return record.label ?? program.places.get(record.site)?.variable;
+  return record.label ?? program.siteOf(record.site)?.variable;
 }
 
 export function streamName(program: Program, stream: StreamState): string {
@@ -26,13 +26,7 @@ export function createdHere(program: Program, stream: StreamState | undefined): 
     : [];
 }
 
-/** How a subscription is ended in each library, to finish the sentence "Keep the subscription, and …". */
-export const HOW_TO_CANCEL: Record<ApiId, string> = {
-  streamscope: 'Keep the subscription, and call cancel() on it',
-  dart: 'Keep the subscription, and call cancel() on it',
-  rxjs: 'Keep the subscription, and call unsubscribe() on it',
-  emitter: 'Keep the listener, and pass the same function to off()',
-  'node-stream': 'Remove the listener or unpipe the stream',
-  'event-target': 'Keep the listener, and pass the same function to removeEventListener()',
-  'web-stream': 'Cancel the reader or abort the pipe',
-};
+/** What a subscription is called in a message, such as `'data' listener` or `interval`. */
+export function nounOf(program: Program, { api, topic }: SubscriptionRecord): string {
+  return topic ? `'${topic}' listener` : program.apiOf(api).noun;
+}

@@ -13,7 +13,7 @@ import {
 
 const location = v.object({ file: text, line: count, column: count });
 
-const place = v.object({
+const resolvedSite = v.object({
   id: count,
   location,
   /** The source line, and those around it, so that a recording shows code where the files are absent. */
@@ -28,13 +28,13 @@ const place = v.object({
 
 const stackLine = v.object({ text, location: v.optional(location) });
 
-const placedError = v.object({
+const resolvedError = v.object({
   ...errorRecord.entries,
   chain: v.pipe(
     v.array(v.object({ ...v.omit(errorText, ['stack']).entries, stack: v.array(stackLine) })),
     v.minLength(1),
   ),
-  thrownAt: v.optional(place),
+  thrownAt: v.optional(resolvedSite),
 });
 
 export const modelEvent = v.variant('type', [
@@ -42,16 +42,16 @@ export const modelEvent = v.variant('type', [
   v.object({
     ...v.omit(batch, ['sites', 'errors']).entries,
     program: count,
-    places: v.optional(v.array(place)),
-    errors: v.optional(v.array(placedError)),
+    sites: v.optional(v.array(resolvedSite)),
+    errors: v.optional(v.array(resolvedError)),
   }),
   /** A checkpoint. With no time, it clears them all. */
   v.object({ type: v.literal('mark'), program: count, time: v.optional(time) }),
   v.object({ type: v.literal('end'), program: count, problem: v.optional(text) }),
 ]);
 
-export type Place = v.InferOutput<typeof place>;
+export type ResolvedSite = v.InferOutput<typeof resolvedSite>;
 export type StackLine = v.InferOutput<typeof stackLine>;
-export type PlacedError = v.InferOutput<typeof placedError>;
+export type ResolvedError = v.InferOutput<typeof resolvedError>;
 export type ModelEvent = v.InferOutput<typeof modelEvent>;
-export type PlacedBatch = Extract<ModelEvent, { type: 'batch' }>;
+export type ResolvedBatch = Extract<ModelEvent, { type: 'batch' }>;

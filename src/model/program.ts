@@ -9,7 +9,8 @@ import type {
   Tally,
 } from '../../instrumentation/protocol/telemetry';
 import { recordBuffers, type BufferHistory } from './buffer';
-import type { Place, PlacedBatch, PlacedError } from './events';
+import { Descriptions, type Api, type LifetimeKind } from './descriptions';
+import type { ResolvedSite, ResolvedBatch, ResolvedError } from './events';
 
 /** Events this soon after a disposal are taken to be part of the teardown. */
 const TEARDOWN_MS = 300;
@@ -58,7 +59,7 @@ export interface Past {
 }
 
 export interface ErrorState {
-  readonly error: PlacedError;
+  readonly error: ResolvedError;
   count: number;
 }
 
@@ -69,7 +70,7 @@ export class Program {
   exit: Exit | undefined;
   isConnected = true;
   dropped = 0;
-  readonly places = new Map<number, Place>();
+  readonly sites = new Map<number, ResolvedSite>();
   readonly streams = new Map<number, StreamState>();
   readonly subscriptions = new Map<number, SubscriptionState>();
   readonly tallies = new Map<string, Tally>();
@@ -86,6 +87,7 @@ export class Program {
   readonly lifelines: Past[] = [];
   readonly marbles: Marble[] = [];
   marks: number[] = [];
+  private readonly descriptions = new Descriptions();
 
   constructor(
     readonly id: number,
@@ -96,11 +98,25 @@ export class Program {
     return this.isConnected && !this.exit;
   }
 
-  apply(batch: PlacedBatch): void {
+  apiOf(id: string): Api {
+    return this.descriptions.apiOf(id);
+  }
+
+  lifetimeKindOf(id: string): LifetimeKind {
+    return this.descriptions.lifetimeKindOf(id);
+  }
+
+  /** There is none for a call that was not sampled, or that has no frame in the user's source. */
+  siteOf(id: number | undefined): ResolvedSite | undefined {
+    return id === undefined ? undefined : this.sites.get(id);
+  }
+
+  apply(batch: ResolvedBatch): void {
     this.time = Math.max(this.time, batch.time);
     this.dropped = batch.dropped ?? this.dropped;
     this.exit ??= batch.exit;
-    for (const place of batch.places ?? []) this.places.set(place.id, place);
+    this.descriptions.add(batch);
+    for (const site of batch.sites ?? []) this.sites.set(site.id, site);
     for (const [id, ending, time] of batch.ended ?? []) this.endSubscription(id, ending, time);
     for (const tally of batch.tallies ?? []) this.tallies.set(lineOf(tally), tally);
     for (const record of batch.streams ?? []) this.updateStream(record);
@@ -234,7 +250,7 @@ export class Program {
       this.lostStreams.push(state);
   }
 
-  private addError(error: PlacedError): void {
+  private addError(error: ResolvedError): void {
     const [first] = error.chain;
     const key = [error.site, first?.type, first?.message].join('\n');
     const known = this.errors.get(key);

@@ -36,7 +36,7 @@ function locationsIn(event: ModelEvent): (Location | undefined)[] {
       thrownAt,
       ...chain.flatMap(({ stack }) => stack),
     ]) ?? [];
-  return [...(event.places ?? []), ...inErrors].map((each) => each?.location);
+  return [...(event.sites ?? []), ...inErrors].map((each) => each?.location);
 }
 
 /** Feeds a session from a recording, by the same way that a live run takes. */
@@ -48,7 +48,7 @@ export async function replay(
   const move = mover(roots);
   const start = performance.now();
   let drawing = 0;
-  session.isRecording = true;
+  session.isReplay = true;
   const fault = await readRecording(file, (event, root) => {
     for (const location of locationsIn(event))
       if (location) location.file = move(location.file, root);

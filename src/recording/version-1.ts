@@ -4,6 +4,7 @@
 export function upgradeVersion1(key: string, value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (key === 'owner') return { kind: 'disposable', ...value };
+  if ('places' in value) return { ...value, sites: value.places };
   if (!('library' in value)) return value;
   const { library, ...rest } = value;
   return { ...rest, api: library };

@@ -1,5 +1,5 @@
 import type { Finding } from '../findings/verdict';
-import { shortPlace } from '../source/location';
+import { shortLocation } from '../source/location';
 
 /** A program's text must not become a link, an image, a tag or a mention. */
 const escaped = (text: string): string =>
@@ -26,12 +26,12 @@ export function markdownOf({
   );
   const facts = [
     ...evidence,
-    ...related.map((each) => `${each.message}: ${shortPlace(each.location)}`),
+    ...related.map((each) => `${each.message}: ${shortLocation(each.location)}`),
   ]
     .map((text) => `- ${escaped(text)}`)
     .join('\n');
   const parts = [
-    `### ${escaped(`${kind} at ${shortPlace(location)}`)}`,
+    `### ${escaped(`${kind} at ${shortLocation(location)}`)}`,
     escaped(summary),
     code && `${fence}text\n${code}\n${fence}`,
     facts,

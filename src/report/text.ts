@@ -13,7 +13,7 @@ export function wantsColour(stream: NodeJS.WriteStream): boolean {
   return stream.isTTY && stream.hasColors();
 }
 
-function placeOf({ file, line, column }: Location): string {
+function locationText({ file, line, column }: Location): string {
   const near = relative(process.cwd(), file);
   return oneLine(`${near.startsWith('..') || isAbsolute(near) ? file : near}:${line}:${column}`);
 }
@@ -43,11 +43,11 @@ export function describeFinding(finding: Finding, paint: Paint = (_, text) => te
     `${' '.repeat(gutter)} ${paint('frame', '=')} ${label} ${text}`;
   return [
     `${paint('warning', `${finding.kind}:`)} ${paint('strong', plain(finding.summary).replaceAll('\n', '\n    '))}`,
-    `${' '.repeat(gutter)}${paint('frame', '-->')} ${placeOf(finding.location)}`,
+    `${' '.repeat(gutter)}${paint('frame', '-->')} ${locationText(finding.location)}`,
     ...codeFrame(finding, gutter, paint),
     ...finding.evidence.map((text) => note(paint('strong', 'evidence:'), oneLine(text))),
     ...finding.related.map(({ message, location }) =>
-      note(paint('strong', 'note:'), `${oneLine(message)}: ${placeOf(location)}`),
+      note(paint('strong', 'note:'), `${oneLine(message)}: ${locationText(location)}`),
     ),
     note(paint('help', 'help:'), oneLine(finding.advice)),
     '',
@@ -64,7 +64,7 @@ export function textReport({ findings, gaps, scope }: Results, colour: boolean):
   const paint: Paint = (style, text) =>
     colour && text ? `\u001b[${STYLES[style]}m${text}\u001b[0m` : text;
   const gapLines = gaps.map(({ message, location }) => {
-    const where = location ? ` (${placeOf(location)})` : '';
+    const where = location ? ` (${locationText(location)})` : '';
     return `${paint('warning', 'not seen:')} ${oneLine(message)}${where}`;
   });
   return [

@@ -2,7 +2,7 @@ import { isAbsolute } from 'node:path';
 import { clipName, clipText } from '../../instrumentation/protocol/clip';
 import { isDependencyFile, isUserFile } from '../../instrumentation/protocol/files';
 import type { Batch, ErrorRecord, SiteRecord } from '../../instrumentation/protocol/telemetry';
-import type { Place, PlacedBatch, PlacedError, StackLine } from '../model/events';
+import type { ResolvedSite, ResolvedBatch, ResolvedError, StackLine } from '../model/events';
 import type { Location } from '../source/location';
 import { silencedKinds } from '../source/silence';
 import { useAt, variableAt } from '../source/statement';
@@ -18,41 +18,41 @@ const STACK_POSITION = /^\s*(?:at|#\d+)\s+(?:[^(]*\()?(?:async )?(.+?):(\d+)(?::
 const isUsers = ({ file }: Location): boolean => isAbsolute(file) && isUserFile(file);
 
 /** Looks up one program's sites and stacks in its source, so that nothing later needs the files. */
-export class Places {
+export class SiteResolver {
   private readonly files = new SourceFiles();
 
-  place({ sites, errors, ...rest }: Batch, program: number): PlacedBatch {
+  resolve({ sites, errors, ...rest }: Batch, program: number): ResolvedBatch {
     return {
       ...rest,
       program,
-      places: sites?.flatMap((site) => this.placeSite(site) ?? []),
-      errors: errors?.map((error) => this.placeError(error)),
+      sites: sites?.flatMap((site) => this.resolveSite(site) ?? []),
+      errors: errors?.map((error) => this.resolveError(error)),
     };
   }
 
-  private placeSite({ id, frames, indirect, topLevel }: SiteRecord): Place | undefined {
+  private resolveSite({ id, frames, indirect, topLevel }: SiteRecord): ResolvedSite | undefined {
     const locations = frames.map((frame) => this.files.original(...frame));
     const first = locations.findIndex(isUsers);
     const [location, caller] = locations.slice(first).filter(isUsers);
     if (first < 0 || !location) return undefined;
-    const place = this.describe(id, location);
+    const resolved = this.describe(id, location);
     const isLoop = /\bfor\s+await\b/.test(
-      place.excerpt?.lines[location.line - place.excerpt.firstLine] ?? '',
+      resolved.excerpt?.lines[location.line - resolved.excerpt.firstLine] ?? '',
     );
     // A loop with nothing after it holds up whoever awaits its function, or whoever imports its module.
     if (isLoop && (topLevel || (caller && this.describe(id, caller).use === 'awaited')))
-      place.use = 'awaited';
+      resolved.use = 'awaited';
     const isBundled = locations
       .slice(0, first)
       .some(({ file }) => isDependencyFile(file) && !/[\\/](?:rxjs|streamscope)[\\/]/.test(file));
     return {
-      ...place,
+      ...resolved,
       indirect: indirect || isBundled || undefined,
       topLevel: first === 0 ? topLevel : undefined,
     };
   }
 
-  private describe(id: number, location: Location): Place {
+  private describe(id: number, location: Location): ResolvedSite {
     const { line, column } = location;
     const lines = this.files.linesOf(location.file);
     if (!lines || (lines[line - 1]?.length ?? Infinity) > MAX_LINE_LENGTH)
@@ -74,13 +74,13 @@ export class Places {
     };
   }
 
-  private placeError({ chain, ...rest }: ErrorRecord): PlacedError {
-    const placed = chain.map(({ stack = '', ...text }) => ({
+  private resolveError({ chain, ...rest }: ErrorRecord): ResolvedError {
+    const resolvedChain = chain.map(({ stack = '', ...text }) => ({
       ...text,
       stack: this.stackLines(stack.replace(text.message, '')),
     }));
-    const thrown = placed[0]?.stack.find(({ location }) => location)?.location;
-    return { ...rest, chain: placed, thrownAt: thrown && this.describe(0, thrown) };
+    const thrown = resolvedChain[0]?.stack.find(({ location }) => location)?.location;
+    return { ...rest, chain: resolvedChain, thrownAt: thrown && this.describe(0, thrown) };
   }
 
   private stackLines(stack: string): StackLine[] {

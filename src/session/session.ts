@@ -31,7 +31,7 @@ export class Session {
   onProblem: ((message: string) => void) | undefined;
   /** Gets all that the model does, to record it. */
   onEvent: ((event: ModelEvent) => void) | undefined;
-  isRecording = false;
+  isReplay = false;
   private readonly problems: string[] = [];
   private readonly ownGaps = new Set<string>();
   readonly reviews = new Map<number, Review>();
@@ -78,7 +78,7 @@ export class Session {
     const ofPrograms = [...this.model.programs.values()].flatMap((program) =>
       [...program.gaps.values()].map(({ message, site = 0 }) => ({
         message,
-        location: program.places.get(site)?.location,
+        location: program.siteOf(site)?.location,
       })),
     );
     return [...[...this.ownGaps].map((message) => ({ message })), ...ofPrograms];
@@ -118,7 +118,7 @@ export class Session {
       findings: this.findings({ mayBeOld: true }),
       gaps: this.gaps(),
       problems: [...this.problems],
-      isRecording: this.isRecording,
+      isReplay: this.isReplay,
     };
   }
 

@@ -1,4 +1,4 @@
-/** A place in the user's source. Lines and columns start at 1, and columns count UTF-16 units. */
+/** A position in the user's source. Lines and columns start at 1, and columns count UTF-16 units. */
 export interface Location {
   file: string;
   line: number;
@@ -17,7 +17,7 @@ export function baseName(file: string): string {
   return file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1);
 }
 
-export function shortPlace({ file, line }: Location): string {
+export function shortLocation({ file, line }: Location): string {
   return `${baseName(file)}:${line}`;
 }
 

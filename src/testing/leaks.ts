@@ -1,7 +1,7 @@
 import type { Probe } from '../../instrumentation/agent/probe/probe';
-import { Places } from '../resolve/site-resolver';
+import { SiteResolver } from '../resolve/site-resolver';
 import type { Finding } from '../findings/verdict';
-import { HOW_TO_CANCEL, createdHere, streamName } from '../findings/words';
+import { createdHere, streamName } from '../findings/words';
 import { Links } from '../model/links';
 import { Program, type StreamState } from '../model/program';
 import { lineKey } from '../source/location';
@@ -13,12 +13,12 @@ export interface Start {
   readonly lastStream: number;
 }
 
-const places = new Places();
+const resolver = new SiteResolver();
 
 /** The probe's present state, as the collector would have it. */
 function modelOf(probe: Probe): Program {
   const program = new Program(0, { runtime: 'node', name: 'test' });
-  program.apply(places.place(probe.state(), 0));
+  program.apply(resolver.resolve(probe.state(), 0));
   return program;
 }
 
@@ -26,7 +26,7 @@ function modelOf(probe: Probe): Program {
 function outlivesTest(program: Program, { record }: StreamState, start: Start): boolean {
   const { id, closed, timer, permanent, madeAt, api, type, site } = record;
   if (closed) return false;
-  if (timer || permanent || program.places.get(site)?.topLevel) return true;
+  if (timer || permanent || program.siteOf(site)?.topLevel) return true;
   // These hold their listeners, and the making of each is seen from the first test on.
   const isSeenWhenMade = api === 'emitter' || /Subject$|^StreamController/.test(type);
   return isSeenWhenMade ? (madeAt ?? 0) < start.time : api !== 'rxjs' && id <= start.lastStream;
@@ -41,23 +41,23 @@ export function leaksSince(probe: Probe, start: Start): Finding[] {
   const leaks = new Map<string, Finding>();
   for (const subscription of program.subscriptions.values()) {
     const { madeAt, site, state, api, topic } = subscription.record;
-    const place = program.places.get(site);
+    const resolved = program.siteOf(site);
     if (
       madeAt < start.time ||
       state === 'cancelling' ||
-      !place ||
-      place.indirect ||
-      place.topLevel ||
+      !resolved ||
+      resolved.indirect ||
+      resolved.topLevel ||
       links.isServing(subscription)
     )
       continue;
     const source = links.sourcesOf(subscription).find((each) => outlivesTest(program, each, start));
-    if (!source || silences(place.silenced, 'outlived-owner')) continue;
-    const { location, excerpt } = place;
+    if (!source || silences(resolved.silenced, 'outlived-owner')) continue;
+    const { location, excerpt } = resolved;
     leaks.set(lineKey(location), {
       kind: 'outlived-owner',
       summary: `The test has ended, and this ${topic ? `'${topic}' listener` : 'subscription'} is still live on ${streamName(program, source)}.`,
-      advice: `${HOW_TO_CANCEL[api]} before the test ends.`,
+      advice: `${program.apiOf(api).advice.release} before the test ends.`,
       evidence: [],
       location,
       excerpt,

@@ -1,7 +1,7 @@
 import type { Command, Request } from '../../instrumentation/protocol/commands';
 import type { Batch, ProgramInfo, Reply } from '../../instrumentation/protocol/telemetry';
 import type { ModelEvent } from '../model/events';
-import { Places } from '../resolve/site-resolver';
+import { SiteResolver } from '../resolve/site-resolver';
 
 const REPLY_MS = 3000;
 
@@ -25,14 +25,14 @@ export class Intake {
 
   open(info: ProgramInfo, send?: (command: Command) => void): Channel {
     const program = ++this.lastProgram;
-    const places = new Places();
+    const resolver = new SiteResolver();
     let isEnded = false;
     if (send) this.senders.set(program, send);
     this.onEvent({ type: 'start', program, info });
     return {
       batch: (batch): void => {
         if (isEnded) return;
-        this.onEvent(places.place(batch, program));
+        this.onEvent(resolver.resolve(batch, program));
         for (const reply of batch.replies ?? [])
           this.waiting.get(`${program} ${reply.command}`)?.(reply);
       },

@@ -189,7 +189,7 @@ export class Graph {
     record: SubscriptionRecord,
     distance: number,
   ): GraphNode {
-    return this.program.places.has(site)
+    return this.program.sites.has(site)
       ? this.node('stage', name, site, record.api)
       : this.node('stage', name, record.site, record.api, String(distance));
   }
@@ -201,8 +201,8 @@ export class Graph {
     api: ApiId,
     variant = '',
   ): GraphNode {
-    const place = this.program.places.get(site);
-    const key = `${role} ${title} ${place ? locationKey(place.location) : ''} ${variant}`;
+    const resolved = this.program.siteOf(site);
+    const key = `${role} ${title} ${resolved ? locationKey(resolved.location) : ''} ${variant}`;
     let node = this.nodes.get(key);
     if (!node) {
       const counts = { leaked: 0, paused: 0, active: 0, cancelled: 0, done: 0 };
@@ -214,8 +214,8 @@ export class Graph {
           title,
           note: undefined,
           api,
-          location: place?.location,
-          excerpt: place?.excerpt,
+          location: resolved?.location,
+          excerpt: resolved?.excerpt,
           state: 'active',
           counts,
           live: 0,

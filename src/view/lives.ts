@@ -21,7 +21,7 @@ function wayTo(
   hops: number,
 ): Alive['chain'] {
   const locationOf = (site: number): Alive['chain'][number]['location'] =>
-    program.places.get(site)?.location;
+    program.siteOf(site)?.location;
   const lasting = (id: number): number => {
     const {
       closed,
@@ -32,7 +32,7 @@ function wayTo(
     } = program.streams.get(id)?.record ?? { closed: true };
     return closed
       ? -Infinity
-      : timer || permanent || program.places.get(site)?.topLevel
+      : timer || permanent || program.siteOf(site)?.topLevel
         ? Infinity
         : -madeAt;
   };
@@ -48,7 +48,7 @@ function wayTo(
     ? 'closed'
     : timer
       ? 'a running timer'
-      : program.places.get(site)?.topLevel
+      : program.siteOf(site)?.topLevel
         ? `${type}, made at the top level`
         : ownName(program, stream) && type;
   return [
@@ -79,7 +79,7 @@ export function whyAlive(
       record: { id, madeAt, events, method, topic, site, owner, state },
       lastEventAt,
     } = subscription;
-    const location = program.places.get(site)?.location;
+    const location = program.siteOf(site)?.location;
     const { disposal } = owner ?? {};
     const owning = owner && {
       role: 'owner' as const,
@@ -87,7 +87,7 @@ export function whyAlive(
       note: disposal
         ? `${disposal.method}() was called ${duration(program.time - disposal.time)} ago`
         : 'not disposed',
-      location: program.places.get(disposal?.site ?? 0)?.location ?? location,
+      location: program.siteOf(disposal?.site)?.location ?? location,
     };
     const chain = [
       ...wayTo(program, links, subscription, 0),
@@ -149,7 +149,7 @@ export function lifelines(
       return {
         id,
         title: label ?? method,
-        location: program.places.get(site)?.location,
+        location: program.siteOf(site)?.location,
         from: madeAt,
         events,
       };

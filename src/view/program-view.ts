@@ -40,8 +40,8 @@ function bufferViews(program: Program, { blamed }: Verdict): BufferView[] {
   const views = new Map<string, BufferView>();
   const add = (holder: StreamState | SubscriptionState): void => {
     for (const { reading, depth, peak, samples } of holder.buffers) {
-      const place = program.places.get(reading.site) ?? program.places.get(holder.record.site);
-      const key = `${reading.name} ${place ? locationKey(place.location) : ''}`;
+      const resolved = program.siteOf(reading.site) ?? program.siteOf(holder.record.site);
+      const key = `${reading.name} ${resolved ? locationKey(resolved.location) : ''}`;
       const source =
         'inputs' in holder.record
           ? program.streams.get(holder.record.inputs[0]?.stream ?? 0)
@@ -60,7 +60,7 @@ function bufferViews(program: Program, { blamed }: Verdict): BufferView[] {
                   ownName(program, source)) ||
                 reading.name,
               reason: REASONS[reading.reason],
-              location: place?.location,
+              location: resolved?.location,
               unit: reading.unit ?? 'events',
               depth,
               peak,
@@ -91,7 +91,7 @@ function checkpointViews(program: Program): CheckpointView[] {
     record: { site, method },
     members,
   } of marks.length > 0 ? program.shapes.values() : []) {
-    const location = program.places.get(site)?.location;
+    const location = program.siteOf(site)?.location;
     const key = `${method} ${location && locationKey(location)}`;
     for (const {
       record: { madeAt, owner },
@@ -124,7 +124,7 @@ function errorViews(program: Program): ErrorView[] {
       thrownAt: thrownAt?.location,
       way: [...stages, { name: 'listener', site }].map((stage) => ({
         name: stage.name,
-        location: program.places.get(stage.site)?.location,
+        location: program.siteOf(stage.site)?.location,
       })),
     }),
   );

@@ -3,7 +3,7 @@ import type { ApiId, Marble } from '../../instrumentation/protocol/telemetry';
 import type { Gap } from '../findings/gap';
 import type { Finding } from '../findings/verdict';
 import type { Sample } from '../model/buffer';
-import type { Place, PlacedError } from '../model/events';
+import type { ResolvedSite, ResolvedError } from '../model/events';
 import type { Totals } from '../model/model';
 import type { Location } from '../source/location';
 
@@ -15,7 +15,7 @@ export interface Snapshot {
   gaps: Gap[];
   /** What went wrong with the watching itself. */
   problems: string[];
-  isRecording?: boolean;
+  isReplay?: boolean;
 }
 
 export interface ProgramView {
@@ -57,7 +57,7 @@ export interface GraphNode {
   note: string | undefined;
   api: ApiId;
   location: Location | undefined;
-  excerpt: Place['excerpt'];
+  excerpt: ResolvedSite['excerpt'];
   state: State;
   /** Subscriptions that end in it or pass through it, by state. A leaked one is counted only as leaked. */
   counts: Record<State, number>;
@@ -92,7 +92,7 @@ export interface ErrorView {
   key: string;
   time: number;
   count: number;
-  chain: PlacedError['chain'];
+  chain: ResolvedError['chain'];
   thrownAt: Location | undefined;
   /** From where it entered to the listener that did not handle it. */
   way: { name: string; location: Location | undefined }[];

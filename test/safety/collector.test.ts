@@ -18,7 +18,7 @@ import { ROOT, scratch } from '../support/workspace';
 
 const hello = (token: string) =>
   `${JSON.stringify({ type: 'hello', version: 2, token, program: { runtime: 'node', name: 'test' } })}\n`;
-const SAMPLE = readFileSync(join(ROOT, 'test/recordings/version-1.streamscope'), 'utf8')
+const SAMPLE = readFileSync(join(ROOT, 'test/recordings/version-2.streamscope'), 'utf8')
   .trim()
   .split('\n')
   .map((line) => JSON.parse(line));
@@ -126,9 +126,9 @@ async function useAll(session: Session) {
 }
 
 describe('the readers, under seeded fuzzing', () => {
-  const batches = SAMPLE.filter(({ type }) => type === 'batch').map(({ places, ...batch }) => ({
+  const batches = SAMPLE.filter(({ type }) => type === 'batch').map(({ sites, ...batch }) => ({
     ...batch,
-    sites: places?.map(({ id, location }) => ({ id, frames: [Object.values(location)] })),
+    sites: sites?.map(({ id, location }) => ({ id, frames: [Object.values(location)] })),
   }));
 
   it('take any telemetry without a crash', () =>
