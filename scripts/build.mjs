@@ -16,6 +16,8 @@ const node = {
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   loader: { '.dart': 'text' },
+  // Its CommonJS build loads its parts in a way that a bundler cannot follow.
+  alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
 };
 
 /** Each entry that needs the agent loads the one copy, and only when it is needed. */

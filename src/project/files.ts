@@ -2,11 +2,11 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { UserError } from '../errors/user-error';
 import { languageOf } from '../lint/languages';
-import { matcher, readIfThere, type Configs } from './config';
+import type { Configs } from './config';
+import { matcher, type Matcher } from './ignore-patterns';
+import { readIfThere } from './source-text';
 
 const NEVER_LINTED = /^(?:node_modules|\.git|\.dart_tool)$|\.d\.[cm]?ts$|\.min\.js$/;
-
-type Matcher = ReturnType<typeof matcher>;
 
 function gitignoreIn(folder: string): Matcher[] {
   const text = readIfThere(join(folder, '.gitignore'));

@@ -1,5 +1,17 @@
 import { readFileSync, statSync } from 'node:fs';
+import { UserError } from '../errors/user-error';
 import { MAX_LINTED_BYTES, TOO_LARGE } from '../lint/languages';
+import { withoutMark } from '../source/location';
+
+export function readIfThere(file: string): string | undefined {
+  try {
+    return withoutMark(readFileSync(file, 'utf8'));
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === 'ENOENT' || code === 'ENOTDIR') return undefined;
+    throw new UserError(`Cannot read '${file}': ${message}`);
+  }
+}
 
 /** A file's text, and the way back to bytes in its own encoding. */
 export function readSource(file: string): { text: string; encode: (text: string) => Buffer } {
