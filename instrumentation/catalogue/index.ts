@@ -1,6 +1,6 @@
 import { DART_STREAMS, OUR_STREAMS } from './dart-async';
 import type { Catalogue } from './entries';
-import { CLOSABLE, DISPOSABLE, EFFECT, FACTORY, SCOPE, TEST } from './lifetimes';
+import { CLOSABLE, DART_COMPONENT, DISPOSABLE, EFFECT, FACTORY, SCOPE, TEST } from './lifetimes';
 import { EMITTERS, NODE_STREAMS } from './node';
 import { RXJS } from './rxjs';
 import { INTERVALS, TIMER_CHAINS } from './timers';
@@ -26,5 +26,15 @@ export function withBuiltIn(users: Catalogue): Catalogue {
   return {
     apis: [...users.apis, ...BUILT_IN.apis],
     lifetimes: [...users.lifetimes, ...BUILT_IN.lifetimes],
+  };
+}
+
+/** Adds the lifetimes that only Dart has. They come before `close`, which may only hide an object. */
+export function forDart({ apis, lifetimes }: Catalogue): Catalogue {
+  return {
+    apis,
+    lifetimes: lifetimes.flatMap((each) =>
+      each.id === CLOSABLE.id ? [DART_COMPONENT, each] : each,
+    ),
   };
 }

@@ -60,3 +60,11 @@ export const TEST: LifetimeEntry = {
   traits: ['ends-after-clean-up'],
   end: { by: 'announcement' },
 };
+
+/** GetX's `onClose` and Flame's `onRemove`. In JavaScript those names are mostly event handlers. */
+export const DART_COMPONENT: LifetimeEntry = {
+  id: 'dart-component',
+  ended: 'was disposed',
+  traits: [],
+  end: { by: 'method', methods: ['onClose', 'onRemove'] },
+};

@@ -1,8 +1,12 @@
-import { REOPENING_METHODS } from '../../../instrumentation/protocol/teardown-names';
+import type { Catalogue, LifetimeEntry } from '../../../instrumentation/catalogue/entries';
+import { teardownsOf } from '../../../instrumentation/catalogue/teardowns';
 import type { Call, Class, FunctionRef, Library, Ref } from './service';
 
-/** In order of preference. `onClose` is GetX's, and `onRemove` is Flame's. */
-const TEARDOWNS = ['dispose', 'onClose', 'onRemove', 'destroy', 'close'];
+/** The methods whose call means that the subscriptions of an instance should be over. */
+export interface ClassTeardowns {
+  readonly lifetime: LifetimeEntry;
+  readonly methods: readonly FunctionRef[];
+}
 
 /** Looks up classes and functions, each once. */
 export class Classes {
@@ -11,6 +15,7 @@ export class Classes {
   constructor(
     private readonly call: Call,
     private readonly libraries: readonly Library[],
+    private readonly catalogue: Catalogue,
   ) {}
 
   library(uri: string): Library | undefined {
@@ -39,28 +44,31 @@ export class Classes {
     return found.flatMap((each) => each ?? []);
   }
 
-  /** The method whose call means that the subscriptions of an instance should be over. */
-  async teardownOf(type: Ref, madeInConstructor: boolean): Promise<FunctionRef | undefined> {
-    const methods: FunctionRef[] = [];
-    for (let ref: Ref | undefined = type; ref;) {
-      const each: Class = await this.get<Class>(ref);
-      if (each.library.uri.startsWith('dart:')) break;
-      methods.push(
-        ...each.functions.filter(
-          (method) =>
-            !method.static && !method.implicit && !(method as { abstract?: boolean }).abstract,
-        ),
-      );
-      ref = each.super;
+  async teardownsOf(type: Ref, isFromBirth: boolean): Promise<ClassTeardowns | undefined> {
+    const methods = await this.methodsOf(type);
+    const teardowns = teardownsOf(this.catalogue, (name) => methods.has(name), isFromBirth);
+    if (!teardowns) return undefined;
+    return {
+      lifetime: teardowns.lifetime,
+      methods: teardowns.methods.flatMap((name) => methods.get(name) ?? []),
+    };
+  }
+
+  /** The instance methods that a class has or inherits from outside the SDK, by name. */
+  private async methodsOf(type: Ref): Promise<Map<string, FunctionRef>> {
+    const methods = new Map<string, FunctionRef>();
+    let next: Ref | undefined = type;
+    while (next) {
+      const current: Class = await this.get<Class>(next);
+      if (current.library.uri.startsWith('dart:')) break;
+      for (const method of current.functions) {
+        const hasBody = !method.implicit && !method.abstract;
+        const isOverridden = methods.has(method.name);
+        if (hasBody && !method.static && !isOverridden) methods.set(method.name, method);
+      }
+      next = current.super;
     }
-    const teardown = TEARDOWNS.map((name) => methods.find((method) => method.name === name)).find(
-      Boolean,
-    );
-    const mayReopen =
-      teardown?.name === 'close' &&
-      madeInConstructor &&
-      methods.some(({ name }) => REOPENING_METHODS.includes(name));
-    return mayReopen ? undefined : teardown;
+    return methods;
   }
 
   private get<T>({ id }: Ref): Promise<T> {

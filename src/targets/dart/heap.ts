@@ -1,4 +1,5 @@
 // What is learnt without stopping the program: subscriptions found in the heap, placed by their handlers.
+import type { LifetimeEntry } from '../../../instrumentation/catalogue/entries';
 import type { Context } from './context';
 import type { FunctionRef, Instance, Ref } from './service';
 import { isSdk } from './sites';
@@ -48,10 +49,10 @@ export class Heap {
   private nextId = 1;
   private readonly ownerTurns: number[] = [];
 
-  /** `isOwner` says whether an object has a teardown. */
+  /** `lifetimeOf` gives the kind of lifetime of an object that has a teardown. */
   constructor(
     private readonly context: Context,
-    private readonly isOwner: (object: Instance) => Promise<boolean>,
+    private readonly lifetimeOf: (object: Instance) => Promise<LifetimeEntry | undefined>,
   ) {}
 
   async walk(className: '_BufferingStreamSubscription' | '_StreamController'): Promise<void> {
@@ -155,11 +156,12 @@ export class Heap {
       site === undefined
         ? undefined
         : (receiver ?? captured.find((each) => each.class?.name === className));
-    if (!fed && !(owner && (await this.isOwner(owner)))) return;
+    const lifetime = owner && (await this.lifetimeOf(owner));
+    if (!fed && !lifetime) return;
     const note = ledger.expect((other) => {
       if (!ledger.subscriptions.has(id)) return;
       if (fed) ledger.feed(id, other);
-      else ledger.own(id, other, owner?.class?.name ?? 'Object');
+      else if (lifetime) ledger.own(id, other, lifetime, owner?.class?.name ?? 'Object');
     });
     await reader.run('note', note, fed ?? owner);
   }

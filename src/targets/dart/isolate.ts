@@ -1,3 +1,5 @@
+import { BUILT_IN, forDart } from '../../../instrumentation/catalogue';
+import type { Catalogue } from '../../../instrumentation/catalogue/entries';
 import type { Exit } from '../../../instrumentation/protocol/telemetry';
 import type { Channel } from '../../transport/intake';
 import { Classes } from './classes';
@@ -34,6 +36,8 @@ export interface Access {
   readonly mayStop: boolean;
   /** We started it, so no other debugger is there. */
   readonly isOurs: boolean;
+  /** The built-in entries with the user's own. Without it, only the built-in ones count. */
+  readonly catalogue?: Catalogue | undefined;
   readonly guard?: Guard | undefined;
 }
 
@@ -75,7 +79,7 @@ export class IsolateWatcher {
       this.context,
       async (object) =>
         this.stops?.watchOwner(object, true) ??
-        Boolean(object.class && (await parts.classes.teardownOf(object.class, true))),
+        (object.class && (await parts.classes.teardownsOf(object.class, true))?.lifetime),
     );
     this.mayHaveMissed = !access.isOurs;
   }
@@ -105,7 +109,7 @@ export class IsolateWatcher {
         access.guard?.tell({ isolateId: isolate.id, breakpointId: result.id });
       return result;
     };
-    const classes = new Classes(call, isolate.libraries);
+    const classes = new Classes(call, isolate.libraries, forDart(access.catalogue ?? BUILT_IN));
     const reader = await Reader.install(call, classes.library('dart:async') as Ref, lasting.id);
     const watcher = new IsolateWatcher(open(), access, [passing.id, lasting.id], {
       call,

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import type { Catalogue } from '../../../instrumentation/catalogue/entries';
 import type { Intake } from '../../transport/intake';
 import { UserError } from '../../errors/user-error';
 import { Guard } from './guard';
@@ -39,6 +40,7 @@ export async function prepareDart(
   command: string,
   args: string[],
   intake: Intake,
+  catalogue?: Catalogue,
 ): Promise<DartLaunch> {
   const first = args.findIndex((arg) => !arg.startsWith('-'));
   const isRun = args[first] === 'run';
@@ -68,7 +70,9 @@ export async function prepareDart(
   let isOver = false;
   let hasRunUnwatched = false;
   const watching = waitForUri(infoFile, () => isOver)
-    .then((uri) => (uri ? DartVm.watch(uri, intake, { mayStop: true, isOurs: true }) : undefined))
+    .then((uri) =>
+      uri ? DartVm.watch(uri, intake, { mayStop: true, isOurs: true, catalogue }) : undefined,
+    )
     .catch((error: Error) => {
       guard.takeOver();
       setTimeout(() => {

@@ -1,4 +1,6 @@
-import { DISPOSABLE } from '../../../instrumentation/catalogue/lifetimes';
+import { DART_STREAMS } from '../../../instrumentation/catalogue/dart-async';
+import { describeApi, describeLifetime } from '../../../instrumentation/catalogue/descriptions';
+import type { LifetimeEntry } from '../../../instrumentation/catalogue/entries';
 import { clipName } from '../../../instrumentation/protocol/clip';
 import { LIMITS } from '../../../instrumentation/protocol/constants';
 import type {
@@ -61,6 +63,7 @@ export class Ledger {
   private readonly notes = new Map<number, Note>();
   private readonly sent = new Map<number | string, string>();
   private readonly changed = new Set<number>();
+  private readonly lifetimes = new Set<LifetimeEntry>();
   private lastNote = 0;
   private ended: NonNullable<Batch['ended']> = [];
   private collected: number[] = [];
@@ -93,9 +96,9 @@ export class Ledger {
     this.controller(controller).wasListened = true;
   }
 
-  own(subscription: number, id: number, name: string): void {
-    if (!this.owners.has(id))
-      this.owners.set(id, { id, kind: DISPOSABLE.id, name: clipName(name) });
+  own(subscription: number, id: number, lifetime: LifetimeEntry, name: string): void {
+    this.lifetimes.add(lifetime);
+    if (!this.owners.has(id)) this.owners.set(id, { id, kind: lifetime.id, name: clipName(name) });
     this.subscription(subscription).owner = this.owners.get(id) as OwnerRecord;
   }
 
@@ -120,7 +123,12 @@ export class Ledger {
             ...(source ? [{ name: typeOf(source), site: source.site ?? 0 }] : []),
             ...row[3].map(stageOf),
           ];
-    this.errors.push({ ...error, api: 'dart', site, stages: stages.slice(-LIMITS.stages) });
+    this.errors.push({
+      ...error,
+      api: DART_STREAMS.id,
+      site,
+      stages: stages.slice(-LIMITS.stages),
+    });
   }
 
   /** Returns the ids that are gone, for `settle`. */
@@ -168,7 +176,11 @@ export class Ledger {
     const tallies = [...this.tallies]
       .filter(([key, tally]) => this.isNew(key, tally))
       .map(([, tally]) => ({ ...tally }));
+    const apis = [describeApi(DART_STREAMS)];
+    const lifetimeKinds = [...this.lifetimes].map(describeLifetime);
     return {
+      apis: apis.filter((each) => this.isNew(`api ${each.id}`, each)),
+      lifetimeKinds: lifetimeKinds.filter((each) => this.isNew(`lifetime ${each.id}`, each)),
       subscriptions,
       streams,
       tallies,
@@ -187,7 +199,7 @@ export class Ledger {
     const key = `${site} ${method}`;
     const tally = this.tallies.get(key) ?? {
       site,
-      api: 'dart',
+      api: DART_STREAMS.id,
       method,
       listened: 0,
       cancelled: 0,
@@ -223,7 +235,7 @@ export class Ledger {
     const reason = phase === 'paused' && !waits && !fed ? 'paused' : 'slow-consumer';
     return {
       id,
-      api: 'dart',
+      api: DART_STREAMS.id,
       ...operator,
       madeAt,
       waits,
@@ -276,7 +288,7 @@ function streamRecord(
 ): StreamRecord | undefined {
   const { row, site = 0, maker, closeSite, fillSite, wasted } = facts;
   if (!row) return undefined;
-  const [, , isClosed, isComplete, , , , hasOnCancel, waiting] = row;
+  const [, kind, isClosed, isComplete, , , , hasOnCancel, waiting] = row;
   const type = typeOf(facts);
   const abandoned = feeder
     ? { how: 'kept' as const, site }
@@ -285,11 +297,12 @@ function streamRecord(
       : undefined;
   return {
     id,
-    api: 'dart',
+    api: DART_STREAMS.id,
     type,
     site,
     closed: isClosed || undefined,
     events: feeder?.row?.[5] ?? wasted,
+    multicast: kind.includes('Broadcast') || undefined,
     timer: maker === 'periodic' || undefined,
     resource:
       (hasOnCancel &&

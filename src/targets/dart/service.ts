@@ -23,6 +23,7 @@ export interface FunctionRef extends Ref {
   readonly location?: SourceLocation;
   readonly implicit?: boolean;
   readonly static?: boolean;
+  readonly abstract?: boolean;
 }
 
 export interface Instance extends Ref {

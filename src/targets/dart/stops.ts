@@ -1,4 +1,5 @@
 // What is learnt by stopping the program for a moment at a few functions of dart:async: exact lines, owners, waits and errors.
+import type { LifetimeEntry } from '../../../instrumentation/catalogue/entries';
 import { clipName, clipText } from '../../../instrumentation/protocol/clip';
 import type { Wait } from '../../../instrumentation/library/hook';
 import type { Context } from './context';
@@ -169,17 +170,17 @@ export class Stops {
     await (suspects.length > 0 ? this.adds?.arm(ADD_HITS) : this.adds?.disarm());
   }
 
-  /** Has the disposal of an owner's class noticed from now on. Says whether it has a teardown. */
-  async watchOwner({ class: type }: Instance, madeInConstructor: boolean): Promise<boolean> {
-    const teardown = type && (await this.context.classes.teardownOf(type, madeInConstructor));
-    if (!teardown || this.teardowns.has(teardown.id)) return teardown !== undefined;
-    this.teardowns.add(teardown.id);
-    await this.add(
-      [teardown],
-      (frames) => this.onTeardown(frames, teardown.name),
-      BUDGETS.main,
-    ).arm();
-    return true;
+  /** Sets a breakpoint in each teardown of an owner's class. Gives its kind of lifetime, if it has one. */
+  async watchOwner(owner: Instance, isFromBirth: boolean): Promise<LifetimeEntry | undefined> {
+    if (!owner.class) return undefined;
+    const teardowns = await this.context.classes.teardownsOf(owner.class, isFromBirth);
+    for (const method of teardowns?.methods ?? []) {
+      if (this.teardowns.has(method.id)) continue;
+      this.teardowns.add(method.id);
+      const onHit: OnHit = (frames) => this.onTeardown(frames, method.name);
+      await this.add([method], onHit, BUDGETS.main).arm();
+    }
+    return teardowns?.lifetime;
   }
 
   /** The VM passes over a breakpoint in its own libraries, unless told otherwise. */
@@ -233,7 +234,8 @@ export class Stops {
     const owner = variable(user?.frame, 'this');
     const isConstructor =
       user?.frame.function?.name.split('.')[0] === user?.frame.function?.owner?.name;
-    const isOwned = owner !== undefined && (await this.watchOwner(owner, isConstructor));
+    const lifetime = owner && (await this.watchOwner(owner, isConstructor));
+    const isOwned = lifetime !== undefined;
     if (user)
       learnt.add(variable(frames[0], 'onData')?.closureFunction, {
         site: user.site,
@@ -245,7 +247,8 @@ export class Stops {
       await this.note(
         (id, ownerId) => {
           Object.assign(ledger.subscription(id), { madeAt, site: user?.site, method, waits });
-          if (ownerId !== 0) ledger.own(id, ownerId, owner?.class?.name ?? 'Object');
+          if (lifetime && ownerId !== 0)
+            ledger.own(id, ownerId, lifetime, owner?.class?.name ?? 'Object');
         },
         self,
         isOwned ? owner : undefined,

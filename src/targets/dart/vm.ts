@@ -146,14 +146,14 @@ export class DartVm {
 
   private async adopt(id: string, resume: () => Promise<unknown>): Promise<void> {
     if (this.watchers.has(id) || this.isDetaching) return;
-    const { isOurs, mayStop } = this.access;
+    const { isOurs } = this.access;
     const isLate = isOurs && ++this.started > ISOLATES_FROM_START;
     if (isLate) {
       this.watchers.set(id, Promise.resolve(undefined));
       setTimeout(
         () =>
           this.watchers.has(id) &&
-          this.watchers.set(id, this.start(id, { mayStop, isOurs: false })),
+          this.watchers.set(id, this.start(id, { ...this.access, isOurs: false })),
         LASTING_MS,
       ).unref();
     } else {
