@@ -71,10 +71,12 @@ const bus = new EventEmitter().setMaxListeners(0);
       const { Subject } = await import('rxjs').catch(() => ({}));
       console.log(Subject && new Subject().subscribe().closed);
       ${LEAK}`,
-      // Node itself can make no socket after this, so there is nothing to judge.
-      'runs the same when it freezes the prototype of emitters': `console.log('loads what it needs first');
+      'runs the same when it freezes the prototype of emitters': {
+        unseen: 'Node itself can make no socket after this.',
+        source: `console.log('loads what it needs first');
       Object.freeze(EventEmitter.prototype);
       bus.on('x', console.log); await sleep(300); bus.emit('x', 'heard');`,
+      },
       'is judged the same when it fakes the timers and clocks': `Object.assign(globalThis, { setTimeout: null, setInterval: null, queueMicrotask: null });
       Date.now = performance.now = process.hrtime = () => 0;
       ${LEAK}`,

@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { SeenLines } from './seen';
 import { until } from './until';
 import { ROOT, scratch, workspace } from './workspace';
 
@@ -14,8 +15,11 @@ export const STALLS =
 export function launch([command, ...args]: string[], options = {}) {
   const child = spawn(command, args, options);
   const output = { stdout: '', stderr: '' };
-  child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
-  child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
+  for (const name of ['stdout', 'stderr'] as const) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
   const ended = once(child, 'close').then(([code, signal]) => ({ ...output, code, signal }));
   const printed = (pattern: RegExp) =>
     until(`${pattern} in the output`, () => pattern.exec(output.stdout + output.stderr));
@@ -28,18 +32,20 @@ export const streamscope = (args: string[], options = {}) =>
 
 /** Runs a command under `streamscope run`, and returns its outcome with the report. */
 export async function watchCommand(command: string[], cwd: string, options = {}) {
-  const file = join(scratch(), 'report.json');
-  const outcome = await streamscope(['run', '--report', file, '--', ...command], {
-    cwd,
-    ...options,
-  });
-  const text = readFileSync(file, 'utf8');
+  const folder = scratch();
+  const report = join(folder, 'report.json');
+  const recording = join(folder, 'run.streamscope');
+  const args = ['run', '--report', report, '--record', recording, '--', ...command];
+  const outcome = await streamscope(args, { cwd, ...options });
+  const text = existsSync(report) ? readFileSync(report, 'utf8') : '';
   if (!text) throw new Error(`No report was written.\n${outcome.stderr}`);
-  const { findings, totals } = JSON.parse(text);
+  const { findings, gaps, totals } = JSON.parse(text);
   return {
     ...outcome,
     findings,
+    gaps,
     totals,
+    seen: new SeenLines(recording),
     folder: cwd,
     verdicts: findings.map(({ kind, location }) => `${kind} ${location.line}`),
   };

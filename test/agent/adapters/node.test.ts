@@ -49,7 +49,7 @@ describe('emitters', () =>
     bus.on('x', a).once('x', a).on('removeListener', (type) => console.log(type)).off('x', a);
     console.log(bus, bus.rawListeners('x'), bus.on === bus.addListener, bus.on.name, bus.on.length, Object.keys(EventEmitter.prototype));
     bus.on('y', () => console.log(new Error().stack.split('\\n').slice(0, 4))).emit('y');
-    try { bus.on('z', 1); } catch (error) { console.log(error.code); }`,
+    try { bus.on('z', 1); } catch (error) { console.log(error.code); } // unseen`,
   }));
 
 describe('event targets', () =>
@@ -141,8 +141,11 @@ describe('web streams', () =>
     await new ReadableStream({ pull: (controller) => (left-- ? controller.enqueue(left) : controller.close()) })
       .pipeThrough(new TransformStream()).pipeTo(new WritableStream({ write: () => sleep(8) }));
     console.log(typeof TransformStreamDefaultController, typeof WritableStreamDefaultWriter);`,
-    'loading TransformStream first leaves every global in place':
-      'new TransformStream(); console.log(typeof TransformStreamDefaultController, typeof ReadableStream);',
+    'loading TransformStream first leaves every global in place': {
+      unseen: 'It subscribes to nothing.',
+      source:
+        'new TransformStream(); console.log(typeof TransformStreamDefaultController, typeof ReadableStream);',
+    },
     'a pipe from a stream that nobody closes stalls':
       'await new ReadableStream().pipeTo(new WritableStream()); // stalled',
     'a pipe that fails with no catch is found': {
