@@ -30,25 +30,33 @@ export const execute = (command: string[], options = {}) => launch(command, opti
 export const streamscope = (args: string[], options = {}) =>
   execute([process.execPath, CLI, ...args], options);
 
-/** Runs a command under `streamscope run`, and returns its outcome with the report. */
-export async function watchCommand(command: string[], cwd: string, options = {}) {
+/** Starts a command under `streamscope run`. Its outcome comes with the report. */
+export function launchWatched(command: string[], cwd: string, options = {}) {
   const folder = scratch();
   const report = join(folder, 'report.json');
   const recording = join(folder, 'run.streamscope');
   const args = ['run', '--report', report, '--record', recording, '--', ...command];
-  const outcome = await streamscope(args, { cwd, ...options });
-  const text = existsSync(report) ? readFileSync(report, 'utf8') : '';
-  if (!text) throw new Error(`No report was written.\n${outcome.stderr}`);
-  const { findings, gaps, totals } = JSON.parse(text);
-  return {
-    ...outcome,
-    findings,
-    gaps,
-    totals,
-    seen: new SeenLines(recording),
-    folder: cwd,
-    verdicts: findings.map(({ kind, location }) => `${kind} ${location.line}`),
-  };
+  const launched = launch([process.execPath, CLI, ...args], { cwd, ...options });
+  const ended = launched.ended.then((outcome) => {
+    const text = existsSync(report) ? readFileSync(report, 'utf8') : '';
+    if (!text) throw new Error(`No report was written.\n${outcome.stderr}`);
+    const { findings, gaps, totals } = JSON.parse(text);
+    return {
+      ...outcome,
+      findings,
+      gaps,
+      totals,
+      seen: new SeenLines(recording),
+      folder: cwd,
+      verdicts: findings.map(({ kind, location }) => `${kind} ${location.line}`),
+    };
+  });
+  return { ...launched, ended };
+}
+
+/** Runs a command under `streamscope run`, and returns its outcome with the report. */
+export function watchCommand(command: string[], cwd: string, options = {}) {
+  return launchWatched(command, cwd, options).ended;
 }
 
 /** Watches a program of one file, and any others beside it. */

@@ -11,8 +11,8 @@ export class SeenLines {
   constructor(recordingFile: string) {
     const lineOfSite = new Map<string, string>();
     for (const text of readFileSync(recordingFile, 'utf8').trim().split('\n')) {
-      const { program, places = [], tallies = [], streams = [] } = JSON.parse(text);
-      for (const { id, location } of places) {
+      const { program, sites = [], tallies = [], streams = [] } = JSON.parse(text);
+      for (const { id, location } of sites) {
         lineOfSite.set(`${program} ${id}`, `${basename(location.file)}:${location.line}`);
       }
       for (const { site, listened } of tallies) {
