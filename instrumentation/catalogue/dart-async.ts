@@ -33,7 +33,7 @@ export const OUR_STREAMS: ApiEntry = {
     { call: 'drain' },
     { call: 'firstWhere' },
   ],
-  traits: [],
+  traits: ['births-seen'],
   advice: {
     ...DART_STREAMS.advice,
     backPressure:

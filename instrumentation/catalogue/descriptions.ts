@@ -5,6 +5,7 @@ export function describeApi({ id, noun, traits, advice }: ApiDescription): ApiDe
   return { id, noun, traits, advice };
 }
 
-export function describeLifetime({ id, ended, traits }: LifetimeDescription): LifetimeDescription {
-  return { id, ended, traits };
+export function describeLifetime(lifetime: LifetimeDescription): LifetimeDescription {
+  const { id, ended, releaseWhere, traits } = lifetime;
+  return { id, ended, releaseWhere, traits };
 }

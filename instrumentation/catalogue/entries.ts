@@ -37,6 +37,8 @@ export type Trait =
   | 'ends-unseen'
   /** It needs no source to go on: the runtime itself holds it. */
   | 'self-driven'
+  /** It goes on only if its handler renews it, so a pending step may well be its last. */
+  | 'renews-itself'
   /** An idle replay of a multicast source is the usual way to cache. */
   | 'caches-by-replay'
   /** The making of every source is seen, so one with no time of birth is older than the watch. */
@@ -79,12 +81,16 @@ export interface ApiEntry extends ApiDescription {
 /** What a finding may ask of a kind of lifetime. */
 export type LifetimeTrait =
   /** All of its clean-up has run when its end is reported, so nothing is merely late. */
-  'ends-after-clean-up';
+  | 'ends-after-clean-up'
+  /** Its beginning is seen, and it must leave nothing on a source that was there before. */
+  | 'leaves-no-trace';
 
 export interface LifetimeDescription {
   readonly id: string;
   /** Follows the lifetime's name in a message, such as `was disposed`. */
   readonly ended: string;
+  /** Where to release what it holds, such as `before the test ends`. By default, in its teardown. */
+  readonly releaseWhere?: string | undefined;
   readonly traits: LifetimeTrait[];
 }
 

@@ -35,6 +35,7 @@ export const CLOSABLE: LifetimeEntry = {
 export const FACTORY: LifetimeEntry = {
   id: 'factory',
   ended: 'was disposed',
+  releaseWhere: 'in the teardown of the returned object',
   traits: [],
   end: { by: 'returned-object' },
 };
@@ -42,6 +43,7 @@ export const FACTORY: LifetimeEntry = {
 export const EFFECT: LifetimeEntry = {
   id: 'effect',
   ended: 'was cleaned up',
+  releaseWhere: 'in the function that the effect returns',
   traits: [],
   end: { by: 'returned-function', calls: ['useEffect', 'useLayoutEffect', 'useInsertionEffect'] },
 };
@@ -57,7 +59,8 @@ export const SCOPE: LifetimeEntry = {
 export const TEST: LifetimeEntry = {
   id: 'test',
   ended: 'has ended',
-  traits: ['ends-after-clean-up'],
+  releaseWhere: 'before the test ends',
+  traits: ['ends-after-clean-up', 'leaves-no-trace'],
   end: { by: 'announcement' },
 };
 

@@ -36,7 +36,7 @@ export const NODE_STREAMS: ApiEntry = {
     { by: 'source-method', call: 'unpipe' },
     { by: 'source-method', call: 'destroy' },
   ],
-  traits: ['emits-errors'],
+  traits: ['emits-errors', 'births-seen'],
   advice: {
     release: 'Remove the listener or unpipe the stream',
     unhandledError:

@@ -7,7 +7,7 @@ export const RXJS: ApiEntry = {
   hasAdapter: true,
   acquire: [{ call: 'subscribe', handler: 0 }, { call: 'toPromise' }, { call: 'connect' }],
   release: [{ by: 'handle-method', call: 'unsubscribe' }],
-  traits: ['caches-by-replay', 'cold-sources'],
+  traits: ['caches-by-replay', 'births-seen', 'cold-sources'],
   advice: {
     release: 'Keep the subscription, and call unsubscribe() on it',
     unhandledError: 'Pass an error callback to subscribe, or add catchError before it.',

@@ -25,6 +25,6 @@ export const TIMER_CHAINS: ApiEntry = {
   repeatsItself: true,
   acquire: [{ call: 'setTimeout', isGlobal: true, handler: 0 }],
   release: CLEARING.toReversed(),
-  traits: ['self-driven'],
+  traits: ['self-driven', 'renews-itself'],
   advice: { release: 'Keep what each setTimeout returns, and pass the last to clearTimeout()' },
 };

@@ -200,7 +200,12 @@ const apiDescription = v.object({
   }),
 });
 
-const lifetimeDescription = v.object({ id: name, ended: name, traits });
+const lifetimeDescription = v.object({
+  id: name,
+  ended: name,
+  releaseWhere: v.optional(name),
+  traits,
+});
 
 /** Something that could not be seen. It replaces the gap with its key, and an empty message closes that. */
 const gapRecord = v.object({ key: name, message: text, site: v.optional(site) });

@@ -1,5 +1,7 @@
-import type { SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
+import type { OwnerRecord, SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
 import { addTo } from '../groups';
+import type { LifetimeKind } from '../model/descriptions';
+import type { ResolvedSite } from '../model/events';
 import type { Links } from '../model/links';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
@@ -21,10 +23,9 @@ const LAST_TOPICS = new Set([
   'disconnected',
 ]);
 
-const CLUES: Record<
-  NonNullable<SubscriptionRecord['clue']>,
-  { because: string; advice: string }
-> = {
+type Clue = NonNullable<SubscriptionRecord['clue']>;
+
+const CLUES: Record<Clue, { because: string; advice: string }> = {
   'notifier-completed': {
     because: 'Its notifier completed without a value, so takeUntil never fired.',
     advice: 'Call next() on the notifier before complete().',
@@ -39,126 +40,231 @@ const CLUES: Record<
   },
 };
 
-interface Proof {
+/** A live subscription whose owner has ended. */
+interface Survivor {
   readonly subscription: SubscriptionState;
+  readonly site: ResolvedSite;
+  readonly owner: OwnerRecord;
+  readonly disposal: NonNullable<OwnerRecord['disposal']>;
+  readonly kind: LifetimeKind;
+  /** The time that a late release is given has passed. */
+  readonly isOverdue: boolean;
+}
+
+/** A survivor that is shown to be held. Its source is left out where the telemetry names none. */
+interface Leak extends Survivor {
   readonly source: StreamState | undefined;
-  readonly why: string;
 }
 
 /**
- * A live subscription of a disposed owner is harmless when its source goes with that owner.
+ * A live subscription of an ended lifetime is harmless when its source goes with that lifetime.
  * So each needs proof that the source lives on.
  */
 export const outlivedOwner: Check = (program, links) => {
-  const lines = new Map<string, SubscriptionState[]>();
+  const survivorsByCall = new Map<string, Survivor[]>();
   for (const subscription of program.subscriptions.values()) {
-    const { owner, state, site } = subscription.record;
-    const resolved = owner?.disposal && state !== 'cancelling' ? program.siteOf(site) : undefined;
-    if (resolved && !links.isServing(subscription))
-      addTo(lines, locationKey(resolved.location), subscription);
+    const survivor = asSurvivor(program, links, subscription);
+    if (survivor) addTo(survivorsByCall, locationKey(survivor.site.location), survivor);
   }
-  return [...lines.values()].flatMap((survivors) => {
-    const proofs = findProofs(program, links, survivors);
-    return proofs.length > 0 ? describe(program, links, proofs) : [];
+  return [...survivorsByCall.values()].flatMap((survivors) => {
+    const shared = sharedSources(links, survivors);
+    const leaks = survivors.flatMap((survivor) => asLeak(program, links, survivor, shared) ?? []);
+    return describe(program, links, leaks);
   });
 };
 
-function findProofs(program: Program, links: Links, survivors: SubscriptionState[]): Proof[] {
-  const isOverdue = ({ record }: SubscriptionState): boolean =>
-    program.time - (record.owner?.disposal?.time ?? 0) >= GRACE_MS;
-  const ownersBySource = new Map<StreamState, Set<number | undefined>>();
-  for (const subscription of survivors.filter(isOverdue)) {
-    for (const source of links.sourcesOf(subscription))
-      ownersBySource.set(
-        source,
-        (ownersBySource.get(source) ?? new Set()).add(subscription.record.owner?.id),
-      );
-  }
-
-  return survivors.flatMap((subscription): Proof[] => {
-    const { events = 0, eventsAtDisposal = events, topic = '', site } = subscription.record;
-    const sources = links.sourcesOf(subscription).filter(({ record }) => !record.closed);
-    const lasting = sources.find(
-      ({ record }) => record.timer || record.permanent || program.siteOf(record.site)?.topLevel,
-    );
-    const heard = `${counted(events - eventsAtDisposal, 'event')} since`;
-    const isTelling = !LAST_TOPICS.has(topic);
-    if (!isOverdue(subscription)) {
-      // No late cancel can come once the program has run out of work.
-      return program.exit === 'drained' && lasting && isTelling && events > eventsAtDisposal
-        ? [{ subscription, source: lasting, why: heard }]
-        : [];
-    }
-
-    // A dependency may listen to something of its own that is meant to last, such as a pooled socket.
-    const isUsersOwn =
-      !program.siteOf(site)?.indirect ||
-      sources.some(
-        ({ record }) =>
-          program.siteOf(record.site)?.indirect === undefined && program.sites.has(record.site),
-      );
-    if (isTelling && isUsersOwn && events > (subscription.eventsAfterTeardown ?? events))
-      return [{ subscription, source: lasting ?? sources[0], why: heard }];
-    const shared = sources.find((source) => (ownersBySource.get(source)?.size ?? 0) > 1);
-    const source = shared ?? (isTelling && !program.siteOf(site)?.indirect ? lasting : undefined);
-    return source
-      ? [
-          {
-            subscription,
-            source,
-            why:
-              events > eventsAtDisposal
-                ? heard
-                : `${streamName(program, source)} lives on, and holds it`,
-          },
-        ]
-      : [];
-  });
+function asSurvivor(
+  program: Program,
+  links: Links,
+  subscription: SubscriptionState,
+): Survivor | undefined {
+  const { owner, state } = subscription.record;
+  if (!owner?.disposal || state === 'cancelling') return undefined;
+  const site = program.siteOf(subscription.record.site);
+  if (!site || links.isServing(subscription)) return undefined;
+  const { disposal } = owner;
+  const kind = program.lifetimeKindOf(owner.kind);
+  const isOverdue = kind.has('ends-after-clean-up') || program.time - disposal.time >= GRACE_MS;
+  return { subscription, site, owner, disposal, kind, isOverdue };
 }
 
-function describe(program: Program, links: Links, proofs: Proof[]): Suspicion[] {
-  const {
-    subscription: { record },
-    source,
-    why,
-  } = proofs[0] as Proof;
-  const resolved = program.siteOf(record.site);
-  const disposal = record.owner?.disposal;
-  if (!resolved || !record.owner || !disposal) return [];
-  const { name } = record.owner;
+/** A source on which two ended owners have left a subscription cannot belong to either. */
+function sharedSources(links: Links, survivors: Survivor[]): Set<StreamState> {
+  const firstOwners = new Map<StreamState, number>();
+  const shared = new Set<StreamState>();
+  for (const { subscription, owner, isOverdue } of survivors) {
+    if (!isOverdue) continue;
+    for (const source of links.sourcesOf(subscription)) {
+      if (!firstOwners.has(source)) firstOwners.set(source, owner.id);
+      if (firstOwners.get(source) !== owner.id) shared.add(source);
+    }
+  }
+  return shared;
+}
+
+function asLeak(
+  program: Program,
+  links: Links,
+  survivor: Survivor,
+  shared: Set<StreamState>,
+): Leak | undefined {
+  const { subscription, kind, isOverdue } = survivor;
+  const api = program.apiOf(subscription.record.api);
+  if (api.has('renews-itself') && eventsSinceEnd(subscription) === 0) return undefined;
+
+  const sources = links.sourcesOf(subscription).filter(({ record }) => !record.closed);
+  if (kind.has('leaves-no-trace')) return leftBehind(program, survivor, sources);
+  if (!isOverdue) return heardBeforeExit(program, survivor, sources);
+  return stillHears(program, survivor, sources) ?? stillHeld(program, survivor, sources, shared);
+}
+
+function eventsSinceEnd({ record }: SubscriptionState): number {
+  const { events = 0, eventsAtDisposal = events } = record;
+  return events - eventsAtDisposal;
+}
+
+const waitsForTheEnd = ({ record }: SubscriptionState): boolean =>
+  LAST_TOPICS.has(record.topic ?? '');
+
+/** The runtime holds it, or a module does. */
+function isLasting(program: Program, { record }: StreamState): boolean {
+  return Boolean(record.timer || record.permanent || program.siteOf(record.site)?.topLevel);
+}
+
+/** Whether a source lives on after a lifetime whose beginning is known, such as a test. */
+function outlasts(program: Program, source: StreamState, { beganAt = 0 }: OwnerRecord): boolean {
+  const { timer, permanent, multicast, madeAt } = source.record;
+  if (timer || permanent) return true;
+  // This comes before the test for module level, because a test may load a module afresh.
+  if (madeAt !== undefined) return madeAt < Math.round(beganAt);
+  const api = program.apiOf(source.record.api);
+  const holdsListeners = multicast || !api.has('cold-sources');
+  return (holdsListeners && api.has('births-seen')) || isLasting(program, source);
+}
+
+function leftBehind(
+  program: Program,
+  survivor: Survivor,
+  sources: StreamState[],
+): Leak | undefined {
+  // What a dependency or a module sets up on its first use is meant to last.
+  if (survivor.site.indirect || survivor.site.topLevel) return undefined;
+  const source = sources.find((each) => outlasts(program, each, survivor.owner));
+  return source && { ...survivor, source };
+}
+
+/** No late release can come once the program has run out of work. */
+function heardBeforeExit(
+  program: Program,
+  survivor: Survivor,
+  sources: StreamState[],
+): Leak | undefined {
+  const { subscription } = survivor;
+  if (program.exit !== 'drained' || waitsForTheEnd(subscription)) return undefined;
+  if (eventsSinceEnd(subscription) <= 0) return undefined;
+  const source = sources.find((each) => isLasting(program, each));
+  return source && { ...survivor, source };
+}
+
+/** It has had an event since its owner's teardown finished. */
+function stillHears(
+  program: Program,
+  survivor: Survivor,
+  sources: StreamState[],
+): Leak | undefined {
+  const { subscription, site } = survivor;
+  const { events = 0 } = subscription.record;
+  const { eventsAfterTeardown = events } = subscription;
+  if (events <= eventsAfterTeardown || waitsForTheEnd(subscription)) return undefined;
+
+  // A dependency may listen to something of its own that is meant to last, such as a pooled socket.
+  const isMadeByUser = ({ record }: StreamState): boolean => {
+    const madeAt = program.siteOf(record.site);
+    return madeAt !== undefined && !madeAt.indirect;
+  };
+  if (site.indirect && !sources.some(isMadeByUser)) return undefined;
+  return { ...survivor, source: sources.find((each) => isLasting(program, each)) ?? sources[0] };
+}
+
+/** It is silent, and on a source that is known to live on. */
+function stillHeld(
+  program: Program,
+  survivor: Survivor,
+  sources: StreamState[],
+  shared: Set<StreamState>,
+): Leak | undefined {
+  const sharedSource = sources.find((each) => shared.has(each));
+  if (sharedSource) return { ...survivor, source: sharedSource };
+  if (survivor.site.indirect || waitsForTheEnd(survivor.subscription)) return undefined;
+  const source = sources.find((each) => isLasting(program, each));
+  return source && { ...survivor, source };
+}
+
+const isSelfDriven = (program: Program, { subscription }: Leak): boolean =>
+  program.apiOf(subscription.record.api).has('self-driven');
+
+/** Finishes the sentence "Its owner has ended, and this subscription is …". */
+function stateOf(program: Program, leak: Leak): string {
+  const events = eventsSinceEnd(leak.subscription);
+  if (isSelfDriven(program, leak)) {
+    return events > 0 ? `still running (${counted(events, 'tick')} since)` : 'still running';
+  }
+  if (events > 0 || !leak.source) return `still live (${counted(events, 'event')} since)`;
+  return `still live (${streamName(program, leak.source)} lives on, and holds it)`;
+}
+
+/** When the owner ended, and what keeps it in memory. */
+function evidenceOf(program: Program, leak: Leak): string[] {
+  const { subscription, owner, disposal, kind, source } = leak;
+  if (kind.has('ends-after-clean-up')) return ['All of its clean-up has run.'];
+
+  const ago = duration(program.time - disposal.time);
+  const isObject = kind.releaseWhere === undefined;
+  const ending = isObject
+    ? `${owner.name}.${disposal.method}() was called ${ago} ago.`
+    : `${owner.name} ${kind.ended} ${ago} ago.`;
+  if (!source) return [ending];
+
+  const holder = isSelfDriven(program, leak) ? 'The runtime' : capital(streamName(program, source));
+  const retained = isObject ? `the ${owner.name}` : 'all that its handler uses';
+  const noun = nounOf(program, subscription.record);
+  return [ending, `${holder} still holds the ${noun}, and through it ${retained}.`];
+}
+
+/** All leaks of one call are one finding, which the first of them speaks for. */
+function describe(program: Program, links: Links, leaks: Leak[]): Suspicion[] {
+  const [leak] = leaks;
+  if (!leak) return [];
+  const { site, owner, disposal, kind, source } = leak;
+  const { record } = leak.subscription;
+  const noun = nounOf(program, record);
   const clue = record.clue && CLUES[record.clue];
-  const subscriptions = proofs.map(({ subscription }) => subscription);
-  const owners = new Set(subscriptions.map((each) => each.record.owner?.id)).size;
-  const api = program.apiOf(record.api);
-  const { ended } = program.lifetimeKindOf(record.owner.kind);
-  const what = nounOf(program, record);
-  const feeders = [...new Set(subscriptions.flatMap((each) => links.sourcesOf(each)))].flatMap(
-    (stream) => links.feedersOf(stream.record.id),
-  );
+  const summary = `${owner.name} ${kind.ended}, and this ${noun} is ${stateOf(program, leak)}.`;
+  const where = kind.releaseWhere ?? `in ${owner.name}.${disposal.method}()`;
+
+  const evidence = evidenceOf(program, leak);
+  if (leaks.length > 1) {
+    const owners = counted(new Set(leaks.map((each) => each.owner.id)).size, 'owner');
+    evidence.push(`${counted(leaks.length, noun)} from this line outlived ${owners}.`);
+  }
+
+  const related = relate(program, disposal.site, `${owner.name} ${kind.ended} here`);
+  if (!isSelfDriven(program, leak)) related.push(...createdHere(program, source));
+
+  const subscriptions = leaks.map(({ subscription }) => subscription);
+  const sources = new Set(subscriptions.flatMap((each) => links.sourcesOf(each)));
+  const feeders = new Set([...sources].flatMap((each) => links.feedersOf(each.record.id)));
   return [
     {
       kind: 'outlived-owner',
       certainty: 'proven',
-      site: resolved,
-      summary: `${name} ${ended}, and this ${what} is still live (${why}).${clue ? ` ${clue.because}` : ''}`,
-      advice: clue?.advice ?? `${api.advice.release} in ${name}.${disposal.method}().`,
-      evidence: [
-        `${name}.${disposal.method}() was called ${duration(program.time - disposal.time)} ago.`,
-        ...(source
-          ? [
-              `${capital(streamName(program, source))} still holds the ${what}, and through it the ${name}.`,
-            ]
-          : []),
-        ...(proofs.length > 1
-          ? [`${counted(proofs.length, what)} from this line outlived ${counted(owners, 'owner')}.`]
-          : []),
-      ],
-      related: [
-        ...relate(program, disposal.site, `${name} ${ended} here`),
-        ...createdHere(program, source),
-      ],
-      count: proofs.length,
-      subscriptions: [...subscriptions, ...new Set(feeders)],
+      site,
+      summary: clue ? `${summary} ${clue.because}` : summary,
+      advice: clue?.advice ?? `${program.apiOf(record.api).advice.release} ${where}.`,
+      evidence,
+      related,
+      count: leaks.length,
+      subscriptions: [...subscriptions, ...feeders],
       streams: [],
     },
   ];

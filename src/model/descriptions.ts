@@ -15,6 +15,8 @@ export interface Api {
 export interface LifetimeKind {
   /** Follows the lifetime's name in a message, such as `was disposed`. */
   readonly ended: string;
+  /** Where to release what it holds, if not in its teardown method. */
+  readonly releaseWhere?: string | undefined;
   has(trait: LifetimeTrait): boolean;
 }
 
@@ -35,8 +37,8 @@ export class Descriptions {
     for (const { id, noun, advice, traits } of apis) {
       this.apis.set(id, { noun, advice, has: (trait) => traits.includes(trait) });
     }
-    for (const { id, ended, traits } of lifetimeKinds) {
-      this.lifetimeKinds.set(id, { ended, has: (trait) => traits.includes(trait) });
+    for (const { id, ended, releaseWhere, traits } of lifetimeKinds) {
+      this.lifetimeKinds.set(id, { ended, releaseWhere, has: (trait) => traits.includes(trait) });
     }
   }
 
