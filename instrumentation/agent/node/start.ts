@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { setInterval, clearInterval } from 'node:timers';
 import { types } from 'node:util';
 import { observeRuntime } from '../adapters/runtime';
+import { Windows, type Realm } from '../adapters/window';
 import { hook, type Hook } from '../../library/hook';
 import type { Transport } from '../probe/host';
 import { isDebugged } from './debugger';
@@ -21,6 +22,8 @@ export interface Agent {
   readonly observe: (hook: Hook) => void;
   /** Follows a test runner's own modules, and from now on takes every stack. */
   readonly watchSandbox: (modules: NodeJS.Dict<NodeJS.Module>) => void;
+  /** Watches the window that jsdom or its like has put on a global object. */
+  readonly watchWindow: (realm: Realm) => void;
 }
 
 /** Kept on a core module, which every copy of the agent and every sandbox in this thread shares. */
@@ -82,7 +85,9 @@ function createAgent(): Agent {
     for (const file of Object.keys(modules))
       onFile(file, () => modules[file]?.exports as Record<string, unknown>);
   };
-  return { probe, observe, watchSandbox };
+  const windows = new Windows(probe);
+  const watchWindow = (realm: Realm): void => probe.guard(() => windows.watch(realm));
+  return { probe, observe, watchSandbox, watchWindow };
 }
 
 /** Starts watching this thread, unless that has been done. */
