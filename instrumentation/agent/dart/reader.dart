@@ -24,6 +24,7 @@ Object? Function(int, int, Object?, Object?) makeReader() {
   final held = <int, Object>{};
   final sent = <int, String>{};
   final counts = <int, int>{};
+  final replacedHandlers = Expando<Function>();
   final serials = Expando<int>();
   final lastMarks = Expando<Object>();
   final kinds = <Type, String>{};
@@ -153,10 +154,23 @@ Object? Function(int, int, Object?, Object?) makeReader() {
     if (subscription == null || counts.containsKey(id)) return;
     final handler = subscription._onData as Function;
     counts[id] = 0;
-    subscription._onData = (Object? event) {
+    void counting(Object? event) {
       if (counts.containsKey(id)) counts[id] = counts[id]! + 1;
       handler(event);
-    };
+    }
+
+    replacedHandlers[counting] = handler;
+    subscription._onData = counting;
+  }
+
+  // A counting handler would keep this reader alive, and hide the real handler from the next one.
+  void restoreHandlers() {
+    for (final id in counts.keys) {
+      final dynamic subscription = subscriptions[id]?.target;
+      if (subscription == null) continue;
+      final handler = replacedHandlers[subscription._onData as Object];
+      if (handler != null) subscription._onData = handler;
+    }
   }
 
   // Private names change between versions, so this tries each one on objects of its own. It must schedule
@@ -202,6 +216,8 @@ Object? Function(int, int, Object?, Object?) makeReader() {
         return picked;
       case 8:
         return check();
+      case 9:
+        restoreHandlers();
     }
     return null;
   };

@@ -171,6 +171,7 @@ export class IsolateWatcher {
     clearTimeout(this.timer);
     this.channel.end(problem);
     await this.stops?.stop();
+    await Promise.allSettled([this.context.reader.run('restoreHandlers')]);
     await Promise.allSettled(
       this.zones.map((idZoneId) => this.context.call('deleteIdZone', { idZoneId })),
     );

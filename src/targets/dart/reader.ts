@@ -12,6 +12,7 @@ const OPERATIONS = [
   'object',
   'functions',
   'check',
+  'restoreHandlers',
 ] as const;
 
 const EXPRESSION = `(${source
