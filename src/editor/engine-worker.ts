@@ -1,6 +1,7 @@
 // The editor's session, in a thread of its own, so that a flood of telemetry never stalls the extension host.
 import { parentPort } from 'node:worker_threads';
 import { prepareDart, type DartLaunch } from '../targets/dart/launch';
+import { UnwatchedProgram } from '../targets/dart/unwatched';
 import { DartVm } from '../targets/dart/vm';
 import type { Snapshot } from '../view/snapshot';
 import { serveCalls } from '../threads/calls';
@@ -12,6 +13,7 @@ const session = new Session();
 const spool = new Spool(session);
 const launches = new Map<string, DartLaunch>();
 const attached = new Map<string, DartVm>();
+const unwatched = new Map<string, UnwatchedProgram>();
 
 const methods = {
   listen: (): Promise<Record<string, string>> => session.listen(),
@@ -46,6 +48,16 @@ const methods = {
     session.clearEnded();
     attached.set(uri, vm);
     void vm.ended.then(() => attached.delete(uri));
+  },
+  /** Lists a Dart debug session as a gap. A second call with its key replaces the reason. */
+  markUnwatched(key: string, name: string, reason: string): void {
+    const program = unwatched.get(key) ?? new UnwatchedProgram(session.intake, name);
+    unwatched.set(key, program);
+    program.explain(reason);
+  },
+  endUnwatched(key: string): void {
+    unwatched.get(key)?.end();
+    unwatched.delete(key);
   },
   /** From one VM, or from all. */
   async detachDart(uri?: string): Promise<void> {

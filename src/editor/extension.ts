@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { showUsersFrame } from './breaks';
-import { attachToDart, watchDartSessions } from './dart';
+import { DartSessions, attachToDart } from './dart';
 import { watchDebugLaunches } from './debug-launch';
 import { showDiagnostics } from './diagnostics';
 import { Engine } from './engine';
@@ -26,6 +26,7 @@ export function activate(context: vscode.ExtensionContext): void {
   const engine = (running = new Engine(log));
   const linter = new Linter(log);
   const inspector = new LiveInspector(engine);
+  const dartSessions = new DartSessions(engine, log);
 
   const commands: Record<string, (...args: never[]) => unknown> = {
     showInspector: () => inspector.show(),
@@ -40,7 +41,8 @@ export function activate(context: vscode.ExtensionContext): void {
     async attachDart(uri?: string) {
       if (await attachToDart(engine, uri)) inspector.show({ preserveFocus: true });
     },
-    detachDart: () => engine.call('detachDart'),
+    joinDartSession: () => dartSessions.join(),
+    detachDart: () => dartSessions.detach(),
     openTerminal: async () => vscode.window.createTerminal(await terminalOptions(engine)).show(),
     saveRecording: (uri?: vscode.Uri) =>
       saveRecording(engine, uri instanceof vscode.Uri ? uri : undefined),
@@ -52,7 +54,7 @@ export function activate(context: vscode.ExtensionContext): void {
     log,
     inspector,
     watchDebugLaunches(engine, log),
-    watchDartSessions(engine, log),
+    dartSessions,
     linter,
     showDiagnostics(engine, linter),
     offerQuickFixes(linter),

@@ -170,18 +170,6 @@ describe('in VS Code', () => {
     assert.equal((await squiggle(uriOf('ticker.mjs'))).code, 'outlived-owner');
   });
 
-  it('a debug session of the Dart extension is picked up by itself', async () => {
-    await vscode.debug.startDebugging(folder, {
-      type: 'dart',
-      request: 'launch',
-      name: 'Dart',
-      program: uriOf('ticker.dart').fsPath,
-      args: ['60'],
-    });
-    const { code, range } = await squiggle(uriOf('ticker.dart'));
-    assert.deepEqual([code, range.start.line + 1], ['pile-up', 10]);
-  });
-
   it('Attach to Dart VM watches a running program, until it is detached', async () => {
     const program = spawn(process.env.STREAMSCOPE_SUITE_DART, [
       'run',

@@ -1,0 +1,24 @@
+import { clipName, clipText } from '../../../instrumentation/protocol/clip';
+import type { Channel, Intake } from '../../transport/intake';
+
+/**
+ * Lists a Dart program that is not watched, with one gap that says why. As a program it stays
+ * until it has ended, is cleared with the others, and is part of a recording.
+ */
+export class UnwatchedProgram {
+  private readonly channel: Channel;
+
+  constructor(intake: Intake, name: string) {
+    this.channel = intake.open({ runtime: 'dart', name: clipName(name) });
+  }
+
+  /** Replaces the reason that was given before. */
+  explain(reason: string): void {
+    const gaps = [{ key: 'unwatched', message: clipText(reason) }];
+    this.channel.batch({ type: 'batch', time: 0, gaps });
+  }
+
+  end(): void {
+    this.channel.end();
+  }
+}
