@@ -8,10 +8,11 @@ const ANY_BUT_VSCODE = /^(?!vscode$)/;
 const CATALOGUE = 'instrumentation/catalogue';
 const PROTOCOL = 'instrumentation/protocol';
 const REWRITER = 'instrumentation/rewriter';
+const LAUNCH = 'instrumentation/launch';
 const LIBRARY = 'instrumentation/library';
 const AGENT = 'instrumentation/agent';
 const HOOK = `${LIBRARY}/hook`;
-const SHARED = [CATALOGUE, PROTOCOL, 'src/groups', 'src/errors', 'src/source'];
+const SHARED = [CATALOGUE, PROTOCOL, 'src/groups', 'src/requests', 'src/errors', 'src/source'];
 const CORE = [...SHARED, 'src/model', 'src/findings', 'src/view', 'src/report'];
 const COLLECTOR = [...CORE, 'src/files', 'src/resolve', 'src/transport'];
 const RUNS = [...COLLECTOR, 'src/targets', 'src/session', 'src/recording'];
@@ -25,6 +26,7 @@ const LAYERS = {
   [CATALOGUE]: { folders: [] },
   [PROTOCOL]: { folders: [CATALOGUE], packages: /^valibot$/ },
   [REWRITER]: { folders: [CATALOGUE, PROTOCOL], packages: /^@babel\// },
+  [LAUNCH]: { folders: [PROTOCOL], packages: NODE },
   [HOOK]: { folders: [] },
   [`${LIBRARY}/streams`]: { folders: [HOOK] },
   [`${LIBRARY}/rx`]: { folders: [HOOK, `${LIBRARY}/streams`] },
@@ -32,9 +34,10 @@ const LAYERS = {
   [`${AGENT}/dart`]: { folders: [] },
   [`${AGENT}/probe`]: { folders: [CATALOGUE, PROTOCOL, HOOK] },
   [`${AGENT}/adapters`]: { folders: PROBE, packages: NODE },
-  [`${AGENT}/node`]: { folders: [...PROBE, `${AGENT}/adapters`, REWRITER], packages: NODE },
+  [`${AGENT}/node`]: { folders: [...PROBE, `${AGENT}/adapters`, REWRITER, LAUNCH], packages: NODE },
   [`${AGENT}/page`]: { folders: [...PROBE, `${AGENT}/adapters`] },
   'src/groups': { folders: [] },
+  'src/requests': { folders: [] },
   'src/errors': { folders: [] },
   'src/source': { folders: [] },
   'src/threads': { folders: SHARED, packages: NODE },
@@ -50,7 +53,10 @@ const LAYERS = {
   },
   'src/resolve': { folders: [...CORE, 'src/files'], packages: ANY_BUT_VSCODE },
   'src/transport': { folders: [...CORE, 'src/files', 'src/resolve'], packages: ANY_BUT_VSCODE },
-  'src/targets': { folders: [...COLLECTOR, HOOK, `${AGENT}/dart`], packages: ANY_BUT_VSCODE },
+  'src/targets': {
+    folders: [...COLLECTOR, 'src/project', LAUNCH, HOOK, `${AGENT}/dart`],
+    packages: ANY_BUT_VSCODE,
+  },
   'src/session': { folders: [...COLLECTOR, 'src/targets'], packages: ANY_BUT_VSCODE },
   'src/recording': { folders: [...COLLECTOR, 'src/session'], packages: ANY_BUT_VSCODE },
   'src/bundlers': {
@@ -63,6 +69,7 @@ const LAYERS = {
   webview: {
     folders: [
       'src/groups',
+      'src/requests',
       'src/findings/units',
       'src/source/location',
       'src/view/labels',

@@ -1,3 +1,4 @@
+import { Requests } from '../src/requests';
 import type { FromPage, ToPage } from '../src/view/messages';
 import type { Answers, Question } from '../src/view/questions';
 import type { Snapshot } from '../src/view/snapshot';
@@ -81,12 +82,10 @@ function browserFrame(
 }
 
 export function connect({ onSnapshot, onDisconnected }: Listener): Host {
-  const waiting = new Map<number, (answer: never) => void>();
-  let lastQuestion = 0;
+  const requests = new Requests();
   const onMessage = (message: ToPage): void => {
     if (message.type === 'snapshot') return onSnapshot(message.snapshot);
-    waiting.get(message.id)?.(message.answer as never);
-    waiting.delete(message.id);
+    requests.resolve(message.id, message.answer);
   };
   const frame =
     typeof acquireVsCodeApi === 'function'
@@ -95,9 +94,6 @@ export function connect({ onSnapshot, onDisconnected }: Listener): Host {
   return {
     ...frame,
     ask: (question) =>
-      new Promise((resolve) => {
-        waiting.set(++lastQuestion, resolve);
-        frame.send({ type: 'ask', id: lastQuestion, question });
-      }),
+      requests.send((id) => frame.send({ type: 'ask', id, question })) as Promise<never>,
   };
 }

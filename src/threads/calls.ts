@@ -1,33 +1,45 @@
 // Calls from one thread to the methods of another.
 import { Worker, parentPort } from 'node:worker_threads';
+import { Requests } from '../requests';
 
 type Methods = Record<string, (...args: never[]) => unknown>;
-type Answer = { id: number; value?: unknown; failure?: string };
 
-/** In the worker. */
+interface MethodCall {
+  id: number;
+  method: string;
+  args: never[];
+}
+
+type FromWorker<News> =
+  | { type: 'result'; id: number; value: unknown }
+  | { type: 'failure'; id: number; message: string }
+  | { type: 'news'; news: News };
+
+function post<News>(message: FromWorker<News>): void {
+  parentPort?.postMessage(message);
+}
+
+/** Answers a `Caller`, in the worker. */
 export function serveCalls(methods: Methods): void {
-  parentPort?.on(
-    'message',
-    ({ id, method, args }: { id: number; method: string; args: never[] }) => {
-      new Promise((resolve) => resolve(methods[method]?.(...args))).then(
-        (value) => parentPort?.postMessage({ id, value } satisfies Answer),
-        (error: unknown) =>
-          parentPort?.postMessage({ id, failure: (error as Error).message } satisfies Answer),
-      );
-    },
-  );
+  parentPort?.on('message', async ({ id, method, args }: MethodCall) => {
+    try {
+      post({ type: 'result', id, value: await methods[method]?.(...args) });
+    } catch (error) {
+      post({ type: 'failure', id, message: (error as Error).message });
+    }
+  });
+}
+
+/** Tells the `Caller` something that it did not ask for, from the worker. */
+export function postNews<News>(news: News): void {
+  post({ type: 'news', news });
 }
 
 /** Starts its thread at the first call, and again after a crash. */
 export class Caller<M extends Methods, News = never> {
   private worker: Worker | undefined;
-  private readonly calls = new Map<
-    number,
-    { resolve: (value: never) => void; reject: (error: Error) => void }
-  >();
-  private lastCall = 0;
+  private readonly requests = new Requests();
 
-  /** `onNews` gets what the worker posts of its own accord. */
   constructor(
     private readonly file: string,
     private readonly onCrash: (error: Error) => void,
@@ -42,10 +54,11 @@ export class Caller<M extends Methods, News = never> {
     method: K,
     ...args: Parameters<M[K]>
   ): Promise<Awaited<ReturnType<M[K]>>> {
-    return new Promise((resolve, reject) => {
-      this.calls.set(++this.lastCall, { resolve, reject });
-      (this.worker ??= this.start()).postMessage({ id: this.lastCall, method, args });
+    const result = this.requests.send((id) => {
+      this.worker ??= this.start();
+      this.worker.postMessage({ id, method, args });
     });
+    return result as Promise<Awaited<ReturnType<M[K]>>>;
   }
 
   async terminate(): Promise<void> {
@@ -53,19 +66,24 @@ export class Caller<M extends Methods, News = never> {
   }
 
   private start(): Worker {
-    return new Worker(this.file)
-      .on('message', (message: Answer) => {
-        const call = this.calls.get(message.id);
-        this.calls.delete(message.id);
-        if (!call) this.onNews?.(message as News);
-        else if (message.failure === undefined) call.resolve(message.value as never);
-        else call.reject(new Error(message.failure));
-      })
-      .on('error', (error) => {
-        for (const { reject } of this.calls.values()) reject(error);
-        this.calls.clear();
-        this.worker = undefined;
-        this.onCrash(error);
-      });
+    const worker = new Worker(this.file);
+    worker.on('message', (message: FromWorker<News>) => this.receive(message));
+    worker.on('error', (error) => {
+      this.requests.rejectAll(error);
+      this.worker = undefined;
+      this.onCrash(error);
+    });
+    return worker;
+  }
+
+  private receive(message: FromWorker<News>): void {
+    switch (message.type) {
+      case 'result':
+        return this.requests.resolve(message.id, message.value);
+      case 'failure':
+        return this.requests.reject(message.id, new Error(message.message));
+      case 'news':
+        return this.onNews?.(message.news);
+    }
   }
 }

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { WebSocket } from 'ws';
 import { UserError } from '../../errors/user-error';
+import { Requests } from '../../requests';
 
 const CONNECT_MS = 5000;
 
@@ -96,11 +97,7 @@ export function webSocketUrl(given: string): URL {
 export class VmService {
   onEvent: ((event: VmEvent) => void) | undefined;
   readonly closed: Promise<void>;
-  private readonly calls = new Map<
-    number,
-    { resolve: (result: never) => void; reject: (error: Error) => void }
-  >();
-  private lastCall = 0;
+  private readonly requests = new Requests();
 
   private constructor(private readonly socket: WebSocket) {
     socket
@@ -108,7 +105,7 @@ export class VmService {
       .on('error', () => socket.terminate());
     this.closed = new Promise((resolve) =>
       socket.on('close', () => {
-        for (const { reject } of this.calls.values()) reject(new ServiceError('The VM has gone.'));
+        this.requests.rejectAll(new ServiceError('The VM has gone.'));
         resolve();
       }),
     );
@@ -138,12 +135,11 @@ export class VmService {
   }
 
   call<R>(method: string, params: object = {}): Promise<R> {
-    return new Promise((resolve, reject) => {
-      if (this.socket.readyState !== WebSocket.OPEN)
-        return reject(new ServiceError('The VM has gone.'));
-      this.calls.set(++this.lastCall, { resolve, reject });
-      this.socket.send(JSON.stringify({ jsonrpc: '2.0', id: this.lastCall, method, params }));
+    const result = this.requests.send((id) => {
+      if (this.socket.readyState !== WebSocket.OPEN) throw new ServiceError('The VM has gone.');
+      this.socket.send(JSON.stringify({ jsonrpc: '2.0', id, method, params }));
     });
+    return result as Promise<R>;
   }
 
   /** Each in full. One that ends meanwhile is left out. */
@@ -173,13 +169,9 @@ export class VmService {
     }
     const { id = 0, result, error, params } = message ?? {};
     if (params?.event) return this.onEvent?.(params.event);
-    const call = this.calls.get(id);
-    this.calls.delete(id);
-    if (!result || result.type === 'Sentinel')
-      call?.reject(
-        new ServiceError(error?.data?.details ?? error?.message ?? 'The object has gone.'),
-      );
-    else call?.resolve(result as never);
+    if (result && result.type !== 'Sentinel') return this.requests.resolve(id, result);
+    const reason = error?.data?.details ?? error?.message ?? 'The object has gone.';
+    this.requests.reject(id, new ServiceError(reason));
   }
 }
 
