@@ -1,9 +1,10 @@
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { makeTemporaryFolder } from '../files/temporary';
 import { Connection } from './connection';
 import type { Intake } from './intake';
 import { newToken } from './token';
@@ -26,12 +27,8 @@ export interface SocketServer {
 /** Takes Node programs, on a socket in a folder that only this user can open, or on a named pipe. */
 export async function serveSocket(intake: Intake): Promise<SocketServer> {
   const isWindows = process.platform === 'win32';
-  const folder = mkdtempSync(
-    join(
-      isWindows || Buffer.byteLength(tmpdir()) <= MAX_TEMP_PATH ? tmpdir() : '/tmp',
-      'streamscope-',
-    ),
-  );
+  const isPathShort = isWindows || Buffer.byteLength(tmpdir()) <= MAX_TEMP_PATH;
+  const folder = makeTemporaryFolder(isPathShort ? tmpdir() : '/tmp');
   const address = isWindows ? `\\\\.\\pipe\\${basename(folder)}` : join(folder, 'socket');
   const token = newToken();
   const clients = new Map<Socket, Connection>();
