@@ -7,6 +7,12 @@ export const TOKEN_VARIABLE = 'STREAMSCOPE_TOKEN';
 export const CATALOGUE_VARIABLE = 'STREAMSCOPE_CATALOGUE';
 /** The collector's WebSocket, for the bundler plugins. */
 export const PAGE_ADDRESS_VARIABLE = 'STREAMSCOPE_PAGE_ADDRESS';
+/** A file that each agent makes as it starts, for the launcher to look for. */
+export const STARTED_FILE_VARIABLE = 'STREAMSCOPE_STARTED_FILE';
+
+/** The keys of gaps that a watched page makes up for. */
+export const SERVED_PAGE_GAP = 'served-page';
+export const TOOL_SERVER_GAP = 'tool-server';
 
 /** The id of a site that was not sampled. */
 export const UNKNOWN_SITE = 0;

@@ -5,6 +5,7 @@ import { observeRuntime } from '../adapters/runtime';
 import { Windows, type Realm } from '../adapters/window';
 import { hook, type Hook } from '../../library/hook';
 import type { Transport } from '../probe/host';
+import { watchChildren } from './children';
 import { isDebugged } from './debugger';
 import { sendLastWords } from './last-words';
 import { OwnerFinder } from './owner-finder';
@@ -66,6 +67,7 @@ function createAgent(): Agent {
   );
   const owners = new OwnerFinder(probe);
   probe.findOwner = owners.find;
+  if (socket) watchChildren(probe);
   if (socket) sendLastWords(probe, () => socket.finish());
 
   const stop = clearInterval;
