@@ -22,16 +22,19 @@ export interface DartLaunch {
 }
 
 async function checkDart(command: string): Promise<void> {
-  const { stdout, stderr } = await promisify(execFile)(command, ['--version'], {
-    shell: process.platform === 'win32' && !/\.exe$/i.test(command),
-  }).catch((error: NodeJS.ErrnoException) => {
-    if (error.code !== 'ENOENT')
-      throw new UserError(`Cannot run '${command}': ${error.message}`, 126);
-    throw new UserError(
-      `Cannot run '${command}': Dart was not found. Install the Dart SDK, or put its 'bin' folder on your PATH.`,
-      127,
-    );
-  });
+  // Only a shell runs a .bat file, and it would split a path at its spaces.
+  const shell = process.platform === 'win32' && !/\.exe$/i.test(command);
+  const file = shell && /[\\/]/.test(command) ? `"${command}"` : command;
+  const { stdout, stderr } = await promisify(execFile)(file, ['--version'], { shell }).catch(
+    (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ENOENT')
+        throw new UserError(`Cannot run '${command}': ${error.message}`, 126);
+      throw new UserError(
+        `Cannot run '${command}': Dart was not found. Install the Dart SDK, or put its 'bin' folder on your PATH.`,
+        127,
+      );
+    },
+  );
   checkSdk(/version: (\S+)/.exec(stdout + stderr)?.[1] ?? 'of an unknown version');
 }
 
