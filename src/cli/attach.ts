@@ -1,4 +1,6 @@
-import { DartVm } from '../targets/dart/vm';
+import type { Session } from '../session/session';
+import { attachTo } from '../targets';
+import { collectorFor } from '../targets/collector';
 import type { Outcome } from './child';
 import { untilInterrupted } from './interrupt';
 import { say } from './say';
@@ -8,26 +10,28 @@ export interface AttachOptions extends WatchOptions {
   breakpoints: boolean;
 }
 
+/** Says each finding once, as it appears, until the returned function is called. */
+function announceFindings(session: Session): () => void {
+  const announced = new Set<string>();
+  return session.watch(({ findings }) => {
+    for (const { kind, location } of findings) {
+      const text = `found ${kind} at ${location.file}:${location.line}`;
+      if (!announced.has(text)) say(text);
+      announced.add(text);
+    }
+  });
+}
+
 export function attach(uri: string, options: AttachOptions): Promise<Outcome> {
   return watchAndReport(options, async (session) => {
-    const vm = await DartVm.watch(uri, session.intake, {
-      mayStop: options.breakpoints,
-      isOurs: false,
-    });
-    const told = new Set<string>();
-    const stopTelling = session.watch(({ findings }) => {
-      for (const {
-        kind,
-        location: { file, line },
-      } of findings) {
-        const text = `${kind} at ${file}:${line}`;
-        if (!told.has(text) && told.add(text)) say(`found ${text}`);
-      }
-    });
+    const collector = collectorFor(session, process.cwd());
+    const attachment = await attachTo(uri, collector, { mayStop: options.breakpoints });
+    const stopAnnouncing = announceFindings(session);
+    const interrupted = untilInterrupted(attachment.ended);
     say('attached. Press Ctrl+C to detach and get the report. The program goes on running.');
-    await untilInterrupted(vm.ended);
-    stopTelling();
-    await vm.detach();
+    await interrupted;
+    stopAnnouncing();
+    await attachment.detach();
     return { code: 0, signal: null };
   });
 }

@@ -1,12 +1,13 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import * as v from 'valibot';
 import { UserError } from '../errors/user-error';
+import { checkWritable, writeWhole } from '../files/write';
 import { counted } from '../findings/units';
 import type { Finding } from '../findings/verdict';
+import { groupBy } from '../groups';
 import { withoutMark } from '../source/location';
 import { say } from './say';
-import { checkWritable } from './writable';
 
 export const BASELINE_VERSION = 1;
 
@@ -21,6 +22,9 @@ export interface BaselineOptions {
   baseline?: string;
   updateBaseline?: boolean;
 }
+
+/** Leaves only the findings that a baseline does not accept. */
+export type FindingFilter = <F extends Finding>(findings: F[]) => F[];
 
 /** A finding is known by its code and not by its line number, so that it may move. */
 function entryOf({ kind, location, excerpt }: Finding, baseline: string): Entry {
@@ -61,42 +65,43 @@ function read(file: string): Entry[] {
 /** One with merge conflicts may be replaced, but not some other file that was named by mistake. */
 function checkReplaceable(file: string): void {
   checkWritable(file);
-  const text = readFileSync(file, 'utf8');
+  const isFile = statSync(file, { throwIfNoEntry: false })?.isFile();
+  const text = isFile ? readFileSync(file, 'utf8') : '';
   if (text.trim() && !text.includes('"streamscopeBaseline"'))
     throw new UserError(`'${file}' is not a Streamscope baseline, so it is not replaced.`);
 }
 
-/** Reads the baseline now, so that a bad one fails before a long run. The function that it returns leaves only the new findings. */
-export function openBaseline({
-  baseline,
-  updateBaseline,
-}: BaselineOptions): <F extends Finding>(findings: F[]) => F[] {
+/** Writes all of the findings to the baseline, so that none is new. */
+function acceptAll(baseline: string): FindingFilter {
+  checkReplaceable(baseline);
+  return (findings) => {
+    const entries = findings.map((finding) => entryOf(finding, baseline));
+    entries.sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
+    const content = { streamscopeBaseline: BASELINE_VERSION, findings: entries };
+    writeWhole(baseline, `${JSON.stringify(content, null, 2)}\n`);
+    return [];
+  };
+}
+
+/** Each entry accepts one finding, so a second copy of a known leak is new. */
+function acceptListed(baseline: string): FindingFilter {
+  const unused = groupBy(read(baseline), keyOf);
+  return (findings) =>
+    findings.filter((finding) => {
+      const entry = unused.get(keyOf(entryOf(finding, baseline)))?.pop();
+      return entry === undefined;
+    });
+}
+
+/** Reads the baseline now, so that a bad one fails before a long run. */
+export function openBaseline({ baseline, updateBaseline }: BaselineOptions): FindingFilter {
   if (!baseline && updateBaseline) throw new UserError('--update-baseline needs --baseline FILE.');
   if (!baseline) return (findings) => findings;
-  if (updateBaseline) checkReplaceable(baseline);
-  const accepted = new Map<string, number>();
-  for (const key of updateBaseline ? [] : read(baseline).map(keyOf))
-    accepted.set(key, (accepted.get(key) ?? 0) + 1);
+  const onlyNew = updateBaseline ? acceptAll(baseline) : acceptListed(baseline);
   return (findings) => {
-    if (updateBaseline) {
-      const entries = findings
-        .map((each) => entryOf(each, baseline))
-        .sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
-      writeFileSync(
-        baseline,
-        `${JSON.stringify({ streamscopeBaseline: BASELINE_VERSION, findings: entries }, null, 2)}\n`,
-      );
-    }
-    const fresh = updateBaseline
-      ? []
-      : findings.filter((each) => {
-          const key = keyOf(entryOf(each, baseline));
-          const left = accepted.get(key) ?? 0;
-          accepted.set(key, left - 1);
-          return left <= 0;
-        });
-    if (fresh.length < findings.length)
-      say(`${counted(findings.length - fresh.length, 'finding')} accepted by ${baseline}`);
+    const fresh = onlyNew(findings);
+    const accepted = findings.length - fresh.length;
+    if (accepted > 0) say(`${counted(accepted, 'finding')} accepted by ${baseline}`);
     return fresh;
   };
 }

@@ -1,54 +1,84 @@
-import type { ChildProcess } from 'node:child_process';
+import type { ChildProcess, SendHandle, Serializable, StdioOptions } from 'node:child_process';
 import { constants } from 'node:os';
-import { isatty } from 'node:tty';
 import spawn from 'cross-spawn';
 import { UserError } from '../errors/user-error';
+import { inheritedDescriptors } from './descriptors';
+import { SignalRelay } from './signals';
 
 export interface Outcome {
   readonly code: number;
   readonly signal: NodeJS.Signals | null;
 }
 
-const FORWARDED: NodeJS.Signals[] =
-  process.platform === 'win32'
-    ? ['SIGINT', 'SIGBREAK']
-    : ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR2'];
-/** A terminal sends these to the program itself. Forwarding them would make one Ctrl+C arrive twice. */
-const FROM_KEYBOARD = new Set(['SIGINT', 'SIGQUIT', 'SIGBREAK']);
+/** The exit codes of a shell. */
+const CANNOT_START = 126;
+const NOT_FOUND = 127;
+const SIGNAL_BASE = 128;
 
-/** Starts a command on our own stdin, stdout and stderr. */
-export function start(command: string, args: string[], env: NodeJS.ProcessEnv): ChildProcess {
-  return spawn(command, args, { stdio: 'inherit', env });
-}
+/** This is read as the command loads, before it has opened anything. */
+const INHERITED = inheritedDescriptors();
 
-/** Waits for a child, and passes it the signals that are sent to us meanwhile. */
-export async function outcomeOf(child: ChildProcess, command: string): Promise<Outcome> {
-  const hasTerminal = [0, 1, 2].some(isatty);
-  const forward = (signal: NodeJS.Signals): void =>
-    void ((hasTerminal && FROM_KEYBOARD.has(signal)) || child.kill(signal));
-  for (const signal of FORWARDED) process.on(signal, forward);
-  try {
-    return await new Promise((resolve, reject) => {
-      child.on('error', (error: NodeJS.ErrnoException) => reject(startFailure(command, error)));
-      child.on('exit', (code, signal) =>
-        resolve({ code: code ?? 128 + constants.signals[signal ?? 'SIGTERM'], signal }),
-      );
-    });
-  } finally {
-    for (const signal of FORWARDED) process.off(signal, forward);
+/** The program gets each descriptor under the number that we have it under. */
+function stdioOfProgram(): StdioOptions {
+  const stdio: (number | 'inherit' | 'ignore' | 'ipc')[] = ['inherit', 'inherit', 'inherit'];
+  for (const descriptor of INHERITED) {
+    while (stdio.length < descriptor) stdio.push('ignore');
+    stdio.push(descriptor);
   }
+  const channel = process.channel as { fd?: number } | undefined;
+  if (channel) stdio[INHERITED.find((each) => each === channel.fd) ?? stdio.length] = 'ipc';
+  return stdio;
 }
 
-/** The exit codes are those of a shell. */
+/** Node has taken the channel of a parent that forked us, so its messages are carried across. */
+function relayMessages(child: ChildProcess): void {
+  const ignoreClosed = (): void => undefined;
+  const toChild = (message: unknown, handle: unknown): void => {
+    child.send(message as Serializable, handle as SendHandle, ignoreClosed);
+  };
+  process.on('message', toChild);
+  process.once('disconnect', () => child.connected && child.disconnect());
+  child.on('message', (message, handle) => process.send?.(message, handle, {}, ignoreClosed));
+  child.once('disconnect', () => process.connected && process.disconnect?.());
+}
+
 function startFailure(command: string, { code, message }: NodeJS.ErrnoException): UserError {
-  if (code === 'ENOENT')
+  if (code === 'ENOENT') {
     return new UserError(
       `Cannot run '${command}': there is no such command. Check its spelling and your PATH.`,
-      127,
+      NOT_FOUND,
     );
+  }
+  const reason = code === 'EACCES' ? 'it is not executable' : message;
   const hint = /\.[cm]?[jt]s$/.test(command) ? ` Did you mean 'node ${command}'?` : '';
-  return new UserError(
-    `Cannot run '${command}': ${code === 'EACCES' ? 'it is not executable' : message}.${hint}`,
-    126,
-  );
+  return new UserError(`Cannot run '${command}': ${reason}.${hint}`, CANNOT_START);
+}
+
+function outcomeOf(child: ChildProcess): Promise<Outcome> {
+  return new Promise((resolve, reject) => {
+    child.on('error', reject);
+    child.on('exit', (code, signal) => {
+      resolve({ code: code ?? SIGNAL_BASE + constants.signals[signal ?? 'SIGTERM'], signal });
+    });
+  });
+}
+
+/** Runs a command in our place: it has our descriptors, and gets the signals that are sent to us. */
+export async function runChild(
+  command: string,
+  args: readonly string[],
+  env: NodeJS.ProcessEnv,
+): Promise<Outcome> {
+  const relay = new SignalRelay();
+  await relay.start();
+  try {
+    const child = spawn(command, args, { stdio: stdioOfProgram(), env });
+    relay.onSignal = (signal): boolean => child.kill(signal);
+    if (child.connected) relayMessages(child);
+    return await outcomeOf(child);
+  } catch (error) {
+    throw startFailure(command, error as NodeJS.ErrnoException);
+  } finally {
+    relay.stop();
+  }
 }

@@ -1,11 +1,13 @@
-/** Also resolves when `ended` does. */
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Resolves at Ctrl+C or a request to end, or when `ended` does. */
 export function untilInterrupted(ended?: Promise<void>): Promise<void> {
   return new Promise((resolve) => {
     const stop = (): void => {
-      process.off('SIGINT', stop).off('SIGTERM', stop).off('SIGHUP', stop);
+      for (const signal of SIGNALS) process.off(signal, stop);
       resolve();
     };
-    process.on('SIGINT', stop).on('SIGTERM', stop).on('SIGHUP', stop);
+    for (const signal of SIGNALS) process.on(signal, stop);
     void ended?.then(stop);
   });
 }

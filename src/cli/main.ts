@@ -6,7 +6,7 @@ import type { Outcome } from './child';
 import { lint, type LintOptions } from './lint';
 import { say } from './say';
 import { FORMATS } from './print';
-import { open, report } from './recordings';
+import { open, report, type ReportOptions } from './recordings';
 import { run } from './run';
 import type { WatchOptions } from './watch';
 
@@ -19,8 +19,14 @@ function port(text: string): number {
 /** A program that a signal ended is seen by our caller to have been ended by it. */
 function endAs({ code, signal }: Outcome): void {
   process.exitCode = code;
-  if (signal) process.stderr.write('', () => process.kill(process.pid, signal));
+  // Node would take SIGUSR1 for a request to start its debugger.
+  if (!signal || signal === 'SIGUSR1') return;
+  process.removeAllListeners(signal);
+  process.stderr.write('', () => process.kill(process.pid, signal));
 }
+
+// A reader such as `head` may stop early, and that must not change the exit code.
+process.stderr.on('error', () => undefined);
 
 const program = new Command('streamscope')
   .description('Finds leaked subscriptions, growing buffers, stalls and uncaught stream errors.')
@@ -29,7 +35,7 @@ const program = new Command('streamscope')
   .showHelpAfterError('Run with --help for usage.')
   .exitOverride();
 
-function judging(command: Command): Command {
+function withVerdictOptions(command: Command): Command {
   return command
     .option('--baseline <file>', 'leave out the findings that this file accepts')
     .option('--update-baseline', "accept today's findings: write them to the baseline")
@@ -46,8 +52,8 @@ function withFormat(command: Command): Command {
   );
 }
 
-function watching(name: string): Command {
-  return withPort(judging(program.command(name)))
+function watchCommand(name: string): Command {
+  return withPort(withVerdictOptions(program.command(name)))
     .option('--record <file>', 'write a recording, for report and open')
     .option('--record-values', 'also record the values that you turn marbles on for')
     .option('--report <file>', 'write the findings to a file, as JSON')
@@ -55,7 +61,7 @@ function watching(name: string): Command {
     .option('--open', 'serve the live inspector, and keep serving after the program ends');
 }
 
-watching('run')
+watchCommand('run')
   .description('run a Node or Dart command unchanged, and report what its streams do wrong')
   .argument('<command...>', 'the command and its arguments, after --')
   .passThroughOptions()
@@ -63,7 +69,7 @@ watching('run')
     endAs(await run(command, options)),
   );
 
-watching('attach')
+watchCommand('attach')
   .description('watch a Dart or Flutter program that is already running')
   .argument('<uri>', 'the VM service URI that it printed')
   .option(
@@ -72,33 +78,38 @@ watching('attach')
   )
   .action(async (uri: string, options: AttachOptions) => endAs(await attach(uri, options)));
 
-judging(withFormat(program.command('lint')))
+withVerdictOptions(withFormat(program.command('lint')))
   .description('warn about stream leaks in TypeScript, JavaScript and Dart, without running them')
   .argument('<path...>', 'files or folders')
   .option('--fix', 'apply the fixes')
-  .action(
-    (paths: string[], options: LintOptions) => void (process.exitCode = lint(paths, options)),
-  );
+  .action((paths: string[], options: LintOptions) => {
+    process.exitCode = lint(paths, options);
+  });
 
-function replaying(name: string): Command {
+function replayCommand(name: string): Command {
   return program
     .command(name)
     .argument('<recording>', 'a file that --record wrote')
     .option('--root <folder>', 'where the folder that it was recorded in is on this machine');
 }
 
-judging(withFormat(replaying('report')))
+withVerdictOptions(withFormat(replayCommand('report')))
   .description('print the findings of a recording')
-  .action(
-    async (file: string, options: Parameters<typeof report>[1]) =>
-      void (process.exitCode = await report(file, options)),
-  );
+  .action(async (file: string, options: ReportOptions) => {
+    process.exitCode = await report(file, options);
+  });
 
-withPort(replaying('open')).description('serve the inspector for a recording').action(open);
+withPort(replayCommand('open')).description('serve the inspector for a recording').action(open);
 
 program.parseAsync().catch((error: unknown) => {
-  if (error instanceof CommanderError)
-    return void (process.exitCode = error.exitCode === 0 ? 0 : 2);
-  say(error instanceof UserError ? error.message : `internal error: ${(error as Error).stack}`);
-  process.exitCode = error instanceof UserError ? error.exitCode : 2;
+  if (error instanceof CommanderError) {
+    // Commander has printed its own message, or the help.
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else if (error instanceof UserError) {
+    say(error.message);
+    process.exitCode = error.exitCode;
+  } else {
+    say(`internal error: ${(error as Error).stack}`);
+    process.exitCode = 2;
+  }
 });

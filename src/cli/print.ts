@@ -2,6 +2,7 @@ import { jsonReport } from '../report/json';
 import type { Results } from '../report/results';
 import { sarifReport } from '../report/sarif';
 import { textReport, wantsColour } from '../report/text';
+import { say } from './say';
 
 export const FORMATS = ['text', 'json', 'sarif'] as const;
 export type Format = (typeof FORMATS)[number];
@@ -14,7 +15,13 @@ const WRITERS: Record<Format, (results: Results) => string> = {
 
 /** For `lint` and `report`, whose stdout is their own. */
 export function print(format: Format, results: Results): void {
-  // A reader such as `head` may stop early.
-  process.stdout.on('error', () => undefined);
+  process.stdout.on('error', ({ code, message }: NodeJS.ErrnoException) => {
+    // A reader such as `head` may stop early.
+    if (code === 'EPIPE') return;
+    say(`Cannot write the output: ${message}`);
+    process.once('exit', () => {
+      process.exitCode = 2;
+    });
+  });
   process.stdout.write(WRITERS[format](results));
 }

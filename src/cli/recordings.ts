@@ -2,15 +2,19 @@ import { dirname, resolve } from 'node:path';
 import { serveInspector } from '../session/inspector-server';
 import { replay } from '../recording/replay';
 import { Session } from '../session/session';
-import { totalsLine } from '../report/text';
 import { openBaseline, type BaselineOptions } from './baseline';
 import { untilInterrupted } from './interrupt';
 import { say } from './say';
 import { print, type Format } from './print';
+import { resultsOf } from './results';
 import { strictCode, type StrictOptions } from './strict';
 
 export interface ReplayOptions {
   root?: string;
+}
+
+export interface ReportOptions extends ReplayOptions, BaselineOptions, StrictOptions {
+  format: Format;
 }
 
 async function sessionOf(
@@ -28,16 +32,12 @@ async function sessionOf(
 }
 
 /** Returns the exit code. */
-export async function report(
-  file: string,
-  options: ReplayOptions & BaselineOptions & StrictOptions & { format: Format },
-): Promise<number> {
+export async function report(file: string, options: ReportOptions): Promise<number> {
   const onlyNew = openBaseline(options);
   const session = await sessionOf(file, options, false);
-  const [findings, totals] = [onlyNew(session.findings()), session.totals()];
-  const results = { findings, gaps: session.gaps(), scope: totalsLine(totals), totals };
+  const results = resultsOf(session, onlyNew);
   print(options.format, results);
-  return strictCode(findings.length > 0 ? 1 : 0, results, options);
+  return strictCode(results.findings.length > 0 ? 1 : 0, results, options);
 }
 
 export async function open(file: string, options: ReplayOptions & { port: number }): Promise<void> {

@@ -1,38 +1,38 @@
-import { join } from 'node:path';
-import { withAgent } from '../targets/node/environment';
-import { isDart } from '../targets/dart/command';
-import { prepareDart } from '../targets/dart/launch';
-import { outcomeOf, start, type Outcome } from './child';
+import { close as closeInspector, url as inspectorUrl } from 'node:inspector';
+import { prepareLaunch } from '../targets';
+import { collectorFor } from '../targets/collector';
+import { runChild, type Outcome } from './child';
 import { say } from './say';
 import { watchAndReport, type WatchOptions } from './watch';
 
-const NOTHING_HEARD =
-  'no Node process or page reported a stream. If you expected one, check that the command passes NODE_OPTIONS on, and that a page is built with the Streamscope plugin.';
+/**
+ * NODE_OPTIONS is meant for the program, but Node has applied it to this process too. This gives
+ * the debugger's port back, and keeps the variable from our own helper processes.
+ */
+function leaveNodeOptionsToProgram(): void {
+  const { NODE_OPTIONS = '' } = process.env;
+  delete process.env.NODE_OPTIONS;
+  if (!NODE_OPTIONS.includes('--inspect') || !inspectorUrl()) return;
+  closeInspector();
+  say("that debugger was Streamscope's own. It is closed, and the program gets the port.");
+}
 
 export function run(
   [command, ...args]: [string, ...string[]],
   options: WatchOptions,
 ): Promise<Outcome> {
+  const launch = { command, args, cwd: process.cwd(), env: { ...process.env } };
+  leaveNodeOptionsToProgram();
   return watchAndReport(options, async (session) => {
-    const env = {
-      ...process.env,
-      ...(await session.listen()),
-      NODE_OPTIONS: withAgent(
-        process.env.NODE_OPTIONS,
-        join(__dirname, 'streamscope-register.cjs'),
-      ),
-    };
-    const dart = isDart(command) ? await prepareDart(command, args, session.intake) : undefined;
-    const outcome = await outcomeOf(start(command, dart?.args ?? args, env), command).finally(
-      async () => {
-        if (dart && !(await dart.finish()))
-          say(
-            'the Dart program did not start, so there was nothing to watch. Dart says why above, such as an error in compiling it.',
-          );
-      },
-    );
-    await session.drain();
-    if (!dart && session.model.programs.size === 0) say(NOTHING_HEARD);
-    return outcome;
+    const collector = collectorFor(session, launch.cwd, await session.listen());
+    const prepared = await prepareLaunch(launch, collector);
+    try {
+      const outcome = await runChild(command, prepared.args, { ...launch.env, ...prepared.env });
+      await session.drain();
+      return outcome;
+    } finally {
+      const gap = await prepared.finish();
+      if (gap) session.addGap(gap);
+    }
   });
 }

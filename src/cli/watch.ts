@@ -1,15 +1,16 @@
-import { writeFileSync } from 'node:fs';
+import { checkWritable, writeWhole } from '../files/write';
 import { serveInspector, type InspectorServer } from '../session/inspector-server';
 import { Recorder, withoutValues } from '../recording/recorder';
 import { Session } from '../session/session';
 import { jsonReport } from '../report/json';
-import { textReport, totalsLine, wantsColour } from '../report/text';
+import type { Results } from '../report/results';
+import { textReport, wantsColour } from '../report/text';
 import { openBaseline, type BaselineOptions } from './baseline';
 import type { Outcome } from './child';
 import { untilInterrupted } from './interrupt';
+import { resultsOf } from './results';
 import { say } from './say';
 import { strictCode, type StrictOptions } from './strict';
-import { checkWritable } from './writable';
 
 export interface WatchOptions extends BaselineOptions, StrictOptions {
   report?: string;
@@ -20,52 +21,69 @@ export interface WatchOptions extends BaselineOptions, StrictOptions {
   port: number;
 }
 
+async function openInspector(session: Session, port: number): Promise<InspectorServer> {
+  const inspector = await serveInspector(session, __dirname, port);
+  say(`the inspector is at ${inspector.url}`);
+  // Drawing the views keeps the past moments, also for a page that is opened late.
+  session.watch(() => undefined);
+  return inspector;
+}
+
+/** Records a session, until the returned function is called. */
+function record(session: Session, file: string, withValues: boolean): () => void {
+  let recorder: Recorder | undefined;
+  // The file is opened late, so that a command that cannot start leaves an earlier one as it was.
+  const opened = (): Recorder => {
+    recorder ??= new Recorder(file, process.cwd(), say);
+    return recorder;
+  };
+  session.onEvent = (event): void => opened().add(withValues ? event : withoutValues(event));
+  return () => opened().close();
+}
+
+function printVerdict(session: Session, outcome: Outcome, results: Results): void {
+  const hasCrashed = [...session.model.programs.values()].some(({ exit }) => exit === 'crashed');
+  if (outcome.signal)
+    say(`the program was ended by ${outcome.signal}. This is its last known state.`);
+  else if (hasCrashed) say('the program crashed. This is its state at that moment.');
+  if (results.findings.length > 0) process.stderr.write('\n');
+  process.stderr.write(textReport(results, wantsColour(process.stderr)));
+}
+
+/** A program's own failure comes first, then `--check`, then `--strict`. */
+function finalOutcome(outcome: Outcome, results: Results, options: WatchOptions): Outcome {
+  if (outcome.code !== 0) return outcome;
+  const code = options.check && results.findings.length > 0 ? 1 : 0;
+  return { code: strictCode(code, results, options), signal: null };
+}
+
 /** What `run` and `attach` share: a session while `watch` lasts, and then its verdict. */
 export async function watchAndReport(
   options: WatchOptions,
   watch: (session: Session) => Promise<Outcome>,
 ): Promise<Outcome> {
-  for (const file of [options.report, options.record]) if (file) checkWritable(file);
+  if (options.report) checkWritable(options.report);
+  if (options.record) checkWritable(options.record);
   const onlyNew = openBaseline(options);
   const session = new Session();
   session.onProblem = say;
-  let inspector: InspectorServer | undefined;
-  let recorder: Recorder | undefined;
+  const inspector = options.open ? await openInspector(session, options.port) : undefined;
   try {
-    if (options.open) {
-      inspector = await serveInspector(session, __dirname, options.port);
-      say(`the inspector is at ${inspector.url}`);
-      // Drawing the views keeps the past moments, also for a page that is opened late.
-      session.watch(() => undefined);
-    }
-    // Opened at the first event, so that a command that cannot start leaves an earlier recording as it was.
-    const recording = (file: string): Recorder =>
-      (recorder ??= new Recorder(file, process.cwd(), say));
-    const { record, recordValues } = options;
-    if (record)
-      session.onEvent = (event): void =>
-        recording(record).add(recordValues ? event : withoutValues(event));
+    const withValues = options.recordValues === true;
+    const endRecording = options.record ? record(session, options.record, withValues) : undefined;
     const outcome = await watch(session);
     session.stopListening();
-    if (record) recording(record).close();
-    const findings = onlyNew(session.findings());
-    const totals = session.totals();
-    const results = { findings, gaps: session.gaps(), scope: totalsLine(totals), totals };
-    if (outcome.signal)
-      say(`the program was ended by ${outcome.signal}. This is its last known state.`);
-    else if ([...session.model.programs.values()].some(({ exit }) => exit === 'crashed'))
-      say('the program crashed. This is its state at that moment.');
-    process.stderr.write(
-      `${findings.length > 0 ? '\n' : ''}${textReport(results, wantsColour(process.stderr))}`,
-    );
-    if (options.report) writeFileSync(options.report, jsonReport(results));
+    endRecording?.();
+
+    const results = resultsOf(session, onlyNew);
+    printVerdict(session, outcome, results);
+    if (options.report) writeWhole(options.report, jsonReport(results));
     if (inspector) {
+      const interrupted = untilInterrupted();
       say(`the watch has ended. Press Ctrl+C to stop the inspector at ${inspector.url}`);
-      await untilInterrupted();
+      await interrupted;
     }
-    if (outcome.code !== 0) return outcome;
-    const code = options.check && findings.length > 0 ? 1 : 0;
-    return { code: strictCode(code, results, options), signal: null };
+    return finalOutcome(outcome, results, options);
   } finally {
     session.stopListening();
     inspector?.close();

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { UserError } from '../errors/user-error';
 import type { Engine } from './engine';
+import { workingFolder } from './workspace';
 
 export async function attachToDart(engine: Engine, given?: string): Promise<boolean> {
   if (!vscode.workspace.isTrusted)
@@ -14,7 +15,7 @@ export async function attachToDart(engine: Engine, given?: string): Promise<bool
       ignoreFocusOut: true,
     }));
   if (!uri) return false;
-  await engine.call('attachDart', uri, { mayStop: true });
+  await engine.call('attach', uri, workingFolder(), { mayStop: true });
   return true;
 }
 
@@ -84,7 +85,7 @@ export class DartSessions implements vscode.Disposable {
 
   /** Leaves every VM. A session that goes on is then a gap again. */
   async detach(): Promise<void> {
-    await this.engine.call('detachDart');
+    await this.engine.call('detach');
     for (const session of this.sessions.values()) {
       if (session.isJoined) await this.markUnjoined(session, howToWatch(session));
     }
@@ -125,7 +126,7 @@ export class DartSessions implements vscode.Disposable {
     if (!session) return;
     this.sessions.delete(id);
     this.updateOffer();
-    if (session.isJoined) await this.engine.call('detachDart', session.uri);
+    if (session.isJoined) await this.engine.call('detach', session.uri);
     else await this.engine.call('endUnwatched', id);
   }
 
@@ -147,7 +148,8 @@ export class DartSessions implements vscode.Disposable {
     this.updateOffer();
     await this.engine.call('endUnwatched', session.debug.id);
     try {
-      await this.engine.call('attachDart', session.uri, { mayStop: false });
+      const folder = workingFolder(session.debug.workspaceFolder);
+      await this.engine.call('attach', session.uri, folder, { mayStop: false });
     } catch (error) {
       await this.engine.call('clearEnded');
       await this.markUnjoined(session, (error as Error).message);
@@ -159,7 +161,7 @@ export class DartSessions implements vscode.Disposable {
     session.isJoined = false;
     this.updateOffer();
     const reason = `The Dart debug session '${name}' is not watched. ${advice}`;
-    await this.engine.call('markUnwatched', id, name, reason);
+    await this.engine.call('markUnwatched', id, { runtime: 'dart', name }, reason);
     if (!this.sessions.has(id)) await this.engine.call('endUnwatched', id);
   }
 

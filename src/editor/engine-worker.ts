@@ -1,22 +1,40 @@
-// The editor's session, in a thread of its own, so that a flood of telemetry never stalls the extension host.
-import { parentPort } from 'node:worker_threads';
-import { prepareDart, type DartLaunch } from '../targets/dart/launch';
-import { UnwatchedProgram } from '../targets/dart/unwatched';
-import { DartVm } from '../targets/dart/vm';
-import type { Snapshot } from '../view/snapshot';
-import { serveCalls } from '../threads/calls';
+// The editor's session, in a thread of its own, so that a flood of telemetry never stalls the
+// extension host.
+import type { ProgramInfo } from '../../instrumentation/protocol/telemetry';
 import { replay } from '../recording/replay';
-import { Session } from '../session/session';
 import { Spool } from '../recording/spool';
+import { Session } from '../session/session';
+import { SETTING_NAMES, attachTo, commandFor, prepareLaunch } from '../targets';
+import { collectorFor } from '../targets/collector';
+import type { Attachment, AttachOptions, Launch, PreparedLaunch } from '../targets/target';
+import { UnwatchedProgram } from '../targets/unwatched';
+import { postNews, serveCalls } from '../threads/calls';
+import type { Snapshot } from '../view/snapshot';
+
+/** A prepared launch, as it crosses threads. `finish` takes its id. */
+export type LaunchTicket = Pick<PreparedLaunch, 'args' | 'env'> & { id: number };
 
 const session = new Session();
 const spool = new Spool(session);
-const launches = new Map<string, DartLaunch>();
-const attached = new Map<string, DartVm>();
+const launches = new Map<number, PreparedLaunch>();
+const attachments = new Map<string, Attachment>();
 const unwatched = new Map<string, UnwatchedProgram>();
+let lastLaunch = 0;
+let listening: Promise<Record<string, string>> | undefined;
+
+/** Starts the collector once. After a failure, the next launch tries again. */
+function listen(): Promise<Record<string, string>> {
+  listening ??= session.listen().catch((error: unknown) => {
+    listening = undefined;
+    throw error;
+  });
+  return listening;
+}
 
 const methods = {
-  listen: (): Promise<Record<string, string>> => session.listen(),
+  settingNames: (): string[] => SETTING_NAMES,
+  commandFor,
+  addGap: (message: string): void => session.addGap(message),
   clearEnded(): void {
     session.clearEnded();
     if (session.model.programs.size === 0) spool.clear();
@@ -30,28 +48,32 @@ const methods = {
       session.addProblem(error.message),
     );
   },
-  /** Gives the arguments to start Dart with. `finishDart` takes the same. */
-  async prepareDart(command: string, given: string[]): Promise<string[]> {
-    const launch = await prepareDart(command, given, session.intake);
-    launches.set(launch.args.join(), launch);
-    return launch.args;
+  /** Ended programs make way for the new one. */
+  async prepare(launch: Launch): Promise<LaunchTicket> {
+    methods.clearEnded();
+    const collector = collectorFor(session, launch.cwd, await listen());
+    const prepared = await prepareLaunch(launch, collector);
+    lastLaunch += 1;
+    launches.set(lastLaunch, prepared);
+    return { id: lastLaunch, args: prepared.args, env: prepared.env };
   },
-  async finishDart(args: string[]): Promise<void> {
-    const launch = launches.get(args.join());
-    launches.delete(args.join());
-    if (launch && !(await launch.finish()))
-      session.addProblem('The Dart program did not start. Its terminal says why.');
+  async finish(id: number): Promise<void> {
+    const prepared = launches.get(id);
+    launches.delete(id);
+    const gap = await prepared?.finish();
+    if (gap) session.addGap(gap);
   },
-  async attachDart(uri: string, { mayStop }: { mayStop: boolean }): Promise<void> {
-    if (attached.has(uri)) return;
-    const vm = await DartVm.watch(uri, session.intake, { mayStop, isOurs: false });
+  /** `folder` is where the configuration is looked for. */
+  async attach(address: string, folder: string, options: AttachOptions): Promise<void> {
+    if (attachments.has(address)) return;
     session.clearEnded();
-    attached.set(uri, vm);
-    void vm.ended.then(() => attached.delete(uri));
+    const attachment = await attachTo(address, collectorFor(session, folder), options);
+    attachments.set(address, attachment);
+    void attachment.ended.then(() => attachments.delete(address));
   },
-  /** Lists a Dart debug session as a gap. A second call with its key replaces the reason. */
-  markUnwatched(key: string, name: string, reason: string): void {
-    const program = unwatched.get(key) ?? new UnwatchedProgram(session.intake, name);
+  /** Lists a debug session as a gap. A second call with its key replaces the reason. */
+  markUnwatched(key: string, info: ProgramInfo, reason: string): void {
+    const program = unwatched.get(key) ?? new UnwatchedProgram(session.intake, info);
     unwatched.set(key, program);
     program.explain(reason);
   },
@@ -59,17 +81,15 @@ const methods = {
     unwatched.get(key)?.end();
     unwatched.delete(key);
   },
-  /** From one VM, or from all. */
-  async detachDart(uri?: string): Promise<void> {
-    await Promise.all(
-      [...attached].map(([each, vm]) =>
-        uri === undefined || each === uri ? vm.detach() : undefined,
-      ),
-    );
+  /** Detaches from the program at `address`, or from all. */
+  async detach(address?: string): Promise<void> {
+    const chosen = [...attachments].filter(([each]) => address === undefined || each === address);
+    await Promise.all(chosen.map(([, attachment]) => attachment.detach()));
   },
   async stop(): Promise<void> {
     session.stopListening();
-    await methods.detachDart();
+    await methods.detach();
+    await Promise.all([...launches.values()].map((prepared) => prepared.finish()));
     spool.clear();
   },
 };
@@ -78,8 +98,6 @@ export type EngineMethods = typeof methods;
 export type EngineNews =
   { type: 'snapshot'; snapshot: Snapshot } | { type: 'problem'; message: string };
 
-const post = (news: EngineNews): void => parentPort?.postMessage(news);
-
-session.onProblem = (message): void => post({ type: 'problem', message });
-session.watch((snapshot) => post({ type: 'snapshot', snapshot }));
+session.onProblem = (message): void => postNews<EngineNews>({ type: 'problem', message });
+session.watch((snapshot) => postNews<EngineNews>({ type: 'snapshot', snapshot }));
 serveCalls(methods);

@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { Caller } from '../threads/calls';
 import type { EngineMethods, EngineNews } from './engine-worker';
-import { withAgent } from '../targets/node/environment';
 import type { Snapshot } from '../view/snapshot';
 
 /** The editor's handle on a session. Its thread starts at the first use, so activation costs nothing. */
@@ -10,7 +9,6 @@ export class Engine implements vscode.Disposable {
   snapshot: Snapshot = { programs: [], findings: [], gaps: [], problems: [] };
   private readonly changed = new vscode.EventEmitter<Snapshot>();
   readonly onDidChange = this.changed.event;
-  private collector: Promise<Record<string, string>> | undefined;
   private readonly worker = new Caller<EngineMethods, EngineNews>(
     join(__dirname, 'engine.cjs'),
     (error) => this.crashed(error),
@@ -20,16 +18,6 @@ export class Engine implements vscode.Disposable {
 
   constructor(private readonly log: vscode.LogOutputChannel) {}
 
-  /** What to add to a new program's environment, given the `NODE_OPTIONS` that it would have had. Ended programs make way for it. */
-  async prepareRun(nodeOptions: string | null | undefined): Promise<Record<string, string>> {
-    const collector = await (this.collector ??= this.call('listen'));
-    await this.call('clearEnded');
-    return {
-      ...collector,
-      NODE_OPTIONS: withAgent(nodeOptions, join(__dirname, 'streamscope-register.cjs')),
-    };
-  }
-
   async dispose(): Promise<void> {
     if (this.worker.isStarted) await this.call('stop').finally(() => this.worker.terminate());
     this.changed.dispose();
@@ -37,14 +25,14 @@ export class Engine implements vscode.Disposable {
 
   private crashed(error: Error): void {
     this.log.error(error);
-    this.collector = undefined;
     void vscode.window.showErrorMessage(
       'Streamscope stopped watching because of an internal error. See its output. It starts again with the next run.',
     );
   }
 
   private receive(news: EngineNews): void {
-    if (news.type === 'snapshot') this.changed.fire((this.snapshot = news.snapshot));
-    else this.log.warn(news.message);
+    if (news.type === 'problem') return this.log.warn(news.message);
+    this.snapshot = news.snapshot;
+    this.changed.fire(news.snapshot);
   }
 }

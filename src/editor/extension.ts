@@ -14,6 +14,8 @@ import { runDemo, runFile, terminalOptions } from './run';
 import { showStatus } from './status';
 import { showTree } from './tree';
 
+type Command = (...args: never[]) => unknown;
+
 let running: Engine | undefined;
 
 /** A notification turns `[text](command:…)` into a link, and an error may quote a file's name or content. */
@@ -21,14 +23,25 @@ function showError(error: unknown): void {
   void vscode.window.showErrorMessage((error as Error).message.replaceAll('](', '] ('));
 }
 
+function showingErrors(command: Command): Command {
+  return async (...args) => {
+    try {
+      return await command(...args);
+    } catch (error) {
+      return showError(error);
+    }
+  };
+}
+
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('Streamscope', { log: true });
-  const engine = (running = new Engine(log));
+  const engine = new Engine(log);
+  running = engine;
   const linter = new Linter(log);
   const inspector = new LiveInspector(engine);
   const dartSessions = new DartSessions(engine, log);
 
-  const commands: Record<string, (...args: never[]) => unknown> = {
+  const commands: Record<string, Command> = {
     showInspector: () => inspector.show(),
     async runCurrentFile(uri?: vscode.Uri) {
       await runFile(engine, uri instanceof vscode.Uri ? uri : undefined);
@@ -53,7 +66,7 @@ export function activate(context: vscode.ExtensionContext): void {
   context.subscriptions.push(
     log,
     inspector,
-    watchDebugLaunches(engine, log),
+    watchDebugLaunches(engine),
     dartSessions,
     linter,
     showDiagnostics(engine, linter),
@@ -67,9 +80,7 @@ export function activate(context: vscode.ExtensionContext): void {
       provideTerminalProfile: async () => new vscode.TerminalProfile(await terminalOptions(engine)),
     }),
     ...Object.entries(commands).map(([name, run]) =>
-      vscode.commands.registerCommand(`streamscope.${name}`, (...args: never[]) =>
-        new Promise((resolve) => resolve(run(...args))).catch(showError),
-      ),
+      vscode.commands.registerCommand(`streamscope.${name}`, showingErrors(run)),
     ),
   );
 }

@@ -1,10 +1,8 @@
-import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import * as vscode from 'vscode';
 import { UserError } from '../errors/user-error';
-import { isDart } from '../targets/dart/command';
 import type { Engine } from './engine';
+import { terminalEnvironment, workingFolder } from './workspace';
 
 const DEMO = 'examples/listener-never-cancelled/bug.mjs';
 
@@ -13,43 +11,30 @@ function checkTrust(): void {
     throw new UserError('Streamscope runs programs only in a trusted workspace.');
 }
 
-/** With tsx if the project has it. Otherwise Node's own support for TypeScript has to do. */
-function typeScriptLoader(file: string): string[] {
-  try {
-    return ['--import', pathToFileURL(createRequire(file).resolve('tsx')).href];
-  } catch {
-    return ['--experimental-transform-types'];
-  }
-}
-
-function commandFor(file: string): string[] {
-  if (/\.[cm]?js$/.test(file)) return ['node', file];
-  if (/\.(?:[cm]?ts|[jt]sx)$/.test(file)) return ['node', ...typeScriptLoader(file), file];
-  if (file.endsWith('.dart')) {
-    const sdk = vscode.workspace
-      .getConfiguration('dart', vscode.Uri.file(file))
-      .get<string>('sdkPath');
-    return [sdk ? join(sdk, 'bin', 'dart') : 'dart', 'run', file];
-  }
-  throw new UserError(
-    'Streamscope can run a JavaScript, TypeScript or Dart file. Open one, and try again.',
-  );
+async function commandFor(engine: Engine, uri: vscode.Uri): Promise<string[]> {
+  const configuration = vscode.workspace.getConfiguration(undefined, uri);
+  const names = await engine.call('settingNames');
+  const settings = Object.fromEntries(names.map((name) => [name, configuration.get(name)]));
+  return engine.call('commandFor', uri.fsPath, settings);
 }
 
 /** A task, not text typed into a shell, so that no file name is ever read as a command. */
 async function runTask(
   engine: Engine,
   file: string,
-  [command = '', ...given]: string[],
+  [command = '', ...args]: string[],
   extraEnv: Record<string, string> = {},
 ): Promise<void> {
   const folder = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(file));
-  const env = { ...(await engine.prepareRun(process.env.NODE_OPTIONS)), ...extraEnv };
-  const args = isDart(command) ? await engine.call('prepareDart', command, given) : given;
-  const execution = new vscode.ProcessExecution(command, args, {
-    cwd: folder?.uri.fsPath ?? dirname(file),
-    env,
+  const cwd = folder?.uri.fsPath ?? dirname(file);
+  const ticket = await engine.call('prepare', {
+    command,
+    args,
+    cwd,
+    env: terminalEnvironment(folder),
   });
+  const env = { ...ticket.env, ...extraEnv };
+  const execution = new vscode.ProcessExecution(command, [...ticket.args], { cwd, env });
   const task = new vscode.Task(
     { type: 'streamscope', file },
     folder ?? vscode.TaskScope.Workspace,
@@ -60,11 +45,10 @@ async function runTask(
   );
   task.presentationOptions = { clear: true, echo: false, showReuseMessage: false };
   const started = await vscode.tasks.executeTask(task);
-  if (!isDart(command)) return;
   const ending = vscode.tasks.onDidEndTask((event) => {
     if (event.execution !== started) return;
     ending.dispose();
-    void engine.call('finishDart', args);
+    void engine.call('finish', ticket.id);
   });
 }
 
@@ -77,7 +61,7 @@ export async function runFile(
     throw new UserError(
       'Open a saved file first. Streamscope runs the file that is in the active editor.',
     );
-  const command = commandFor(uri.fsPath);
+  const command = await commandFor(engine, uri);
   if (command.some((part) => part.includes('${')))
     throw new UserError(
       "VS Code would expand the '${' in this file's path. Run it in a Streamscope terminal.",
@@ -100,10 +84,13 @@ export async function runDemo(engine: Engine, extensionFolder: string): Promise<
 
 export async function terminalOptions(engine: Engine): Promise<vscode.TerminalOptions> {
   checkTrust();
+  // The user types the commands later, so there is none to prepare.
+  const launch = { command: '', args: [], cwd: workingFolder(), env: terminalEnvironment() };
+  const { env } = await engine.call('prepare', launch);
   return {
     name: 'Streamscope',
     iconPath: new vscode.ThemeIcon('pulse'),
-    env: await engine.prepareRun(process.env.NODE_OPTIONS),
+    env,
     isTransient: true,
   };
 }

@@ -11,6 +11,7 @@ import { Model, totalsOf, type Totals } from '../model/model';
 import { question, type Answers } from '../view/questions';
 import type { Snapshot } from '../view/snapshot';
 import { answer } from './answer';
+import { resolverFor } from '../targets';
 import { Intake } from '../transport/intake';
 import { servePages, type PageServer } from '../transport/page-server';
 import { Review } from './review';
@@ -27,6 +28,7 @@ export class Session {
   readonly intake = new Intake(
     (event) => this.apply(event),
     (message) => this.addProblem(message),
+    resolverFor,
   );
   onProblem: ((message: string) => void) | undefined;
   /** Gets all that the model does, to record it. */

@@ -1,9 +1,20 @@
 import type { Command, Request } from '../../instrumentation/protocol/commands';
 import type { Batch, ProgramInfo, Reply } from '../../instrumentation/protocol/telemetry';
-import type { ModelEvent } from '../model/events';
-import { SiteResolver } from '../resolve/site-resolver';
+import type { ModelEvent, ResolvedBatch } from '../model/events';
+import { Requests } from '../requests';
 
 const REPLY_MS = 3000;
+const NOT_RUNNING = { problem: 'This needs a JavaScript program that is still running.' };
+const NO_REPLY = {
+  problem: 'The program has not answered. It may be busy, or stopped in a debugger.',
+};
+
+type Answer = Omit<Reply, 'command'>;
+
+/** Looks up one program's frames in the user's source. Each target has its own. */
+export interface SourceResolver {
+  resolve(batch: Batch, program: number): ResolvedBatch;
+}
 
 /** One program's way into the model. */
 export interface Channel {
@@ -11,56 +22,55 @@ export interface Channel {
   end(problem?: string): void;
 }
 
-/** Numbers programs as they come, turns their telemetry into the model's events, and takes commands back to them. */
+/** The way back to a program that takes commands. */
+interface Commands {
+  readonly send: (command: Command) => void;
+  readonly requests: Requests<Answer>;
+}
+
+/** Numbers programs as they come, turns their telemetry into events, and takes commands to them. */
 export class Intake {
-  private lastProgram = 0;
-  private lastCommand = 0;
-  private readonly senders = new Map<number, (command: Command) => void>();
-  private readonly waiting = new Map<string, (reply: Reply) => void>();
+  /** How many programs have come so far. */
+  programCount = 0;
+  private readonly commands = new Map<number, Commands>();
 
   constructor(
     private readonly onEvent: (event: ModelEvent) => void,
     readonly onProblem: (message: string) => void,
+    private readonly resolverFor: (info: ProgramInfo) => SourceResolver,
   ) {}
 
   open(info: ProgramInfo, send?: (command: Command) => void): Channel {
-    const program = ++this.lastProgram;
-    const resolver = new SiteResolver();
+    this.programCount += 1;
+    const program = this.programCount;
+    const resolver = this.resolverFor(info);
+    const requests = new Requests<Answer>();
     let isEnded = false;
-    if (send) this.senders.set(program, send);
+    if (send) this.commands.set(program, { send, requests });
     this.onEvent({ type: 'start', program, info });
     return {
       batch: (batch): void => {
         if (isEnded) return;
         this.onEvent(resolver.resolve(batch, program));
-        for (const reply of batch.replies ?? [])
-          this.waiting.get(`${program} ${reply.command}`)?.(reply);
+        for (const reply of batch.replies ?? []) requests.resolve(reply.command, reply);
       },
       end: (problem): void => {
         if (isEnded) return;
         isEnded = true;
-        this.senders.delete(program);
+        this.commands.delete(program);
         this.onEvent({ type: 'end', program, problem });
         if (problem) this.onProblem(`${info.name}: ${problem}`);
       },
     };
   }
 
-  command(program: number, request: Request): Promise<Omit<Reply, 'command'>> {
-    const send = this.senders.get(program);
-    if (!send)
-      return Promise.resolve({ problem: 'This needs a JavaScript program that is still running.' });
-    const key = `${program} ${++this.lastCommand}`;
-    send({ ...request, id: this.lastCommand });
-    return new Promise<Omit<Reply, 'command'>>((resolve) => {
-      this.waiting.set(key, resolve);
-      setTimeout(
-        () =>
-          resolve({
-            problem: 'The program has not answered. It may be busy, or stopped in a debugger.',
-          }),
-        REPLY_MS,
-      ).unref();
-    }).finally(() => this.waiting.delete(key));
+  async command(program: number, request: Request): Promise<Answer> {
+    const commands = this.commands.get(program);
+    if (!commands) return NOT_RUNNING;
+    const { send, requests } = commands;
+    return requests.send((id) => {
+      send({ ...request, id });
+      setTimeout(() => requests.resolve(id, NO_REPLY), REPLY_MS).unref();
+    });
   }
 }

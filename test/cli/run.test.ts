@@ -119,7 +119,7 @@ describe('streamscope run', () => {
       ),
     );
     assert.deepEqual(
-      [lost, kept].map(({ code, stderr }) => [code, /passes NODE_OPTIONS on/.test(stderr)]),
+      [lost, kept].map(({ code, stderr }) => [code, /its NODE_OPTIONS was replaced/.test(stderr)]),
       [
         [0, true],
         [0, false],

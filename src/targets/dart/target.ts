@@ -1,0 +1,40 @@
+// The driver is imported at its first use, so that a run with no Dart in it does not load it.
+import { join } from 'node:path';
+import { SiteResolver } from '../../resolve/site-resolver';
+import { agentVariables } from '../node/environment';
+import type { Target } from '../target';
+import { isDart } from './command';
+
+const SDK_SETTING = 'dart.sdkPath';
+const NOT_STARTED =
+  'The Dart program did not start, so there was nothing to watch. Dart says why in its output, such as an error in compiling it.';
+
+export const dartTarget: Target = {
+  createResolver: () => new SiteResolver(),
+  settingNames: [SDK_SETTING],
+
+  commandFor(file, settings) {
+    if (!file.endsWith('.dart')) return undefined;
+    const sdk = settings[SDK_SETTING];
+    const dart = sdk && typeof sdk === 'string' ? join(sdk, 'bin', 'dart') : 'dart';
+    return [dart, 'run', file];
+  },
+
+  async prepare(launch, collector) {
+    if (!isDart(launch.command)) return undefined;
+    const { prepareDart } = await import('./launch');
+    const { intake, catalogue } = collector;
+    const dart = await prepareDart(launch.command, [...launch.args], intake, catalogue);
+    return {
+      args: dart.args,
+      // The Node processes that the Dart program starts are watched too.
+      env: agentVariables(launch, collector),
+      finish: async () => ((await dart.finish()) ? undefined : NOT_STARTED),
+    };
+  },
+
+  async attach(uri, { intake, catalogue }, options) {
+    const { DartVm } = await import('./vm');
+    return DartVm.watch(uri, intake, { ...options, isOurs: false, catalogue });
+  },
+};

@@ -1,0 +1,56 @@
+import { existsSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { planFor } from '../../../instrumentation/launch/plan';
+import { STARTED_FILE_VARIABLE } from '../../../instrumentation/protocol/constants';
+import { makeTemporaryFolder } from '../../files/temporary';
+import { SiteResolver } from '../../resolve/site-resolver';
+import type { Collector, Launch, PreparedLaunch, Target } from '../target';
+import { agentVariables } from './environment';
+
+const NOTHING_WATCHED =
+  'No Node process loaded the agent, so nothing was watched. Check that the command starts Node on this machine, and passes NODE_OPTIONS on.';
+
+/** With tsx if the project has it. Otherwise Node's own support for TypeScript has to do. */
+function typeScriptLoader(file: string): string[] {
+  try {
+    return ['--import', pathToFileURL(createRequire(file).resolve('tsx')).href];
+  } catch {
+    return ['--experimental-transform-types'];
+  }
+}
+
+function commandFor(file: string): string[] | undefined {
+  if (/\.[cm]?js$/.test(file)) return ['node', file];
+  if (/\.(?:[cm]?ts|[jt]sx)$/.test(file)) return ['node', ...typeScriptLoader(file), file];
+  return undefined;
+}
+
+async function prepare(launch: Launch, collector: Collector): Promise<PreparedLaunch> {
+  const { command, args, cwd } = launch;
+  const variables = agentVariables(launch, collector);
+  const plan = planFor({ words: [command, ...args], cwd, env: { ...launch.env, ...variables } });
+  for (const gap of plan.gaps) collector.addGap(gap);
+
+  const folder = makeTemporaryFolder();
+  const startedFile = join(folder, 'started');
+  const env: Record<string, string> = { ...variables, [STARTED_FILE_VARIABLE]: startedFile };
+  // Even an empty NODE_OPTIONS would hide that of an env file.
+  if (plan.nodeOptions === undefined) delete env.NODE_OPTIONS;
+  else env.NODE_OPTIONS = plan.nodeOptions;
+
+  const programsBefore = collector.intake.programCount;
+  async function finish(): Promise<string | undefined> {
+    const wasWatched = existsSync(startedFile) || collector.intake.programCount > programsBefore;
+    rmSync(folder, { recursive: true, force: true });
+    return wasWatched || plan.gaps.length > 0 ? undefined : NOTHING_WATCHED;
+  }
+  return { args, env, finish };
+}
+
+export const nodeTarget: Target = {
+  createResolver: () => new SiteResolver(),
+  commandFor,
+  prepare,
+};
