@@ -13,6 +13,7 @@ export const DART_STREAMS: ApiEntry = {
     release: 'Keep the subscription, and call cancel() on it',
     unhandledError: 'Pass onError to listen, or add handleError before it.',
     backPressure: 'Stop the producer in onPause and go on in onResume, or write it as a generator.',
+    paused: 'Resume or cancel the listener, or stop the producer in onPause.',
     end: 'Call close() on it',
     orphaned: 'Stop the producer in onCancel.',
     orphanedByType: {

@@ -51,6 +51,8 @@ export interface Advice {
   readonly release: string;
   readonly unhandledError?: string;
   readonly backPressure?: string;
+  /** For a buffer behind a paused listener, where that needs other advice. */
+  readonly paused?: string;
   /** How to end a source that someone waits for. A finding adds when. */
   readonly end?: string;
   /** For a source that runs on with no consumer. */

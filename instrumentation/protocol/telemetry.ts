@@ -86,8 +86,6 @@ const streamRecord = v.object({
   ),
   /** `close` was called here, and its promise has not resolved. */
   closeSite: v.optional(site),
-  /** The probe saw for itself whether anyone waits for that promise. */
-  closeAwaited: v.optional(v.boolean()),
   buffer: v.optional(buffer),
 });
 
@@ -131,8 +129,6 @@ const subscriptionRecord = v.object({
   into: v.optional(id),
   /** A promise depends on it. */
   waits: v.optional(v.picklist(['event', 'done'])),
-  /** The probe saw for itself whether anyone waits for that promise. Otherwise the source text decides. */
-  awaited: v.optional(v.boolean()),
   owner: v.optional(owner),
   /** What `events` was when the owner's teardown began. */
   eventsAtDisposal: v.optional(count),
@@ -194,6 +190,7 @@ const apiDescription = v.object({
     release: text,
     unhandledError: v.optional(text),
     backPressure: v.optional(text),
+    paused: v.optional(text),
     end: v.optional(text),
     orphaned: v.optional(text),
     orphanedByType: v.optional(v.record(name, text)),

@@ -21,8 +21,8 @@ export interface Related {
 export interface Suspicion {
   kind: Kind;
   certainty: Certainty;
-  /** The call that is blamed. */
-  site: ResolvedSite;
+  /** The call that is blamed. Where it is not known, the suspicion becomes a gap. */
+  site: ResolvedSite | undefined;
   /** What happened, and how we know. */
   summary: string;
   /** What to do. */
@@ -35,7 +35,18 @@ export interface Suspicion {
   streams: readonly StreamState[];
 }
 
-export type Check = (program: Program, links: Links) => Suspicion[];
+/** Evidence that is too thin for a finding, because something could not be seen. It becomes a gap. */
+export interface Doubt {
+  kind: 'doubt';
+  site: ResolvedSite | undefined;
+  /** What was missed, and what to do about it. */
+  message: string;
+  /** It is left out when a finding explains one of these. */
+  subscriptions: readonly SubscriptionState[];
+  streams: readonly StreamState[];
+}
+
+export type Check = (program: Program, links: Links) => (Suspicion | Doubt)[];
 
 /** A related location, if its site is known. */
 export function relate(program: Program, site: number | undefined, message: string): Related[] {

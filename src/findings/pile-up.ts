@@ -1,172 +1,137 @@
-import { addTo } from '../groups';
+import { addTo, getOrAdd } from '../groups';
+import type { ResolvedSite } from '../model/events';
 import type { Links } from '../model/links';
-import type { Program, StreamState, SubscriptionState } from '../model/program';
+import type { Program, Shape, StreamState, SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
-import { relate, type Check, type Suspicion } from './finding';
-import { keepsClimbing, keepsGrowing } from './timing';
+import type { Check, Doubt, Suspicion } from './finding';
+import { innerPiles } from './inner-pile';
+import { overwrittenHandles } from './overwritten-handles';
+import { isPilingUp, oldestFirst } from './piles';
 import { counted, duration, number } from './units';
-import { createdHere, streamName } from './words';
+import { createdHere, nounOf, streamName } from './words';
 
-/** Fewer than this are more likely a small fixed set that is set up slowly. */
-const MIN_COUNT = 20;
-/** They must have come at this many separate moments, each this far from the last. */
-const MIN_STEPS = 5;
-const STEP_MS = 50;
-/** Where some from a line do end, the others count only once they are this many times as old as any that ended. */
+/** Where some from a line do end, the others count once they are this many times as old as those. */
 const LIFETIMES = 2;
 /** A life that is shorter than the time between two flushes is not measured. */
 const UNMEASURED_LIFE_MS = 150;
 
+/** A source's id. All timers count as one source, because each is kept alive in the same way. */
+type SourceKey = number | 'timer';
+
 interface Line {
+  readonly site: ResolvedSite | undefined;
   ended: number;
   longestLife: number;
-  /** By source. Timers are one source, because each is kept alive in the same way. */
-  readonly piles: Map<number | 'timer', SubscriptionState[]>;
+  readonly piles: Map<SourceKey, SubscriptionState[]>;
 }
 
-export const pileUp: Check = (program, links) => {
-  const lines = new Map<string, Line>();
-  const lineOfSite = new Map<number, Line>();
-  for (const {
-    site,
-    api,
-    cancelled,
-    done,
-    errored,
-    collected,
-    longestLife,
-  } of program.tallies.values()) {
-    const resolved = program.siteOf(site);
-    if (!resolved) continue;
-    const key = locationKey(resolved.location);
-    const line = lines.get(key) ?? { ended: 0, longestLife: 0, piles: new Map() };
-    // A Dart subscription may be collected before its end has been seen.
-    line.ended += cancelled + done + errored + (api === 'dart' ? collected : 0);
-    line.longestLife = Math.max(line.longestLife, longestLife);
-    lines.set(key, line);
-    lineOfSite.set(site, line);
-  }
+export const pileUp: Check = (program, links) => [
+  ...overwrittenHandles(program, links),
+  ...growingLines(program, links),
+  ...innerPiles(program),
+];
 
+function growingLines(program: Program, links: Links): (Suspicion | Doubt)[] {
+  const lineOfSite = linesBySite(program);
   for (const shape of program.shapes.values()) {
     const line = lineOfSite.get(shape.record.site);
-    if (!line || links.isServing(shape)) continue;
+    if (!line || links.isServing(shape) || mayBeOneForEachClient(program, shape)) continue;
     const madeBefore = program.time - usualLife(line);
+    const overdue = [...shape.members].filter(
+      ({ record }) => record.madeAt <= madeBefore && record.state !== 'cancelling',
+    );
     const sources = links.sourcesOf({ shape }).filter(({ record }) => !record.closed);
-    for (const key of new Set(
-      sources.map(({ record }) => (record.timer ? ('timer' as const) : record.id)),
-    )) {
-      for (const member of shape.members)
-        if (member.record.madeAt <= madeBefore && member.record.state !== 'cancelling')
-          addTo(line.piles, key, member);
+    for (const key of new Set(sources.map(keyOf))) {
+      for (const member of overdue) addTo(line.piles, key, member);
     }
   }
 
-  const outer = [...lines.values()].flatMap((line) => {
-    const [worst] = [...line.piles]
+  return [...new Set(lineOfSite.values())].flatMap((line) => {
+    const [largest] = [...line.piles]
       .filter(([, pile]) => isPilingUp(pile, program.time - usualLife(line)))
-      .sort((a, b) => b[1].length - a[1].length);
-    return worst ? describe(program, links, line, ...worst) : [];
+      .sort(([, a], [, b]) => b.length - a.length);
+    if (!largest) return [];
+    const [key, pile] = largest;
+    return [describe(program, links, line, key, oldestFirst(pile))];
   });
-  return [
-    ...outer,
-    ...[...program.holders].flatMap((each) => ('shape' in each ? innerPile(program, each) : [])),
-  ];
-};
+}
 
-/** One subscription whose `mergeMap` keeps subscribing to something that never ends. */
-function innerPile(program: Program, subscription: SubscriptionState): Suspicion[] {
-  const { site, inputs } = subscription.record;
-  const pile = subscription.buffers.find(
-    (each) =>
-      each.reading.reason === 'inner-subscriptions' &&
-      each.depth >= MIN_COUNT &&
-      keepsClimbing(each, program.time),
-  );
-  const resolved = program.siteOf(site) ?? program.siteOf(pile?.reading.site);
-  const [newest, before] = [inputs.at(-1), inputs.at(-2)].map((input) =>
-    program.streams.get(input?.stream ?? 0),
-  );
-  // Requests that are merely slow each have a source of their own, or a cold one.
-  const isEndless =
-    newest?.record.timer || (newest === before && /Subject|^share/.test(newest?.record.type ?? ''));
-  if (!pile || !resolved || !newest || !isEndless) return [];
-  const { name, site: operatorSite } = pile.reading;
-  return [
-    {
-      kind: 'pile-up',
-      certainty: 'likely',
-      site: resolved,
-      summary: `${name} holds ${counted(pile.depth, 'inner subscription')} to ${streamName(program, newest)}, and none has ever ended.`,
-      advice:
-        'Use switchMap, which drops the last one, or end each inner observable with take or takeUntil.',
-      evidence: [
-        `They grew from ${number(pile.climb.from)} to ${number(pile.climb.peak)} in ${duration(pile.climb.peakAt - pile.climb.since)}.`,
-      ],
-      related: [
-        ...relate(program, operatorSite, `${name} subscribes here, once for each event`),
-        ...createdHere(program, newest),
-      ],
-      count: pile.depth,
-      subscriptions: [subscription],
-      streams: [],
-    },
-  ];
+/** A call has a site for each way in which it is reached, and they all share one line. */
+function linesBySite(program: Program): Map<number, Line> {
+  const lines = new Map<string, Line>();
+  const lineOfSite = new Map<number, Line>();
+  for (const tally of program.tallies.values()) {
+    const site = program.siteOf(tally.site);
+    const key = site ? locationKey(site.location) : String(tally.site);
+    const line = getOrAdd(lines, key, () => ({ site, ended: 0, longestLife: 0, piles: new Map() }));
+    line.ended += tally.cancelled + tally.done + tally.errored;
+    if (program.apiOf(tally.api).has('ends-unseen')) line.ended += tally.collected;
+    line.longestLife = Math.max(line.longestLife, tally.longestLife);
+    lineOfSite.set(tally.site, line);
+  }
+  return lineOfSite;
+}
+
+/**
+ * A self-driven resource has no source that could outlive it, so a growing number of them proves
+ * nothing while the program has a way to stop each one.
+ */
+function mayBeOneForEachClient(program: Program, { record }: Shape): boolean {
+  const api = program.apiOf(record.api);
+  if (!api.has('self-driven')) return false;
+  const site = program.siteOf(record.site);
+  if (site?.indirect || site?.handle?.keptIn !== 'nothing') return true;
+  return api.has('renews-itself') && !site.handle.isUnconditional;
+}
+
+function keyOf({ record }: StreamState): SourceKey {
+  return record.timer ? 'timer' : record.id;
 }
 
 function usualLife({ ended, longestLife }: Line): number {
   return ended === 0 ? 0 : Math.max(longestLife * LIFETIMES, UNMEASURED_LIFE_MS);
 }
 
-function isPilingUp(pile: SubscriptionState[], now: number): boolean {
-  if (pile.length < MIN_COUNT || pile.every(({ record }) => record.guessed)) return false;
-  const times = pile.map(({ record }) => record.madeAt).sort((a, b) => a - b);
-  let steps = 0;
-  let stepAt = -Infinity;
-  for (const time of times) {
-    if (time - stepAt < STEP_MS) continue;
-    stepAt = time;
-    steps++;
-  }
-  return steps >= MIN_STEPS && keepsGrowing(times[0] as number, times.at(-1) as number, now);
-}
-
 function describe(
   program: Program,
   links: Links,
-  { ended, longestLife }: Line,
-  key: number | 'timer',
+  { site, ended, longestLife }: Line,
+  key: SourceKey,
   pile: SubscriptionState[],
-): Suspicion[] {
-  pile.sort((a, b) => a.record.madeAt - b.record.madeAt);
+): Suspicion | Doubt {
   const oldest = pile[0] as SubscriptionState;
-  const { site, api, topic, madeAt } = oldest.record;
-  const resolved = program.siteOf(site);
-  const source = links
-    .sourcesOf(oldest)
-    .find(({ record }) => (key === 'timer' ? record.timer : record.id === key)) as StreamState;
-  if (!resolved) return [];
-  const where =
-    key === 'timer' ? ', each with a running timer' : ` on ${streamName(program, source)}`;
+  const newest = pile.at(-1) as SubscriptionState;
+  const { madeAt } = oldest.record;
+  const api = program.apiOf(oldest.record.api);
+  const source = links.sourcesOf(oldest).find((each) => keyOf(each) === key) as StreamState;
+  const amount = counted(pile.length, nounOf(program, oldest.record));
+  const subjects = { site, subscriptions: pile, streams: [] };
+
+  let where = ` on ${streamName(program, source)}`;
+  if (key === 'timer') where = api.has('self-driven') ? '' : ', each with a running timer';
+  if (site && pile.every(({ record }) => record.guessed)) {
+    const message =
+      `${amount} are piling up${where}, but no stack was taken for them, so this line is a guess. ` +
+      'Check each call that passes this handler.';
+    return { kind: 'doubt', message, ...subjects };
+  }
+
+  const life = duration(Math.max(longestLife, UNMEASURED_LIFE_MS));
   const others =
     ended === 0
       ? 'none was ever cancelled'
-      : `${number(ended)} others from this line ended within ${duration(Math.max(longestLife, UNMEASURED_LIFE_MS))}`;
-  const span = (pile.at(-1) as SubscriptionState).record.madeAt - madeAt;
-  return [
-    {
-      kind: 'pile-up',
-      certainty: 'likely',
-      site: resolved,
-      summary: `${counted(pile.length, topic ? `'${topic}' listener` : 'subscription')} made here are still live${where}, and ${others}.`,
-      advice: `${program.apiOf(api).advice.release} when its work is over, or before making the next.`,
-      evidence: [
-        `They grew from 1 to ${number(pile.length)} in ${duration(span)}.`,
-        `The oldest has lived for ${duration(program.time - madeAt)}.`,
-      ],
-      related: createdHere(program, source),
-      count: pile.length,
-      subscriptions: pile,
-      streams: [],
-    },
-  ];
+      : `${number(ended)} others from this line ended within ${life}`;
+  return {
+    kind: 'pile-up',
+    certainty: 'likely',
+    summary: `${amount}${site ? ' made here' : ''} are still live${where}, and ${others}.`,
+    advice: `${api.advice.release} when its work is over, or before making the next.`,
+    evidence: [
+      `They grew from 1 to ${number(pile.length)} in ${duration(newest.record.madeAt - madeAt)}.`,
+      `The oldest has lived for ${duration(program.time - madeAt)}.`,
+    ],
+    related: createdHere(program, source),
+    count: pile.length,
+    ...subjects,
+  };
 }

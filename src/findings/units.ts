@@ -1,3 +1,10 @@
+import type { Certainty } from './finding';
+
+export const CERTAINTY_TEXTS: Record<Certainty, string> = {
+  proven: 'proven',
+  likely: 'likely, since it rests on what happened over time alone',
+};
+
 export function number(value: number): string {
   return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
 }

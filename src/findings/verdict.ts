@@ -4,7 +4,9 @@ import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { lineKey, locationKey, type Location } from '../source/location';
 import { silences } from '../source/silence';
 import { bufferGrowth } from './buffer-growth';
-import type { Certainty, Check, Kind, Related } from './finding';
+import type { Certainty, Check, Doubt, Kind, Related, Suspicion } from './finding';
+import { distinctGaps, type Gap } from './gap';
+import { lossesOf } from './losses';
 import { orphanedSource } from './orphaned-source';
 import { outlivedOwner } from './outlived-owner';
 import { pileUp } from './pile-up';
@@ -18,7 +20,7 @@ const CHECKS: Record<Kind, Check> = {
   'orphaned-source': orphanedSource,
   'buffer-growth': bufferGrowth,
   'pile-up': pileUp,
-  stalled: stalled,
+  stalled,
 };
 
 export const KINDS = Object.keys(CHECKS) as Kind[];
@@ -37,51 +39,87 @@ export interface Finding {
   count: number;
 }
 
+type Subject = SubscriptionState | StreamState;
+
 export interface Verdict {
   readonly findings: Finding[];
+  readonly gaps: Gap[];
   /** The kind of finding that explains a subscription or a stream. */
-  readonly blamed: Map<SubscriptionState | StreamState, Kind>;
+  readonly blamed: Map<Subject, Kind>;
 }
+
+const NO_LINE =
+  'Its line is not known: a dependency made the call, no stack was taken for it, or a source map ' +
+  'is missing. Look for that call, or run a smaller part of the program.';
+
+const subjectsOf = ({ subscriptions, streams }: Suspicion | Doubt): Subject[] => [
+  ...subscriptions,
+  ...streams,
+];
 
 export function judge(program: Program): Verdict {
   const links = new Links(program);
-  const explained = new Set<SubscriptionState | StreamState>();
+  const explained = new Set<Subject>();
   const blamed: Verdict['blamed'] = new Map();
   const byLine = new Map<string, Finding>();
-  for (const kind of KINDS) {
-    for (const { site, subscriptions, streams, related, ...text } of CHECKS[kind](program, links)) {
-      const subjects = [...subscriptions, ...streams];
-      const isExplained = subjects.some((subject) => explained.has(subject));
-      for (const subject of subjects) explained.add(subject);
-      if (isExplained || silences(site.silenced, kind)) continue;
-      for (const subject of subjects) blamed.set(subject, kind);
-      const { location, excerpt } = site;
-      const sameLine = byLine.get(lineKey(location));
-      if (sameLine?.kind === kind) sameLine.count += text.count;
-      if (!sameLine)
-        byLine.set(lineKey(location), {
-          ...text,
-          location,
-          excerpt,
-          related: withoutRepeats(related, location, kind),
-        });
+  const doubts: (Suspicion | Doubt)[] = [];
+  for (const suspicion of KINDS.flatMap((kind) => CHECKS[kind](program, links))) {
+    if (suspicion.kind === 'doubt' || !suspicion.site) {
+      doubts.push(suspicion);
+      continue;
     }
+    const { kind, site } = suspicion;
+    const subjects = subjectsOf(suspicion);
+    const isExplained = subjects.some((subject) => explained.has(subject));
+    for (const subject of subjects) explained.add(subject);
+    if (isExplained || silences(site.silenced, kind)) continue;
+    for (const subject of subjects) blamed.set(subject, kind);
+    const line = lineKey(site.location);
+    const sameLine = byLine.get(line);
+    if (!sameLine) byLine.set(line, findingOf(suspicion, site));
+    else if (sameLine.kind === kind) sameLine.count += suspicion.count;
   }
-  return { findings: [...byLine.values()], blamed };
+  const gaps = [...lossesOf(program, links), ...gapsOf(doubts, explained)];
+  return { findings: [...byLine.values()], gaps: distinctGaps(gaps), blamed };
 }
 
-/** An error's story is told whole. Elsewhere a location is named once. */
-function withoutRepeats(related: Related[], own: Location, kind: Kind): Related[] {
+function findingOf(suspicion: Suspicion, { location, excerpt }: ResolvedSite): Finding {
+  const { kind, certainty, summary, advice, evidence, count } = suspicion;
+  // An error's story is told whole. Elsewhere a location is named once.
+  const related =
+    kind === 'uncaught-error' ? suspicion.related : withoutRepeats(suspicion.related, location);
+  return { kind, certainty, summary, advice, evidence, location, excerpt, related, count };
+}
+
+function withoutRepeats(related: Related[], own: Location): Related[] {
   const seen = new Set([locationKey(own)]);
-  return kind === 'uncaught-error'
-    ? related
-    : related.filter(
-        ({ location }) => !seen.has(locationKey(location)) && seen.add(locationKey(location)),
-      );
+  return related.filter(({ location }) => {
+    const isNew = !seen.has(locationKey(location));
+    seen.add(locationKey(location));
+    return isNew;
+  });
+}
+
+/** Of the suspicions with no line, the first of each kind speaks for the rest. */
+function gapsOf(doubts: (Suspicion | Doubt)[], explained: Set<Subject>): Gap[] {
+  const gaps: Gap[] = [];
+  const told = new Set<Kind>();
+  for (const doubt of doubts) {
+    if (subjectsOf(doubt).some((subject) => explained.has(subject))) continue;
+    if (doubt.kind === 'doubt') {
+      if (!doubt.site?.silenced)
+        gaps.push({ message: doubt.message, location: doubt.site?.location });
+    } else if (!told.has(doubt.kind)) {
+      told.add(doubt.kind);
+      const message = `A possible ${doubt.kind}: ${doubt.summary} ${NO_LINE}`;
+      gaps.push({ message, location: doubt.related[0]?.location });
+    }
+  }
+  return gaps;
 }
 
 /** The findings of several programs. A fault in code that many workers run is still one finding. */
-export function merge(verdicts: Iterable<Verdict>): Finding[] {
+export function merge(verdicts: Iterable<Pick<Verdict, 'findings'>>): Finding[] {
   const merged = new Map<string, Finding>();
   for (const { findings } of verdicts) {
     for (const finding of findings) {

@@ -15,6 +15,10 @@ export interface Climb {
   rises: number;
 }
 
+function climbFrom(time: number, depth: number): Climb {
+  return { since: time, from: depth, peak: depth, peakAt: time, rises: 0 };
+}
+
 /** One buffer's depth over time. */
 export class BufferHistory {
   depth = 0;
@@ -28,20 +32,27 @@ export class BufferHistory {
     public reading: BufferReading,
     time: number,
   ) {
-    this.climb = { since: time, from: reading.depth, peak: reading.depth, peakAt: time, rises: 0 };
+    this.climb = climbFrom(time, reading.depth);
   }
 
   record(time: number, depth: number): void {
     if (depth === this.depth) return;
     this.depth = depth;
     this.peak = Math.max(this.peak, depth);
-    if (depth <= this.climb.peak / 2)
-      this.climb = { since: time, from: depth, peak: depth, peakAt: time, rises: 0 };
-    else if (depth > this.climb.peak)
-      Object.assign(this.climb, { peak: depth, peakAt: time, rises: this.climb.rises + 1 });
+    if (depth <= this.climb.peak / 2) {
+      this.climb = climbFrom(time, depth);
+    } else if (depth > this.climb.peak) {
+      this.climb.peak = depth;
+      this.climb.peakAt = time;
+      this.climb.rises++;
+    }
+    this.addSample(time, depth);
+  }
 
-    // The newest reading is always the last sample, until one is due to stay.
-    if (this.readings++ % this.stride !== 0) this.samples.pop();
+  /** The last sample is always the newest reading. One reading in each stride stays for good. */
+  private addSample(time: number, depth: number): void {
+    if (this.readings % this.stride !== 0) this.samples.pop();
+    this.readings++;
     this.samples.push([time, depth]);
     if (this.samples.length <= MAX_SAMPLES) return;
     this.samples = this.samples.filter((_, index) => index % 2 === 0);
@@ -60,7 +71,10 @@ export function recordBuffers(
     let history = [...unread].find(
       (each) => each.reading.name === reading.name && each.reading.site === reading.site,
     );
-    if (!history) known.push((history = new BufferHistory(reading, time)));
+    if (!history) {
+      history = new BufferHistory(reading, time);
+      known.push(history);
+    }
     unread.delete(history);
     history.reading = reading;
     history.record(time, reading.depth);

@@ -13,6 +13,16 @@ import {
 
 const location = v.object({ file: text, line: count, column: count });
 
+/** Where the handle that a call returns is put, when that is no collection and no other function. */
+const handle = v.variant('keptIn', [
+  /** With `isUnconditional`, the call is made each time that its function runs. */
+  v.object({ keptIn: v.literal('nothing'), isUnconditional: v.boolean() }),
+  /** A variable or a field that the program has only one of. */
+  v.object({ keptIn: v.literal('single'), name }),
+  /** A field of each instance of a class. */
+  v.object({ keptIn: v.literal('field'), name, className: name }),
+]);
+
 const resolvedSite = v.object({
   id: count,
   location,
@@ -20,7 +30,9 @@ const resolvedSite = v.object({
   excerpt: v.optional(v.object({ firstLine: count, lines: v.pipe(v.array(text), v.maxLength(9)) })),
   /** The variable or field that the call's result is stored in. */
   variable: v.optional(name),
-  use: v.picklist(['awaited', 'kept', 'dropped']),
+  /** What becomes of the call's result. It is `unknown` where the source could not be parsed. */
+  use: v.picklist(['awaited', 'kept', 'dropped', 'unknown']),
+  handle: v.optional(handle),
   indirect: v.optional(v.boolean()),
   topLevel: v.optional(v.boolean()),
   silenced: v.optional(v.array(name)),
@@ -48,9 +60,13 @@ export const modelEvent = v.variant('type', [
   /** A checkpoint. With no time, it clears them all. */
   v.object({ type: v.literal('mark'), program: count, time: v.optional(time) }),
   v.object({ type: v.literal('end'), program: count, problem: v.optional(text) }),
+  /** A gap that belongs to no program, such as a process that was not watched. */
+  v.object({ type: v.literal('gap'), message: text }),
 ]);
 
 export type ResolvedSite = v.InferOutput<typeof resolvedSite>;
+export type Use = ResolvedSite['use'];
+export type Handle = v.InferOutput<typeof handle>;
 export type StackLine = v.InferOutput<typeof stackLine>;
 export type ResolvedError = v.InferOutput<typeof resolvedError>;
 export type ModelEvent = v.InferOutput<typeof modelEvent>;

@@ -2,13 +2,15 @@ import { addTo } from '../groups';
 import type { Program, Shape, StreamState, SubscriptionState } from './program';
 
 /** Keeps a walk up a crowded graph short. */
-const MAX_SOURCES = 64;
+export const MAX_SOURCES = 64;
 
 const membersOf = (shapes: Shape[] | undefined): SubscriptionState[] =>
   shapes?.flatMap(({ members }) => [...members]) ?? [];
 
 /** Who listens to each stream and who feeds it, at one moment. It goes by shapes, so a crowd costs no more than one. */
 export class Links {
+  /** The shapes for which `sourcesOf` has left sources out. */
+  readonly cutShapes = new Set<Shape>();
   private readonly listeners = new Map<number, Shape[]>();
   private readonly feeders = new Map<number, Shape[]>();
   private readonly sources = new Map<Shape, StreamState[]>();
@@ -29,7 +31,7 @@ export class Links {
     return membersOf(this.feeders.get(stream));
   }
 
-  /** It exists for a stream that someone listens to, so whoever listens there is answerable for it. */
+  /** Whether a subscription only feeds a stream that has listeners, who then answer for it. */
   isServing({ record: { feeds } }: Pick<Shape, 'record'>): boolean {
     return feeds !== undefined && this.listeners.has(feeds);
   }
@@ -39,15 +41,21 @@ export class Links {
     const known = this.sources.get(shape);
     if (known) return known;
     const found: StreamState[] = [];
-    const add = ({ record }: Shape): void => {
-      for (const { stream: id } of record.inputs) {
-        const stream = this.program.streams.get(id);
-        if (stream && found.length < MAX_SOURCES && !found.includes(stream)) found.push(stream);
+    const addInputs = ({ record }: Shape): void => {
+      for (const input of record.inputs) {
+        const stream = this.program.streams.get(input.stream);
+        if (!stream || found.includes(stream)) continue;
+        if (found.length < MAX_SOURCES) found.push(stream);
+        else this.cutShapes.add(shape);
       }
     };
-    add(shape);
-    for (const stream of found)
-      this.feeders.get(stream.record.id)?.slice(0, MAX_SOURCES).forEach(add);
+    addInputs(shape);
+    // The list grows while it is walked, so the walk is breadth first.
+    for (const stream of found) {
+      const feeders = this.feeders.get(stream.record.id) ?? [];
+      if (feeders.length > MAX_SOURCES) this.cutShapes.add(shape);
+      feeders.slice(0, MAX_SOURCES).forEach(addInputs);
+    }
     this.sources.set(shape, found);
     return found;
   }

@@ -15,19 +15,29 @@ export interface Totals {
 export class Model {
   readonly programs = new Map<number, Program>();
 
-  apply(event: ModelEvent): void {
-    if (event.type === 'start')
-      return void this.programs.set(event.program, new Program(event.program, event.info));
+  apply(event: Exclude<ModelEvent, { type: 'gap' }>): void {
+    if (event.type === 'start') {
+      this.programs.set(event.program, new Program(event.program, event.info));
+      return;
+    }
     const program = this.programs.get(event.program);
     if (!program) return;
-    if (event.type === 'batch') return program.apply(event);
-    if (event.type === 'mark') return program.mark(event.time);
-    program.isConnected = false;
+    switch (event.type) {
+      case 'batch':
+        return program.apply(event);
+      case 'mark':
+        return program.mark(event.time);
+      case 'end':
+        program.isConnected = false;
+        program.problem = event.problem;
+    }
   }
 }
 
-export function totalsOf(programs: Iterable<Program>): Totals {
-  const totals: Totals = { listened: 0, live: 0, pending: 0, dropped: 0 };
+export const NO_TOTALS: Readonly<Totals> = { listened: 0, live: 0, pending: 0, dropped: 0 };
+
+export function totalsOf(programs: Iterable<Program>, start = NO_TOTALS): Totals {
+  const totals = { ...start };
   for (const program of programs) {
     for (const { listened, unlisted = 0 } of program.tallies.values()) {
       totals.listened += listened;

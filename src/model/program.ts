@@ -8,16 +8,21 @@ import type {
   SubscriptionRecord,
   Tally,
 } from '../../instrumentation/protocol/telemetry';
+import { getOrAdd } from '../groups';
+import { lineKey } from '../source/location';
 import { recordBuffers, type BufferHistory } from './buffer';
 import { Descriptions, type Api, type LifetimeKind } from './descriptions';
-import type { ResolvedSite, ResolvedBatch, ResolvedError } from './events';
+import type { ResolvedBatch, ResolvedError, ResolvedSite } from './events';
+import { Evidence } from './evidence';
 
 /** Events this soon after a disposal are taken to be part of the teardown. */
 const TEARDOWN_MS = 300;
-/** Different errors that are kept. Repeats of one are only counted. */
+/** Different errors that are kept. Past this, one is counted with an earlier error of its line. */
 const MAX_ERRORS = 200;
-/** Garbage that was still waiting, kept as evidence. */
+/** Garbage that is kept as evidence. Past this, only the first from each line is kept. */
 const MAX_LOST = 1000;
+/** Past this, a program's gaps are only counted. */
+const MAX_GAPS = 100;
 
 /** The timeline keeps this many ended subscriptions, this many pauses and resumes of each, and this many marbles. */
 export const HISTORY = { lifelines: 2000, changes: 40, marbles: 300, marks: 20 } as const;
@@ -69,6 +74,8 @@ export class Program {
   time = 0;
   exit: Exit | undefined;
   isConnected = true;
+  /** Why the watch ended before the program did. */
+  problem: string | undefined;
   dropped = 0;
   readonly sites = new Map<number, ResolvedSite>();
   readonly streams = new Map<number, StreamState>();
@@ -77,17 +84,19 @@ export class Program {
   readonly past = new Map<string, Past>();
   readonly errors = new Map<string, ErrorState>();
   readonly gaps = new Map<string, GapRecord>();
-  /** Collected while a promise depended on them, or while paused. Nothing can end that wait now. */
-  readonly lostSubscriptions: Past[] = [];
-  readonly lostStreams: StreamState[] = [];
+  /** Gaps that came after `gaps` was full. */
+  omittedGaps = 0;
   readonly shapes = new Map<string, Shape>();
-  /** Those that have, or have had, a buffer. */
+  /** The streams and subscriptions that have, or have had, a buffer. */
   readonly holders = new Set<StreamState | SubscriptionState>();
-  /** These three are oldest first. */
+  /** Lifelines, marbles and marks are oldest first. */
   readonly lifelines: Past[] = [];
   readonly marbles: Marble[] = [];
   marks: number[] = [];
   private readonly descriptions = new Descriptions();
+  private readonly collectedWaits = new Evidence<Past>(MAX_LOST);
+  private readonly collectedSources = new Evidence<StreamState>(MAX_LOST);
+  private readonly firstErrorOfLine = new Map<string, ErrorState>();
 
   constructor(
     readonly id: number,
@@ -96,6 +105,16 @@ export class Program {
 
   get isRunning(): boolean {
     return this.isConnected && !this.exit;
+  }
+
+  /** Collected while a promise depended on them, or while paused. Nothing can end that wait now. */
+  get lostSubscriptions(): readonly Past[] {
+    return this.collectedWaits.items;
+  }
+
+  /** Collected while they were closing, or while they were open with no consumer. */
+  get lostStreams(): readonly StreamState[] {
+    return this.collectedSources.items;
   }
 
   apiOf(id: string): Api {
@@ -117,100 +136,111 @@ export class Program {
     this.exit ??= batch.exit;
     this.descriptions.add(batch);
     for (const site of batch.sites ?? []) this.sites.set(site.id, site);
-    for (const [id, ending, time] of batch.ended ?? []) this.endSubscription(id, ending, time);
-    for (const tally of batch.tallies ?? []) this.tallies.set(lineOf(tally), tally);
-    for (const record of batch.streams ?? []) this.updateStream(record);
-    for (const record of batch.subscriptions ?? []) this.updateSubscription(record);
-    for (const id of batch.collected ?? []) this.collectStream(id);
+    this.applyRecords(batch);
     for (const error of batch.errors ?? []) this.addError(error);
-    for (const gap of batch.gaps ?? []) {
-      if (gap.message) this.gaps.set(gap.key, gap);
-      else this.gaps.delete(gap.key);
-    }
+    for (const gap of batch.gaps ?? []) this.updateGap(gap);
     for (const marble of batch.marbles ?? []) this.marbles.push(marble);
     keepLast(this.marbles, HISTORY.marbles);
     keepLast(this.lifelines, HISTORY.lifelines);
   }
 
+  /** Adds a checkpoint. With no time, it clears them all. */
   mark(time: number | undefined): void {
-    this.marks =
-      time === undefined ? [] : [...this.marks, time].sort((a, b) => a - b).slice(-HISTORY.marks);
+    if (time === undefined) {
+      this.marks = [];
+      return;
+    }
+    this.marks = [...this.marks, time].sort((a, b) => a - b).slice(-HISTORY.marks);
+  }
+
+  private applyRecords(batch: ResolvedBatch): void {
+    for (const [id, ending, time] of batch.ended ?? []) this.endSubscription(id, ending, time);
+    for (const tally of batch.tallies ?? []) this.tallies.set(lineOf(tally), tally);
+    for (const record of batch.streams ?? []) this.updateStream(record);
+    for (const record of batch.subscriptions ?? []) this.updateSubscription(record);
+    for (const id of batch.collected ?? []) this.collectStream(id);
+  }
+
+  private updateGap(gap: GapRecord): void {
+    if (!gap.message) this.gaps.delete(gap.key);
+    else if (this.gaps.has(gap.key) || this.gaps.size < MAX_GAPS) this.gaps.set(gap.key, gap);
+    else this.omittedGaps++;
   }
 
   private shapeOf(record: SubscriptionRecord): Shape {
     const key = shapeKey(record, (stream) => stream);
-    return (
-      this.shapes.get(key) ??
-      (this.shapes.set(key, { key, record, members: new Set() }).get(key) as Shape)
-    );
+    return getOrAdd(this.shapes, key, () => ({ key, record, members: new Set() }));
   }
 
   private leaveShape(state: SubscriptionState): void {
-    if (state.shape.members.delete(state) && state.shape.members.size === 0)
-      this.shapes.delete(state.shape.key);
+    const { members, key } = state.shape;
+    if (members.delete(state) && members.size === 0) this.shapes.delete(key);
   }
 
   private updateStream(record: StreamRecord): void {
-    let state = this.streams.get(record.id);
-    if (!state)
-      this.streams.set(
-        record.id,
-        (state = {
-          record,
-          buffers: [],
-          lastEventAt: undefined,
-          abandonment: undefined,
-          isCollected: false,
-        }),
-      );
-    if ((record.events ?? 0) > (state.record === record ? 0 : (state.record.events ?? 0)))
-      state.lastEventAt = this.time;
+    const eventsBefore = this.streams.get(record.id)?.record.events ?? 0;
+    const events = record.events ?? 0;
+    const state = getOrAdd(this.streams, record.id, () => ({
+      record,
+      buffers: [],
+      lastEventAt: undefined,
+      abandonment: undefined,
+      isCollected: false,
+    }));
     state.record = record;
-    state.abandonment =
-      record.abandoned && (state.abandonment ?? { time: this.time, events: record.events ?? 0 });
+    if (events > eventsBefore) state.lastEventAt = this.time;
+    if (record.abandoned) state.abandonment ??= { time: this.time, events };
+    else state.abandonment = undefined;
     recordBuffers(state.buffers, record.buffer ? [record.buffer] : [], this.time);
     if (record.buffer) this.holders.add(state);
   }
 
   private updateSubscription(record: SubscriptionRecord): void {
-    let state = this.subscriptions.get(record.id);
+    const before = this.subscriptions.get(record.id)?.record;
     const shape = this.shapeOf(record);
-    if (!state)
-      this.subscriptions.set(
-        record.id,
-        (state = {
-          record,
-          shape,
-          buffers: [],
-          changes: undefined,
-          stateSince: this.time,
-          lastEventAt: undefined,
-          eventsAfterTeardown: undefined,
-        }),
-      );
+    const state = getOrAdd(this.subscriptions, record.id, () => ({
+      record,
+      shape,
+      buffers: [],
+      changes: undefined,
+      stateSince: this.time,
+      lastEventAt: undefined,
+      eventsAfterTeardown: undefined,
+    }));
     if (state.shape !== shape) this.leaveShape(state);
-    (state.shape = shape).members.add(state);
+    state.shape = shape;
+    shape.members.add(state);
     // Equal inputs are kept once, which halves the memory of a crowd.
     record.inputs = shape.record.inputs;
-    if (record.state !== (state.changes?.at(-1)?.[1] ?? 'active'))
-      keepLast(
-        (state.changes = [...(state.changes ?? []), [this.time, record.state]]),
-        HISTORY.changes,
-      );
-    if (record.buffers) this.holders.add(state);
-    const hasNewEvents =
-      (record.events ?? 0) > (state.record === record ? 0 : (state.record.events ?? 0));
-    if (hasNewEvents) state.lastEventAt = this.time;
-    if (hasNewEvents || record.state !== state.record.state) state.stateSince = this.time;
     state.record = record;
-    const disposal = record.owner?.disposal;
-    if (
-      disposal &&
-      (state.eventsAfterTeardown === undefined || this.time <= disposal.time + TEARDOWN_MS)
-    )
-      state.eventsAfterTeardown = record.events ?? 0;
-    if (record.buffers || state.buffers.length > 0)
+    this.noteActivity(state, before);
+    this.noteTeardown(state);
+    if (record.buffers) this.holders.add(state);
+    if (record.buffers || state.buffers.length > 0) {
       recordBuffers(state.buffers, record.buffers ?? [], this.time);
+    }
+  }
+
+  private noteActivity(state: SubscriptionState, before: SubscriptionRecord | undefined): void {
+    const { record } = state;
+    if (record.state !== (before?.state ?? 'active')) {
+      state.changes ??= [];
+      state.changes.push([this.time, record.state]);
+      keepLast(state.changes, HISTORY.changes);
+      state.stateSince = this.time;
+    }
+    if ((record.events ?? 0) > (before?.events ?? 0)) {
+      state.lastEventAt = this.time;
+      state.stateSince = this.time;
+    }
+  }
+
+  private noteTeardown(state: SubscriptionState): void {
+    const { owner, events = 0 } = state.record;
+    if (!owner?.disposal) return;
+    const isTearingDown = this.time <= owner.disposal.time + TEARDOWN_MS;
+    if (isTearingDown || state.eventsAfterTeardown === undefined)
+      state.eventsAfterTeardown = events;
   }
 
   private endSubscription(id: number, ending: Ending, time: number): void {
@@ -220,20 +250,20 @@ export class Program {
     this.holders.delete(subscription);
     this.leaveShape(subscription);
     const { record } = subscription;
-    for (const buffer of subscription.buffers)
-      if (ending !== 'collected') buffer.record(this.time, 0);
     const streams = new Map<number, StreamState>();
-    for (const { stream } of record.inputs)
-      if (this.streams.has(stream)) streams.set(stream, this.streams.get(stream) as StreamState);
+    for (const input of record.inputs) {
+      const stream = this.streams.get(input.stream);
+      if (stream) streams.set(input.stream, stream);
+    }
     const past = { subscription, ending, time, streams };
     this.lifelines.push(past);
     this.past.set(lineOf(record), past);
-    if (
-      ending === 'collected' &&
-      (record.waits || record.state !== 'active') &&
-      this.lostSubscriptions.length < MAX_LOST
-    )
-      this.lostSubscriptions.push(past);
+    if (ending !== 'collected') {
+      for (const buffer of subscription.buffers) buffer.record(this.time, 0);
+    } else if (record.waits || record.state !== 'active') {
+      const line = [lineOf(record), record.waits, record.state, record.stateSite, record.guessed];
+      this.collectedWaits.add(line.join(' '), past);
+    }
   }
 
   private collectStream(id: number): void {
@@ -242,20 +272,27 @@ export class Program {
     this.streams.delete(id);
     this.holders.delete(state);
     state.isCollected = true;
-    const { closeSite, abandoned } = state.record;
-    if (
-      (closeSite !== undefined || abandoned?.how === 'unpiped' || abandoned?.how === 'unread') &&
-      this.lostStreams.length < MAX_LOST
-    )
-      this.lostStreams.push(state);
+    const { site, closeSite, abandoned, resource } = state.record;
+    const wasLeftOpen = abandoned?.how === 'unpiped' || abandoned?.how === 'unread';
+    if (closeSite === undefined && !wasLeftOpen) return;
+    const line = [site, closeSite, abandoned?.how, abandoned?.site, resource];
+    this.collectedSources.add(line.join(' '), state);
   }
 
   private addError(error: ResolvedError): void {
     const [first] = error.chain;
     const key = [error.site, first?.type, first?.message].join('\n');
-    const known = this.errors.get(key);
-    if (known) known.count++;
-    else if (this.errors.size < MAX_ERRORS) this.errors.set(key, { error, count: 1 });
+    const thrownAt = this.sites.has(error.site) ? undefined : error.thrownAt;
+    const line = thrownAt ? lineKey(thrownAt.location) : String(error.site);
+    const isFull = this.errors.size >= MAX_ERRORS;
+    const known = this.errors.get(key) ?? (isFull ? this.firstErrorOfLine.get(line) : undefined);
+    if (known) {
+      known.count++;
+      return;
+    }
+    const state = { error, count: 1 };
+    this.errors.set(key, state);
+    if (!this.firstErrorOfLine.has(line)) this.firstErrorOfLine.set(line, state);
   }
 }
 
@@ -282,7 +319,9 @@ export function lineOf({ site, api, method }: Pick<Tally, 'site' | 'api' | 'meth
 
 export function pendingOf({ buffers }: { buffers: readonly BufferHistory[] }): number {
   let pending = 0;
-  for (const { depth, reading } of buffers)
-    if (!reading.unit && reading.reason !== 'inner-subscriptions') pending += depth;
+  for (const { depth, reading } of buffers) {
+    const countsEvents = !reading.unit && reading.reason !== 'inner-subscriptions';
+    if (countsEvents) pending += depth;
+  }
   return pending;
 }

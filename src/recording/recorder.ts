@@ -5,7 +5,7 @@ import { UserError } from '../errors/user-error';
 export const RECORDING_VERSION = 2;
 /** An hour of a busy server is a few tens of megabytes. */
 export const MAX_RECORDING_BYTES = 1024 * 1024 * 1024;
-/** Without it, a reader knows that the file was cut off. */
+/** Without this line, a reader knows that the file was cut off. */
 export const LAST_LINE = '{"type":"closed"}';
 
 export function withoutValues(event: ModelEvent): ModelEvent {
@@ -31,8 +31,12 @@ export class Recorder {
     this.write(JSON.stringify({ streamscopeRecording: RECORDING_VERSION, root }));
   }
 
+  get isOpen(): boolean {
+    return this.descriptor !== undefined;
+  }
+
   add(event: ModelEvent): void {
-    if (this.descriptor !== undefined) this.write(JSON.stringify(event));
+    if (this.isOpen) this.write(JSON.stringify(event));
   }
 
   close(): void {
@@ -43,8 +47,8 @@ export class Recorder {
   private write(line: string): void {
     if (this.descriptor === undefined) return;
     try {
-      if ((this.size += Buffer.byteLength(line) + 1) > MAX_RECORDING_BYTES)
-        throw new Error('it has reached the limit of 1 GB');
+      this.size += Buffer.byteLength(line) + 1;
+      if (this.size > MAX_RECORDING_BYTES) throw new Error('it has reached the limit of 1 GB');
       writeFileSync(this.descriptor, `${line}\n`);
     } catch (error) {
       this.stop();

@@ -1,4 +1,4 @@
-import type { Related } from '../findings/finding';
+import type { Certainty, Related } from '../findings/finding';
 import type { Gap } from '../findings/gap';
 import type { Finding } from '../findings/verdict';
 import type { Totals } from '../model/model';
@@ -9,6 +9,7 @@ export interface Report {
   version: 1;
   findings: {
     kind: string;
+    certainty?: Certainty | undefined;
     message: string;
     location: Location;
     related: Related[];
@@ -27,8 +28,8 @@ export function jsonReport({ findings, gaps, totals }: Results): string {
   const report: Report = {
     version: 1,
     findings: findings.map((finding) => {
-      const { kind, location, related, count, evidence } = finding;
-      return { kind, message: messageOf(finding), location, related, count, evidence };
+      const { kind, certainty, location, related, count, evidence } = finding;
+      return { kind, certainty, message: messageOf(finding), location, related, count, evidence };
     }),
     gaps,
     totals,

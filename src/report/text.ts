@@ -1,6 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
 import type { Finding } from '../findings/verdict';
-import { counted, number, verdictText } from '../findings/units';
+import { CERTAINTY_TEXTS, counted, number, verdictText } from '../findings/units';
 import type { Totals } from '../model/model';
 import { wordLength, type Location } from '../source/location';
 import { oneLine, plain } from './plain';
@@ -18,22 +18,19 @@ function locationText({ file, line, column }: Location): string {
   return oneLine(`${near.startsWith('..') || isAbsolute(near) ? file : near}:${line}:${column}`);
 }
 
-function codeFrame(
-  { location: { line, column }, excerpt }: Finding,
-  gutter: number,
-  paint: Paint,
-): string[] {
+/** The blamed line with a marker under its call, between the line above and the line below. */
+function codeFrame({ location, excerpt }: Finding, gutter: number, paint: Paint): string[] {
+  if (!excerpt) return [];
   const shown = (code: string): string => oneLine(code).replaceAll('\t', '  ');
-  return (excerpt?.lines ?? []).flatMap((code, index) => {
-    const at = (excerpt?.firstLine ?? 1) + index;
-    if (Math.abs(at - line) > 1) return [];
-    const row =
-      `${paint('frame', `${String(at).padStart(gutter)} |`)} ${at === line ? shown(code) : paint('faint', shown(code))}`.trimEnd();
-    if (at !== line) return [row];
-    const marker =
-      ' '.repeat(shown(code.slice(0, column - 1)).length) +
-      paint('warning', '^'.repeat(wordLength(code, column)));
-    return [row, `${paint('frame', `${' '.repeat(gutter)} |`)} ${marker}`];
+  const row = (label: string, text: string): string =>
+    `${paint('frame', `${label.padStart(gutter)} |`)} ${text}`.trimEnd();
+  return excerpt.lines.flatMap((code, index) => {
+    const line = excerpt.firstLine + index;
+    if (Math.abs(line - location.line) > 1) return [];
+    if (line !== location.line) return [row(String(line), paint('faint', shown(code)))];
+    const indent = ' '.repeat(shown(code.slice(0, location.column - 1)).length);
+    const marker = paint('warning', '^'.repeat(wordLength(code, location.column)));
+    return [row(String(line), shown(code)), row('', indent + marker)];
   });
 }
 
@@ -41,10 +38,13 @@ export function describeFinding(finding: Finding, paint: Paint = (_, text) => te
   const gutter = String(finding.location.line + 1).length + 1;
   const note = (label: string, text: string): string =>
     `${' '.repeat(gutter)} ${paint('frame', '=')} ${label} ${text}`;
+  const summary = plain(finding.summary).replaceAll('\n', '\n    ');
+  const certainty = finding.certainty ? [CERTAINTY_TEXTS[finding.certainty]] : [];
   return [
-    `${paint('warning', `${finding.kind}:`)} ${paint('strong', plain(finding.summary).replaceAll('\n', '\n    '))}`,
+    `${paint('warning', `${finding.kind}:`)} ${paint('strong', summary)}`,
     `${' '.repeat(gutter)}${paint('frame', '-->')} ${locationText(finding.location)}`,
     ...codeFrame(finding, gutter, paint),
+    ...certainty.map((text) => note(paint('strong', 'certainty:'), text)),
     ...finding.evidence.map((text) => note(paint('strong', 'evidence:'), oneLine(text))),
     ...finding.related.map(({ message, location }) =>
       note(paint('strong', 'note:'), `${oneLine(message)}: ${locationText(location)}`),

@@ -1,11 +1,12 @@
 import * as v from 'valibot';
+import { clipText } from '../../instrumentation/protocol/clip';
 import {
   ADDRESS_VARIABLE,
   PAGE_ADDRESS_VARIABLE,
   TOKEN_VARIABLE,
 } from '../../instrumentation/protocol/constants';
-import type { Gap } from '../findings/gap';
-import { merge, type Finding } from '../findings/verdict';
+import { distinctGaps, gapKey, type Gap } from '../findings/gap';
+import { merge, type Finding, type Verdict } from '../findings/verdict';
 import type { ModelEvent } from '../model/events';
 import { Model, totalsOf, type Totals } from '../model/model';
 import { question, type Answers } from '../view/questions';
@@ -14,34 +15,43 @@ import { answer } from './answer';
 import { resolverFor } from '../targets';
 import { Intake } from '../transport/intake';
 import { servePages, type PageServer } from '../transport/page-server';
+import { Archive } from './archive';
+import { Publisher, type Viewer } from './publisher';
 import { Review } from './review';
 import { serveSocket, type SocketServer } from '../transport/socket-server';
 
-/** The views follow this often, or less if drawing them up would take over half of the time. */
-const PUBLISH_MS = 120;
 /** A client that keeps being refused is not reported without end. */
 const MAX_PROBLEMS = 20;
+/** The gaps that belong to no program that is shown. */
+const MAX_RUN_GAPS = 100;
+const MORE_GAPS =
+  'This run has more gaps than are listed. Close those, and run it again for the rest.';
+/** Of more ended programs than this, only the findings, gaps and totals are kept. */
+const MAX_ENDED_PROGRAMS = 50;
 
 /** One run: the collector, the model and the verdicts. The editor, the command and the browser share it. */
 export class Session {
   readonly model = new Model();
   readonly intake = new Intake(
     (event) => this.apply(event),
-    (message) => this.addProblem(message),
+    (message) => this.addLoss(message),
     resolverFor,
   );
   onProblem: ((message: string) => void) | undefined;
   /** Gets all that the model does, to record it. */
   onEvent: ((event: ModelEvent) => void) | undefined;
+  /** It shows a recording, and no live run. */
   isReplay = false;
-  private readonly problems: string[] = [];
-  private readonly ownGaps = new Set<string>();
   readonly reviews = new Map<number, Review>();
-  private readonly viewers = new Set<(snapshot: Snapshot) => void>();
+  private readonly problems: string[] = [];
+  private readonly runGaps = new Map<string, Gap>();
+  private readonly publisher = new Publisher(() => this.snapshot());
+  private archive = new Archive();
+  private lastProgram = 0;
+  /** At the last `clearEnded`: the newest program, and those that were kept. */
+  private cleared = { upTo: 0, except: new Set<number>() };
   private socket: SocketServer | undefined;
   private pages: PageServer | undefined;
-  private timer: NodeJS.Timeout | undefined;
-  private publishCost = 0;
 
   /** Starts the collector. Returns the variables that lead a program's agent to it. */
   async listen(): Promise<Record<string, string>> {
@@ -56,50 +66,56 @@ export class Session {
 
   apply(event: ModelEvent): void {
     this.onEvent?.(event);
-    this.model.apply(event);
-    const program = this.model.programs.get(event.program);
-    if (program && event.type === 'start') this.reviews.set(program.id, new Review(program));
-    this.reviews.get(event.program)?.changed({ isBatch: event.type === 'batch' });
-    this.changed();
+    if (event.type === 'gap') this.keepGap({ message: event.message });
+    else this.applyToProgram(event);
+    this.publisher.changed();
   }
 
+  /** Tells the user at once of something that went wrong, though nothing was missed. */
   addProblem(message: string): void {
     if (this.problems.includes(message) || this.problems.length >= MAX_PROBLEMS) return;
     this.problems.push(message);
     this.onProblem?.(message);
-    this.changed();
+    this.publisher.changed();
   }
 
-  /** For what no program can report, such as one that was not watched. */
+  /** For what no program can report, such as one that was not watched. A recording keeps it. */
   addGap(message: string): void {
-    this.ownGaps.add(message);
-    this.changed();
+    const isNews = !this.runGaps.has(message) && !this.runGaps.has(MORE_GAPS);
+    if (isNews) this.apply({ type: 'gap', message: clipText(message) });
   }
 
-  gaps(): Gap[] {
-    const ofPrograms = [...this.model.programs.values()].flatMap((program) =>
-      [...program.gaps.values()].map(({ message, site = 0 }) => ({
-        message,
-        location: program.siteOf(site)?.location,
-      })),
-    );
-    return [...[...this.ownGaps].map((message) => ({ message })), ...ofPrograms];
+  /** A problem through which something was missed: it is told at once, and stays as a gap. */
+  addLoss(message: string): void {
+    this.addProblem(message);
+    this.addGap(message);
   }
 
   /** Drops the programs that have ended, with their findings. */
   clearEnded(): void {
-    for (const program of this.model.programs.values()) {
-      if (program.isConnected) continue;
-      this.model.programs.delete(program.id);
-      this.reviews.delete(program.id);
+    for (const { id, isConnected } of this.model.programs.values()) {
+      if (!isConnected) this.forget(id);
     }
+    this.cleared = { upTo: this.lastProgram, except: new Set(this.model.programs.keys()) };
+    this.archive = new Archive();
     this.problems.length = 0;
-    this.ownGaps.clear();
-    this.changed();
+    this.runGaps.clear();
+    this.publisher.changed();
+  }
+
+  /** Whether an earlier event still counts towards the findings and gaps, or has been cleared. */
+  isShown(event: ModelEvent): boolean {
+    if (event.type === 'gap') return this.runGaps.has(event.message);
+    return event.program > this.cleared.upTo || this.cleared.except.has(event.program);
   }
 
   findings({ mayBeOld = false } = {}): Finding[] {
-    return merge([...this.reviews.values()].map((review) => review.verdict({ mayBeOld })));
+    return merge([this.archive, ...this.verdicts(mayBeOld)]);
+  }
+
+  gaps({ mayBeOld = false } = {}): Gap[] {
+    const ofPrograms = this.verdicts(mayBeOld).flatMap(({ gaps }) => gaps);
+    return distinctGaps([...this.runGaps.values(), ...ofPrograms]);
   }
 
   /** Takes a question as a page sent it. One that is not valid has no answer. */
@@ -110,7 +126,7 @@ export class Session {
   }
 
   totals(): Totals {
-    return totalsOf(this.model.programs.values());
+    return totalsOf(this.model.programs.values(), this.archive.totals);
   }
 
   snapshot(): Snapshot {
@@ -118,17 +134,16 @@ export class Session {
     return {
       programs,
       findings: this.findings({ mayBeOld: true }),
-      gaps: this.gaps(),
+      gaps: this.gaps({ mayBeOld: true }),
+      archivedPrograms: this.archive.programs,
       problems: [...this.problems],
       isReplay: this.isReplay,
     };
   }
 
   /** Calls `viewer` now, and after changes, until the returned function is called. */
-  watch(viewer: (snapshot: Snapshot) => void): () => void {
-    this.viewers.add(viewer);
-    viewer(this.snapshot());
-    return () => void this.viewers.delete(viewer);
+  watch(viewer: Viewer): () => void {
+    return this.publisher.add(viewer);
   }
 
   /** Waits for what ended programs have already sent. */
@@ -139,20 +154,46 @@ export class Session {
   stopListening(): void {
     this.socket?.close();
     this.pages?.close();
-    this.socket = this.pages = undefined;
+    this.socket = undefined;
+    this.pages = undefined;
   }
 
-  private changed(): void {
-    if (this.timer || this.viewers.size === 0) return;
-    this.timer = setTimeout(
-      () => {
-        const started = performance.now();
-        const snapshot = this.snapshot();
-        for (const viewer of this.viewers) viewer(snapshot);
-        this.publishCost = performance.now() - started;
-        this.timer = undefined;
-      },
-      Math.max(PUBLISH_MS, this.publishCost),
-    ).unref();
+  private applyToProgram(event: Exclude<ModelEvent, { type: 'gap' }>): void {
+    this.model.apply(event);
+    const program = this.model.programs.get(event.program);
+    if (!program) return;
+    if (event.type === 'start') {
+      this.reviews.set(program.id, new Review(program));
+      this.lastProgram = Math.max(this.lastProgram, program.id);
+    }
+    this.reviews.get(program.id)?.changed({ isBatch: event.type === 'batch' });
+    if (event.type !== 'end') return;
+    if (event.problem) this.addProblem(`${program.info.name}: ${event.problem}`);
+    this.archiveOldest();
+  }
+
+  /** A program with a finding stays longest, since its graph is the one that the user will want. */
+  private archiveOldest(): void {
+    const ended = [...this.reviews.values()].filter(({ program }) => !program.isConnected);
+    if (ended.length <= MAX_ENDED_PROGRAMS) return;
+    const oldest = ended.find((review) => review.verdict().findings.length === 0) ?? ended[0];
+    if (!oldest) return;
+    for (const gap of this.archive.add(oldest)) this.keepGap(gap);
+    this.forget(oldest.program.id);
+  }
+
+  private forget(program: number): void {
+    this.model.programs.delete(program);
+    this.reviews.delete(program);
+  }
+
+  private keepGap(gap: Gap): void {
+    const hasRoom = this.runGaps.size < MAX_RUN_GAPS || this.runGaps.has(gapKey(gap));
+    const kept = hasRoom ? gap : { message: MORE_GAPS };
+    this.runGaps.set(gapKey(kept), kept);
+  }
+
+  private verdicts(mayBeOld: boolean): Verdict[] {
+    return [...this.reviews.values()].map((review) => review.verdict({ mayBeOld }));
   }
 }

@@ -59,7 +59,6 @@ export class Intake {
         isEnded = true;
         this.commands.delete(program);
         this.onEvent({ type: 'end', program, problem });
-        if (problem) this.onProblem(`${info.name}: ${problem}`);
       },
     };
   }
