@@ -1,19 +1,24 @@
 // The front end for TypeScript and JavaScript, on TypeScript's own parser.
 import ts from 'typescript';
-import { make, type Func, type Node, type Parsed, type Variable } from './tree';
+import {
+  make,
+  wrapped,
+  type Func,
+  type Node,
+  type Parsed,
+  type Plain,
+  type Variable,
+} from './tree';
 
 const { SyntaxKind: Syntax } = ts;
-const CONDITIONAL = new Set([
+
+const SHORT_CIRCUITS = new Set([
   Syntax.AmpersandAmpersandToken,
   Syntax.BarBarToken,
   Syntax.QuestionQuestionToken,
 ]);
-const PLAIN: Partial<
-  Record<
-    ts.SyntaxKind,
-    'block' | 'statement' | 'return' | 'throw' | 'await' | 'try' | 'list' | 'object'
-  >
-> = {
+
+const PLAIN: Partial<Record<ts.SyntaxKind, Plain['kind']>> = {
   [Syntax.Block]: 'block',
   [Syntax.CaseClause]: 'block',
   [Syntax.DefaultClause]: 'block',
@@ -24,225 +29,263 @@ const PLAIN: Partial<
   [Syntax.TryStatement]: 'try',
   [Syntax.ArrayLiteralExpression]: 'list',
   [Syntax.ObjectLiteralExpression]: 'object',
+  [Syntax.ThisKeyword]: 'this',
+  [Syntax.StringLiteral]: 'string',
+  [Syntax.NoSubstitutionTemplateLiteral]: 'string',
+  [Syntax.JsxElement]: 'markup',
+  [Syntax.JsxFragment]: 'markup',
 };
+
+type Declaration = ts.VariableDeclaration | ts.ParameterDeclaration | ts.PropertyDeclaration;
+type Wrapper = ts.Node & { expression: ts.Expression };
+
+function isLeftOut(node: ts.Node): boolean {
+  if (ts.isTypeNode(node)) return !ts.isExpressionWithTypeArguments(node);
+  return (
+    ts.isImportDeclaration(node) ||
+    ts.isInterfaceDeclaration(node) ||
+    ts.isTypeAliasDeclaration(node) ||
+    ts.isDecorator(node)
+  );
+}
+
+/** The tree has only what such a node wraps. */
+function isWrapper(node: ts.Node): node is Wrapper {
+  return (
+    ts.isParenthesizedExpression(node) ||
+    ts.isNonNullExpression(node) ||
+    ts.isAsExpression(node) ||
+    ts.isSatisfiesExpression(node) ||
+    ts.isVoidExpression(node)
+  );
+}
 
 function roleOf(node: ts.Node): Func['role'] {
   if (ts.isConstructorDeclaration(node)) return 'constructor';
-  if (ts.isAccessor(node)) return ts.isGetAccessor(node) ? 'getter' : 'setter';
-  return ts.isMethodDeclaration(node) ? 'method' : ts.isArrowFunction(node) ? 'arrow' : 'function';
+  if (ts.isGetAccessor(node)) return 'getter';
+  if (ts.isSetAccessor(node)) return 'setter';
+  if (ts.isMethodDeclaration(node)) return 'method';
+  return ts.isArrowFunction(node) ? 'arrow' : 'function';
+}
+
+function importedNames({ importClause }: ts.ImportDeclaration): string[] {
+  const names = importClause?.name ? [importClause.name.text] : [];
+  const bindings = importClause?.namedBindings;
+  if (!bindings) return names;
+  if (ts.isNamespaceImport(bindings)) return [...names, bindings.name.text];
+  return [...names, ...bindings.elements.map(({ name }) => name.text)];
 }
 
 function importsOf(source: ts.SourceFile): Parsed['imports'] {
   const imports = new Map<string, string[]>();
-  for (const [, from = ''] of source.text.matchAll(/\brequire\(['"]([^'"\n]+)/g))
+  for (const [, from = ''] of source.text.matchAll(/\brequire\(['"]([^'"\n]+)/g)) {
     imports.set(from, []);
-  for (const { moduleSpecifier, importClause } of source.statements.filter(
-    ts.isImportDeclaration,
-  )) {
-    const bindings = importClause?.namedBindings;
-    const names = [
-      importClause?.name,
-      ...(!bindings
-        ? []
-        : ts.isNamespaceImport(bindings)
-          ? [bindings.name]
-          : bindings.elements.map(({ name }) => name)),
-    ];
-    const from = (moduleSpecifier as ts.StringLiteral).text ?? '';
-    imports.set(from, [...(imports.get(from) ?? []), ...names.flatMap((name) => name?.text ?? [])]);
+  }
+  for (const declaration of source.statements.filter(ts.isImportDeclaration)) {
+    const from = (declaration.moduleSpecifier as ts.StringLiteral).text ?? '';
+    imports.set(from, [...(imports.get(from) ?? []), ...importedNames(declaration)]);
   }
   return imports;
+}
+
+/** Turns TypeScript's tree into ours. One of its nodes gives none, one or several of ours. */
+class Converter {
+  constructor(private readonly source: ts.SourceFile) {}
+
+  convert(node: ts.Node): Node[] {
+    if (isLeftOut(node)) return [];
+    if (isWrapper(node)) {
+      return this.convert(node.expression).map((each) =>
+        wrapped(each, this.startOf(node), node.end),
+      );
+    }
+    if (ts.isVariableStatement(node)) return this.locals(node.declarationList, node);
+    if (ts.isVariableDeclarationList(node)) return this.locals(node, node);
+    if (ts.isPropertyDeclaration(node))
+      return this.variables(node, 'field', this.modifiersOf(node));
+    const isMark = ts.isToken(node) && !ts.isExpression(node);
+    return isMark ? [] : [this.single(node)];
+  }
+
+  private single(node: ts.Node): Node {
+    const start = this.startOf(node);
+    if (ts.isIdentifier(node)) return make('name', start, node.end, [], { name: node.text });
+    if (ts.isPropertyAccessExpression(node)) return this.member(node);
+    if (ts.isCallExpression(node) || ts.isNewExpression(node)) return this.call(node);
+    if (ts.isBinaryExpression(node)) return this.binary(node);
+    if (ts.isFunctionLike(node)) return this.func(node as ts.FunctionLikeDeclaration);
+    if (ts.isClassLike(node)) return this.class(node);
+    if (ts.isPropertyAssignment(node)) return this.property(node, node.initializer);
+    if (ts.isShorthandPropertyAssignment(node)) return this.property(node, node.name);
+    if (ts.isTemplateExpression(node)) {
+      const parts = node.templateSpans.flatMap(({ expression }) => this.convert(expression));
+      return make('string', start, node.end, parts);
+    }
+    return this.container(node, start);
+  }
+
+  /** A node of which the tree keeps little more than its children. */
+  private container(node: ts.Node, start: number): Node {
+    const children: Node[] = [];
+    ts.forEachChild(node, (child) => {
+      for (const each of this.convert(child)) children.push(each);
+    });
+    if (ts.isIfStatement(node) || ts.isConditionalExpression(node)) {
+      return make('branch', start, node.end, children, { test: children[0] });
+    }
+    if (ts.isCaseBlock(node)) return make('branch', start, node.end, children, { test: undefined });
+    if (ts.isIterationStatement(node, false)) return make('loop', start, node.end, children);
+    return make(PLAIN[node.kind] ?? 'other', start, node.end, children);
+  }
+
+  private member(node: ts.PropertyAccessExpression): Node {
+    const object = this.required(node.expression);
+    const fields = { object, name: node.name.text, nameStart: this.startOf(node.name) };
+    return make('member', this.startOf(node), node.end, [object], fields);
+  }
+
+  private call(node: ts.CallExpression | ts.NewExpression): Node {
+    const callee = this.required(node.expression);
+    const args = node.arguments?.map((each) => this.required(each)) ?? [];
+    const fields = { callee, args, isNew: ts.isNewExpression(node) };
+    return make('call', this.startOf(node), node.end, [callee, ...args], fields);
+  }
+
+  private property(node: ts.ObjectLiteralElement, given: ts.Node): Node {
+    const value = this.optional(given);
+    const fields = { name: this.textOf(node.name), value };
+    return make('property', this.startOf(node), node.end, [value], fields);
+  }
+
+  private binary(node: ts.BinaryExpression): Node {
+    const start = this.startOf(node);
+    const operator = node.operatorToken.kind;
+    if (operator >= Syntax.FirstAssignment && operator <= Syntax.LastAssignment) {
+      const target = this.required(node.left);
+      const value = this.required(node.right);
+      const fields = { target, value, operator: this.textOf(node.operatorToken) };
+      return make('assign', start, node.end, [target, value], fields);
+    }
+    // Generated code chains thousands of `+`, which recursion would not survive.
+    const operands: Node[] = [];
+    let left: ts.Expression = node;
+    while (ts.isBinaryExpression(left) && left.operatorToken.kind === operator) {
+      operands.push(this.required(left.right));
+      left = left.left;
+    }
+    operands.push(this.required(left));
+    operands.reverse();
+    return SHORT_CIRCUITS.has(operator)
+      ? make('branch', start, node.end, operands, { test: operands[0] })
+      : make('other', start, node.end, operands);
+  }
+
+  private class(node: ts.ClassLikeDeclaration): Node {
+    const extending = node.heritageClauses?.find(({ token }) => token === Syntax.ExtendsKeyword);
+    const members = node.members.flatMap((each) => this.convert(each));
+    return make('class', this.startOf(node), node.end, members, {
+      name: this.textOf(node.name),
+      supers: extending?.types.map(({ expression }) => this.textOf(expression)) ?? [],
+      decorators: ts.getDecorators(node)?.map((each) => this.textOf(each)) ?? [],
+      modifiers: this.modifiersOf(node),
+      bodyStart: node.members.pos,
+    });
+  }
+
+  private func(node: ts.FunctionLikeDeclaration): Node {
+    const declared = node.parameters.flatMap((each) => this.parameter(each));
+    const body = this.optional(node.body);
+    const modifiers = this.modifiersOf(node);
+    if (node.asteriskToken) modifiers.push('*');
+    return make('function', this.startOf(node), node.end, [...declared, body], {
+      name: this.textOf(node.name),
+      role: roleOf(node),
+      parameters: declared.filter((each) => each.kind === 'variable'),
+      body,
+      type: this.textOf(node.type),
+      modifiers,
+    });
+  }
+
+  private parameter(node: ts.ParameterDeclaration): Node[] {
+    const modifiers = this.modifiersOf(node);
+    const isAlsoField = modifiers.some((word) => !word.startsWith('@'));
+    return this.variables(node, 'parameter', isAlsoField ? [...modifiers, 'this'] : modifiers);
+  }
+
+  private locals(list: ts.VariableDeclarationList, statement: ts.Node): Node[] {
+    const modifiers = this.modifiersOf(statement);
+    if (list.flags & ts.NodeFlags.Using) modifiers.push('using');
+    return list.declarations.flatMap((each) => this.variables(each, 'local', modifiers));
+  }
+
+  /** Each name in a pattern is a variable with no known value. */
+  private variables(node: Declaration, role: Variable['role'], given: string[]): Node[] {
+    const start = this.startOf(node);
+    const type = this.textOf(node.type);
+    const isOptional = !ts.isVariableDeclaration(node) && node.questionToken !== undefined;
+    const modifiers = isOptional ? [...given, '?'] : given;
+    const declare = (name: string, value: Node | undefined): Variable =>
+      make('variable', start, node.end, [value], { name, role, value, type, modifiers });
+
+    const value = this.optional(node.initializer);
+    if (!ts.isObjectBindingPattern(node.name) && !ts.isArrayBindingPattern(node.name)) {
+      return [declare(this.textOf(node.name), value)];
+    }
+    const variables = this.namesIn(node.name).map((name) => declare(name, undefined));
+    return [...variables, make('other', start, node.end, [value])];
+  }
+
+  private namesIn(name: ts.BindingName): string[] {
+    if (ts.isIdentifier(name)) return [this.textOf(name)];
+    const elements: readonly ts.Node[] = name.elements;
+    return elements.filter(ts.isBindingElement).flatMap((each) => this.namesIn(each.name));
+  }
+
+  /** Keywords, and decorators without their arguments. */
+  private modifiersOf(node: ts.Node): string[] {
+    const { modifiers = [] } = node as { modifiers?: readonly ts.Node[] };
+    return modifiers.map((each) => this.textOf(each).split('(')[0] as string);
+  }
+
+  private optional(node: ts.Node | undefined): Node | undefined {
+    return node && this.convert(node)[0];
+  }
+
+  private required(node: ts.Node): Node {
+    return this.optional(node) ?? make('other', this.startOf(node), node.end, []);
+  }
+
+  private startOf(node: ts.Node): number {
+    return node.getStart(this.source);
+  }
+
+  private textOf(node: ts.Node | undefined): string {
+    return node ? this.source.text.slice(this.startOf(node), node.end) : '';
+  }
+}
+
+function syntaxErrorOf(source: ts.SourceFile): Parsed['syntaxError'] {
+  // The public way to these diagnostics needs a whole program.
+  const { parseDiagnostics = [] } = source as { parseDiagnostics?: ts.DiagnosticWithLocation[] };
+  const [error] = parseDiagnostics;
+  if (!error) return undefined;
+  return { offset: error.start, message: ts.flattenDiagnosticMessageText(error.messageText, ' ') };
 }
 
 /** Without `withTree`, it only checks the syntax. */
 export function parseScript(file: string, text: string, withTree = true): Parsed {
   const kind = /\.[cm]?ts$/.test(file) ? ts.ScriptKind.TS : ts.ScriptKind.TSX;
-  const source = ts.createSourceFile(
-    file,
-    text,
-    { languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.JSDocParsingMode.ParseNone },
-    false,
-    kind,
-  );
-  const startOf = (node: ts.Node): number => node.getStart(source);
-  const textOf = (node: ts.Node | undefined): string =>
-    node ? text.slice(startOf(node), node.end) : '';
-  const modifiersOf = (node: ts.Node): string[] =>
-    (node as { modifiers?: ts.NodeArray<ts.Node> }).modifiers?.map(
-      (each) => textOf(each).split('(')[0] as string,
-    ) ?? [];
-  const one = (node: ts.Node | undefined): Node | undefined => node && convert(node)[0];
-  const some = (node: ts.Node): Node => one(node) ?? make('other', startOf(node), node.end, []);
-
-  function childrenOf(node: ts.Node): Node[] {
-    const children: Node[] = [];
-    ts.forEachChild(node, (child) => convert(child).forEach((each) => children.push(each)));
-    return children;
-  }
-
-  function variables(
-    node: ts.VariableDeclaration | ts.ParameterDeclaration | ts.PropertyDeclaration,
-    role: Variable['role'],
-    modifiers: string[],
-  ): Node[] {
-    const value = one(node.initializer);
-    const declare = (name: string, given: Node | undefined): Variable =>
-      make('variable', startOf(node), node.end, [given], {
-        name,
-        role,
-        value: given,
-        type: textOf(node.type),
-        modifiers,
-      });
-    const namesIn = (name: ts.Node): string[] =>
-      ts.isObjectBindingPattern(name) || ts.isArrayBindingPattern(name)
-        ? name.elements.flatMap((each) => (ts.isBindingElement(each) ? namesIn(each.name) : []))
-        : [textOf(name)];
-    const isPattern = ts.isObjectBindingPattern(node.name) || ts.isArrayBindingPattern(node.name);
-    return isPattern
-      ? [
-          ...namesIn(node.name).map((name) => declare(name, undefined)),
-          make('other', startOf(node), node.end, [value]),
-        ]
-      : [declare(textOf(node.name), value)];
-  }
-
-  function func(node: ts.FunctionLikeDeclaration): Node {
-    const declared = node.parameters.flatMap((each) => {
-      const modifiers = modifiersOf(each);
-      return variables(
-        each,
-        'parameter',
-        modifiers.some((word) => !word.startsWith('@')) ? [...modifiers, 'this'] : modifiers,
-      );
-    });
-    const body = one(node.body);
-    const modifiers = [...modifiersOf(node), ...(node.asteriskToken ? ['*'] : [])];
-    const parameters = declared.filter((each) => each.kind === 'variable');
-    return make('function', startOf(node), node.end, [...declared, body], {
-      name: textOf(node.name),
-      role: roleOf(node),
-      parameters,
-      body,
-      type: textOf(node.type),
-      modifiers,
-    });
-  }
-
-  function binary(node: ts.BinaryExpression, start: number): Node {
-    const operator = node.operatorToken.kind;
-    if (operator >= Syntax.FirstAssignment && operator <= Syntax.LastAssignment) {
-      const [target, value] = [some(node.left), some(node.right)];
-      return make('assign', start, node.end, [target, value], {
-        target,
-        value,
-        operator: textOf(node.operatorToken),
-      });
-    }
-    // Generated code chains thousands of `+`, which recursion would not survive.
-    const operands: Node[] = [];
-    let left: ts.Expression = node;
-    for (; ts.isBinaryExpression(left) && left.operatorToken.kind === operator; left = left.left)
-      operands.push(some(left.right));
-    const all = [some(left), ...operands.reverse()];
-    return CONDITIONAL.has(operator)
-      ? make('branch', start, node.end, all, { test: all[0] })
-      : make('other', start, node.end, all);
-  }
-
-  function convert(node: ts.Node): Node[] {
-    if (ts.isTypeNode(node) && !ts.isExpressionWithTypeArguments(node)) return [];
-    if (
-      ts.isImportDeclaration(node) ||
-      ts.isInterfaceDeclaration(node) ||
-      ts.isTypeAliasDeclaration(node) ||
-      ts.isDecorator(node)
-    )
-      return [];
-    const [start, { end }] = [startOf(node), node];
-    if (ts.isIdentifier(node)) return [make('name', start, end, [], { name: node.text })];
-    if (node.kind === Syntax.ThisKeyword) return [make('this', start, end, [])];
-    if (ts.isStringLiteralLike(node) || ts.isTemplateExpression(node))
-      return [make('string', start, end, childrenOf(node))];
-    if (
-      ts.isParenthesizedExpression(node) ||
-      ts.isNonNullExpression(node) ||
-      ts.isAsExpression(node) ||
-      ts.isSatisfiesExpression(node)
-    )
-      return convert(node.expression);
-    if (ts.isPropertyAccessExpression(node)) {
-      const object = some(node.expression);
-      return [
-        make('member', start, end, [object], {
-          object,
-          name: node.name.text,
-          nameStart: startOf(node.name),
-        }),
-      ];
-    }
-    if (ts.isCallExpression(node) || ts.isNewExpression(node)) {
-      const [callee, args] = [some(node.expression), node.arguments?.map(some) ?? []];
-      return [
-        make('call', start, end, [callee, ...args], {
-          callee,
-          args,
-          isNew: ts.isNewExpression(node),
-        }),
-      ];
-    }
-    if (ts.isBinaryExpression(node)) return [binary(node, start)];
-    if (ts.isFunctionLike(node)) return [func(node as ts.FunctionLikeDeclaration)];
-    if (ts.isVariableStatement(node) || ts.isVariableDeclarationList(node)) {
-      const list = ts.isVariableStatement(node) ? node.declarationList : node;
-      return list.declarations.flatMap((each) =>
-        variables(each, 'local', [
-          ...modifiersOf(node),
-          ...(list.flags & ts.NodeFlags.Using ? ['using'] : []),
-        ]),
-      );
-    }
-    if (ts.isPropertyDeclaration(node)) return variables(node, 'field', modifiersOf(node));
-    if (ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node)) {
-      const value = one(ts.isPropertyAssignment(node) ? node.initializer : node.name);
-      return [make('property', start, end, [value], { name: textOf(node.name), value })];
-    }
-    if (ts.isClassLike(node)) {
-      const supers =
-        node.heritageClauses
-          ?.filter(({ token }) => token === Syntax.ExtendsKeyword)
-          .flatMap(({ types }) => types.map(({ expression }) => textOf(expression))) ?? [];
-      const facts = {
-        name: textOf(node.name),
-        supers,
-        decorators: ts.getDecorators(node)?.map(textOf) ?? [],
-        modifiers: modifiersOf(node),
-        bodyStart: node.members.pos,
-      };
-      return [make('class', start, end, node.members.flatMap(convert), facts)];
-    }
-    if (ts.isIfStatement(node) || ts.isConditionalExpression(node)) {
-      const children = childrenOf(node);
-      return [make('branch', start, end, children, { test: children[0] })];
-    }
-    if (ts.isCaseBlock(node))
-      return [make('branch', start, end, childrenOf(node), { test: undefined })];
-    if (ts.isVoidExpression(node)) return convert(node.expression);
-    const plain = PLAIN[node.kind] ?? (ts.isIterationStatement(node, false) ? 'loop' : 'other');
-    const children = childrenOf(node);
-    return plain === 'other' && children.length === 0 && ts.isToken(node) && !ts.isExpression(node)
-      ? []
-      : [make(plain, start, end, children)];
-  }
-
-  const [error] =
-    (source as { parseDiagnostics?: ts.DiagnosticWithLocation[] }).parseDiagnostics ?? [];
+  const options = {
+    languageVersion: ts.ScriptTarget.Latest,
+    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
+  };
+  const source = ts.createSourceFile(file, text, options, false, kind);
+  const converter = new Converter(source);
+  const children = withTree ? source.statements.flatMap((each) => converter.convert(each)) : [];
   return {
-    root: make('file', 0, text.length, withTree ? source.statements.flatMap(convert) : []),
+    root: make('file', 0, text.length, children),
     imports: importsOf(source),
-    syntaxError: error && {
-      offset: error.start,
-      message: ts.flattenDiagnosticMessageText(error.messageText, ' '),
-    },
+    syntaxError: syntaxErrorOf(source),
   };
 }

@@ -1,8 +1,14 @@
 /** The one syntax tree that the rules see. Each language's front end keeps only what they need. */
 
-interface Span {
+/** Offsets count UTF-16 units, after any byte-order mark. */
+export interface Range {
   start: number;
   end: number;
+}
+
+interface Span extends Range {
+  /** With the parentheses and casts around it, which the tree leaves out. */
+  outer?: Range;
   parent?: Node | undefined;
   children: Node[];
 }
@@ -48,7 +54,10 @@ export interface Variable extends Span {
   value: Node | undefined;
   /** As written. */
   type: string;
-  /** Keywords and decorators, such as `static`, `late`, `using` and `@Input`. A parameter that is also a field has `this`. */
+  /**
+   * Keywords and decorators, such as `static`, `late`, `using` and `@Input`. A parameter that is
+   * also a field has `this`, and an optional variable has `?`.
+   */
   modifiers: string[];
 }
 
@@ -96,6 +105,7 @@ export interface Plain extends Span {
     | 'cascade'
     | 'this'
     | 'string'
+    | 'markup'
     | 'other';
 }
 
@@ -131,6 +141,15 @@ export function make<K extends Kind>(
   return node as NodeOf<K>;
 }
 
+/** Notes that the text from `start` to `end` is this node, with what the tree leaves out. */
+export function wrapped(node: Node, start: number, end: number): Node {
+  if (start < node.start || end > node.end) node.outer = { start, end };
+  return node;
+}
+
+/** What an edit must move or replace, to take the whole expression. */
+export const outerRange = (node: Node): Range => node.outer ?? node;
+
 /** The nearest node of a kind around this one. */
 export function around<K extends Kind>(node: Node, kind: K): NodeOf<K> | undefined {
   let outer = node.parent;
@@ -145,12 +164,13 @@ export function between(node: Node, outer: Node | undefined): Node[] {
   return found;
 }
 
-export const contains = (outer: Node, inner: Node): boolean =>
+export const contains = (outer: Range, inner: Range): boolean =>
   outer.start <= inner.start && inner.end <= outer.end;
 
 export function descendants(node: Node): Node[] {
   const found: Node[] = [];
-  for (const left = [node]; left.length > 0;) {
+  const left = [node];
+  while (left.length > 0) {
     const each = left.pop() as Node;
     found.push(each);
     for (let index = each.children.length - 1; index >= 0; index--)
@@ -173,11 +193,12 @@ export function receiverOf({ callee }: Call): Node | undefined {
 /** The call that is made on this node, as `a` is in `a.b()`. */
 export function callOn(node: Node): Call | undefined {
   const member = node.parent;
-  return member?.kind === 'member' &&
-    member.parent?.kind === 'call' &&
-    member.parent.callee === member
-    ? member.parent
-    : undefined;
+  return member?.kind === 'member' ? callOf(member) : undefined;
+}
+
+/** The call whose callee this node is, as `a` is in `a()`. */
+export function callOf(node: Node): Call | undefined {
+  return node.parent?.kind === 'call' && node.parent.callee === node ? node.parent : undefined;
 }
 
 /** A named argument in Dart, or a key of an options object. */
@@ -189,7 +210,8 @@ export function optionOf({ args }: Call, name: string): Property | undefined {
 
 /** The expressions that a function returns. */
 export function resultsOf(func: Func): Node[] {
-  if (!func.body || func.body.kind !== 'block') return func.body ? [func.body] : [];
+  if (!func.body) return [];
+  if (func.body.kind !== 'block') return [func.body];
   return descendants(func.body)
     .filter((each) => each.kind === 'return' && around(each, 'function') === func)
     .flatMap(({ children }) => children);

@@ -1,43 +1,22 @@
-import { make, type Func, type Node } from '../tree';
+import { make, wrapped, type Func, type Node } from '../tree';
 import type { Cursor } from './tokens';
 
-const PREFIXES = new Set([
-  '-',
-  '!',
-  '~',
-  '++',
-  '--',
-  '...',
-  '...?',
-  '?',
-  'const',
-  'new',
-  'final',
-  'var',
-]);
+const wordsOf = (text: string): Set<string> => new Set(text.split(' '));
+
+const PREFIXES = wordsOf('- ! ~ ++ -- ... ...? ? const new final var');
+const COMPARISONS = wordsOf('== != <= > <');
 const ASSIGNMENT = /^(?:[-+*/%&|^]|<<|\?\?|~\/)?=$/;
-const CONDITIONAL = new Set(['?', ':', '&&', '||', '??', '=>']);
+const CONDITIONAL = wordsOf('? : && || ?? =>');
 const BINARY = new Set([
   ...CONDITIONAL,
-  '+',
-  '-',
-  '*',
-  '/',
-  '%',
-  '~/',
-  '&',
-  '|',
-  '^',
-  '<',
-  '>',
-  '<=',
-  '==',
-  '!=',
-  'when',
-  'case',
-  'in',
+  ...wordsOf('+ - * / % ~/ & | ^ < > <= == != when case in'),
 ]);
-const BODY_STARTS = ['{', '=>', 'async', 'sync'];
+const BODY_STARTS = wordsOf('{ => async sync');
+const OPERAND_MARKS = wordsOf('( [ { - ! < .');
+const NOT_VARIABLE_NAMES = new Set([...BINARY, ...wordsOf('is as else async sync')]);
+/** The empty text is the end of the enclosing bracket. */
+const AFTER_TYPE_ARGUMENTS = ['(', '.', '', ',', ';', '==', '!='];
+const AFTER_PATTERN = ['', ',', 'when', '=>'];
 
 /** Reads Dart expressions. No rule depends on precedence, so a run of operators is one flat node. */
 export class Expressions {
@@ -50,10 +29,8 @@ export class Expressions {
   ) {}
 
   startsFunction(index: number): boolean {
-    return (
-      this.cursor.at(index).text === '(' &&
-      BODY_STARTS.includes(this.cursor.at(this.cursor.after(index)).text)
-    );
+    const { cursor } = this;
+    return cursor.at(index).text === '(' && BODY_STARTS.has(cursor.at(cursor.after(index)).text);
   }
 
   read({ allowsFunctions = true, allowsCascade = true } = {}): Node | undefined {
@@ -63,59 +40,58 @@ export class Expressions {
     const { start } = cursor.token;
     let node = this.operation();
     if (node && ASSIGNMENT.test(cursor.token.text)) node = this.assignment(node, allowsCascade);
-    if (node && allowsCascade && cursor.is('..', '?..')) {
-      const sections: Node[] = [];
-      while (cursor.is('..', '?..')) {
-        const section = this.selectors(
-          make('cascaded', cursor.token.start, cursor.token.start, [], { target: node }),
-          cursor.token.start,
-          true,
-        );
-        sections.push(
-          ASSIGNMENT.test(cursor.token.text) ? this.assignment(section, false) : section,
-        );
-      }
-      node = make('cascade', start, cursor.lastEnd, [node, ...sections]);
-    }
+    if (node && allowsCascade && cursor.is('..', '?..')) node = this.cascade(node, start);
     this.allowsFunctions = outer;
-    return node;
+    return node && wrapped(node, start, cursor.lastEnd);
   }
 
   /** The items of an argument list, a collection, a record or the head of a loop. */
   items(): Node[] {
+    return this.cursor.inside(() => this.item());
+  }
+
+  private item(): Node | undefined {
     const { cursor } = this;
-    return cursor.inside(() => {
-      const { start, text, kind } = cursor.token;
-      if (cursor.accept(',', ';', 'else', ':')) return undefined;
-      if (
-        text === 'if' ||
-        text === 'for' ||
-        (text === 'await' && cursor.at(cursor.index + 1).text === 'for')
-      ) {
-        cursor.skipTo('(');
-        const head = cursor.is('(') ? this.items() : [];
-        const children = [...head, cursor.is('if', 'for') ? undefined : this.read()];
-        return text === 'if'
-          ? make('branch', start, cursor.lastEnd, children, { test: head[0] })
-          : make('loop', start, cursor.lastEnd, children);
-      }
-      if (kind !== 'word' || cursor.at(cursor.index + 1).text !== ':') return this.read();
-      cursor.index += 2;
-      const value = this.read();
-      return make('property', start, cursor.lastEnd, [value], { name: text, value });
-    });
+    const { start, text, kind } = cursor.token;
+    if (cursor.accept(',', ';', 'else', ':')) return undefined;
+    const isAwaitFor = text === 'await' && cursor.next.text === 'for';
+    if (text === 'if' || text === 'for' || isAwaitFor) return this.controlItem();
+    if (kind !== 'word' || cursor.next.text !== ':') return this.read();
+    cursor.index += 2;
+    const value = this.read();
+    return make('property', start, cursor.lastEnd, [value], { name: text, value });
+  }
+
+  /** An `if` or a `for` inside a collection. */
+  private controlItem(): Node {
+    const { cursor } = this;
+    const { start, text } = cursor.token;
+    cursor.skipTo('(');
+    const head = cursor.is('(') ? this.items() : [];
+    const body = cursor.is('if', 'for') ? undefined : this.read();
+    return text === 'if'
+      ? make('branch', start, cursor.lastEnd, [...head, body], { test: head[0] })
+      : make('loop', start, cursor.lastEnd, [...head, body]);
+  }
+
+  private cascade(target: Node, start: number): Node {
+    const { cursor } = this;
+    const sections: Node[] = [];
+    while (cursor.is('..', '?..')) {
+      const at = cursor.token.start;
+      const section = this.selectors(make('cascaded', at, at, [], { target }), at, true);
+      const isAssigned = ASSIGNMENT.test(cursor.token.text);
+      sections.push(isAssigned ? this.assignment(section, false) : section);
+    }
+    return make('cascade', start, cursor.lastEnd, [target, ...sections]);
   }
 
   private assignment(target: Node, allowsCascade: boolean): Node {
-    const { cursor } = this;
+    const { cursor, allowsFunctions } = this;
     const operator = cursor.take().text;
-    const value =
-      this.read({ allowsFunctions: this.allowsFunctions, allowsCascade }) ?? this.missing();
-    return make('assign', target.start, cursor.lastEnd, [target, value], {
-      target,
-      value,
-      operator,
-    });
+    const value = this.read({ allowsFunctions, allowsCascade }) ?? this.missing();
+    const fields = { target, value, operator };
+    return make('assign', target.start, cursor.lastEnd, [target, value], fields);
   }
 
   private missing(): Node {
@@ -130,42 +106,49 @@ export class Expressions {
     if (!first) return undefined;
     const operands = [first];
     let isConditional = false;
-    for (;;) {
-      if (cursor.accept('is', 'as')) {
-        cursor.accept('!');
-        const end = cursor.afterType(cursor.index);
-        // In `a is B ? c : d`, the `?` is not the type's.
-        const isTernary =
-          cursor.at(end - 1).text === '?' &&
-          (cursor.at(end).kind !== 'mark' ||
-            ['(', '[', '{', '-', '!', '<', '.'].includes(cursor.at(end).text)) &&
-          cursor.at(end).kind !== 'end';
-        if (end > 0) cursor.index = end - Number(isTernary);
-        continue;
-      }
-      if (!BINARY.has(cursor.token.text)) break;
-      const operator = cursor.take();
-      isConditional ||= CONDITIONAL.has(operator.text);
-      while (
-        '<>'.includes(operator.text) &&
-        cursor.is('>', '<', '=') &&
-        cursor.token.start === cursor.lastEnd
-      )
-        cursor.take();
-      const isWhole = ['?', ':', '=>'].includes(operator.text);
-      operands.push(
-        (isWhole
-          ? this.read({
-              allowsFunctions: this.allowsFunctions,
-              allowsCascade: operator.text === '=>',
-            })
-          : this.operand()) ?? this.missing(),
-      );
+    this.skipTypeTests();
+    while (BINARY.has(cursor.token.text)) {
+      const operator = this.takeOperator();
+      isConditional ||= CONDITIONAL.has(operator);
+      operands.push(this.rightOf(operator) ?? this.missing());
+      this.skipTypeTests();
     }
     if (operands.length === 1) return first;
     return isConditional
       ? make('branch', start, cursor.lastEnd, operands, { test: first })
       : make('other', start, cursor.lastEnd, operands);
+  }
+
+  /** Passes over `is T`, `is! T` and `as T`. */
+  private skipTypeTests(): void {
+    const { cursor } = this;
+    while (cursor.accept('is', 'as')) {
+      cursor.accept('!');
+      const end = cursor.afterType(cursor.index);
+      if (end < 0) continue;
+      // In `a is B ? c : d`, the `?` is not the type's.
+      const isTernary = cursor.at(end - 1).text === '?' && this.startsOperand(end);
+      cursor.index = isTernary ? end - 1 : end;
+    }
+  }
+
+  private startsOperand(index: number): boolean {
+    const { kind, text } = this.cursor.at(index);
+    return kind === 'mark' ? OPERAND_MARKS.has(text) : kind !== 'end';
+  }
+
+  /** Operators such as `>>` and `>=` come as several marks. This returns the first. */
+  private takeOperator(): string {
+    const { cursor } = this;
+    const { text } = cursor.take();
+    if (text !== '<' && text !== '>') return text;
+    while (cursor.is('>', '<', '=') && cursor.isAdjacent) cursor.take();
+    return text;
+  }
+
+  private rightOf(operator: string): Node | undefined {
+    if (!['?', ':', '=>'].includes(operator)) return this.operand();
+    return this.read({ allowsFunctions: this.allowsFunctions, allowsCascade: operator === '=>' });
   }
 
   private operand(): Node | undefined {
@@ -177,128 +160,136 @@ export class Expressions {
       return make(text, start, cursor.lastEnd, [operand]);
     }
     // A comparison with no left side is a pattern.
-    if (
-      PREFIXES.has(text) ||
-      (['==', '!=', '<=', '>', '<'].includes(text) && cursor.afterTypeArguments(cursor.index) < 0)
-    ) {
-      cursor.take();
-      if (text === '>') cursor.accept('=');
-      const operand = this.operand();
-      return text === 'const' || text === 'new'
-        ? operand
-        : make('other', start, cursor.lastEnd, [operand]);
-    }
-    // A variable in a pattern or in the head of a loop has a type before its name.
-    const afterType =
-      cursor.token.kind === 'word' || text === '(' ? cursor.afterType(cursor.index) : -1;
-    const name = cursor.at(afterType);
-    const isDeclared =
-      afterType > 0 &&
-      name.kind === 'word' &&
-      !BINARY.has(name.text) &&
-      !['is', 'as', 'else', 'async', 'sync'].includes(name.text);
-    if (
-      isDeclared &&
-      (cursor.at(afterType - 1).text !== '?' ||
-        ['=>', 'in', 'when', '', ','].includes(cursor.at(afterType + 1).text)) &&
-      !cursor.source.slice(cursor.at(afterType - 1).end, name.start).includes('\n')
-    )
-      cursor.index = afterType;
+    const isPattern = COMPARISONS.has(text) && cursor.afterTypeArguments(cursor.index) < 0;
+    if (PREFIXES.has(text) || isPattern) return this.prefixed();
+    this.skipVariableType();
     const primary = this.primary();
     return primary && this.selectors(primary, start);
+  }
+
+  private prefixed(): Node | undefined {
+    const { cursor } = this;
+    const { start, text } = cursor.take();
+    if (text === '>') cursor.accept('=');
+    const operand = this.operand();
+    if (text === 'const' || text === 'new') return operand;
+    return make('other', start, cursor.lastEnd, [operand]);
+  }
+
+  /** A variable in a pattern, or in the head of a loop, has a type before its name. */
+  private skipVariableType(): void {
+    const { cursor } = this;
+    const end = cursor.afterType(cursor.index);
+    if (end < 0) return;
+    const name = cursor.at(end);
+    if (name.kind !== 'word' || NOT_VARIABLE_NAMES.has(name.text)) return;
+    const last = cursor.at(end - 1);
+    const afterName = cursor.at(end + 1).text;
+    const isTernary = last.text === '?' && afterName !== 'in' && !AFTER_PATTERN.includes(afterName);
+    const isOnNextLine = cursor.source.slice(last.end, name.start).includes('\n');
+    if (!isTernary && !isOnNextLine) cursor.index = end;
   }
 
   private primary(): Node | undefined {
     const { cursor } = this;
     const { start, end, kind, text } = cursor.token;
-    if (text === '<')
-      cursor.index = Math.max(cursor.index, cursor.afterTypeArguments(cursor.index));
+    cursor.skipTypeArguments();
     if (this.allowsFunctions && this.startsFunction(cursor.index)) return this.functionFrom(start);
-    if (cursor.is('(', '[', '{')) {
-      const bracket = cursor.token.text;
-      const items = this.items();
-      return bracket === '(' && items.length === 1 && items[0]?.kind !== 'property'
-        ? items[0]
-        : make(bracket === '{' ? 'other' : 'list', start, cursor.lastEnd, items);
-    }
-    if (text === 'switch') {
-      cursor.take();
-      const [test] = cursor.is('(') ? this.items() : [];
-      const arms = !cursor.is('{')
-        ? []
-        : cursor.inside(() => {
-            cursor.skipTo('=>');
-            const arm = cursor.accept('=>') ? this.read() : undefined;
-            cursor.accept(',');
-            return arm;
-          });
-      return make('branch', start, cursor.lastEnd, [test, ...arms], { test });
-    }
+    if (cursor.is('(', '[', '{')) return this.bracketed(start);
+    if (text === 'switch') return this.switchExpression();
     if (kind === 'string') {
       while (cursor.token.kind === 'string') cursor.take();
       return make('string', start, cursor.lastEnd, []);
     }
-    // A symbol, and a member whose type is left out.
+    if (kind === 'word') {
+      cursor.take();
+      return text === 'this'
+        ? make('this', start, end, [])
+        : make('name', start, end, [], { name: text });
+    }
+    // `#name` is a symbol, and `.name` is a member whose type is left out.
     if (text === '#' || text === '.') cursor.take();
-    else if (kind !== 'word' && kind !== 'number') return undefined;
+    else if (kind !== 'number') return undefined;
     cursor.take();
-    return text === 'this'
-      ? make('this', start, end, [])
-      : kind === 'word'
-        ? make('name', start, end, [], { name: text })
-        : make('other', start, cursor.lastEnd, []);
+    return make('other', start, cursor.lastEnd, []);
   }
 
+  private bracketed(start: number): Node {
+    const { cursor } = this;
+    const bracket = cursor.token.text;
+    const items = this.items();
+    const [only] = items;
+    if (bracket === '(' && items.length === 1 && only && only.kind !== 'property') {
+      return wrapped(only, start, cursor.lastEnd);
+    }
+    return make(bracket === '{' ? 'other' : 'list', start, cursor.lastEnd, items);
+  }
+
+  private switchExpression(): Node {
+    const { cursor } = this;
+    const { start } = cursor.take();
+    const [test] = cursor.is('(') ? this.items() : [];
+    const arms = cursor.is('{') ? cursor.inside(() => this.switchArm()) : [];
+    return make('branch', start, cursor.lastEnd, [test, ...arms], { test });
+  }
+
+  private switchArm(): Node | undefined {
+    const { cursor } = this;
+    cursor.skipTo('=>');
+    const arm = cursor.accept('=>') ? this.read() : undefined;
+    cursor.accept(',');
+    return arm;
+  }
+
+  /** Reads the members, calls and indexes that follow an operand, or make a cascade's section. */
   private selectors(first: Node, start: number, isSection = false): Node {
     const { cursor } = this;
-    for (let node = first; ;) {
-      const isDot = cursor.is('.', '?.') || (isSection && node === first && cursor.is('..', '?..'));
-      const afterTypes = cursor.afterTypeArguments(cursor.index);
-      if (isDot) {
+    let node = first;
+    for (;;) {
+      const startsSection = isSection && node === first && cursor.is('..', '?..');
+      if (cursor.is('.', '?.') || startsSection) {
         cursor.take();
-        if (cursor.token.kind === 'word') {
-          const name = cursor.take();
-          node = make('member', start, name.end, [node], {
-            object: node,
-            name: name.text,
-            nameStart: name.start,
-          });
-        } else if (cursor.is('[')) {
-          node = make('other', start, cursor.token.end, [node]);
-        } else {
-          return make('other', start, this.missing().end, [node]);
-        }
-      } else if (
-        afterTypes > 0 &&
-        ['(', '.', '', ',', ';', '==', '!='].includes(cursor.at(afterTypes).text)
-      ) {
-        cursor.index = afterTypes;
+        const member = this.member(node, start);
+        if (!member) return make('other', start, this.missing().end, [node]);
+        node = member;
       } else if (cursor.is('(')) {
         const args = this.items();
-        node = make('call', start, cursor.lastEnd, [node, ...args], {
-          callee: node,
-          args,
-          isNew: false,
-        });
-      } else if (
-        cursor.is('[') ||
-        (cursor.is('?') &&
-          cursor.at(cursor.index + 1).text === '[' &&
-          cursor.token.start === cursor.lastEnd)
-      ) {
+        const fields = { callee: node, args, isNew: false };
+        node = make('call', start, cursor.lastEnd, [node, ...args], fields);
+      } else if (this.startsIndex()) {
         cursor.accept('?');
         const index = this.items();
         node = make('other', start, cursor.lastEnd, [node, ...index]);
-      } else if (
-        !cursor.accept('!', '++', '--') &&
-        !(
-          cursor.is('?') &&
-          ['', ',', 'when', '=>'].includes(cursor.at(cursor.index + 1).text) &&
-          cursor.take()
-        )
-      ) {
+      } else if (!this.skipSuffix()) {
         return node;
       }
     }
+  }
+
+  /** What follows a dot. In a cascade that may be an index, as in `..[0]`. */
+  private member(object: Node, start: number): Node | undefined {
+    const { cursor } = this;
+    if (cursor.is('[')) return make('other', start, cursor.token.end, [object]);
+    if (cursor.token.kind !== 'word') return undefined;
+    const name = cursor.take();
+    const fields = { object, name: name.text, nameStart: name.start };
+    return make('member', start, name.end, [object], fields);
+  }
+
+  private startsIndex(): boolean {
+    const { cursor } = this;
+    return cursor.is('[') || (cursor.is('?') && cursor.next.text === '[' && cursor.isAdjacent);
+  }
+
+  /** Passes over type arguments, `!`, `++`, `--`, or a pattern's `?`. Returns whether it did. */
+  private skipSuffix(): boolean {
+    const { cursor } = this;
+    const end = cursor.afterTypeArguments(cursor.index);
+    if (end > 0 && AFTER_TYPE_ARGUMENTS.includes(cursor.at(end).text)) {
+      cursor.index = end;
+      return true;
+    }
+    if (AFTER_PATTERN.includes(cursor.next.text) && cursor.accept('?')) return true;
+    return cursor.accept('!', '++', '--');
   }
 }

@@ -1,102 +1,13 @@
-export interface Token {
-  readonly kind: 'word' | 'string' | 'number' | 'mark' | 'end';
-  readonly text: string;
-  readonly start: number;
-  readonly end: number;
-  /** For an opening bracket: the index at which its content ends. */
-  close: number;
-  /** That index holds its closing bracket, and not whatever showed it to be missing. */
-  isClosed: boolean;
-}
+import { isOpener, pairBrackets } from './brackets';
+import { scan, tokenOf, type Token } from './scanner';
+
+export type { Token };
 
 /** Keeps a long run of comparisons from being scanned again and again. */
 const MAX_TYPE_TOKENS = 400;
-// `>` always stands alone, so that `List<List<int>>` ends in two.
-const SIMPLE =
-  /\s+|\/\/.*|#!.*|(r?(?:'''|"""|'|"))|([a-zA-Z_$][\w$]*)|(0[xX][\da-fA-F_]+|(?:\d[\d_]*(?:\.\d[\d_]*)?|\.\d+)(?:[eE][+-]?\d+)?)|(\/\*)|(\.\.\.\??|\?\.\.|\?\?=?|\?\.|\.\.|=>|[=!]=|<<?=|\+\+|--|&&|\|\||~\/=?|[-+*/%&|^]=|[^])/y;
-const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
+const MARKS_IN_TYPES = ['<', '>', ',', '.', '?', '(', '@'];
 
-function skipComment(text: string, from: number): number {
-  const marks = /\/\*|\*\//g;
-  marks.lastIndex = from;
-  for (let depth = 1, match; (match = marks.exec(text));)
-    if ((depth += match[0] === '/*' ? 1 : -1) === 0) return marks.lastIndex;
-  return text.length;
-}
-
-/** A string on one line that is not closed ends with its line. */
-function skipString(text: string, from: number, opening: string): number {
-  const isRaw = opening.startsWith('r');
-  const quote = opening.slice(Number(isRaw));
-  for (let at = from; at < text.length; at++) {
-    if (text.startsWith(quote, at)) return at + quote.length;
-    if (quote.length === 1 && text[at] === '\n') return at;
-    if (isRaw) continue;
-    if (text[at] === '\\') at++;
-    else if (text.startsWith('${', at))
-      at = (scan(text, at + 2, true).at(-1)?.end ?? text.length) - 1;
-  }
-  return text.length;
-}
-
-function scan(text: string, from: number, isInterpolation: boolean): Token[] {
-  const tokens: Token[] = [];
-  for (let start = from, depth = 0; start < text.length && depth >= 0;) {
-    SIMPLE.lastIndex = start;
-    const [found, quote, word, number, comment, mark] = SIMPLE.exec(text) as RegExpExecArray;
-    const after = start + found.length;
-    const end = quote ? skipString(text, after, quote) : comment ? skipComment(text, after) : after;
-    const kind = quote ? 'string' : word ? 'word' : number ? 'number' : mark && 'mark';
-    if (kind)
-      tokens.push({ kind, text: quote ? '"' : found, start, end, close: 0, isClosed: false });
-    if (isInterpolation) depth += mark === '{' ? 1 : mark === '}' ? -1 : 0;
-    start = end;
-  }
-  return tokens;
-}
-
-/** Pairs the brackets. Where the braces do not add up, as in half-typed code, indentation decides. Returns the first fault. */
-function pairBrackets(text: string, tokens: Token[]): Token | undefined {
-  const isBalanced =
-    tokens.reduce(
-      (depth, token) => depth + (token.text === '{' ? 1 : token.text === '}' ? -1 : 0),
-      0,
-    ) === 0;
-  const lineOf = ({ start }: Token): string =>
-    text.slice(text.lastIndexOf('\n', start) + 1, start + 1);
-  const indentOf = (token: Token): number => lineOf(token).search(/\S/);
-  const open: number[] = [];
-  const top = (): Token | undefined => tokens[open.at(-1) ?? -1];
-  let fault: Token | undefined;
-  const abandon = (index: number): void => {
-    const token = tokens[open.pop() as number] as Token;
-    token.close = index;
-    fault ??= token;
-  };
-  tokens.forEach((token, index) => {
-    if (token.kind !== 'mark') return;
-    if (token.text in CLOSERS) return void open.push(index);
-    const isBrace = token.text === '}';
-    // Only the head of a `for` has a `;` inside parentheses.
-    if (isBrace || token.text === ';')
-      while (
-        top() &&
-        top()?.text !== '{' &&
-        (isBrace || tokens[(open.at(-1) as number) - 1]?.text !== 'for')
-      )
-        abandon(index);
-    if (isBrace && !isBalanced && lineOf(token).trim() === '}')
-      while (open.length > 1 && indentOf(top() as Token) > indentOf(token)) abandon(index);
-    const opener = top();
-    if (opener && CLOSERS[opener.text] === token.text)
-      Object.assign(tokens[open.pop() as number] as Token, { close: index, isClosed: true });
-    else if (')]}'.includes(token.text)) fault ??= token;
-  });
-  while (open.length > 0) abandon(tokens.length);
-  return fault;
-}
-
-/** A place in the tokens, which never moves past the end of the bracket that it is in. */
+/** Walks the tokens, and never moves past the end of the bracket that it is in. */
 export class Cursor {
   index = 0;
   fault: Token | undefined;
@@ -105,21 +16,24 @@ export class Cursor {
   private limit: number;
 
   constructor(readonly source: string) {
-    this.tokens = scan(source, 0, false);
+    this.tokens = scan(source);
     this.fault = pairBrackets(source, this.tokens);
     this.limit = this.tokens.length;
-    this.end = {
-      kind: 'end',
-      text: '',
-      start: source.length,
-      end: source.length,
-      close: 0,
-      isClosed: false,
-    };
+    this.end = tokenOf('end', '', source.length, source.length);
   }
 
   get token(): Token {
     return this.at(this.index);
+  }
+
+  /** The token after the current one. */
+  get next(): Token {
+    return this.at(this.index + 1);
+  }
+
+  /** Nothing stands between the current token and the last one that was taken. */
+  get isAdjacent(): boolean {
+    return this.token.start === this.lastEnd;
   }
 
   get isAtEnd(): boolean {
@@ -141,8 +55,9 @@ export class Cursor {
 
   /** The index after a token, or after all of the bracket that it opens. */
   after(index: number): number {
-    const { text, close, isClosed, kind } = this.at(index);
-    return kind === 'mark' && text in CLOSERS ? close + Number(isClosed) : index + 1;
+    const token = this.at(index);
+    if (!isOpener(token)) return index + 1;
+    return token.isClosed ? token.close + 1 : token.close;
   }
 
   take(): Token {
@@ -152,7 +67,9 @@ export class Cursor {
   }
 
   accept(...texts: string[]): boolean {
-    return this.is(...texts) && Boolean(this.take());
+    const isThere = this.is(...texts);
+    if (isThere) this.take();
+    return isThere;
   }
 
   expect(text: string): void {
@@ -181,9 +98,10 @@ export class Cursor {
     return items;
   }
 
-  /** The same, for the content of the bracket that opens here. */
+  /** Reads the items in the bracket that opens here. */
   inside<T>(read: () => T | T[] | undefined): T[] {
-    const [outer, next] = [this.limit, this.after(this.index)];
+    const outer = this.limit;
+    const next = this.after(this.index);
     this.limit = Math.min(outer, this.token.close);
     this.index++;
     const items = this.all(read);
@@ -192,35 +110,43 @@ export class Cursor {
     return items;
   }
 
-  /** The index after the type arguments that begin at `index`, or -1 if that `<` is a comparison. */
+  skipTypeArguments(): void {
+    this.index = Math.max(this.index, this.afterTypeArguments(this.index));
+  }
+
+  /** The index after the type arguments that begin at `index`, or -1 if none begin there. */
   afterTypeArguments(index: number): number {
-    for (
-      let at = index, depth = 0;
-      this.at(index).text === '<' && at < index + MAX_TYPE_TOKENS;
-      at = this.after(at)
-    ) {
+    if (this.at(index).text !== '<') return -1;
+    let depth = 0;
+    for (let at = index; at < index + MAX_TYPE_TOKENS; at = this.after(at)) {
       const { kind, text } = this.at(at);
+      if (kind !== 'word' && !MARKS_IN_TYPES.includes(text)) break;
       if (text === '<') depth++;
-      else if (text === '>' && --depth === 0) return at + 1;
-      else if (kind !== 'word' && !['>', ',', '.', '?', '(', '@'].includes(text)) break;
+      if (text === '>') depth--;
+      if (depth === 0) return at + 1;
     }
     return -1;
   }
 
   /** The index after the type that begins at `index`, or -1. */
   afterType(index: number): number {
-    let at = index;
-    const isFunction = (): boolean =>
-      this.at(at).text === 'Function' && ['(', '<'].includes(this.at(at + 1).text);
-    do {
-      const wasFunction = isFunction();
-      if (this.at(at).kind !== 'word' && this.at(at).text !== '(') return -1;
-      at = this.after(at);
-      if (this.at(at).text === '.' && this.at(at + 1).kind === 'word') at += 2;
-      if (this.at(at).text === '<' && (at = this.afterTypeArguments(at)) < 0) return -1;
-      if (wasFunction) at = this.after(at);
-      if (this.at(at).text === '?') at++;
-    } while (isFunction());
+    let at = this.afterTypePart(index);
+    while (at >= 0 && this.startsFunctionType(at)) at = this.afterTypePart(at);
     return at;
+  }
+
+  private startsFunctionType(index: number): boolean {
+    return this.at(index).text === 'Function' && ['(', '<'].includes(this.at(index + 1).text);
+  }
+
+  /** A part is a named type, a record type, or the `Function(…)` that follows a return type. */
+  private afterTypePart(index: number): number {
+    if (this.at(index).kind !== 'word' && this.at(index).text !== '(') return -1;
+    let at = this.after(index);
+    if (this.at(at).text === '.' && this.at(at + 1).kind === 'word') at += 2;
+    if (this.at(at).text === '<') at = this.afterTypeArguments(at);
+    if (at < 0) return -1;
+    if (this.startsFunctionType(index)) at = this.after(at);
+    return this.at(at).text === '?' ? at + 1 : at;
   }
 }
