@@ -1,11 +1,13 @@
 // What watching costs a Dart program.
 import { dart } from '../scripts/tools.mjs';
-import { ms, race, resultOf, table, times, watched, workload } from './measure.mjs';
+import { megabytes, ms, race, resultOf, table, times, watched, workload } from './measure.mjs';
 
-const command = [dart(), 'run', workload('pipeline.dart')];
-const [plain, ours] = race([command, watched(...command)]);
-const growth = (run) => `${(resultOf(run).growth / 1e6).toFixed(1)} MB`;
+const pipeline = [dart(), 'run', workload('pipeline.dart')];
+const [plain, ours] = race([pipeline, watched(...pipeline)]);
+
 const memory = [dart(), 'run', workload('memory.dart')];
+const growth = (command) => megabytes(resultOf(command).growth, 1);
+
 table(
   'Dart, watched against unwatched',
   ['Measure', 'Unwatched', 'Watched', 'Ratio'],

@@ -1,14 +1,12 @@
 // Activation of the .vsix, as VS Code itself reports it, each time in a new profile.
 import { statSync } from 'node:fs';
-import { register } from 'tsx/cjs/api';
-import { ROUNDS, median, ms, table, times } from './measure.mjs';
+import { ROUNDS, median, megabytes, ms, table, times } from './measure.mjs';
+import { testSupport } from './test-support.mjs';
 
-const { require } = register({ namespace: 'bench' });
-const { packageExtension, startEditor } = require('../test/support/code-server.ts', import.meta
-  .url);
-const { exampleProject } = require('../test/support/example-project.ts', import.meta.url);
+const { packageExtension, startEditor } = testSupport('code-server');
+const { exampleProject } = testSupport('example-project');
 
-/** The peer is built in, and starts at the same event. */
+/** Emmet is the peer, because it is built in and is activated by the same event. */
 const NAMES = ['Streamscope', 'Emmet'];
 
 async function activationTimes(vsix) {
@@ -40,6 +38,6 @@ table(
   ['Measure', 'Median', 'Worst', `Of ${NAMES[1]}'s`],
   [
     ['Activation', ms(median(ours)), ms(Math.max(...ours)), times(median(ours) / median(peers))],
-    ['The .vsix', `${(statSync(vsix).size / 1e6).toFixed(1)} MB`, '', ''],
+    ['The .vsix', megabytes(statSync(vsix).size, 1), '', ''],
   ],
 );

@@ -1,14 +1,14 @@
 // The stream library, unwatched, beside RxJS 7, Node streams, web streams and async generators.
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
-import { ROOT, ms, race, resultOf, table, times, workload } from './measure.mjs';
+import { ROOT, kilobytes, ms, race, resultOf, table, times, whole, workload } from './measure.mjs';
 
-const command = (work, library) => [
+const command = (work, variant) => [
   process.execPath,
   '--expose-gc',
   workload('library.cjs'),
   work,
-  String(library),
+  variant,
 ];
 
 const TITLES = {
@@ -41,7 +41,7 @@ table(
   ]),
 );
 
-const [small, large] = race([command('drain', 1e6), command('drain', 1e7)], 3);
+const [small, large] = race([command('drain', 'small'), command('drain', 'large')], 3);
 const contents =
   "import { Stream, StreamController } from 'streamscope'; console.log(Stream, StreamController);";
 const [bundle] = buildSync({
@@ -56,7 +56,7 @@ table(
   [
     [
       'Heap growth from 1 to 10 million events through `LimitedStreamController`',
-      `${(resultOf(command('limited', 'streamscope')).result / 1000).toFixed(0)} kB`,
+      kilobytes(resultOf(command('limited', 'streamscope')).result),
     ],
     [
       'Filling and draining a buffer of 10 million, against 1 million',
@@ -64,7 +64,7 @@ table(
     ],
     [
       'A bundle of `Stream` and `StreamController`, minified and gzipped',
-      `${gzipSync(bundle.contents).length.toLocaleString('en')} bytes`,
+      `${whole(gzipSync(bundle.contents).length)} bytes`,
     ],
   ],
 );

@@ -1,11 +1,25 @@
-// Telemetry of a given size, in each way that it can grow. A shape gives one list of batches for each program.
-const FILE = '/app/main.js';
+// Telemetry of a given size, in each way that it can grow. A shape makes one list of batches for
+// each program. Where it names a `finding`, the collector must report one of that kind.
+const { require: requireTypeScript } = require('tsx/cjs/api');
 
+const catalogue = (name) =>
+  requireTypeScript(`../../instrumentation/catalogue/${name}`, __filename);
+const { BUILT_IN } = catalogue('index.ts');
+const { describeApi, describeLifetime } = catalogue('descriptions.ts');
+
+const FILE = '/app/main.js';
+/** As many as a busy program sends at once. */
+const ITEMS_PER_BATCH = 1000;
+const STREAM_SITE = 1;
+const SUBSCRIBE_SITE = 2;
+
+/** One item for each id from 1 to `size`. */
 const range = (size, make) => Array.from({ length: size }, (_, index) => make(index + 1));
 const site = (id) => ({ id, frames: [[FILE, id, 1]] });
-const stream = (id, more) => ({ id, api: 'rxjs', type: 'Subject', site: 1, ...more });
-const tally = (at, listened, cancelled = 0) => ({
-  site: at,
+const stream = (id, more) => ({ id, api: 'rxjs', type: 'Subject', site: STREAM_SITE, ...more });
+
+const tally = (siteId, listened, cancelled = 0) => ({
+  site: siteId,
   api: 'rxjs',
   method: 'subscribe',
   listened,
@@ -15,117 +29,108 @@ const tally = (at, listened, cancelled = 0) => ({
   collected: 0,
   longestLife: 0,
 });
+
 const subscription = (id, source, more) => ({
   id,
   api: 'rxjs',
   method: 'subscribe',
-  site: 2,
+  site: SUBSCRIBE_SITE,
   madeAt: id,
   state: 'active',
   events: 1,
   inputs: [{ stream: source, stages: [] }],
   ...more,
 });
-const opening = { time: 0, sites: [site(1), site(2)], streams: [stream(1)] };
 
-/** A thousand items to a batch, as a busy program sends them. */
-function inBatches(size, partsOf) {
-  return range(Math.ceil(size / 1000), (number) => {
-    const batch = { time: number * 1000 + 1000 };
-    for (let id = number * 1000 - 999; id <= Math.min(size, number * 1000); id++)
-      for (const [list, item] of Object.entries(partsOf(id))) (batch[list] ??= []).push(item);
-    return batch;
-  });
+const disposedOwner = (id) => ({
+  id,
+  kind: 'disposable',
+  name: 'View',
+  disposal: { time: id, method: 'dispose', site: STREAM_SITE },
+});
+
+const OPENING = {
+  time: 0,
+  apis: BUILT_IN.apis.filter(({ id }) => id === 'rxjs').map(describeApi),
+  lifetimeKinds: BUILT_IN.lifetimes.filter(({ id }) => id === 'disposable').map(describeLifetime),
+  sites: [site(STREAM_SITE), site(SUBSCRIBE_SITE)],
+  streams: [stream(1, { multicast: true })],
+};
+
+/** One program of `size` items. `recordsOf` gives an item's record for each list of a batch. */
+function inBatches(size, recordsOf) {
+  const batches = range(Math.ceil(size / ITEMS_PER_BATCH), (number) => ({
+    time: (number + 1) * ITEMS_PER_BATCH,
+  }));
+  for (let id = 1; id <= size; id++) {
+    const batch = batches[Math.floor((id - 1) / ITEMS_PER_BATCH)];
+    for (const [list, record] of Object.entries(recordsOf(id))) {
+      batch[list] ??= [];
+      batch[list].push(record);
+    }
+  }
+  return [[OPENING, ...batches]];
+}
+
+function oneBatchOf(size) {
+  const subscriptions = range(size, (id) => subscription(id, 1));
+  return { time: size, tallies: [tally(SUBSCRIBE_SITE, size)], subscriptions };
+}
+
+/** A batch in which one subscription replaces the one before it. */
+function replacement(id) {
+  return {
+    time: id,
+    ended: [[id - 1, 'cancelled', id]],
+    tallies: [tally(SUBSCRIBE_SITE, id, id - 1)],
+    subscriptions: [subscription(id, 1)],
+  };
 }
 
 module.exports = {
-  'Subscriptions in one message': [
-    8000,
-    (size) => [
-      [
-        opening,
-        {
-          time: size,
-          tallies: [tally(2, size)],
-          subscriptions: range(size, (id) => subscription(id, 1)),
-        },
-      ],
-    ],
-  ],
-  Messages: [
-    20_000,
-    (size) => [
-      [
-        opening,
-        ...range(size, (id) => ({
-          time: id,
-          ended: [[id - 1, 'cancelled', id]],
-          tallies: [tally(2, id, id - 1)],
-          subscriptions: [subscription(id, 1)],
-        })),
-      ],
-    ],
-  ],
-  'Lines that subscribe': [
-    4000,
-    (size) => [
-      [
-        opening,
-        ...inBatches(size, (id) => ({
-          sites: site(id + 2),
-          tallies: tally(id + 2, 1),
-          subscriptions: subscription(id, 1, { site: id + 2 }),
-        })),
-      ],
-    ],
-  ],
-  'Labelled streams with one listener': [
-    4000,
-    (size) => [
-      [
-        opening,
-        ...inBatches(size, (id) => ({
-          streams: stream(id + 1, { label: `user ${id}` }),
-          subscriptions: subscription(id, id + 1),
-        })),
-      ],
-    ],
-  ],
-  'Disposed owners': [
-    8000,
-    (size) => [
-      [
-        opening,
-        ...inBatches(size, (id) => ({
-          subscriptions: subscription(id, 1, {
-            owner: { id, name: 'View', disposal: { time: id, method: 'dispose', site: 1 } },
-          }),
-        })),
-      ],
-    ],
-  ],
-  'Orphaned streams in a chain': [
-    4000,
-    (size) => [
-      [
-        opening,
-        ...inBatches(size, (id) => ({
-          streams: stream(id + 1, { abandoned: { how: 'kept', site: 1 } }),
-          subscriptions: subscription(id, id, { feeds: id + 1 }),
-        })),
-      ],
-    ],
-  ],
-  Programs: [
-    300,
-    (size) =>
-      range(size, () => [
-        opening,
-        {
-          time: 10,
-          tallies: [tally(2, 10)],
-          subscriptions: range(10, (id) => subscription(id, 1)),
-        },
-      ]),
-  ],
+  'Subscriptions in one message': {
+    size: 8000,
+    make: (size) => [[OPENING, oneBatchOf(size)]],
+  },
+  Messages: {
+    size: 20_000,
+    make: (size) => [[OPENING, ...range(size, replacement)]],
+  },
+  'Lines that subscribe': {
+    size: 4000,
+    make: (size) =>
+      inBatches(size, (id) => ({
+        sites: site(SUBSCRIBE_SITE + id),
+        tallies: tally(SUBSCRIBE_SITE + id, 1),
+        subscriptions: subscription(id, 1, { site: SUBSCRIBE_SITE + id }),
+      })),
+  },
+  'Labelled streams with one listener': {
+    size: 4000,
+    make: (size) =>
+      inBatches(size, (id) => ({
+        streams: stream(id + 1, { label: `user ${id}` }),
+        subscriptions: subscription(id, id + 1),
+      })),
+  },
+  'Disposed owners': {
+    size: 8000,
+    finding: 'outlived-owner',
+    make: (size) =>
+      inBatches(size, (id) => ({
+        subscriptions: subscription(id, 1, { owner: disposedOwner(id) }),
+      })),
+  },
+  'Orphaned streams in a chain': {
+    size: 4000,
+    make: (size) =>
+      inBatches(size, (id) => ({
+        streams: stream(id + 1, { abandoned: { how: 'kept', site: STREAM_SITE } }),
+        subscriptions: subscription(id, id, { feeds: id + 1 }),
+      })),
+  },
+  Programs: {
+    size: 300,
+    make: (size) => range(size, () => [OPENING, oneBatchOf(10)]),
+  },
 };

@@ -8,11 +8,17 @@ const { StreamController } = require('../../dist/core.cjs');
 
 const folder = mkdtempSync(join(tmpdir(), 'streamscope-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
-writeFileSync(
-  join(folder, 'lines.cjs'),
-  `module.exports = [\n${Array.from({ length: 1000 }, (_, line) => `  (stream) => stream.listen(() => '${String.fromCharCode(0x100 + line).repeat(40)}'),\n`).join('')}];`,
-);
-const lines = require(join(folder, 'lines.cjs'));
+
+/** Each line's handler has a text of its own, so that the agent can tell the lines apart. */
+function listeningLine(_, index) {
+  const text = String.fromCharCode(0x100 + index).repeat(40);
+  return `  (stream) => stream.listen(() => '${text}'),\n`;
+}
+
+const linesFile = join(folder, 'lines.cjs');
+const linesText = Array.from({ length: 1000 }, listeningLine).join('');
+writeFileSync(linesFile, `module.exports = [\n${linesText}];`);
+const lines = require(linesFile);
 const sources = Array.from({ length: 10 }, () => StreamController.broadcast());
 const listen = (index) => lines[index % 1000](sources[index % 10].stream);
 
@@ -25,7 +31,9 @@ async function main(seconds) {
   let replaced = 0;
   for (let elapsed = 0; elapsed < seconds * 1000; elapsed = Date.now() - start) {
     while (beacon.pendingCount < elapsed / 10) beacon.add(0);
-    for (const end = Math.min(elapsed * 50, replaced + 5000); replaced < end; replaced++) {
+    // It catches up in steps, so that it still yields after a slow spell.
+    const due = Math.min(elapsed * 50, replaced + 5000);
+    for (; replaced < due; replaced++) {
       live[replaced % live.length].cancel();
       live[replaced % live.length] = listen(replaced);
     }

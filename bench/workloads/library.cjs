@@ -1,4 +1,4 @@
-// The same work in each library: `library.cjs WORK LIBRARY`.
+// The same work in each library: `library.cjs WORK VARIANT`. The variant is a library, or a size.
 const { Readable, Transform, Writable } = require('node:stream');
 const { pipeline } = require('node:stream/promises');
 const rxjs = require('rxjs');
@@ -6,7 +6,9 @@ const { LimitedStreamController, Stream, StreamController } = require('../../dis
 const rx = require('../../dist/rx.cjs');
 
 let result = 0;
-const take = (value) => void (result = (result + value) % 1_000_003);
+function take(value) {
+  result = (result + value) % 1_000_003;
+}
 const plus = (value) => value + 1;
 const isEven = (value) => value % 2 === 0;
 const total = (sum, value) => (sum + value) % 1_000_003;
@@ -18,54 +20,83 @@ function* count(size) {
   for (let i = 0; i < size; i++) yield i;
 }
 const ASYNC_EVENTS = 1_000_000;
-const ours = () => StreamController.broadcast({ sync: true });
+const syncBroadcast = () => StreamController.broadcast({ sync: true });
+
+function fillAndDrain(size) {
+  const source = new StreamController();
+  repeat(size, (i) => source.add(i));
+  source.close();
+  return source.stream.drain();
+}
+
+function heapAfterCollection() {
+  globalThis.gc();
+  return process.memoryUsage().heapUsed;
+}
 
 const WORK = {
   chain: {
-    streamscope: (source = ours()) => (
-      source.stream.map(plus).where(isEven).transform(rx.scan(total, 0)).listen(take),
-      repeat(1e7, (i) => source.add(i))
-    ),
-    rxjs: (source = new rxjs.Subject()) => (
-      source.pipe(rxjs.map(plus), rxjs.filter(isEven), rxjs.scan(total, 0)).subscribe(take),
-      repeat(1e7, (i) => source.next(i))
-    ),
+    streamscope() {
+      const source = syncBroadcast();
+      source.stream.map(plus).where(isEven).transform(rx.scan(total, 0)).listen(take);
+      repeat(1e7, (i) => source.add(i));
+    },
+    rxjs() {
+      const source = new rxjs.Subject();
+      source.pipe(rxjs.map(plus), rxjs.filter(isEven), rxjs.scan(total, 0)).subscribe(take);
+      repeat(1e7, (i) => source.next(i));
+    },
   },
   fanOut: {
-    streamscope: (source = ours()) => (
-      repeat(100, () => source.stream.listen(take)),
-      repeat(3e5, (i) => source.add(i))
-    ),
-    rxjs: (source = new rxjs.Subject()) => (
-      repeat(100, () => source.subscribe(take)),
-      repeat(3e5, (i) => source.next(i))
-    ),
+    streamscope() {
+      const source = syncBroadcast();
+      repeat(100, () => source.stream.listen(take));
+      repeat(3e5, (i) => source.add(i));
+    },
+    rxjs() {
+      const source = new rxjs.Subject();
+      repeat(100, () => source.subscribe(take));
+      repeat(3e5, (i) => source.next(i));
+    },
   },
   subscribe: {
-    streamscope: (source = ours()) =>
-      repeat(
-        1e6,
-        (i, made = source.stream.map(plus).listen(take)) => (source.add(i), made.cancel()),
-      ),
-    rxjs: (source = new rxjs.Subject()) =>
-      repeat(
-        1e6,
-        (i, made = source.pipe(rxjs.map(plus)).subscribe(take)) => (
-          source.next(i),
-          made.unsubscribe()
-        ),
-      ),
+    streamscope() {
+      const source = syncBroadcast();
+      repeat(1e6, (i) => {
+        const subscription = source.stream.map(plus).listen(take);
+        source.add(i);
+        subscription.cancel();
+      });
+    },
+    rxjs() {
+      const source = new rxjs.Subject();
+      repeat(1e6, (i) => {
+        const subscription = source.pipe(rxjs.map(plus)).subscribe(take);
+        source.next(i);
+        subscription.unsubscribe();
+      });
+    },
   },
   switchMap: {
-    streamscope(outer = ours(), inner = ours()) {
+    streamscope() {
+      const outer = syncBroadcast();
+      const inner = syncBroadcast();
       outer.stream
         .transform(rx.switchMap((i) => inner.stream.map((value) => value + i)))
         .listen(take);
-      repeat(1e6, (i) => (outer.add(i), inner.add(1)));
+      repeat(1e6, (i) => {
+        outer.add(i);
+        inner.add(1);
+      });
     },
-    rxjs(outer = new rxjs.Subject(), inner = new rxjs.Subject()) {
+    rxjs() {
+      const outer = new rxjs.Subject();
+      const inner = new rxjs.Subject();
       outer.pipe(rxjs.switchMap((i) => inner.pipe(rxjs.map((value) => value + i)))).subscribe(take);
-      repeat(1e6, (i) => (outer.next(i), inner.next(1)));
+      repeat(1e6, (i) => {
+        outer.next(i);
+        inner.next(1);
+      });
     },
   },
   pipeline: {
@@ -107,25 +138,21 @@ const WORK = {
       const consumed = controller.stream.asyncMap(slowly).drain();
       for (let i = 1; i <= 1e7; i++) {
         await controller.asyncAdd(i);
-        if (i === 1e6 || i === 1e7) heaps.push((globalThis.gc(), process.memoryUsage().heapUsed));
+        if (i === 1e6 || i === 1e7) heaps.push(heapAfterCollection());
       }
       await Promise.all([controller.close(), consumed]);
       result = heaps[1] - heaps[0];
     },
   },
-  drain: Object.fromEntries(
-    [1e6, 1e7].map((size) => [
-      size,
-      (source = new StreamController()) => (
-        repeat(size, (i) => source.add(i)),
-        source.close(),
-        source.stream.drain()
-      ),
-    ]),
-  ),
+  drain: {
+    small: () => fillAndDrain(1e6),
+    large: () => fillAndDrain(1e7),
+  },
 };
 
-const start = performance.now();
-Promise.resolve(WORK[process.argv[2]][process.argv[3]]()).then(() =>
-  console.log(JSON.stringify({ result, ms: performance.now() - start })),
-);
+async function main(work, variant) {
+  const start = performance.now();
+  await WORK[work][variant]();
+  console.log(JSON.stringify({ result, ms: performance.now() - start }));
+}
+main(process.argv[2], process.argv[3]);

@@ -1,8 +1,9 @@
 // Preloaded to put a workload under rxjs-spy, as its README sets it up.
-console.warn = console.groupCollapsed = () => {};
+console.warn = () => {};
+console.groupCollapsed = () => {};
 require('rxjs-spy').create({ warning: false });
 
-// Its timer would keep the process for half a minute after the result.
+// The spy's timer would keep the process for half a minute after the result.
 const { log } = console;
 console.log = (result) => {
   log(result);
