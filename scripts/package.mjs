@@ -1,6 +1,7 @@
 import { createVSIX } from '@vscode/vsce';
 
-// An extension's page shows only pictures and links that are on the web, so it has a text of its own, with none.
+// An extension's page can show only pictures and links that are on the web. The README's are not,
+// so the page has a text of its own.
 await createVSIX({
   packagePath: process.argv[2] ?? 'streamscope.vsix',
   readmePath: 'media/marketplace.md',

@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import ts from 'typescript';
+import { commentOf, memberRows, rowOf } from './reference-members.mjs';
 
 const PAGE = 'docs/reference.md';
 const ENTRIES = {
@@ -10,118 +11,77 @@ const ENTRIES = {
   'streamscope/state': 'instrumentation/library/state/index.ts',
   'streamscope/testing': 'src/testing/index.ts',
 };
+const INTRODUCTION =
+  "Generated from the source's comments by `npm run reference`. Durations are milliseconds. The package's type declarations have the full types.";
 
-const { options } = ts.parseJsonConfigFileContent(
-  ts.readConfigFile('tsconfig.json', ts.sys.readFile).config,
-  ts.sys,
-  '.',
-);
+const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
+const { options } = ts.parseJsonConfigFileContent(config, ts.sys, '.');
 const program = ts.createProgram(Object.values(ENTRIES), options);
 const checker = program.getTypeChecker();
-const undocumented = [];
 
-const cell = (text) => text.replace(/\s+/g, ' ').replaceAll('|', '\\|');
-const commentOf = (symbol) =>
-  cell(ts.displayPartsToString(symbol.getDocumentationComment(checker)));
-const isInternal = (node) =>
-  ts.getJSDocTags(node).some(({ tagName }) => tagName.text === 'internal') ||
-  ts.getCombinedModifierFlags(node) & (ts.ModifierFlags.Private | ts.ModifierFlags.Protected);
-
-function signatureOf(name, node) {
-  const parameters =
-    ts.isFunctionLike(node) && !ts.isAccessor(node)
-      ? node.parameters
-      : node.initializer?.parameters;
-  const shown = (parameter) => {
-    const text = ts.isObjectBindingPattern(parameter.name)
-      ? `{ ${parameter.name.elements.map((each) => (each.dotDotDotToken ? '…' : each.name.getText())).join(', ')} }`
-      : parameter.name.getText();
-    return `${parameter.dotDotDotToken ? '...' : ''}${text}${parameter.questionToken || parameter.initializer ? '?' : ''}`;
+function describeExport(exported) {
+  const isAlias = exported.flags & ts.SymbolFlags.Alias;
+  const symbol = isAlias ? checker.getAliasedSymbol(exported) : exported;
+  const node = symbol.valueDeclaration ?? symbol.declarations[0];
+  return {
+    name: symbol.name,
+    node,
+    family: basename(node.getSourceFile().fileName, '.ts'),
+    isValue: Boolean(symbol.flags & ts.SymbolFlags.Value),
+    comment: commentOf(symbol, checker),
+    members: memberRows(symbol.name, node, checker),
   };
-  return `\`${name}${parameters ? `(${parameters.map(shown).join(', ')})` : ''}\``;
 }
 
-function membersOf(name, node) {
-  const members = [...(node.members ?? node.initializer?.properties ?? [])].filter(
-    (member) => !isInternal(member) && !ts.isSetAccessor(member),
-  );
-  const rows = new Map();
-  for (const member of members) {
-    const isStatic =
-      !ts.isInterfaceDeclaration(node) &&
-      (!node.members || ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Static);
-    const symbol = member.name && checker.getSymbolAtLocation(member.name);
-    const label = ts.isConstructorDeclaration(member)
-      ? `new ${name}`
-      : `${isStatic ? name : ''}.${member.name?.getText()}`;
-    const isOverloaded = symbol?.declarations.filter(ts.isMethodDeclaration).length > 1;
-    if (
-      label.includes('[') ||
-      (label === '.name' && name.match(/Error|Exception/)) ||
-      (rows.has(label) && !isOverloaded)
-    )
-      continue;
-    if (!member.body || !rows.has(label) || label.startsWith('new'))
-      rows.set(label, `| ${signatureOf(label, member)} | ${symbol ? commentOf(symbol) : ''} |`);
+function exportsOf(file) {
+  const module = checker.getSymbolAtLocation(program.getSourceFile(file));
+  const all = checker.getExportsOfModule(module).map(describeExport);
+  const undocumented = all.filter(({ isValue, comment }) => isValue && !comment);
+  if (undocumented.length > 0) {
+    const names = undocumented.map(({ name }) => name).join(', ');
+    throw new Error(`These exports have no comment: ${names}`);
   }
-  return [...rows.values()];
+  return all;
 }
 
-const lines = [
+function tableOf(rows) {
+  return ['| Name | What it does |', '|---|---|', ...rows].join('\n');
+}
+
+function classParagraphs({ name, node, comment, members }) {
+  const clause = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword);
+  const base = clause ? ` It extends \`${clause.types[0].expression.getText()}\`.` : '';
+  return [`### \`${name}\``, comment + base, tableOf(members)];
+}
+
+/** A family is the exports of one file: a table of its functions, then one for each of its classes. */
+function familyParagraphs(family, exports) {
+  const documented = exports
+    .filter((each) => each.family === family && each.comment)
+    .sort((a, b) => a.node.pos - b.node.pos);
+  const classes = documented.filter(({ members }) => members.length > 0).flatMap(classParagraphs);
+  const rows = documented
+    .filter(({ members, isValue }) => members.length === 0 && isValue)
+    .map(({ name, node, comment }) => rowOf(name, node, comment));
+  if (rows.length === 0) return classes;
+  const title = family[0].toUpperCase() + family.slice(1).replace('-', ' ');
+  return [`### ${title}`, tableOf(rows), ...classes];
+}
+
+function entryParagraphs([entry, file]) {
+  const exports = exportsOf(file);
+  const families = [...new Set(exports.map(({ family }) => family))];
+  return [`## \`${entry}\``, ...families.flatMap((family) => familyParagraphs(family, exports))];
+}
+
+const paragraphs = [
   '# Reference',
-  '',
-  "Generated from the source's comments by `npm run reference`. Durations are milliseconds. The package's type declarations have the full types.",
+  INTRODUCTION,
+  ...Object.entries(ENTRIES).flatMap(entryParagraphs),
 ];
-const HEAD = ['', '| Name | What it does |', '|---|---|'];
-for (const [entry, file] of Object.entries(ENTRIES)) {
-  lines.push('', `## \`${entry}\``);
-  const byFile = new Map();
-  for (const exported of checker.getExportsOfModule(
-    checker.getSymbolAtLocation(program.getSourceFile(file)),
-  )) {
-    const symbol =
-      exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
-    const node = symbol.valueDeclaration ?? symbol.declarations[0];
-    if (symbol.flags & ts.SymbolFlags.Value && !commentOf(symbol)) undocumented.push(symbol.name);
-    const family = basename(node.getSourceFile().fileName, '.ts');
-    byFile.set(family, [...(byFile.get(family) ?? []), { symbol, node }]);
-  }
-  for (const [family, items] of byFile) {
-    const described = items
-      .filter(({ symbol }) => commentOf(symbol))
-      .sort((a, b) => a.node.pos - b.node.pos)
-      .map((item) => ({ ...item, members: membersOf(item.symbol.name, item.node) }));
-    const plain = described.filter(
-      ({ members, symbol }) => members.length === 0 && symbol.flags & ts.SymbolFlags.Value,
-    );
-    if (plain.length > 0)
-      lines.push(
-        '',
-        `### ${family[0].toUpperCase()}${family.slice(1).replace('-', ' ')}`,
-        ...HEAD,
-        ...plain.map(
-          ({ symbol, node }) => `| ${signatureOf(symbol.name, node)} | ${commentOf(symbol)} |`,
-        ),
-      );
-    for (const { symbol, node, members } of described.filter((each) => each.members.length > 0)) {
-      const base = node.heritageClauses
-        ?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)
-        ?.types[0].expression.getText();
-      lines.push(
-        '',
-        `### \`${symbol.name}\``,
-        '',
-        `${commentOf(symbol).replaceAll('\\|', '|')}${base ? ` It extends \`${base}\`.` : ''}`,
-        ...HEAD,
-        ...members,
-      );
-    }
-  }
-}
-
-const text = `${lines.join('\n')}\n`;
-if (undocumented.length > 0)
-  throw new Error(`These exports have no comment: ${undocumented.join(', ')}`);
-if (!process.argv.includes('--check')) writeFileSync(PAGE, text);
-else if (readFileSync(PAGE, 'utf8') !== text)
+const text = `${paragraphs.join('\n\n')}\n`;
+if (!process.argv.includes('--check')) {
+  writeFileSync(PAGE, text);
+} else if (readFileSync(PAGE, 'utf8') !== text) {
   throw new Error(`${PAGE} is out of date. Run: npm run reference`);
+}

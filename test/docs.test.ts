@@ -11,31 +11,42 @@ const PAGES = [
     .filter((name) => name.endsWith('.md')),
 ];
 const read = (page: string) => readFileSync(join(ROOT, page), 'utf8');
-const anchorsOf = (page: string) =>
-  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-    title
-      .toLowerCase()
-      .replace(/[^\w -]/g, '')
-      .replaceAll(' ', '-'),
-  );
+
+function anchorOf(heading: string): string {
+  return heading
+    .toLowerCase()
+    .replace(/[^\w -]/g, '')
+    .replaceAll(' ', '-');
+}
+
+function anchorsOf(page: string): string[] {
+  return [...read(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) => anchorOf(heading));
+}
+
+/** A page's links within the project. */
+function linksOf(page: string) {
+  return [...read(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)].map(([, path, anchor]) => {
+    const target = path ? join(dirname(page), path) : page;
+    return { page, target, anchor };
+  });
+}
+
+function isBroken({ target, anchor }: { target: string; anchor?: string }): boolean {
+  if (!existsSync(join(ROOT, target))) return true;
+  return anchor !== undefined && !anchorsOf(target).includes(anchor);
+}
+
+function codeBlocks(page: string, language: string): string[] {
+  return [...read(page).matchAll(/```(\w+)\n([^]*?)```/g)]
+    .filter(([, blockLanguage]) => blockLanguage === language)
+    .map(([, , code]) => code);
+}
 
 describe('the docs', () => {
   it('link only to files and headings that exist', () => {
-    const links = PAGES.flatMap((page) =>
-      [...read(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)].map(([, path, anchor]) => ({
-        page,
-        target: path ? join(dirname(page), path) : page,
-        anchor,
-      })),
-    );
+    const links = PAGES.flatMap(linksOf);
     assert.ok(links.length > 20);
-    assert.deepEqual(
-      links.filter(
-        ({ target, anchor }) =>
-          !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor)),
-      ),
-      [],
-    );
+    assert.deepEqual(links.filter(isBroken), []);
   });
 
   it('have commands that work, in their order', async () => {
@@ -50,20 +61,16 @@ describe('the docs', () => {
     });
     assert.ok(commands.length > 5);
     for (const command of commands) {
-      const { code, stdout, stderr } = await streamscope(
-        command.replace(/^(?:npx )?streamscope /, '').split(' '),
-        { cwd },
-      );
-      assert.deepEqual(
-        [command, code, /no findings \(1 (?:subscription seen|file linted)/.test(stdout + stderr)],
-        [command, 0, true],
-      );
+      const args = command.replace(/^(?:npx )?streamscope /, '').split(' ');
+      const { code, stdout, stderr } = await streamscope(args, { cwd });
+      const output = `${command}\n${stdout}${stderr}`;
+      assert.equal(code, 0, output);
+      assert.match(output, /no findings \(1 (?:subscription seen|file linted)/);
     }
   });
 
   it('have configurations that their tools take', async () => {
-    const block = (page: string, language: string) =>
-      new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``).exec(read(page))[1];
+    const block = (page: string, language: string) => codeBlocks(page, language)[0];
     const leak =
       "import { interval } from 'rxjs';\nexport class A {\n  constructor() { interval(1).subscribe(); }\n  dispose() {}\n}\n";
     const cwd = workspace({
@@ -85,15 +92,14 @@ describe('the docs', () => {
   });
 
   it('have library examples that print what their comments say', async () => {
-    const examples = [...read('docs/library.md').matchAll(/```js\n([^]*?)```/g)].map(
-      ([, code]) => code,
-    );
+    const examples = codeBlocks('docs/library.md', 'js');
     assert.ok(examples.length > 0);
     for (const code of examples) {
       const { stdout, stderr } = await execute([process.execPath, 'main.mjs'], {
         cwd: workspace({ 'main.mjs': code }),
       });
-      assert.equal(stdout + stderr, `${/console\.log\(.*\/\/ (.*)/.exec(code)[1]}\n`);
+      const [, promised] = /console\.log\(.*\/\/ (.*)/.exec(code);
+      assert.equal(stdout + stderr, `${promised}\n`);
     }
   });
 });

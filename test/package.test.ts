@@ -20,11 +20,8 @@ describe('the packages', function () {
 
   it('install in another folder, and watch a program that imports the library', async () => {
     await execute(['npm', 'install', '--offline', '--no-audit', tarball], { cwd });
-    assert.equal(
-      JSON.parse(readFileSync(join(cwd, 'node_modules/streamscope/package.json'), 'utf8'))
-        .dependencies,
-      undefined,
-    );
+    const manifest = readFileSync(join(cwd, 'node_modules/streamscope/package.json'), 'utf8');
+    assert.equal(JSON.parse(manifest).dependencies, undefined);
     const { code, stderr } = await execute(
       [join(cwd, 'node_modules/.bin/streamscope'), 'run', '--check', '--', 'node', 'main.mjs'],
       { cwd },

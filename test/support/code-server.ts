@@ -86,15 +86,16 @@ export async function startEditor(
   const browser = await launchBrowser();
   const stop = async () => {
     await browser.close();
-    // Its own process group, so that the extension host and the terminals end with it.
+    // The whole process group is killed, so that the extension host and the terminals end too.
     process.kill(-server.child.pid, 'SIGKILL');
     await server.ended;
   };
   try {
     const [, host] = await server.printed(/listening on http:\/\/(127\.0\.0\.1:\d+)/);
     const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+    const encodedPayload = encodeURIComponent(JSON.stringify(payload(host)));
     await page.goto(
-      `http://${host}/?folder=${encodeURIComponent(folder)}&payload=${encodeURIComponent(JSON.stringify(payload(host)))}`,
+      `http://${host}/?folder=${encodeURIComponent(folder)}&payload=${encodedPayload}`,
     );
     await page.waitForSelector('.monaco-workbench .statusbar', { timeout: 60_000 });
     return { page, stop, ...actionsOn(page) };
@@ -105,7 +106,7 @@ export async function startEditor(
 }
 
 function actionsOn(page) {
-  /** The list fills in as extensions and file search start up, so it is asked again until the row is there. */
+  /** Picks a row in Quick Open. Its list fills in as the editor starts, so this asks until it has. */
   async function pick(text: string, row: string) {
     for (let attempt = 0; ; attempt++) {
       try {

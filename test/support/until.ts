@@ -3,16 +3,20 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Polls until `look` gives something truthy, and returns that. */
 export async function until(what: string, look, timeout = 30_000) {
-  for (const deadline = Date.now() + timeout; Date.now() < deadline; await sleep(50)) {
+  const deadline = Date.now() + timeout;
+  while (Date.now() < deadline) {
     const found = await look();
     if (found) return found;
+    await sleep(50);
   }
   throw new Error(`Gave up waiting for ${what}.`);
 }
 
 /** Polls until `look` gives `expected`. If it never does, the failure shows the difference. */
-export function untilEqual(look, expected, timeout?: number) {
-  return until('', async () => (await look()) === expected, timeout).catch(async () =>
-    assert.equal(await look(), expected),
-  );
+export async function untilEqual(look, expected, timeout?: number) {
+  try {
+    await until('equal values', async () => (await look()) === expected, timeout);
+  } catch {
+    assert.equal(await look(), expected);
+  }
 }

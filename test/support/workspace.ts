@@ -11,6 +11,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 
 export const ROOT = resolve(__dirname, '../..');
+const LINKED_PACKAGES = ['rxjs', 'rxjs6', 'tsx', 'preact'];
 
 const made: string[] = [];
 process.on('exit', () =>
@@ -24,16 +25,25 @@ export function scratch(prefix = 'streamscope-test-') {
   return folder;
 }
 
-/** A new folder, with a space in its name, that holds `files` and can import this package and RxJS. `installed` copies the package, where a link would make a tool take it for the user's code. */
+function copyPackage(target: string): void {
+  for (const name of ['dist', 'package.json']) {
+    cpSync(join(ROOT, name), join(target, name), { recursive: true });
+  }
+}
+
+/**
+ * A new folder, with a space in its name, that holds `files` and can import this package and RxJS.
+ * `installed` copies the package, for a tool that would take a linked one for the user's code.
+ */
 export function workspace(files: Record<string, string> = {}, { installed = false } = {}) {
   const folder = scratch('streamscope test-');
-  mkdirSync(join(folder, 'node_modules'));
-  if (installed)
-    for (const name of ['dist', 'package.json'])
-      cpSync(join(ROOT, name), join(folder, 'node_modules/streamscope', name), { recursive: true });
-  else symlinkSync(ROOT, join(folder, 'node_modules/streamscope'));
-  for (const name of ['rxjs', 'rxjs6', 'tsx', 'preact'])
-    symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
+  const modules = join(folder, 'node_modules');
+  mkdirSync(modules);
+  if (installed) copyPackage(join(modules, 'streamscope'));
+  else symlinkSync(ROOT, join(modules, 'streamscope'));
+  for (const name of LINKED_PACKAGES) {
+    symlinkSync(join(ROOT, 'node_modules', name), join(modules, name));
+  }
   for (const [name, text] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), text);
