@@ -6,6 +6,7 @@ import {
   TOKEN_VARIABLE,
 } from '../../instrumentation/protocol/constants';
 import { distinctGaps, gapKey, type Gap } from '../findings/gap';
+import { refutedGaps } from '../findings/served-pages';
 import { merge, type Finding, type Verdict } from '../findings/verdict';
 import type { ModelEvent } from '../model/events';
 import { Model, totalsOf, type Totals } from '../model/model';
@@ -115,7 +116,9 @@ export class Session {
 
   gaps({ mayBeOld = false } = {}): Gap[] {
     const ofPrograms = this.verdicts(mayBeOld).flatMap(({ gaps }) => gaps);
-    return distinctGaps([...this.runGaps.values(), ...ofPrograms]);
+    const refuted = refutedGaps([...this.model.programs.values()]);
+    const all = distinctGaps([...this.runGaps.values(), ...ofPrograms]);
+    return all.filter(({ message }) => !refuted.has(message));
   }
 
   /** Takes a question as a page sent it. One that is not valid has no answer. */
