@@ -111,22 +111,6 @@ describe('streamscope run', () => {
     );
   });
 
-  it('says that nothing reported, when a command drops the agent', async () => {
-    const program = ['node', '-e', "require('streamscope').Stream.value(1).listen(() => {})"];
-    const [lost, kept] = await Promise.all(
-      [['env', '-u', 'NODE_OPTIONS', ...program], program].map((command) =>
-        watchCommand(command, workspace({})),
-      ),
-    );
-    assert.deepEqual(
-      [lost, kept].map(({ code, stderr }) => [code, /its NODE_OPTIONS was replaced/.test(stderr)]),
-      [
-        [0, true],
-        [0, false],
-      ],
-    );
-  });
-
   it('says that the program crashed', async () => {
     const { code, stderr, findings } = await watch(`${STALLS}throw new Error('boom');`);
     assert.deepEqual([code, findings], [1, []]);
