@@ -90,14 +90,15 @@ function withoutWatching({ env }: Command, invocation: Invocation, reason: strin
 }
 
 /** `command` has the environment that it is about to get, with the agent if that is passed on. */
-export function planFor(command: Command): Plan {
+export function planFor(command: Command, { isDebugged = false } = {}): Plan {
   const invocations = invocationsOf(command);
   const gaps = invocations.flatMap((invocation) => gapOf(invocation, command) ?? []);
   let nodeOptions = command.env.NODE_OPTIONS;
   const agent = agentOptionIn(nodeOptions);
   if (!agent) return { nodeOptions, gaps };
 
-  const hasOwnOptions = withoutAgent(nodeOptions) !== '';
+  // A debugger sets NODE_OPTIONS too, for a preload of its own.
+  const hasOwnOptions = isDebugged || withoutAgent(nodeOptions) !== '';
   for (const invocation of invocations.filter(({ replaced }) => !replaced)) {
     // Node ignores an env file's NODE_OPTIONS once the variable is set, and it is we who set it.
     const fromFile = hasOwnOptions ? undefined : envFileOptionsOf(invocation, command.cwd);

@@ -14,6 +14,8 @@ interface Configuration extends vscode.DebugConfiguration {
   runtimeExecutable?: string | null;
   runtimeArgs?: string[];
   program?: string;
+  /** What a debug terminal types into its shell. */
+  command?: string;
   cwd?: string;
   env?: Record<string, string | null>;
   envFile?: string | null;
@@ -32,14 +34,23 @@ function variablesOf(envFile: Configuration['envFile']): NodeJS.Dict<string> {
   }
 }
 
+/** The words are only read, to see what the launch will start. The debugger does the running. */
+function wordsOf(configuration: Configuration): [string, ...string[]] {
+  const { command, runtimeExecutable, runtimeArgs = [], program } = configuration;
+  if (command) return ['sh', '-c', command];
+  return [runtimeExecutable ?? 'node', ...runtimeArgs, ...(program ? [program] : [])];
+}
+
 function launchOf(configuration: Configuration, folder?: vscode.WorkspaceFolder): Launch {
-  const { runtimeExecutable, runtimeArgs = [], program, cwd = '.', env, envFile } = configuration;
+  const { cwd = '.', env, envFile } = configuration;
+  const [command, ...args] = wordsOf(configuration);
   // The debugger adds the editor's own NODE_OPTIONS by itself. `env` wins over `envFile`, so what we
   // put there must carry on the file's.
   const inherited = { PATH: process.env.PATH, ...variablesOf(envFile) };
   return {
-    command: runtimeExecutable ?? 'node',
-    args: program ? [...runtimeArgs, program] : runtimeArgs,
+    command,
+    args,
+    isDebugged: true,
     cwd: resolve(workingFolder(folder), cwd),
     env: overlay(inherited, env),
   };

@@ -1,18 +1,24 @@
 import * as vscode from 'vscode';
-import type { Warning } from '../lint/lint';
+import { CERTAINTY_TEXTS } from '../findings/units';
 import { addTo } from '../groups';
+import type { Warning } from '../lint/lint';
 import { messageOf } from '../report/json';
-import type { Finding } from '../view/snapshot';
+import type { Finding, Snapshot } from '../view/snapshot';
 import type { Engine } from './engine';
 import type { Linter } from './linter';
 import { currentRange, pointAt } from './positions';
 
 export const SOURCE = 'Streamscope';
-/** Counts in a message change all the time. A hover that is redrawn more often than this cannot be read. */
+/** A gap has a source of its own, because it is no fault in the code and has no quick fix. */
+const GAP_SOURCE = 'Streamscope (not seen)';
+/** Counts in a message change all the time, and a hover that is redrawn faster cannot be read. */
 const REFRESH_MS = 1000;
 
-export const kindOf = ({ code }: vscode.Diagnostic): string =>
-  String(typeof code === 'object' ? code.value : code);
+type DiagnosticsByUri = Map<string, vscode.Diagnostic[]>;
+
+export function kindOf({ code }: vscode.Diagnostic): string {
+  return String(typeof code === 'object' ? code.value : code);
+}
 
 function diagnosticOf(
   finding: Finding,
@@ -20,103 +26,118 @@ function diagnosticOf(
   isError: boolean,
   uriOf: (file: string) => vscode.Uri,
 ): vscode.Diagnostic {
-  const diagnostic = new vscode.Diagnostic(
-    range,
-    messageOf(finding),
-    isError ? vscode.DiagnosticSeverity.Error : vscode.DiagnosticSeverity.Warning,
-  );
+  const { Error, Warning } = vscode.DiagnosticSeverity;
+  const certainty = finding.certainty ? `\nCertainty: ${CERTAINTY_TEXTS[finding.certainty]}.` : '';
+  const message = messageOf(finding) + certainty;
+  const diagnostic = new vscode.Diagnostic(range, message, isError ? Error : Warning);
   diagnostic.source = SOURCE;
   diagnostic.code = finding.kind;
-  diagnostic.relatedInformation = finding.related.map(
-    ({ message, location }) =>
-      new vscode.DiagnosticRelatedInformation(
-        new vscode.Location(uriOf(location.file), pointAt(location)),
-        message,
-      ),
-  );
+  diagnostic.relatedInformation = finding.related.map(({ message, location }) => {
+    const target = new vscode.Location(uriOf(location.file), pointAt(location));
+    return new vscode.DiagnosticRelatedInformation(target, message);
+  });
   return diagnostic;
 }
 
 function lintDiagnostic({ uri }: vscode.TextDocument, warning: Warning): vscode.Diagnostic {
   const start = pointAt(warning.location);
-  const diagnostic = diagnosticOf(
-    warning,
-    new vscode.Range(start, start.translate(0, warning.length)),
-    warning.level === 'error',
-    () => uri,
-  );
-  diagnostic.code = {
-    value: warning.kind,
-    target: vscode.Uri.joinPath(vscode.Uri.file(__dirname), `../docs/rules/${warning.kind}.md`),
-  };
+  const range = new vscode.Range(start, start.translate(0, warning.length));
+  const diagnostic = diagnosticOf(warning, range, warning.level === 'error', () => uri);
+  const page = vscode.Uri.joinPath(vscode.Uri.file(__dirname), `../docs/rules/${warning.kind}.md`);
+  diagnostic.code = { value: warning.kind, target: page };
   return diagnostic;
 }
 
-/** Shows each warning and each finding as a squiggle. Where a run confirms a warning, they are one, with the run's evidence. */
+/** Takes the lint warning on a finding's line out of `others`, and folds it into the finding. */
+function absorbWarning(
+  diagnostic: vscode.Diagnostic,
+  uri: vscode.Uri,
+  others: vscode.Diagnostic[],
+): void {
+  // Only a lint warning's code has a link.
+  const warning = others.find(
+    ({ code, range }) =>
+      typeof code === 'object' && range.start.line === diagnostic.range.start.line,
+  );
+  if (typeof warning?.code !== 'object') return;
+  others.splice(others.indexOf(warning), 1);
+  diagnostic.code = { value: kindOf(diagnostic), target: warning.code.target };
+  diagnostic.relatedInformation?.push(
+    new vscode.DiagnosticRelatedInformation(
+      new vscode.Location(uri, warning.range),
+      `This confirms ${kindOf(warning)}: ${warning.message}`,
+    ),
+  );
+}
+
+function diagnosticsOf({ findings, gaps }: Snapshot, linter: Linter): DiagnosticsByUri {
+  const byUri: DiagnosticsByUri = new Map();
+  for (const [document, warnings] of linter.warnings) {
+    const diagnostics = warnings.map((warning) => lintDiagnostic(document, warning));
+    byUri.set(document.uri.toString(), diagnostics);
+  }
+
+  // These are added after the loop, so that one finding is never taken for a warning by the next.
+  const ofFindings: [uri: string, diagnostic: vscode.Diagnostic][] = [];
+  for (const finding of findings) {
+    const range = currentRange(finding.location, finding.excerpt);
+    if (!range) continue;
+    const uri = vscode.Uri.file(finding.location.file);
+    const isError = finding.kind === 'uncaught-error';
+    const diagnostic = diagnosticOf(finding, range, isError, vscode.Uri.file);
+    if (!isError) absorbWarning(diagnostic, uri, byUri.get(uri.toString()) ?? []);
+    ofFindings.push([uri.toString(), diagnostic]);
+  }
+  for (const [uri, diagnostic] of ofFindings) addTo(byUri, uri, diagnostic);
+
+  for (const { message, location } of gaps) {
+    if (!location) continue;
+    const range = new vscode.Range(pointAt(location), pointAt(location));
+    const diagnostic = new vscode.Diagnostic(range, message, vscode.DiagnosticSeverity.Information);
+    diagnostic.source = GAP_SOURCE;
+    addTo(byUri, vscode.Uri.file(location.file).toString(), diagnostic);
+  }
+  return byUri;
+}
+
+/** This changes when a squiggle comes, goes or moves, and not when only its counts do. */
+function layoutOf({ findings, gaps }: Snapshot): string {
+  const ofFindings = findings.map(({ kind, location }) => [kind, location]);
+  const ofGaps = gaps.flatMap(({ location }) => location ?? []);
+  return JSON.stringify([ofFindings, ofGaps]);
+}
+
+/** Shows each lint warning, each finding, and each gap that has a location, as a squiggle. */
 export function showDiagnostics(engine: Engine, linter: Linter): vscode.Disposable {
   const collection = vscode.languages.createDiagnosticCollection('streamscope');
-  let shown = '';
+  let shownLayout = '';
   let timer: NodeJS.Timeout | undefined;
 
-  const publish = (): void => {
+  function publish(): void {
     clearTimeout(timer);
     timer = undefined;
-    const byUri = new Map(
-      [...linter.warnings].map(([document, warnings]) => [
-        document.uri.toString(),
-        warnings.map((each) => lintDiagnostic(document, each)),
-      ]),
-    );
-    for (const finding of engine.snapshot.findings) {
-      const range = currentRange(finding.location, finding.excerpt);
-      const uri = vscode.Uri.file(finding.location.file).toString();
-      if (!range) continue;
-      const diagnostic = diagnosticOf(
-        finding,
-        range,
-        finding.kind === 'uncaught-error',
-        vscode.Uri.file,
-      );
-      const others = byUri.get(uri) ?? [];
-      const confirmed = others.findIndex(
-        (each) =>
-          typeof each.code === 'object' &&
-          each.range.start.line === range.start.line &&
-          finding.kind !== 'uncaught-error',
-      );
-      for (const warning of confirmed < 0 ? [] : others.splice(confirmed, 1)) {
-        diagnostic.code = {
-          value: finding.kind,
-          target: (warning.code as { target: vscode.Uri }).target,
-        };
-        diagnostic.relatedInformation?.push(
-          new vscode.DiagnosticRelatedInformation(
-            new vscode.Location(vscode.Uri.parse(uri), warning.range),
-            `This confirms ${kindOf(warning)}: ${warning.message}`,
-          ),
-        );
-      }
-      addTo(byUri, uri, diagnostic);
+    const byUri = diagnosticsOf(engine.snapshot, linter);
+    for (const [uri] of [...collection]) {
+      if (!byUri.has(uri.toString())) collection.delete(uri);
     }
-    collection.forEach((uri) => byUri.has(uri.toString()) || collection.delete(uri));
     for (const [uri, diagnostics] of byUri) collection.set(vscode.Uri.parse(uri), diagnostics);
-  };
-  const onEdit = ({ document }: vscode.TextDocumentChangeEvent): void => {
-    if (
-      engine.snapshot.findings.some(
-        ({ location }) => vscode.Uri.file(location.file).fsPath === document.uri.fsPath,
-      )
-    )
-      publish();
-  };
-  const onSnapshot = (): void => {
-    const places = JSON.stringify(
-      engine.snapshot.findings.map(({ kind, location }) => [kind, location]),
+  }
+
+  function onEdit({ document }: vscode.TextDocumentChangeEvent): void {
+    const hasFinding = engine.snapshot.findings.some(
+      ({ location }) => vscode.Uri.file(location.file).fsPath === document.uri.fsPath,
     );
-    if (places !== shown) publish();
-    else if (engine.snapshot.findings.length > 0) timer ??= setTimeout(publish, REFRESH_MS);
-    shown = places;
-  };
+    if (hasFinding) publish();
+  }
+
+  function onSnapshot(snapshot: Snapshot): void {
+    const layout = layoutOf(snapshot);
+    const hasSquiggles = snapshot.findings.length > 0 || snapshot.gaps.some((gap) => gap.location);
+    if (layout !== shownLayout) publish();
+    else if (hasSquiggles) timer ??= setTimeout(publish, REFRESH_MS);
+    shownLayout = layout;
+  }
+
   return vscode.Disposable.from(
     collection,
     engine.onDidChange(onSnapshot),

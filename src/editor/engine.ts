@@ -4,7 +4,7 @@ import { Caller } from '../threads/calls';
 import type { EngineMethods, EngineNews } from './engine-worker';
 import type { Snapshot } from '../view/snapshot';
 
-/** The editor's handle on a session. Its thread starts at the first use, so activation costs nothing. */
+/** The editor's handle on a session. Its thread starts at the first use, to keep activation fast. */
 export class Engine implements vscode.Disposable {
   snapshot: Snapshot = { programs: [], findings: [], gaps: [], problems: [] };
   private readonly changed = new vscode.EventEmitter<Snapshot>();

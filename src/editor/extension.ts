@@ -18,7 +18,7 @@ type Command = (...args: never[]) => unknown;
 
 let running: Engine | undefined;
 
-/** A notification turns `[text](command:…)` into a link, and an error may quote a file's name or content. */
+/** An error may quote a file, and a notification would turn `[text](command:…)` into a link. */
 function showError(error: unknown): void {
   void vscode.window.showErrorMessage((error as Error).message.replaceAll('](', '] ('));
 }

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { number } from '../findings/units';
+import { groupBy } from '../groups';
 import { STATE_MARKS } from '../view/labels';
 import type { Snapshot } from '../view/snapshot';
 import type { Engine } from './engine';
@@ -13,24 +14,29 @@ interface Count {
 }
 
 function countsIn({ programs }: Snapshot, document: vscode.TextDocument): Map<number, Count> {
+  const running = programs.filter(({ status }) => status === 'running');
+  const listeners = running.flatMap(({ nodes }) => nodes).filter(({ role }) => role === 'listener');
+  // Making a URI is slow, so it is done once for each file.
+  const byFile = groupBy(listeners, ({ location }) => location?.file ?? '');
+  const inDocument = [...byFile]
+    .filter(([file]) => vscode.Uri.file(file).fsPath === document.uri.fsPath)
+    .flatMap(([, nodes]) => nodes);
+
   const counts = new Map<number, Count>();
-  const paths = new Map<string, boolean>();
-  const isThisFile = (file: string): boolean =>
-    paths.get(file) ??
-    (paths.set(file, vscode.Uri.file(file).fsPath === document.uri.fsPath).get(file) as boolean);
-  for (const node of programs.flatMap(({ status, nodes }) => (status === 'running' ? nodes : []))) {
-    const line =
-      node.role === 'listener' && node.location && isThisFile(node.location.file)
-        ? currentRange(node.location, node.excerpt, document)?.start.line
-        : undefined;
-    if (line === undefined) continue;
-    const { live = 0, paused = 0, pending = 0, isLeaked = false } = counts.get(line) ?? {};
-    counts.set(line, {
-      live: live + node.live,
-      paused: paused + node.counts.paused,
-      pending: pending + node.pending,
-      isLeaked: isLeaked || node.state === 'leaked',
-    });
+  for (const node of inDocument) {
+    const range = node.location && currentRange(node.location, node.excerpt, document);
+    if (!range) continue;
+    const count = counts.get(range.start.line) ?? {
+      live: 0,
+      paused: 0,
+      pending: 0,
+      isLeaked: false,
+    };
+    count.live += node.live;
+    count.paused += node.counts.paused;
+    count.pending += node.pending;
+    count.isLeaked ||= node.state === 'leaked';
+    counts.set(range.start.line, count);
   }
   return counts;
 }
@@ -44,6 +50,12 @@ function textOf({ live, paused, pending, isLeaked }: Count): string {
   return `${STATE_MARKS[isLeaked ? 'leaked' : 'active']} ${parts.filter(Boolean).join(', ')}`;
 }
 
+function decorationOf({ range }: vscode.TextLine, count: Count): vscode.DecorationOptions {
+  const colour = count.isLeaked ? 'editorWarning.foreground' : 'editorCodeLens.foreground';
+  const after = { contentText: textOf(count), color: new vscode.ThemeColor(colour) };
+  return { range: new vscode.Range(range.end, range.end), renderOptions: { after } };
+}
+
 /** While a program runs, each line that listens shows how many of its subscriptions are live. */
 export function showInlineCounts(engine: Engine): vscode.Disposable {
   const decoration = vscode.window.createTextEditorDecorationType({
@@ -53,19 +65,10 @@ export function showInlineCounts(engine: Engine): vscode.Disposable {
     const isWanted = vscode.workspace.getConfiguration('streamscope').get<boolean>('inlineCounts');
     for (const editor of vscode.window.visibleTextEditors) {
       const counts = isWanted ? [...countsIn(engine.snapshot, editor.document)] : [];
-      editor.setDecorations(
-        decoration,
-        counts.map(([line, count]) => {
-          const { end } = editor.document.lineAt(line).range;
-          const color = new vscode.ThemeColor(
-            count.isLeaked ? 'editorWarning.foreground' : 'editorCodeLens.foreground',
-          );
-          return {
-            range: new vscode.Range(end, end),
-            renderOptions: { after: { contentText: textOf(count), color } },
-          };
-        }),
+      const options = counts.map(([line, count]) =>
+        decorationOf(editor.document.lineAt(line), count),
       );
+      editor.setDecorations(decoration, options);
     }
   };
   return vscode.Disposable.from(

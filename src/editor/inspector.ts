@@ -5,36 +5,48 @@ import type { Engine } from './engine';
 
 const VIEW_TYPE = 'streamscope.inspector';
 
-/** Puts the inspector in a panel, and keeps it fed. The page holds no data of its own, so it can be dropped while hidden. */
+/** Does what the page asks for. */
+async function serve(message: FromPage, webview: vscode.Webview, engine: Engine): Promise<void> {
+  switch (message.type) {
+    case 'ready':
+      await webview.postMessage({ type: 'snapshot', snapshot: engine.snapshot } satisfies ToPage);
+      return;
+    case 'reveal':
+      await vscode.commands.executeCommand('streamscope.reveal', message.location);
+      return;
+    case 'ask': {
+      // The engine reports its own crash, and the page then gets no answer.
+      const answer = await engine.call('ask', message.question).catch(() => undefined);
+      await webview.postMessage({ type: 'answer', id: message.id, answer } satisfies ToPage);
+      return;
+    }
+    case 'export': {
+      const { language, text } = message;
+      const document = await vscode.workspace.openTextDocument({ language, content: text });
+      await vscode.window.showTextDocument(document, vscode.ViewColumn.One);
+      return;
+    }
+    case 'demo':
+      if (!engine.snapshot.isReplay) await vscode.commands.executeCommand('streamscope.runDemo');
+  }
+}
+
+/**
+ * Puts the inspector in a panel, and sends it each snapshot. The page holds no data of its own, so
+ * VS Code may drop it while it is hidden.
+ */
 export function hostInspector(panel: vscode.WebviewPanel, engine: Engine): void {
   const { webview } = panel;
   const dist = vscode.Uri.file(__dirname);
   const urlOf = (name: string): string =>
     webview.asWebviewUri(vscode.Uri.joinPath(dist, name)).toString();
-  const send = (): void =>
-    void (
-      panel.visible &&
-      webview.postMessage({ type: 'snapshot', snapshot: engine.snapshot } satisfies ToPage)
-    );
-  const receive = (message: FromPage): void => {
-    if (message.type === 'ready') send();
-    else if (message.type === 'reveal')
-      void vscode.commands.executeCommand('streamscope.reveal', message.location);
-    else if (message.type === 'ask')
-      void engine.call('ask', message.question).then(
-        (answer) =>
-          webview.postMessage({ type: 'answer', id: message.id, answer } satisfies ToPage),
-        () => undefined,
-      );
-    else if (message.type === 'export')
-      void vscode.workspace
-        .openTextDocument({ language: message.language, content: message.text })
-        .then((document) => vscode.window.showTextDocument(document, vscode.ViewColumn.One));
-    else if (!engine.snapshot.isReplay) void vscode.commands.executeCommand('streamscope.runDemo');
+  const send = (): void => {
+    if (!panel.visible) return;
+    void webview.postMessage({ type: 'snapshot', snapshot: engine.snapshot } satisfies ToPage);
   };
   const subscriptions = vscode.Disposable.from(
     engine.onDidChange(send),
-    webview.onDidReceiveMessage(receive),
+    webview.onDidReceiveMessage((message: FromPage) => serve(message, webview, engine)),
     panel.onDidChangeViewState(send),
   );
   panel.onDidDispose(() => subscriptions.dispose());
@@ -50,21 +62,18 @@ export function hostInspector(panel: vscode.WebviewPanel, engine: Engine): void 
 export class LiveInspector implements vscode.Disposable {
   private panel: vscode.WebviewPanel | undefined;
   private readonly serializer = vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
-    deserializeWebviewPanel: (panel) =>
-      Promise.resolve(this.panel ? void panel.dispose() : this.adopt(panel)),
+    deserializeWebviewPanel: async (panel) => {
+      if (this.panel) panel.dispose();
+      else this.adopt(panel);
+    },
   });
 
   constructor(private readonly engine: Engine) {}
 
   show({ preserveFocus = false } = {}): void {
-    if (this.panel) this.panel.reveal(undefined, preserveFocus);
-    else
-      this.adopt(
-        vscode.window.createWebviewPanel(VIEW_TYPE, 'Streamscope', {
-          viewColumn: vscode.ViewColumn.Beside,
-          preserveFocus,
-        }),
-      );
+    if (this.panel) return this.panel.reveal(undefined, preserveFocus);
+    const options = { viewColumn: vscode.ViewColumn.Beside, preserveFocus };
+    this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, 'Streamscope', options));
   }
 
   dispose(): void {
@@ -73,7 +82,9 @@ export class LiveInspector implements vscode.Disposable {
 
   private adopt(panel: vscode.WebviewPanel): void {
     this.panel = panel;
-    panel.onDidDispose(() => void (this.panel = undefined));
+    panel.onDidDispose(() => {
+      this.panel = undefined;
+    });
     hostInspector(panel, this.engine);
   }
 }

@@ -14,7 +14,7 @@ export function pointAt({ line, column }: Location): vscode.Position {
   return new vscode.Position(Math.max(0, line - 1), Math.max(0, column - 1));
 }
 
-/** Where a call of a run is in the text as it is now. There is no such place once its line has been changed. */
+/** The range of a run's location in the text as it is now. It has none once its line has changed. */
 export function currentRange(
   location: Location,
   excerpt: Finding['excerpt'],
@@ -22,13 +22,9 @@ export function currentRange(
 ): vscode.Range | undefined {
   const code = excerpt?.lines[location.line - excerpt.firstLine];
   const start = pointAt(location);
+  const endColumn = start.character + wordLength(code ?? '', location.column);
   const rangeOn = (line: number): vscode.Range =>
-    new vscode.Range(
-      line,
-      start.character,
-      line,
-      start.character + wordLength(code ?? '', location.column),
-    );
+    new vscode.Range(line, start.character, line, endColumn);
   if (!document || code === undefined) return rangeOn(start.line);
   for (let distance = 0; distance <= MAX_MOVE; distance++) {
     const line = [start.line + distance, start.line - distance].find(

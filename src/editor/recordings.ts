@@ -10,11 +10,9 @@ const folders = (): string[] =>
 async function wantsValues({ snapshot }: Engine): Promise<boolean> {
   if (snapshot.programs.every(({ marbles }) => marbles.length === 0)) return false;
   const include = 'Include the values that are shown as marbles';
-  return (
-    (await vscode.window.showQuickPick(["Leave out the program's values", include], {
-      title: 'Save Recording',
-    })) === include
-  );
+  const choices = ["Leave out the program's values", include];
+  const choice = await vscode.window.showQuickPick(choices, { title: 'Save Recording' });
+  return choice === include;
 }
 
 export async function saveRecording(engine: Engine, given?: vscode.Uri): Promise<void> {
@@ -34,7 +32,7 @@ export function openRecordings(log: vscode.LogOutputChannel): vscode.Disposable 
     openCustomDocument: (uri) => ({ uri, dispose: () => undefined }),
     async resolveCustomEditor({ uri }, panel) {
       const engine = new Engine(log);
-      panel.onDidDispose(() => void engine.dispose());
+      panel.onDidDispose(() => engine.dispose());
       hostInspector(panel, engine);
       await engine.call('open', uri.fsPath, [...folders(), dirname(uri.fsPath)]);
     },

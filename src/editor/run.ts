@@ -2,6 +2,7 @@ import { basename, dirname, join } from 'node:path';
 import * as vscode from 'vscode';
 import { UserError } from '../errors/user-error';
 import type { Engine } from './engine';
+import { openDocument } from './positions';
 import { terminalEnvironment, workingFolder } from './workspace';
 
 const DEMO = 'examples/listener-never-cancelled/bug.mjs';
@@ -66,9 +67,7 @@ export async function runFile(
     throw new UserError(
       "VS Code would expand the '${' in this file's path. Run it in a Streamscope terminal.",
     );
-  await vscode.workspace.textDocuments
-    .find((document) => document.uri.toString() === uri.toString())
-    ?.save();
+  await openDocument(uri.fsPath)?.save();
   await runTask(engine, uri.fsPath, command);
 }
 

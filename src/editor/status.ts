@@ -1,7 +1,8 @@
 import * as vscode from 'vscode';
-import { number, verdictText } from '../findings/units';
 import type { Engine } from './engine';
+import { summarize } from './summary';
 
+/** The status bar's item, which sums up the run and opens the inspector. */
 export function showStatus(engine: Engine): vscode.Disposable {
   const item = vscode.window.createStatusBarItem(
     'streamscope.status',
@@ -9,19 +10,16 @@ export function showStatus(engine: Engine): vscode.Disposable {
   );
   item.name = 'Streamscope';
   item.command = 'streamscope.showInspector';
-  item.tooltip = 'Streamscope: show the inspector';
+  const warningColour = new vscode.ThemeColor('statusBarItem.warningBackground');
   return vscode.Disposable.from(
     item,
-    engine.onDidChange(({ programs, findings, gaps }) => {
-      if (programs.length === 0) return item.hide();
-      const running = programs.filter(({ status }) => status === 'running');
-      const live =
-        running.length > 0
-          ? `${number(running.reduce((sum, { totals }) => sum + totals.live, 0))} live`
-          : 'ended';
-      item.text = `$(pulse) ${live} · ${verdictText(findings.length, gaps.length)}`;
-      item.backgroundColor =
-        findings.length > 0 ? new vscode.ThemeColor('statusBarItem.warningBackground') : undefined;
+    engine.onDidChange((snapshot) => {
+      const summary = summarize(snapshot);
+      if (!summary) return item.hide();
+      const icon = snapshot.gaps.length > 0 ? 'eye-closed' : 'pulse';
+      item.text = `$(${icon}) ${summary.text}`;
+      item.tooltip = summary.details;
+      item.backgroundColor = snapshot.findings.length > 0 ? warningColour : undefined;
       item.show();
     }),
   );

@@ -1,16 +1,21 @@
 import * as vscode from 'vscode';
-import { number } from '../findings/units';
+import { CERTAINTY_TEXTS, counted, number } from '../findings/units';
 import { addTo } from '../groups';
-import { oneLine } from '../report/plain';
-import { shortLocation } from '../source/location';
+import { messageOf } from '../report/json';
+import { oneLine, plain } from '../report/plain';
+import { shortLocation, type Location } from '../source/location';
 import { countsText } from '../view/labels';
-import type { GraphNode, ProgramView, State } from '../view/snapshot';
+import type { Finding, Gap, GraphNode, ProgramView, Snapshot, State } from '../view/snapshot';
 import type { Engine } from './engine';
+
+const { Collapsed, Expanded, None } = vscode.TreeItemCollapsibleState;
 
 /** A tree that is redrawn more often than this flickers. */
 const REFRESH_MS = 500;
 /** A stream is listed under each of its sources, so a tree that is open all the way can be vast. */
 const OPEN_DEPTH = 3;
+/** The key under which the nodes with no source are listed. */
+const NO_SOURCE = '';
 
 const ICONS: Record<State, [icon: string, colour: string]> = {
   leaked: ['warning', 'editorWarning.foreground'],
@@ -20,105 +25,141 @@ const ICONS: Record<State, [icon: string, colour: string]> = {
   done: ['check', 'disabledForeground'],
 };
 
+/** A row's children are made only when it is opened. */
 interface Row {
-  readonly id: string;
-  readonly program: ProgramView;
-  readonly node?: GraphNode;
-  readonly depth: number;
+  readonly item: vscode.TreeItem;
+  children(): Row[];
 }
 
-/** By the key of their source. Those with no source are under ''. */
-const listeners = new WeakMap<ProgramView, Map<string, GraphNode[]>>();
+type NodesBySource = Map<string, GraphNode[]>;
 
-function listenersIn(program: ProgramView): Map<string, GraphNode[]> {
-  let bySource = listeners.get(program);
-  if (bySource) return bySource;
-  listeners.set(program, (bySource = new Map()));
-  for (const node of program.nodes)
-    if (node.role !== 'stage')
-      for (const source of node.sources.length > 0 ? node.sources : [''])
-        addTo(bySource, source, node);
-  return bySource;
+function iconOf(state: State): vscode.ThemeIcon {
+  const [icon, colour] = ICONS[state];
+  return new vscode.ThemeIcon(icon, new vscode.ThemeColor(colour));
 }
 
-function childrenOf({ id, program, node: parent, depth }: Row): Row[] {
-  const nodes =
-    listenersIn(program)
-      .get(parent?.key ?? '')
-      ?.filter(({ key }) => !id.includes(`\n${key}\n`)) ?? [];
-  return nodes.map((node) => ({ id: `${id}${node.key}\n`, program, node, depth: depth + 1 }));
+function linkTo(location: Location | undefined): Pick<vscode.TreeItem, 'command'> {
+  if (!location) return {};
+  const title = 'Go to the source';
+  return { command: { command: 'streamscope.reveal', title, arguments: [location] } };
 }
 
-function itemOf(row: Row): vscode.TreeItem {
-  const { id, program, node, depth } = row;
-  const { Collapsed, Expanded, None } = vscode.TreeItemCollapsibleState;
-  if (!node) {
-    const description = `${program.status} · ${number(program.totals.live)} live · ${number(program.totals.pending)} pending`;
-    return {
-      id,
-      label: oneLine(program.name),
-      description,
-      collapsibleState: Expanded,
-      iconPath: new vscode.ThemeIcon(program.status === 'running' ? 'play-circle' : 'stop-circle'),
-    };
-  }
-  const [icon, colour] = ICONS[node.state];
-  const description = oneLine(
-    [
-      countsText(node),
-      node.pending > 0 && `${number(node.pending)} pending`,
-      node.location && shortLocation(node.location),
-    ]
-      .filter(Boolean)
-      .join(' · '),
-  );
+function findingItem(finding: Finding): vscode.TreeItem {
+  const { kind, location, certainty = 'proven' } = finding;
   return {
-    id,
-    label: oneLine(node.title),
-    description,
-    tooltip: `${node.title}${node.note ? ` (${node.note})` : ''}\n${description}`,
-    collapsibleState:
-      childrenOf(row).length === 0 ? None : depth <= OPEN_DEPTH ? Expanded : Collapsed,
-    iconPath: new vscode.ThemeIcon(icon, new vscode.ThemeColor(colour)),
-    ...(node.location && {
-      command: {
-        command: 'streamscope.reveal',
-        title: 'Go to the source',
-        arguments: [node.location],
-      },
-    }),
+    label: kind,
+    description: oneLine(`${certainty} · ${shortLocation(location)}`),
+    tooltip: `${plain(messageOf(finding))}\nCertainty: ${CERTAINTY_TEXTS[certainty]}.`,
+    iconPath: iconOf('leaked'),
+    ...linkTo(location),
   };
 }
 
-/** The sidebar: programs, their streams, and the subscriptions to each. */
+function gapItem({ message, location }: Gap): vscode.TreeItem {
+  return {
+    label: oneLine(message),
+    tooltip: plain(message),
+    iconPath: new vscode.ThemeIcon('eye-closed'),
+    ...linkTo(location),
+  };
+}
+
+/** A heading with its items, or nothing if there are none. */
+function groupRows(label: string, items: vscode.TreeItem[]): Row[] {
+  if (items.length === 0) return [];
+  const item = { id: label, label, description: number(items.length), collapsibleState: Expanded };
+  const rows = items.map((each) => ({ item: each, children: (): Row[] => [] }));
+  return [{ item, children: () => rows }];
+}
+
+function nodeItem(node: GraphNode): vscode.TreeItem {
+  const parts = [
+    countsText(node),
+    node.pending > 0 && `${number(node.pending)} pending`,
+    node.location && shortLocation(node.location),
+  ];
+  const description = oneLine(parts.filter(Boolean).join(' · '));
+  const title = node.note ? `${node.title} (${node.note})` : node.title;
+  return {
+    label: oneLine(node.title),
+    description,
+    tooltip: `${title}\n${description}`,
+    iconPath: iconOf(node.state),
+    ...linkTo(node.location),
+  };
+}
+
+/** `path` has the keys of the nodes above. None comes again below itself, so a cycle ends. */
+function nodesUnder(bySource: NodesBySource, path: readonly string[]): GraphNode[] {
+  const nodes = bySource.get(path.at(-1) ?? NO_SOURCE) ?? [];
+  return nodes.filter(({ key }) => !path.includes(key));
+}
+
+function nodeRows(program: number, bySource: NodesBySource, above: readonly string[]): Row[] {
+  return nodesUnder(bySource, above).map((node) => {
+    const path = [...above, node.key];
+    const stateOfParent = path.length <= OPEN_DEPTH ? Expanded : Collapsed;
+    const collapsibleState = nodesUnder(bySource, path).length > 0 ? stateOfParent : None;
+    const item = { ...nodeItem(node), id: [program, ...path].join('\n'), collapsibleState };
+    return { item, children: () => nodeRows(program, bySource, path) };
+  });
+}
+
+function nodesBySource({ nodes }: ProgramView): NodesBySource {
+  const bySource: NodesBySource = new Map();
+  for (const node of nodes.filter(({ role }) => role !== 'stage')) {
+    const sources = node.sources.length > 0 ? node.sources : [NO_SOURCE];
+    for (const source of sources) addTo(bySource, source, node);
+  }
+  return bySource;
+}
+
+function programRow(program: ProgramView): Row {
+  const { id, name, pid, status, totals } = program;
+  const item = {
+    id: String(id),
+    label: oneLine(name),
+    tooltip: oneLine(pid === undefined ? name : `${name}, process ${pid}`),
+    description: `${status} · ${number(totals.live)} live · ${number(totals.pending)} pending`,
+    collapsibleState: Expanded,
+    iconPath: new vscode.ThemeIcon(status === 'running' ? 'play-circle' : 'stop-circle'),
+  };
+  return { item, children: () => nodeRows(id, nodesBySource(program), []) };
+}
+
+function topRows({ findings, gaps, programs }: Snapshot): Row[] {
+  return [
+    ...groupRows('Findings', findings.map(findingItem)),
+    ...groupRows('Not seen', gaps.map(gapItem)),
+    ...programs.map(programRow),
+  ];
+}
+
+/** The sidebar: findings, gaps, and then each program with its streams and their subscriptions. */
 export function showTree(engine: Engine): vscode.Disposable {
   const changed = new vscode.EventEmitter<void>();
   const view = vscode.window.createTreeView<Row>('streamscope.programs', {
     showCollapseAll: true,
     treeDataProvider: {
       onDidChangeTreeData: changed.event,
-      getTreeItem: itemOf,
-      getChildren: (row) =>
-        row
-          ? childrenOf(row)
-          : engine.snapshot.programs.map((program) => ({
-              id: `${program.id}\n`,
-              program,
-              depth: 0,
-            })),
+      getTreeItem: (row) => row.item,
+      getChildren: (row) => (row ? row.children() : topRows(engine.snapshot)),
     },
   });
   let timer: NodeJS.Timeout | undefined;
-  const refresh = (): void => {
+
+  function refresh(): void {
     timer = undefined;
     const { length } = engine.snapshot.findings;
-    view.badge = length > 0 ? { value: length, tooltip: 'Findings' } : undefined;
+    view.badge = length > 0 ? { value: length, tooltip: counted(length, 'finding') } : undefined;
     changed.fire();
-  };
-  return vscode.Disposable.from(
-    view,
-    changed,
-    engine.onDidChange(() => void (timer ??= setTimeout(refresh, REFRESH_MS))),
-    { dispose: () => clearTimeout(timer) },
-  );
+  }
+
+  function refreshSoon(): void {
+    timer ??= setTimeout(refresh, REFRESH_MS);
+  }
+
+  return vscode.Disposable.from(view, changed, engine.onDidChange(refreshSoon), {
+    dispose: () => clearTimeout(timer),
+  });
 }

@@ -33,6 +33,8 @@ export interface Launch {
   readonly args: readonly string[];
   readonly cwd: string;
   readonly env: NodeJS.Dict<string>;
+  /** A debugger starts it, and adds variables of its own. */
+  readonly isDebugged?: boolean;
 }
 
 export interface PreparedLaunch {

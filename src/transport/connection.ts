@@ -8,7 +8,7 @@ import { isToken } from './token';
 
 /** Until it has shown the token, a client gets this much of our memory. */
 const HELLO_BYTES = 64 * 1024;
-const later = v.variant('type', [batch, failure]);
+const afterHello = v.variant('type', [batch, failure]);
 
 /** One client of the collector, from its first byte to its last. */
 export class Connection {
@@ -24,16 +24,12 @@ export class Connection {
 
   /** Returns false when the client must be disconnected. */
   receive(chunk: Buffer): boolean {
+    if (this.isRefused) return false;
     try {
-      for (const line of this.isRefused ? [] : this.lines.push(chunk)) this.handle(line);
+      for (const line of this.lines.push(chunk)) this.handle(line);
     } catch (error) {
       if (!(error instanceof Malformed || error instanceof LineTooLong)) throw error;
-      this.isRefused = true;
-      if (this.channel)
-        this.channel.end(
-          `It sent ${error.message}, and was disconnected. What it sent before that is kept.`,
-        );
-      else this.intake.onProblem(`Refused a client that sent ${error.message}.`);
+      this.refuse(error.message);
     }
     return !this.isRefused;
   }
@@ -42,14 +38,19 @@ export class Connection {
     this.channel?.end();
   }
 
+  private refuse(sent: string): void {
+    this.isRefused = true;
+    if (!this.channel) return this.intake.onProblem(`Refused a client that sent ${sent}.`);
+    this.channel.end(`It sent ${sent}, and was disconnected. What it sent before that is kept.`);
+  }
+
   private handle(line: string): void {
     if (!this.channel) return this.greet(line);
-    const message = parseLine(later, line);
-    if (message.type === 'batch') this.channel.batch(message);
-    else
-      this.channel.end(
-        `Streamscope's probe failed and stopped watching. The program was not affected. ${message.reason}`,
-      );
+    const message = parseLine(afterHello, line);
+    if (message.type === 'batch') return this.channel.batch(message);
+    this.channel.end(
+      `Streamscope's probe failed and stopped watching. The program was not affected. ${message.reason}`,
+    );
   }
 
   private greet(line: string): void {

@@ -13,8 +13,10 @@ export class LineSplitter {
     for (let start = 0; start < chunk.length;) {
       const end = chunk.indexOf(NEWLINE, start);
       const part = chunk.subarray(start, end < 0 ? chunk.length : end);
-      if ((this.size += part.length) > this.maxBytes)
+      this.size += part.length;
+      if (this.size > this.maxBytes) {
         throw new LineTooLong(`a line of more than ${this.maxBytes} bytes`);
+      }
       this.parts.push(part);
       if (end < 0) return;
       const line = Buffer.concat(this.parts).toString();

@@ -26,8 +26,6 @@ export function hasLoopbackHost({ headers }: IncomingMessage): boolean {
 }
 
 export function hasLoopbackOrigin(request: IncomingMessage): boolean {
-  return (
-    hasLoopbackHost(request) &&
-    LOOPBACK_HOST.test(/^https?:\/\/(.*)$/.exec(request.headers.origin ?? '')?.[1] ?? '')
-  );
+  const originHost = /^https?:\/\/(.*)$/.exec(request.headers.origin ?? '')?.[1] ?? '';
+  return hasLoopbackHost(request) && LOOPBACK_HOST.test(originHost);
 }

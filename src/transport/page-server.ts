@@ -21,8 +21,11 @@ export async function servePages(intake: Intake, token: string): Promise<PageSer
   });
   sockets.on('connection', (socket) => {
     const connection = new Connection(intake, token, (line) => socket.send(line));
-    socket.on('message', (data: Buffer) => connection.receive(data) || socket.terminate());
-    socket.on('error', () => socket.terminate()).on('close', () => connection.close());
+    socket.on('message', (data: Buffer) => {
+      if (!connection.receive(data)) socket.terminate();
+    });
+    socket.on('error', () => socket.terminate());
+    socket.on('close', () => connection.close());
   });
   return {
     address: `ws://127.0.0.1:${port}`,

@@ -43,12 +43,11 @@ export async function serveSocket(intake: Intake): Promise<SocketServer> {
       if (!connection.receive(chunk)) socket.destroy();
     });
     // A killed program resets its socket. `close` follows.
-    socket
-      .on('error', () => undefined)
-      .on('close', () => {
-        clients.delete(socket);
-        connection.close();
-      });
+    socket.on('error', () => undefined);
+    socket.on('close', () => {
+      clients.delete(socket);
+      connection.close();
+    });
   });
   await once(server.listen(address), 'listening');
 
@@ -57,7 +56,8 @@ export async function serveSocket(intake: Intake): Promise<SocketServer> {
     token,
     async drain(): Promise<void> {
       const deadline = Date.now() + MAX_DRAIN_MS;
-      for (let seen = -1; seen !== activity && Date.now() < deadline;) {
+      let seen = -1;
+      while (seen !== activity && Date.now() < deadline) {
         seen = activity;
         await sleep(QUIET_MS);
         // A timer can fire before the sockets have been polled.

@@ -24,7 +24,8 @@ const DART_DEBUGGER = {
 };
 const FILES = {
   'ticker.dart': readFileSync(join(ROOT, 'examples/dart/bug.dart'), 'utf8'),
-  'environment.cjs': "require('fs').writeFileSync(process.argv[2], JSON.stringify(process.env));",
+  'environment.cjs':
+    "require('fs').writeFileSync(process.argv[2] ?? 'task.json', JSON.stringify(process.env));",
   'launch.env': 'NODE_OPTIONS=--max-old-space-size=777\n',
   "it's $(stalled).ts":
     "import { StreamController } from 'streamscope';\ninterface Row { id: number }\nconst rows = new StreamController<Row>();\nasync function main() { await rows.stream.toList(); }\nmain();\n",

@@ -50,7 +50,8 @@ describe('the packaged extension, used with keys and clicks', function () {
       ),
     );
     await page.getByRole('treeitem', { name: /listen.*\d+ leaked/s }).waitFor();
-    await page.locator('.statusbar-item', { hasText: /\d+ live · 1 finding/ }).waitFor();
+    await page.locator('.statusbar-item', { hasText: /\d+ live · 1 finding \(proven\)/ }).waitFor();
+    await page.getByRole('treeitem', { name: /Certainty: proven/ }).waitFor();
   });
 
   it('goes to the source line at a click on a node', async () => {

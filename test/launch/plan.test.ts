@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import {
   agentOption,
@@ -24,10 +26,18 @@ describe("the agent's place in NODE_OPTIONS", () => {
     });
     fc.assert(property, { seed: 11 });
   });
+
+  it('is read by Node when its path has the backslashes and spaces of Windows, or quotes', () => {
+    const name = 'C:\\Program Files\\new "x"\\streamscope-register.cjs';
+    const file = join(workspace({ [name]: "console.log('loaded')" }), name);
+    const env = { NODE_OPTIONS: agentOption(file) };
+    assert.equal(String(execFileSync(process.execPath, ['-e', '0'], { env })), 'loaded\n');
+  });
 });
 
 describe('the plan for a command', () => {
   const cwd = workspace({
+    'app.env': 'NODE_OPTIONS=--no-warnings',
     'bin/tool': '#!/usr/bin/env node\n',
     'bin/boxed': '#!/usr/bin/env -S node --permission\n',
     'bin/endless': '#!/bin/sh\nendless; endless; endless; endless; endless; endless\n',
@@ -58,6 +68,12 @@ describe('the plan for a command', () => {
       assert.deepEqual(commands, expected);
     });
   }
+
+  it("carries an env file's NODE_OPTIONS, unless a debugger would hide them anyway", () => {
+    const command = { words: ['node', '--env-file=app.env', 'a.js'], cwd, env };
+    assert.equal(planFor(command).nodeOptions, `${AGENT} --no-warnings`);
+    assert.equal(planFor(command, { isDebugged: true }).nodeOptions, AGENT);
+  });
 
   it('leaves NODE_OPTIONS as they are for any script that has no reason to change them', () => {
     const unit = fc.constantFrom(...'"\'\\;&|()<>#= \n', 'node', 'env', '-u', 'sh', '-c', 'tool');

@@ -28,9 +28,12 @@ function commandFor(file: string): string[] | undefined {
 }
 
 async function prepare(launch: Launch, collector: Collector): Promise<PreparedLaunch> {
-  const { command, args, cwd } = launch;
+  const { command, args, cwd, isDebugged = false } = launch;
   const variables = agentVariables(launch, collector);
-  const plan = planFor({ words: [command, ...args], cwd, env: { ...launch.env, ...variables } });
+  const plan = planFor(
+    { words: [command, ...args], cwd, env: { ...launch.env, ...variables } },
+    { isDebugged },
+  );
   for (const gap of plan.gaps) collector.addGap(gap);
 
   const folder = makeTemporaryFolder();

@@ -26,13 +26,25 @@ const launch = (name: string, extra = {}) =>
     ...extra,
   });
 
-async function environmentOfLaunch(output: string, extra = {}) {
-  await launch('environment.cjs', { args: [uriOf(output).fsPath], ...extra });
+async function writtenEnvironment(output: string) {
   await until(
     'the program to write',
     () => existsSync(uriOf(output).fsPath) && readFileSync(uriOf(output).fsPath).length,
   );
   return JSON.parse(readFileSync(uriOf(output).fsPath, 'utf8'));
+}
+
+async function environmentOfLaunch(output: string, extra = {}) {
+  await launch('environment.cjs', { args: [uriOf(output).fsPath], ...extra });
+  return writtenEnvironment(output);
+}
+
+async function typeInTerminal(line: string) {
+  await run('streamscope.openTerminal');
+  const terminal = await until('the terminal', () =>
+    vscode.window.terminals.find(({ name }) => name === 'Streamscope'),
+  );
+  terminal.sendText(line);
 }
 
 describe('in VS Code', () => {
@@ -55,7 +67,7 @@ describe('in VS Code', () => {
       'listen',
     );
     assert.equal(code, 'outlived-owner');
-    assert.match(message, /^TickerView was disposed/);
+    assert.match(message, /^TickerView was disposed.*\nCertainty: proven\.$/s);
     assert.deepEqual(
       relatedInformation.slice(0, 2).map((each) => each.message),
       ['TickerView was disposed here', "'prices' was created here"],
@@ -108,7 +120,7 @@ describe('in VS Code', () => {
 
   it('a squiggle clears when its cause does', async () => {
     await launch('recovers.mjs');
-    await squiggle(uriOf('recovers.mjs'));
+    assert.match((await squiggle(uriOf('recovers.mjs'))).message, /\nCertainty: likely/);
     await vscode.workspace.fs.writeFile(uriOf('recover-now'), new Uint8Array());
     await until('it to clear', () => diagnostics(uriOf('recovers.mjs')).length === 0);
     assert.ok(vscode.debug.activeDebugSession);
@@ -161,13 +173,29 @@ describe('in VS Code', () => {
   });
 
   it('a program in the Streamscope terminal is watched', async () => {
-    await run('streamscope.openTerminal');
-    (
-      await until('the terminal', () =>
-        vscode.window.terminals.find(({ name }) => name === 'Streamscope'),
-      )
-    ).sendText('node ticker.mjs 60');
+    await typeInTerminal('node ticker.mjs 60');
     assert.equal((await squiggle(uriOf('ticker.mjs'))).code, 'outlived-owner');
+  });
+
+  it('the terminal and Run Current File keep the NODE_OPTIONS of terminal.integrated.env', async () => {
+    const settings = vscode.workspace.getConfiguration('terminal.integrated.env');
+    const platform = { win32: 'windows', darwin: 'osx' }[process.platform] ?? 'linux';
+    const { Workspace } = vscode.ConfigurationTarget;
+    await settings.update(
+      platform,
+      { NODE_OPTIONS: '--title="${workspaceFolderBasename}"' },
+      Workspace,
+    );
+    try {
+      await typeInTerminal('node environment.cjs terminal.json');
+      await run('streamscope.runCurrentFile', uriOf('environment.cjs'));
+      for (const output of ['terminal.json', 'task.json']) {
+        const { NODE_OPTIONS } = await writtenEnvironment(output);
+        assert.match(NODE_OPTIONS, /streamscope-register.* --title="streamscope test-\w+"$/);
+      }
+    } finally {
+      await settings.update(platform, undefined, Workspace);
+    }
   });
 
   it('Attach to Dart VM watches a running program, until it is detached', async () => {
