@@ -1,6 +1,6 @@
 /**
- * Where the stream library and the agent meet. They ship separately, so these shapes are a contract:
- * add to them freely, and change the key's version for anything else.
+ * Where the stream library and the agent meet. They ship separately, so these shapes are a
+ * contract: add to them freely, and change the key's version for anything else.
  */
 
 /** Any function whose frame, and those above it, should be left out of a call site. */

@@ -33,7 +33,9 @@ interface Fold<T, R> {
 function folding<T, R>(name: string, start: () => Fold<T, R>, skipErrors = false): Operator<T, R> {
   return operator(name, (out) => {
     const fold = start();
-    const onError = (error: unknown): void => (skipErrors ? undefined : fail(out, error));
+    const onError = (error: unknown): void => {
+      if (!skipErrors) fail(out, error);
+    };
     const done = (): void =>
       orFail(out, () => {
         out.emit(fold.result());
@@ -54,14 +56,19 @@ function folding<T, R>(name: string, start: () => Fold<T, R>, skipErrors = false
   });
 }
 
-const natural = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : 0);
+function natural<T>(a: T, b: T): number {
+  if (a < b) return -1;
+  return a > b ? 1 : 0;
+}
 
 function best<T>(name: string, compare: (a: T, b: T) => number, sign: number): Operator<T> {
   checkFunction('compare', compare);
   return folding(name, () => {
     let found: [T] | undefined;
     return {
-      add: (value) => void ((!found || compare(value, found[0]) * sign > 0) && (found = [value])),
+      add(value): void {
+        if (!found || compare(value, found[0]) * sign > 0) found = [value];
+      },
       result: () => (found ?? tooFew())[0],
     };
   });
@@ -93,9 +100,13 @@ function summing<T>(
   return folding(
     name,
     () => {
-      let [total, count] = [0, 0];
+      let total = 0;
+      let count = 0;
       return {
-        add: (value) => void ([total, count] = [total + map(value), count + 1]),
+        add(value): void {
+          total += map(value);
+          count++;
+        },
         result: () => finish(total, count),
       };
     },
@@ -149,7 +160,10 @@ export function toListMultimap<T, K, V = T>(
   key: (value: T) => K,
   value: (value: T) => V = same,
 ): Operator<T, Map<K, V[]>> {
-  return mapping('toListMultimap', key, value, (list: V[] = [], each) => (list.push(each), list));
+  return mapping('toListMultimap', key, value, (list: V[] = [], each) => {
+    list.push(each);
+    return list;
+  });
 }
 
 /** A map from each key to the set of its values. */
@@ -173,9 +187,13 @@ function picking<T, R>(
     return {
       add(value): boolean {
         last = value;
-        return ++count === stopsAt;
+        count++;
+        return count === stopsAt;
       },
-      result: () => (count === 0 ? ifNone() : count > 1 && ifSeveral ? ifSeveral() : last),
+      result(): T | R {
+        if (count === 0) return ifNone();
+        return count > 1 && ifSeveral ? ifSeveral() : last;
+      },
     };
   });
 }
@@ -190,7 +208,10 @@ export function lastOrElse<T, R = never>(orElse: () => R = tooFew): Operator<T, 
   return picking('lastOrElse', orElse, Infinity);
 }
 
-/** The only value, or else what `tooFew` or `tooMany` gives. Without those, a `TooFewError` or a `TooManyError`. */
+/**
+ * The only value, or else what `tooFew` or `tooMany` gives. Without those, a `TooFewError` or a
+ * `TooManyError`.
+ */
 export function singleOrElse<T, R = never>(
   options: { tooFew?: () => R; tooMany?: () => R } = {},
 ): Operator<T, T | R> {

@@ -72,8 +72,12 @@ function byCount<T>(count: number, every: number): Policy<T> {
       let toSkip = 0;
       out.limit = count === Infinity ? undefined : count;
       return (value) => {
-        if (toSkip > 0) return void toSkip--;
-        if (batch.values.push(value) < count) return;
+        if (toSkip > 0) {
+          toSkip--;
+          return;
+        }
+        batch.values.push(value);
+        if (batch.values.length < count) return;
         toSkip = every - count;
         batch.flush(Math.max(0, count - every));
       };
@@ -84,14 +88,20 @@ function byCount<T>(count: number, every: number): Policy<T> {
 function byTest<T>(test: (value: T) => boolean): Policy<T> {
   checkFunction('test', test);
   return {
-    start: (batch) => (value) => void (batch.values.push(value) && test(value) && batch.flush()),
+    start: (batch) => (value) => {
+      batch.values.push(value);
+      if (test(value)) batch.flush();
+    },
   };
 }
 
 const asList = <T>(values: T[]): T[] => values;
 const asStream = <T>(values: T[]): Stream<T> => Stream.fromIterable(values);
 
-/** Gathers values, and emits them as a list at each value of `trigger`, at its end, and at the source's end. */
+/**
+ * Gathers values, and emits them as a list at each value of `trigger`, at its end, and at the
+ * source's end.
+ */
 export function buffer<T>(trigger: Stream<unknown>): Operator<T, T[]> {
   checkStream('trigger', trigger);
   return batching(
@@ -101,7 +111,10 @@ export function buffer<T>(trigger: Stream<unknown>): Operator<T, T[]> {
   );
 }
 
-/** Lists of `count` values. A new one starts every `startEvery` values, so lists may overlap or leave gaps. */
+/**
+ * Lists of `count` values. A new one starts every `startEvery` values, so lists may overlap or
+ * leave gaps.
+ */
 export function bufferCount<T>(count: number, startEvery = count): Operator<T, T[]> {
   return batching('bufferCount', byCount(count, startEvery), asList);
 }
@@ -141,7 +154,10 @@ export function windowTime<T>(period: number): Operator<T, Stream<T>> {
   return batching('windowTime', byTime(period), asStream);
 }
 
-/** Emits a list, never an empty one, when `trigger` gives a value, when it has `maxLength` values, or when its first is `maxAge` milliseconds old. */
+/**
+ * Emits a list, never an empty one, when `trigger` gives a value, when it has `maxLength` values,
+ * or when its first is `maxAge` milliseconds old.
+ */
 export function bufferBounded<T>({
   trigger,
   maxLength = Infinity,
@@ -164,7 +180,8 @@ export function bufferBounded<T>({
         const timer = new Timer(out, flush);
         if (trigger) out.follow(trigger, { data: flush, done: flush });
         return (value) => {
-          if (batch.values.push(value) >= maxLength) flush();
+          batch.values.push(value);
+          if (batch.values.length >= maxLength) flush();
           else if (maxAge !== undefined && !timer.isRunning) timer.start(maxAge);
         };
       },
@@ -173,7 +190,10 @@ export function bufferBounded<T>({
   );
 }
 
-/** Lists whose weights add up to at most `limit`, of at most `maxAmount` values. A value that is heavier by itself gets a list of its own. */
+/**
+ * Lists whose weights add up to at most `limit`, of at most `maxAmount` values. A value that is
+ * heavier by itself gets a list of its own.
+ */
 export function accumulateBy<T>(
   limit: number,
   weigher: (value: T) => number,
@@ -191,7 +211,8 @@ export function accumulateBy<T>(
           const weight = weigher(value);
           if (batch.values.length > 0 && total + weight > limit) batch.flush();
           total = (batch.values.length > 0 ? total : 0) + weight;
-          if (batch.values.push(value) >= maxAmount || total >= limit) batch.flush();
+          batch.values.push(value);
+          if (batch.values.length >= maxAmount || total >= limit) batch.flush();
         };
       },
     },

@@ -3,7 +3,7 @@ import { StateError } from '../streams/errors';
 import type { Stream } from '../streams/stream';
 import type { Subscription } from '../streams/subscription';
 import type { Operator } from '../streams/types';
-import { Inners, ignore, itself, operator, passing, source } from './primitives';
+import { Inners, fail, ignore, itself, operator, passing, source } from './primitives';
 
 /** A stream for each item of a tuple. */
 export type Streams<V extends readonly unknown[]> = { readonly [K in keyof V]: Stream<V[K]> };
@@ -80,7 +80,8 @@ export function combineLatest<V extends readonly unknown[]>(streams: Streams<V>)
   const list = checkNotEmpty('streams', listOf(streams));
   return source('combineLatest', (out) => {
     const latest = new Array<unknown>(list.length);
-    let [silent, open] = [list.length, list.length];
+    let silent = list.length;
+    let open = list.length;
     list.forEach((stream, index) =>
       out.follow(stream, {
         data(value): void {
@@ -88,13 +89,19 @@ export function combineLatest<V extends readonly unknown[]>(streams: Streams<V>)
           latest[index] = value;
           if (silent === 0) out.emit([...latest] as unknown as V);
         },
-        done: () => void (--open === 0 && out.emitDone()),
+        done(): void {
+          open--;
+          if (open === 0) out.emitDone();
+        },
       }),
     );
   });
 }
 
-/** The last value of each stream, when all have ended. One that ends with no value is a `StateError`. */
+/**
+ * The last value of each stream, when all have ended. One that ends with no value is a
+ * `StateError`.
+ */
 export function forkJoin<V extends readonly unknown[]>(streams: Streams<V>): Stream<V> {
   const list = checkNotEmpty('streams', listOf(streams));
   return source('forkJoin', (out) => {
@@ -102,11 +109,14 @@ export function forkJoin<V extends readonly unknown[]>(streams: Streams<V>): Str
     let open = list.length;
     list.forEach((stream, index) =>
       out.follow(stream, {
-        data: (value) => void (last[index] = value),
+        data(value): void {
+          last[index] = value;
+        },
         done(): void {
-          if (!(index in last)) out.emitError(new StateError('No element'));
-          else if (--open === 0) out.emit(last as unknown as V);
-          else return;
+          if (!(index in last)) return fail(out, new StateError('No element'));
+          open--;
+          if (open > 0) return;
+          out.emit(last as unknown as V);
           out.emitDone();
         },
       }),
@@ -119,12 +129,17 @@ export function race<V extends readonly unknown[]>(streams: Streams<V>): Stream<
   const list = checkNotEmpty('streams', listOf(streams));
   return source('race', (out) => {
     const inputs = new Set<Subscription<unknown>>();
+    const cancelAllBut = (winner: Subscription<unknown>): void => {
+      for (const input of inputs) {
+        if (input === winner) continue;
+        inputs.delete(input);
+        void input.cancel();
+      }
+    };
     for (const stream of list) {
       const input = out.follow(stream, {
         data(value): void {
-          if (inputs.size > 1)
-            for (const other of inputs)
-              if (other !== input && inputs.delete(other)) void other.cancel();
+          if (inputs.size > 1) cancelAllBut(input);
           out.emit(value);
         },
       });
@@ -146,13 +161,17 @@ function zipInto<R>(
     out.follow(stream, {
       data(value): void {
         row[index] = value;
-        if (++filled < streams.length) return inputs[index]?.pause();
+        filled++;
+        if (filled < streams.length) return inputs[index]?.pause();
         const full = row;
-        [row, filled] = [new Array<unknown>(streams.length), 0];
+        row = new Array<unknown>(streams.length);
+        filled = 0;
         try {
           onRow(full);
         } finally {
-          inputs.forEach((input, other) => other !== index && input.resume());
+          inputs.forEach((input, other) => {
+            if (other !== index) input.resume();
+          });
         }
       },
     }),
@@ -209,7 +228,10 @@ export function sequenceEqual<A, B>(
   });
 }
 
-/** Combines each value with the latest of `other`. Values that come before `other` has one are dropped. */
+/**
+ * Combines each value with the latest of `other`. Values that come before `other` has one are
+ * dropped.
+ */
 export function withLatestFrom<T, O, R>(
   other: Stream<O>,
   combine: (value: T, latest: O) => R,
@@ -218,7 +240,14 @@ export function withLatestFrom<T, O, R>(
   checkFunction('combine', combine);
   return operator('withLatestFrom', (out) => {
     let latest: [O] | undefined;
-    out.follow(other, { data: (value) => void (latest = [value]), done: ignore });
-    return { data: (value) => latest && out.emit(combine(value, latest[0])) };
+    const keep = (value: O): void => {
+      latest = [value];
+    };
+    out.follow(other, { data: keep, done: ignore });
+    return {
+      data(value): void {
+        if (latest) out.emit(combine(value, latest[0]));
+      },
+    };
   });
 }

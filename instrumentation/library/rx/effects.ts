@@ -87,7 +87,10 @@ export function doOnResume<T>(callback: () => void): Operator<T> {
   return tapping('doOnResume', callback, { resume: () => callback() });
 }
 
-/** Calls `callback` when the subscription is cancelled. As in Dart, that also happens at its end. `cancel` waits for its promise. */
+/**
+ * Calls `callback` when the subscription is cancelled. As in Dart, that also happens at its end.
+ * `cancel` waits for its promise.
+ */
 export function doOnCancel<T>(callback: () => unknown): Operator<T> {
   return tapping('doOnCancel', callback, { release: callback });
 }
@@ -105,7 +108,9 @@ export function doOnEach<T>(callback: (event: Notification<T>) => void): Operato
   return tapping('doOnEach', callback, each(callback));
 }
 
-/** Calls `callback` once the subscription is over for any reason, after the source has cleaned up. */
+/**
+ * Calls `callback` once the subscription is over for any reason, after the source has cleaned up.
+ */
 export function finalize<T>(callback: () => unknown): Operator<T> {
   checkFunction('callback', callback);
   return (values) =>

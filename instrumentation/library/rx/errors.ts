@@ -10,7 +10,10 @@ function resuming<T, R>(name: string, recover: (error: unknown) => Stream<R>): O
   });
 }
 
-/** Replaces each error with the events of the stream that `recover` gives. The source goes on beside it. */
+/**
+ * Replaces each error with the events of the stream that `recover` gives. The source goes on beside
+ * it.
+ */
 export function onErrorResume<T, R = T>(
   recover: (error: unknown) => Stream<R>,
 ): Operator<T, T | R> {

@@ -11,7 +11,13 @@ export function distinctUnique<T>({
   return operator('distinctUnique', (out) => {
     const seen = new Set<unknown>();
     out.held = (): number => seen.size;
-    return { data: (value) => void (seen.size < seen.add(key(value)).size && out.emit(value)) };
+    return {
+      data(value): void {
+        const sizeBefore = seen.size;
+        seen.add(key(value));
+        if (seen.size > sizeBefore) out.emit(value);
+      },
+    };
   });
 }
 
@@ -25,11 +31,18 @@ export function whereIndex<T>(test: (index: number, value: T) => boolean): Opera
   checkFunction('test', test);
   return operator('whereIndex', (out) => {
     let index = 0;
-    return { data: (value) => void (test(index++, value) && out.emit(value)) };
+    return {
+      data(value): void {
+        if (test(index++, value)) out.emit(value);
+      },
+    };
   });
 }
 
-/** The instances of a class, with `String`, `Number`, `Boolean` and `BigInt` standing for their primitives. */
+/**
+ * The instances of a class, with `String`, `Number`, `Boolean` and `BigInt` standing for their
+ * primitives.
+ */
 export type InstanceOf<C> = C extends StringConstructor
   ? string
   : C extends NumberConstructor
@@ -42,15 +55,19 @@ export type InstanceOf<C> = C extends StringConstructor
           ? I
           : never;
 
-/** Keeps the instances of a class. `String`, `Number`, `Boolean` and `BigInt` also match their primitives. */
+/**
+ * Keeps the instances of a class. `String`, `Number`, `Boolean` and `BigInt` also match their
+ * primitives.
+ */
 export function whereType<
   T,
   C extends BigIntConstructor | (abstract new (...args: never[]) => unknown),
 >(type: C): Operator<T, InstanceOf<C>> {
   checkFunction('type', type);
   return operator('whereType', (out) => ({
-    data: (value) =>
-      void (value != null && Object(value) instanceof type && out.emit(value as InstanceOf<C>)),
+    data(value): void {
+      if (value != null && Object(value) instanceof type) out.emit(value as InstanceOf<C>);
+    },
   }));
 }
 
@@ -98,7 +115,11 @@ export function skipUntil<T>(notifier: Stream<unknown>): Operator<T> {
       void input.cancel();
     };
     const input = out.follow(notifier, { data: open, done: open });
-    return { data: (value) => void (isOpen && out.emit(value)) };
+    return {
+      data(value): void {
+        if (isOpen) out.emit(value);
+      },
+    };
   });
 }
 

@@ -18,7 +18,10 @@ function flattening<T, R>(
   });
 }
 
-/** Makes a stream of each value, and gives the events of all of them. Beyond `maxConcurrent`, values wait their turn. */
+/**
+ * Makes a stream of each value, and gives the events of all of them. Beyond `maxConcurrent`, values
+ * wait their turn.
+ */
 export function flatMap<T, R>(
   project: (value: T) => Stream<R>,
   { maxConcurrent = Infinity } = {},
@@ -60,7 +63,10 @@ export function exhaustAll<T>(): Operator<Stream<T>, T> {
   return flattening('exhaustAll', itself, 1, 'drop');
 }
 
-/** The events of the latest stream in a stream of streams. As in RxDart, it ends when that has ended and any inner stream has. `switchMap` waits for the last one. */
+/**
+ * The events of the latest stream in a stream of streams. As in RxDart, it ends when that has ended
+ * and any inner stream has. `switchMap` waits for the last one.
+ */
 export function switchLatest<T>(streams: Stream<Stream<T>>): Stream<T> {
   return operator<Stream<T>, T>('switchLatest', (out) => {
     const inners = new Inners(out, itself<T>, 1, 'switch');
@@ -71,7 +77,10 @@ export function switchLatest<T>(streams: Stream<Stream<T>>): Stream<T> {
   })(streams);
 }
 
-/** Runs up to `limit` calls at once, and pauses the source meanwhile. A call counts until its result has been emitted. */
+/**
+ * Runs up to `limit` calls at once, and pauses the source meanwhile. A call counts until its result
+ * has been emitted.
+ */
 function concurrent<T, R>(
   name: string,
   limit: number,
@@ -90,14 +99,17 @@ function concurrent<T, R>(
         out.held = (): number => running;
         const finish = (deliver: () => void): void => {
           deliver();
-          if (running-- === limit) input.resume();
+          const wasFull = running === limit;
+          running--;
+          if (wasFull) input.resume();
           if (isDone && running === 0) out.emitDone();
         };
         const input = out.follow(values, {
           data(value): void {
             const slot: { deliver?: () => void } = {};
             if (isOrdered) slots.push(slot);
-            if (++running === limit) input.pause();
+            running++;
+            if (running === limit) input.pause();
             const settle = (deliver: () => void): void => {
               slot.deliver = deliver;
               if (!isOrdered) finish(deliver);
@@ -119,7 +131,10 @@ function concurrent<T, R>(
     );
 }
 
-/** Converts values at the same time, and gives the results as they finish. At `limit` calls, the source is paused. */
+/**
+ * Converts values at the same time, and gives the results as they finish. At `limit` calls, the
+ * source is paused.
+ */
 export function parallelMap<T, R>(
   convert: (value: T) => R | PromiseLike<R>,
   { limit = Infinity } = {},
@@ -127,7 +142,9 @@ export function parallelMap<T, R>(
   return concurrent('parallelMap', limit, convert, false);
 }
 
-/** Converts up to `limit` values at the same time, and gives the results in the order of the values. */
+/**
+ * Converts up to `limit` values at the same time, and gives the results in the order of the values.
+ */
 export function semaphoreMap<T, R>(
   limit: number,
   convert: (value: T) => R | PromiseLike<R>,

@@ -1,5 +1,5 @@
-// What operators are made of. A `Subscription` pauses and releases all that it follows or owns, so these, and
-// the operators above them, say only what happens to events.
+// What operators are made of. A `Subscription` pauses and releases all that it follows or owns, so
+// these, and the operators above them, say only what happens to events.
 import { checkDuration, checkFunction, checkStream } from '../streams/arguments';
 import { Queue } from '../streams/queue';
 import { stage } from '../streams/stages';
@@ -12,7 +12,7 @@ export { ignore } from '../streams/subscription';
 
 export const itself = <T>(stream: Stream<T>): Stream<T> => stream;
 
-/** One input. `setUp` runs for each listener. */
+/** An operator with one input. `setUp` runs for each listener. */
 export function operator<T, R = T>(
   name: string,
   setUp: (out: Subscription<R>) => Handlers<T>,
@@ -20,7 +20,10 @@ export function operator<T, R = T>(
   return (source) => new Stream(stage(name, source, setUp));
 }
 
-/** Follows its inputs as it sees fit. What `connect` throws ends the stream with that error. */
+/**
+ * A stream whose `connect` follows any number of inputs. What `connect` throws ends the stream with
+ * that error.
+ */
 export function source<T>(
   name: string,
   connect: (out: Subscription<T>) => void,
@@ -61,7 +64,9 @@ export function holding<T, R>(out: Subscription<R>): Queue<T> {
 /** What a flattening operator does with a value that comes while `limit` inner streams run. */
 export type Overflow = 'queue' | 'drop' | 'switch';
 
-/** Runs inner streams. The output ends when `outerDone` has been called, and all of them have ended. */
+/**
+ * Runs inner streams. The output ends when `outerDone` has been called, and all of them have ended.
+ */
 export class Inners<T, R> {
   hasOneEnded = false;
   private readonly waiting: Queue<T> | undefined;
@@ -131,7 +136,9 @@ export function lasting<T>(duration: number): Timing<T> {
       get isOpen(): boolean {
         return timer.isRunning;
       },
-      open: () => void timer.start(duration),
+      open(): void {
+        timer.start(duration);
+      },
     };
   };
 }

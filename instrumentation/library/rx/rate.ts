@@ -42,7 +42,10 @@ function debouncing<T>(name: string, timing: Timing<T>): Operator<T> {
   });
 }
 
-/** Emits a value once the stream that `window` gives for it has a value or ends, unless a newer value came first. */
+/**
+ * Emits a value once the stream that `window` gives for it has a value or ends, unless a newer
+ * value came first.
+ */
 export function debounce<T>(window: (value: T) => Stream<unknown>): Operator<T> {
   return debouncing('debounce', until(window));
 }
@@ -55,7 +58,10 @@ export function debounceTime<T>(duration: number): Operator<T> {
 export interface ThrottleOptions {
   /** Emit the value that opens a window. On by default. */
   leading?: boolean;
-  /** Emit the last value of a window when it closes. As in RxDart, a value that is alone in the window in which the source ends is dropped. `audit` keeps it. */
+  /**
+   * Emit the last value of a window when it closes. As in RxDart, a value that is alone in the
+   * window in which the source ends is dropped. `audit` keeps it.
+   */
   trailing?: boolean;
 }
 
@@ -67,13 +73,18 @@ function throttling<T>(
 ): Operator<T> {
   return operator(name, (out) => {
     const latest = new Latest(out);
-    let [isDone, isLone] = [false, false];
-    const window = timing(out, () =>
-      !isDone ? latest.flush() : isLone && dropsLoneLast ? out.emitDone() : latest.flushAndEnd(),
-    );
+    let isDone = false;
+    // Whether the open window has had only the value that opened it.
+    let isLone = false;
+    const window = timing(out, () => {
+      if (!isDone) latest.flush();
+      else if (isLone && dropsLoneLast) out.emitDone();
+      else latest.flushAndEnd();
+    });
     return {
       data(value): void {
-        const opens = (isLone = !window.isOpen);
+        const opens = !window.isOpen;
+        isLone = opens;
         if (opens) window.open(value);
         if (opens && leading) out.emit(value);
         else if (trailing) latest.set(value);
@@ -86,7 +97,10 @@ function throttling<T>(
   });
 }
 
-/** A value opens a window, which lasts until the stream that `window` gives has a value or ends. Other values in it are dropped. The end waits for an open window. */
+/**
+ * A value opens a window, which lasts until the stream that `window` gives has a value or ends.
+ * Other values in it are dropped. The end waits for an open window.
+ */
 export function throttle<T>(
   window: (value: T) => Stream<unknown>,
   options: ThrottleOptions = {},
@@ -123,7 +137,10 @@ function sampling<T>(name: string, trigger: () => Stream<unknown>): Operator<T> 
   });
 }
 
-/** The latest value, if there is a new one, at each value of `trigger` and at the end. `trigger` is listened to from the first value on. */
+/**
+ * The latest value, if there is a new one, at each value of `trigger` and at the end. `trigger` is
+ * listened to from the first value on.
+ */
 export function sample<T>(trigger: Stream<unknown>): Operator<T> {
   checkStream('trigger', trigger);
   return sampling('sample', () => trigger);

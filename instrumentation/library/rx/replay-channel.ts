@@ -7,7 +7,7 @@ import type { Subscription } from '../streams/subscription';
 /** A broadcast that gives each new listener its last `size` events first. */
 export class ReplayChannel<T> extends BroadcastChannel<T> {
   readonly kept = new Queue<T | Failure>();
-  /** These two stay when an event of the other kind has pushed them out. */
+  /** The last value and the last error are remembered even after they have left `kept`. */
   lastValue: [T] | undefined;
   lastFailure: Failure | undefined;
 

@@ -23,8 +23,12 @@ export const microtaskScheduler: Scheduler = {
   schedule(task, delay = 0) {
     if (delay > 0) return timerScheduler.schedule(task, delay);
     let isWanted = true;
-    soon(() => isWanted && task());
-    return () => void (isWanted = false);
+    soon(() => {
+      if (isWanted) task();
+    });
+    return () => {
+      isWanted = false;
+    };
   },
 };
 
@@ -32,7 +36,7 @@ export const microtaskScheduler: Scheduler = {
 export class VirtualTimeScheduler implements Scheduler {
   /** Milliseconds since it was made. */
   now = 0;
-  /** The last is due first. */
+  /** Sorted so that the task which is due next is at the end. */
   private readonly tasks: { readonly due: number; readonly task: () => void }[] = [];
 
   /** When the next task is due, if there is one. */
@@ -44,9 +48,12 @@ export class VirtualTimeScheduler implements Scheduler {
   schedule(task: () => void, delay = 0): () => void {
     checkDuration('delay', delay);
     const entry = { due: this.now + delay, task };
-    this.tasks.splice(this.tasks.findLastIndex(({ due }) => due > entry.due) + 1, 0, entry);
-    return () =>
-      void (this.tasks.includes(entry) && this.tasks.splice(this.tasks.indexOf(entry), 1));
+    const lastLater = this.tasks.findLastIndex(({ due }) => due > entry.due);
+    this.tasks.splice(lastLater + 1, 0, entry);
+    return () => {
+      const index = this.tasks.indexOf(entry);
+      if (index >= 0) this.tasks.splice(index, 1);
+    };
   }
 
   /** Moves to the next task, and runs it. */

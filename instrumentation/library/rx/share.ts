@@ -19,15 +19,20 @@ export class ConnectableStream<T> extends ValueStream<T> {
     super(channel);
   }
 
-  /** Starts listening to the source. Cancelling what it returns stops that. A second call returns the same. */
+  /**
+   * Starts listening to the source. Cancelling what it returns stops that. A second call returns
+   * the same.
+   */
   connect(): StreamSubscription<T> {
     const { channel } = this;
-    return (this.connection ??= channel.follow(this.source, {
-      data: (value) => channel.emit(value),
-    }));
+    this.connection ??= channel.follow(this.source, { data: (value) => channel.emit(value) });
+    return this.connection;
   }
 
-  /** Connects at the first listener. When the last one leaves, it cancels the source and ends for good. */
+  /**
+   * Connects at the first listener. When the last one leaves, it cancels the source and ends for
+   * good.
+   */
   refCount(): ValueStream<T> {
     if (this.isCounted) throw new StateError('refCount has already been called on this stream.');
     this.isCounted = true;
@@ -77,7 +82,10 @@ export function publishBehavior<T>(initial: T): Sharing<T, ConnectableStream<T>>
   return publishing('publishBehavior', 1, [initial]);
 }
 
-/** A connectable stream that gives only the source's last value, also to listeners who come after the end. */
+/**
+ * A connectable stream that gives only the source's last value, also to listeners who come after
+ * the end.
+ */
 export function publishLast<T>(): Sharing<T, ConnectableStream<T>> {
   return (source) => publishing<T>('publishLast', 1)(takeLast<T>(1)(source));
 }
@@ -97,7 +105,10 @@ export function shareValue<T>(options: { seed?: T } = {}): Sharing<T, ValueStrea
   return sharing('shareValue', 1, 'seed' in options ? [options.seed as T] : []);
 }
 
-/** `share`, and a new listener first gets the last `maxSize` events, or all of them. Unlike RxJS's, it releases its source. */
+/**
+ * `share`, and a new listener first gets the last `maxSize` events, or all of them. Unlike RxJS's,
+ * it releases its source.
+ */
 export function shareReplay<T>({ maxSize = Infinity } = {}): Sharing<T, ValueStream<T>> {
   return sharing('shareReplay', maxSize);
 }

@@ -57,10 +57,10 @@ export function repeat<T>(factory: (index: number) => Stream<T>, count = Infinit
   checkCount('count', count);
   return source('repeat', (out) => {
     let index = 0;
-    const next = (): void =>
-      index === count
-        ? out.emitDone()
-        : orFail(out, () => out.follow(factory(index++), passing(out, next)));
+    const next = (): void => {
+      if (index === count) out.emitDone();
+      else orFail(out, () => out.follow(factory(index++), passing(out, next)));
+    };
     next();
   });
 }
@@ -82,14 +82,19 @@ function attempt<T>(
   });
 }
 
-/** Starts again after an error, up to `count` times. After that it emits each error that it met, and ends. */
+/**
+ * Starts again after an error, up to `count` times. After that it emits each error that it met, and
+ * ends.
+ */
 export function retry<T>(factory: () => Stream<T>, count = Infinity): Stream<T> {
   checkFunction('factory', factory);
   checkCount('count', count);
   return source('retry', (out) => {
     const errors: unknown[] = [];
     const onError = (error: unknown): void => {
-      if (count === Infinity || errors.push(error) <= count) return attempt(out, factory, onError);
+      // With no limit the errors are never emitted, so they are not kept.
+      if (count !== Infinity) errors.push(error);
+      if (errors.length <= count) return attempt(out, factory, onError);
       for (const each of errors) out.emitError(each);
       out.emitDone();
     };
@@ -97,7 +102,10 @@ export function retry<T>(factory: () => Stream<T>, count = Infinity): Stream<T> 
   });
 }
 
-/** After an error, starts again when `notifier`'s stream gives a value. If that fails or ends first, the stream ends with the error. */
+/**
+ * After an error, starts again when `notifier`'s stream gives a value. If that fails or ends first,
+ * the stream ends with the error.
+ */
 export function retryWhen<T>(
   factory: () => Stream<T>,
   notifier: (error: unknown) => Stream<unknown>,
@@ -123,7 +131,10 @@ export function retryWhen<T>(
   });
 }
 
-/** Makes a resource for each listener, and a stream from it. `dispose` runs when that stream ends or is cancelled, and `done` waits for it. */
+/**
+ * Makes a resource for each listener, and a stream from it. `dispose` runs when that stream ends or
+ * is cancelled, and `done` waits for it.
+ */
 export function using<T, R>(
   acquire: () => R | PromiseLike<R>,
   factory: (resource: R) => Stream<T>,
@@ -136,8 +147,12 @@ export function using<T, R>(
     const acquiring = Promise.resolve(acquire());
     let input: Subscription<T> | undefined;
     acquiring.then(
-      (resource) =>
-        out.isFinished || orFail(out, () => (input = out.follow(factory(resource), passing(out)))),
+      (resource) => {
+        if (out.isFinished) return;
+        orFail(out, () => {
+          input = out.follow(factory(resource), passing(out));
+        });
+      },
       (error: unknown) => fail(out, error),
     );
     // The stream cleans up before its resource goes.

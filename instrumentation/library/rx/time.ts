@@ -71,11 +71,22 @@ export function interval<T>(duration: number): Operator<T> {
   });
 }
 
+/** Starts a clock. Each call of the result gives the milliseconds since the call before. */
+function startLaps(): () => number {
+  let last = performance.now();
+  return () => {
+    const now = performance.now();
+    const lap = now - last;
+    last = now;
+    return lap;
+  };
+}
+
 /** Each value with the milliseconds since the one before it, or since the `listen`. */
 export function timeInterval<T>(): Operator<T, { value: T; interval: number }> {
   return operator('timeInterval', (out) => {
-    let last = performance.now();
-    return { data: (value) => out.emit({ value, interval: -last + (last = performance.now()) }) };
+    const lap = startLaps();
+    return { data: (value) => out.emit({ value, interval: lap() }) };
   });
 }
 
@@ -100,16 +111,18 @@ function limiting<T>(
   return operator(name, (out) => {
     const expiring = (what: string): Timer<T> =>
       new Timer(out, () => fail(out, makeError(`The stream timed out ${what}`)));
-    const [beforeFirst, beforeNext] = [
-      expiring('before its first value'),
-      expiring('between two values'),
-    ];
+    const beforeFirst = expiring('before its first value');
+    const beforeNext = expiring('between two values');
     let hasValue = false;
-    const stop = (): void => [beforeFirst, beforeNext].forEach((timer) => timer.stop());
+    const stop = (): void => {
+      beforeFirst.stop();
+      beforeNext.stop();
+    };
     const wait = (): void => {
       const limit = hasValue ? between : first;
+      const timer = hasValue ? beforeNext : beforeFirst;
       stop();
-      if (limit !== undefined) (hasValue ? beforeNext : beforeFirst).start(limit);
+      if (limit !== undefined) timer.start(limit);
     };
     if (total) expiring('before its end').start(total());
     wait();
@@ -125,7 +138,10 @@ function limiting<T>(
   });
 }
 
-/** Ends with a `TimeoutException` if the `first` value, the gap `between` two, or the `total` takes more milliseconds than given. */
+/**
+ * Ends with a `TimeoutException` if the `first` value, the gap `between` two, or the `total` takes
+ * more milliseconds than given.
+ */
 export function timeoutAfter<T>({
   first,
   between,
@@ -151,25 +167,31 @@ export function timeoutAt<T>(deadline: Date): Operator<T> {
   return limiting('timeoutAt', { total: left }, timeoutErrors(timeoutAt));
 }
 
-/** When the source has ended, plays its values again with their timing: `count` more times, or without end. It holds them all. */
+/**
+ * When the source has ended, plays its values again with their timing: `count` more times, or
+ * without end. It holds them all.
+ */
 export function repeatTimed<T>(count = Infinity): Operator<T> {
   checkCount('count', count);
   return operator('repeatTimed', (out) => {
     const recorded: [gap: number, value: T][] = [];
-    let last = performance.now();
+    const lap = startLaps();
     let played = 0;
     out.held = (): number => recorded.length;
     const timer = new Timer(out, () => {
-      out.emit((recorded[played++ % recorded.length] as [number, T])[1]);
+      const [, value] = recorded[played % recorded.length] as [number, T];
+      played++;
+      out.emit(value);
       if (!out.isHeld) next();
     });
-    const next = (): void =>
-      recorded.length === 0 || played >= recorded.length * count
-        ? out.emitDone()
-        : void timer.start(recorded[played % recorded.length]?.[0] ?? 0);
+    const next = (): void => {
+      if (recorded.length === 0 || played >= recorded.length * count) return out.emitDone();
+      const [gap] = recorded[played % recorded.length] as [number, T];
+      timer.start(gap);
+    };
     return {
       data(value): void {
-        if (count > 0) recorded.push([-last + (last = performance.now()), value]);
+        if (count > 0) recorded.push([lap(), value]);
         out.emit(value);
       },
       done(): void {

@@ -27,19 +27,29 @@ export function scan<T, R>(
   return operator('scan', (out) => {
     let result = initial;
     let index = 0;
-    return { data: (value) => out.emit((result = combine(result, value, index++))) };
+    return {
+      data(value): void {
+        result = combine(result, value, index++);
+        out.emit(result);
+      },
+    };
   });
 }
 
 /** The values of one key. It buffers them until it is listened to. */
 export type GroupedStream<K, T> = Stream<T> & { readonly key: K };
 
-/** Splits the values into one stream for each key. All end when the source does, or when it is cancelled. */
+/**
+ * Splits the values into one stream for each key. All end when the source does, or when it is
+ * cancelled.
+ */
 export function groupBy<T, K>(keyOf: (value: T) => K): Operator<T, GroupedStream<K, T>> {
   checkFunction('keyOf', keyOf);
   return operator('groupBy', (out) => {
     const groups = new Map<K, SingleChannel<T>>();
-    const closeAll = (): void => groups.forEach((group) => void group.close());
+    const closeAll = (): void => {
+      for (const group of groups.values()) void group.close();
+    };
     out.own({ release: closeAll });
     return {
       data(value): void {
@@ -79,12 +89,11 @@ export function materialize<T>(): Operator<T, Notification<T>> {
 /** Undoes `materialize`. */
 export function dematerialize<T>(): Operator<Notification<T>, T> {
   return operator('dematerialize', (out) => ({
-    data: (event) =>
-      event.kind === 'data'
-        ? out.emit(event.value)
-        : event.kind === 'error'
-          ? out.emitError(event.error)
-          : out.emitDone(),
+    data(event): void {
+      if (event.kind === 'data') out.emit(event.value);
+      else if (event.kind === 'error') out.emitError(event.error);
+      else out.emitDone();
+    },
   }));
 }
 
@@ -139,10 +148,10 @@ function orElse<T, O>(name: string, fallback: () => Stream<O>): Operator<T, T | 
         isEmpty = false;
         out.emit(value);
       },
-      done: () =>
-        isEmpty
-          ? void out.follow(fallback(), { data: (value) => out.emit(value) })
-          : out.emitDone(),
+      done(): void {
+        if (isEmpty) out.follow(fallback(), { data: (value) => out.emit(value) });
+        else out.emitDone();
+      },
     };
   });
 }

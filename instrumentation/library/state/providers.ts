@@ -25,7 +25,10 @@ export interface Ref {
   onDispose(callback: () => void): void;
 }
 
-/** A recipe for a value. A container makes the value, keeps it while anything listens, and then disposes it. */
+/**
+ * A recipe for a value. A container makes the value, keeps it while anything listens, and then
+ * disposes it.
+ */
 export class Provider<T> {
   /** @internal */
   constructor(
@@ -48,7 +51,10 @@ const stateProviders = new WeakMap<object, Provider<unknown>>();
 /** Makes providers of states. */
 export const StateStreamProvider = {
   autoDispose: {
-    /** A provider of the state of the `StateStream` that `provider` gives. It changes with that state. */
+    /**
+     * A provider of the state of the `StateStream` that `provider` gives. It changes with that
+     * state.
+     */
     state<T>(provider: Provider<StateStream<T>>): Provider<T> {
       if (!stateProviders.has(provider)) {
         stateProviders.set(
@@ -56,7 +62,9 @@ export const StateStreamProvider = {
           new Provider<unknown>((ref, set) => {
             const states = ref.watch(provider);
             const subscription = states.stream.listen(set, { label: `${provider.name}.state` });
-            ref.onDispose(() => void subscription.cancel());
+            ref.onDispose(() => {
+              void subscription.cancel();
+            });
             return states.state;
           }, `${provider.name}.state`),
         );
@@ -69,11 +77,11 @@ export const StateStreamProvider = {
 /** One provider's value in one container. */
 class Element<T> {
   readonly listeners = new Set<ProviderListener<T>>();
-  /** Those that watch this one. */
+  /** The providers that watch this one. */
   readonly dependents = new Set<Element<unknown>>();
   private outcome: { value: T } | { error: unknown } | undefined;
   private cleanUps: (() => void)[] = [];
-  /** One making of the value. It owns what is subscribed meanwhile. */
+  /** Stands for the present value's lifetime, which owns what is subscribed while it is made. */
   private life: object | undefined;
   private isMaking = false;
   /** Something that it watches has changed, or may have. */
@@ -102,7 +110,9 @@ class Element<T> {
     this.listeners.add(own);
     return {
       read: () => this.read(),
-      close: () => void (this.listeners.delete(own) && this.onUnused()),
+      close: () => {
+        if (this.listeners.delete(own)) this.onUnused();
+      },
     };
   }
 
@@ -114,7 +124,10 @@ class Element<T> {
       if (source.dependents.delete(this as Element<unknown>)) source.onUnused();
   }
 
-  /** Sources first, so that it is made once for one change, however many ways that reaches it. */
+  /**
+   * Its sources are refreshed first, so that a change which reaches it by several paths remakes it
+   * once.
+   */
   private refresh(): void {
     if (this.isMaking) throw new StateError(`'${this.provider.name}' depends on itself.`);
     for (const source of [...this.sources]) if (this.staleness === 'maybe') source.refresh();
@@ -125,18 +138,17 @@ class Element<T> {
 
   private make(): void {
     this.dispose();
-    const life = (this.life = {});
+    const life = {};
+    this.life = life;
+    const set = (value: T): void => {
+      if (this.life === life) this.change({ value });
+    };
     const { observer } = hook;
     let outcome: NonNullable<typeof this.outcome>;
     this.isMaking = true;
     observer?.enterOwner(life, this.provider.name);
     try {
-      outcome = {
-        value: this.provider.create(
-          this.refFor(life),
-          (value) => this.life === life && this.change({ value }),
-        ),
-      };
+      outcome = { value: this.provider.create(this.refFor(life), set) };
     } catch (error) {
       outcome = { error };
     }
@@ -148,11 +160,10 @@ class Element<T> {
   private change(outcome: NonNullable<typeof this.outcome>): void {
     const previous = this.outcome;
     this.outcome = outcome;
-    if (
-      !previous ||
-      ('value' in previous && 'value' in outcome && Object.is(previous.value, outcome.value))
-    )
-      return;
+    if (!previous) return;
+    const isSame =
+      'value' in previous && 'value' in outcome && Object.is(previous.value, outcome.value);
+    if (isSame) return;
     for (const dependent of this.dependents) if (!dependent.isMaking) dependent.suspect('stale');
     for (const listener of [...this.listeners])
       guarded(() => listener('value' in previous ? previous.value : undefined, this.read()));
@@ -163,7 +174,9 @@ class Element<T> {
     if (this.staleness !== 'stale') this.staleness = staleness;
     if (!wasFresh) return;
     for (const dependent of this.dependents) dependent.suspect('maybe');
-    soon(() => guarded(() => this.life && this.listeners.size > 0 && this.refresh()));
+    soon(() => {
+      if (this.life && this.listeners.size > 0) guarded(() => this.refresh());
+    });
   }
 
   private refFor(life: object): Ref {
@@ -188,13 +201,18 @@ class Element<T> {
         this.cleanUps.push(() => subscription.close());
         return subscription;
       },
-      onDispose: (callback) =>
-        this.life === life ? void this.cleanUps.push(callback) : callback(),
+      onDispose: (callback) => {
+        if (this.life === life) this.cleanUps.push(callback);
+        else callback();
+      },
     };
   }
 }
 
-/** Holds the values of providers. One that nothing listens to or watches is disposed in a later microtask. */
+/**
+ * Holds the values of providers. One that nothing listens to or watches is disposed in a later
+ * microtask.
+ */
 export class ProviderContainer implements Disposable {
   private readonly elements = new Map<object, Element<unknown>>();
   private isDisposed = false;
@@ -204,7 +222,9 @@ export class ProviderContainer implements Disposable {
     return this.elementOf(provider).read();
   }
 
-  /** Keeps a provider alive, and calls `listener` at each change. With `fireImmediately`, also now. */
+  /**
+   * Keeps a provider alive, and calls `listener` at each change. With `fireImmediately`, also now.
+   */
   listen<T>(
     provider: Provider<T>,
     listener: ProviderListener<T>,

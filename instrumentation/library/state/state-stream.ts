@@ -47,7 +47,10 @@ export interface Emitter<T> {
 }
 
 export interface MutableStateOptions<T> {
-  /** Wraps each update, as for logging or a transaction. It must call `update`, and return its result. */
+  /**
+   * Wraps each update, as for logging or a transaction. It must call `update`, and return its
+   * result.
+   */
   dispatcher?: <R>(update: () => Promise<R>) => Promise<R>;
   /** Gets the final state. `close` waits for it. */
   onClose?: (state: T) => unknown;
@@ -91,7 +94,10 @@ export class MutableStateStream<T> extends StateStream<T> {
     return this.closing !== undefined;
   }
 
-  /** Runs `update` when those before it have finished, and gives its result. A throw releases the lock. The inspector shows the function's name, or `label`. */
+  /**
+   * Runs `update` when those before it have finished, and gives its result. A throw releases the
+   * lock. The inspector shows the function's name, or `label`.
+   */
   updateWithLock<R>(
     update: (state: T, emitter: Emitter<T>) => R | PromiseLike<R>,
     { label }: { label?: string } = {},
@@ -121,15 +127,20 @@ export class MutableStateStream<T> extends StateStream<T> {
       }
     });
     this.lastTurn = result.catch(() => undefined);
-    // A promise of its own, so that a failure that the caller ignores is still an unhandled rejection.
+    // A promise of its own, so that a failure that the caller ignores is still an unhandled
+    // rejection.
     return result.then();
   }
 
-  /** Takes no more updates. When the waiting ones have run, it ends the stream and gives the final state to `onClose`. */
+  /**
+   * Takes no more updates. When the waiting ones have run, it ends the stream and gives the final
+   * state to `onClose`.
+   */
   close(): Promise<void> {
-    return (this.closing ??= this.lastTurn.then(async () => {
+    this.closing ??= this.lastTurn.then(async () => {
       void this.channel.close();
       await this.options.onClose?.(this.state);
-    }));
+    });
+    return this.closing;
   }
 }

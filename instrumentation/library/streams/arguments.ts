@@ -32,7 +32,7 @@ export function checkNotEmpty<L extends readonly unknown[]>(name: string, list: 
   return list;
 }
 
-/** It goes by shape, because the class imports this file. */
+/** This cannot use `instanceof`, because the `Stream` class imports this file. */
 export function checkStream(name: string, value: unknown): void {
   if (typeof (value as { attach?: unknown } | null | undefined)?.attach !== 'function')
     throw new TypeError(`'${name}' must be a Stream.`);

@@ -15,7 +15,9 @@ export type SourceControl = Pick<
 export interface AsBroadcastOptions {
   /** Runs when a listener comes and there was none. */
   onListen?: ((source: SourceControl) => unknown) | undefined;
-  /** Runs when the last listener leaves. Unless it pauses or cancels the source, the source runs on. */
+  /**
+   * Runs when the last listener leaves. Unless it pauses or cancels the source, the source runs on.
+   */
   onCancel?: ((source: SourceControl) => unknown) | undefined;
 }
 

@@ -8,15 +8,18 @@ import type { Stream } from './stream';
 import type { Subscription } from './subscription';
 import type { Handlers, Outlet, Resource } from './types';
 
-/** A listener's place in the list. A removed seat keeps its `next`, so a delivery that stands on it can go on. */
-class Seat<T> implements Resource {
-  next: Seat<T> | undefined = undefined;
+/**
+ * A node in the linked list of listeners. A removed node keeps its `next`, so that a delivery which
+ * has reached it can go on.
+ */
+class ListenerNode<T> implements Resource {
+  next: ListenerNode<T> | undefined = undefined;
 
   constructor(
     private readonly channel: BroadcastChannel<T>,
     readonly listener: Subscription<T>,
     readonly serial: number,
-    public previous: Seat<T> | undefined,
+    public previous: ListenerNode<T> | undefined,
   ) {}
 
   release(): undefined {
@@ -28,9 +31,9 @@ class Seat<T> implements Resource {
 export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
   readonly isBroadcast = true;
   readonly isPaused = false;
-  private first: Seat<T> | undefined = undefined;
-  private last: Seat<T> | undefined = undefined;
-  private seatsMade = 0;
+  private first: ListenerNode<T> | undefined = undefined;
+  private last: ListenerNode<T> | undefined = undefined;
+  private nodesMade = 0;
   private isFiring = false;
   private reentrant: Queue<StreamEvent<T>> | undefined = undefined;
 
@@ -45,8 +48,8 @@ export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
   /** The longest queue among the listeners. */
   get pendingCount(): number {
     let most = 0;
-    for (let seat = this.first; seat; seat = seat.next)
-      most = Math.max(most, seat.listener.pendingCount);
+    for (let node = this.first; node; node = node.next)
+      most = Math.max(most, node.listener.pendingCount);
     return most;
   }
 
@@ -62,15 +65,16 @@ export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
 
   connect(out: Subscription<T>): void {
     if (this.isClosed) return out.post(DONE);
-    const seat: Seat<T> = new Seat(this, out, ++this.seatsMade, this.last);
-    if (this.last) this.last.next = seat;
-    else this.first = seat;
-    this.last = seat;
-    out.own(seat);
-    if (this.first === seat) this.callOnListen();
+    this.nodesMade++;
+    const node: ListenerNode<T> = new ListenerNode(this, out, this.nodesMade, this.last);
+    if (this.last) this.last.next = node;
+    else this.first = node;
+    this.last = node;
+    out.own(node);
+    if (this.first === node) this.callOnListen();
   }
 
-  remove({ previous, next }: Seat<T>): void {
+  remove({ previous, next }: ListenerNode<T>): void {
     if (previous) previous.next = next;
     else this.first = next;
     if (next) next.previous = previous;
@@ -78,7 +82,10 @@ export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
     if (!this.first && !this.isFiring) this.lastListenerLeft();
   }
 
-  /** For operators. Unlike `add`, these never throw: an event that comes during a delivery waits its turn. */
+  /**
+   * For operators. Unlike `add`, these never throw: an event that comes during a delivery waits its
+   * turn.
+   */
   emit(value: T): void {
     this.offer(value);
   }
@@ -117,8 +124,8 @@ export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
     } else if (this.sync) {
       this.fire(event);
     } else {
-      for (let seat: Seat<T> | undefined = this.first; seat; seat = seat.next)
-        seat.listener.post(event);
+      for (let node: ListenerNode<T> | undefined = this.first; node; node = node.next)
+        node.listener.post(event);
     }
   }
 
@@ -126,18 +133,22 @@ export class BroadcastChannel<T> extends Channel<T> implements Outlet<T> {
     if (this.isClosed) return;
     if (event === DONE) this.isClosed = true;
     else this.events++;
-    if (this.isFiring) return (this.reentrant ??= new Queue()).push(event);
+    if (this.isFiring) {
+      this.reentrant ??= new Queue();
+      this.reentrant.push(event);
+      return;
+    }
     this.send(event);
     while (this.reentrant?.length) this.send(this.reentrant.shift());
   }
 
   private fire(event: StreamEvent<T>): void {
-    const newest = this.seatsMade;
+    const newest = this.nodesMade;
     const isValue = event !== DONE && !(event instanceof Failure);
     this.isFiring = true;
-    for (let seat = this.first; seat && seat.serial <= newest; seat = seat.next) {
-      if (isValue) seat.listener.emit(event);
-      else seat.listener.offer(event);
+    for (let node = this.first; node && node.serial <= newest; node = node.next) {
+      if (isValue) node.listener.emit(event);
+      else node.listener.offer(event);
     }
     this.isFiring = false;
     if (!this.first) this.lastListenerLeft();

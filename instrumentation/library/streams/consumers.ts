@@ -11,7 +11,10 @@ export interface Consumer<T, R> {
   done(): R;
 }
 
-/** The promise settles only after the subscription is cancelled, so the source has cleaned up by then. */
+/**
+ * The promise settles only after the subscription is cancelled, so the source has cleaned up by
+ * then.
+ */
 export function consume<T, R>(
   stream: Stream<T>,
   entry: Entry,
@@ -62,7 +65,13 @@ export function firstWhere<T, R = T>(
   test: (value: T) => boolean,
   orElse: () => R = noElement,
 ): Consumer<T, T | R> {
-  return { waits: 'event', data: (value, stop) => void (test(value) && stop(value)), done: orElse };
+  return {
+    waits: 'event',
+    data(value, stop): void {
+      if (test(value)) stop(value);
+    },
+    done: orElse,
+  };
 }
 
 export function lastWhere<T, R = T>(
@@ -72,7 +81,9 @@ export function lastWhere<T, R = T>(
   let found: [T] | undefined;
   return {
     waits: 'done',
-    data: (value) => void (test(value) && (found = [value])),
+    data(value): void {
+      if (test(value)) found = [value];
+    },
     done: () => (found ? found[0] : orElse()),
   };
 }
@@ -97,7 +108,9 @@ export function singleWhere<T, R = T>(
 export function search<T>(test: (value: T) => boolean, onMatch: boolean): Consumer<T, boolean> {
   return {
     waits: 'event',
-    data: (value, stop) => void (test(value) && stop(onMatch)),
+    data(value, stop): void {
+      if (test(value)) stop(onMatch);
+    },
     done: () => !onMatch,
   };
 }
@@ -116,7 +129,9 @@ export function fold<T, R>(initial: R, combine: (result: R, value: T) => R): Con
   let result = initial;
   return {
     waits: 'done',
-    data: (value) => void (result = combine(result, value)),
+    data(value): void {
+      result = combine(result, value);
+    },
     done: () => result,
   };
 }
@@ -125,12 +140,20 @@ export function reduce<T>(combine: (result: T, value: T) => T): Consumer<T, T> {
   let result: [T] | undefined;
   return {
     waits: 'done',
-    data: (value) => void (result = [result ? combine(result[0], value) : value]),
+    data(value): void {
+      result = [result ? combine(result[0], value) : value];
+    },
     done: () => (result ?? noElement())[0],
   };
 }
 
 export function collect<T, R>(finish: (values: T[]) => R): Consumer<T, R> {
   const values: T[] = [];
-  return { waits: 'done', data: (value) => void values.push(value), done: () => finish(values) };
+  return {
+    waits: 'done',
+    data(value): void {
+      values.push(value);
+    },
+    done: () => finish(values),
+  };
 }

@@ -58,7 +58,10 @@ export class StreamController<T> implements StreamSink<T> {
     this.stream = new Stream(this.channel);
   }
 
-  /** A controller for any number of listeners. It drops events that nobody hears, and is never paused. */
+  /**
+   * A controller for any number of listeners. It drops events that nobody hears, and is never
+   * paused.
+   */
   static broadcast<T>(options: BroadcastOptions = {}): BroadcastController<T> {
     return new StreamController<T>(
       options,
@@ -100,7 +103,10 @@ export class StreamController<T> implements StreamSink<T> {
     return this.channel.isClosed;
   }
 
-  /** Events added and not yet delivered. For a broadcast, the count of the listener that is furthest behind. */
+  /**
+   * Events added and not yet delivered. For a broadcast, the count of the listener that is furthest
+   * behind.
+   */
   get pendingCount(): number {
     return this.channel.pendingCount;
   }
@@ -115,7 +121,9 @@ export class StreamController<T> implements StreamSink<T> {
     this.channel.add(new Failure(error));
   }
 
-  /** Adds all of a stream's events, with back-pressure. Nothing else may be added until it resolves. */
+  /**
+   * Adds all of a stream's events, with back-pressure. Nothing else may be added until it resolves.
+   */
   addStream(
     source: Stream<T>,
     { cancelOnError = false }: { cancelOnError?: boolean } = {},
@@ -123,7 +131,10 @@ export class StreamController<T> implements StreamSink<T> {
     return this.channel.addStream(source, cancelOnError);
   }
 
-  /** Ends the stream, and returns `done`. That never resolves if a single-subscription stream is never listened to. */
+  /**
+   * Ends the stream, and returns `done`. That never resolves if a single-subscription stream is
+   * never listened to.
+   */
   close(): Promise<void> {
     return this.channel.close();
   }

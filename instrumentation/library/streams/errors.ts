@@ -61,11 +61,9 @@ export interface Trace {
 
 export function traceBelow(entry: Entry | undefined): Trace {
   const trace = {};
-  if (entry)
-    (Error as { captureStackTrace?: (target: object, above: Entry) => void }).captureStackTrace?.(
-      trace,
-      entry,
-    );
+  // Not every browser has this function.
+  const errors = Error as { captureStackTrace?: (target: object, above: Entry) => void };
+  if (entry) errors.captureStackTrace?.(trace, entry);
   return trace;
 }
 

@@ -21,6 +21,7 @@ const FIRST_REPORTED_DEPTH = 16;
 
 /** Tells the probe of a growing buffer, each time it has doubled. */
 export function noteDepth(holder: SubscriptionView | OriginView, depth: number): void {
-  if ((depth >= FIRST_REPORTED_DEPTH && (depth & (depth - 1)) === 0) || depth === hook.depthWanted)
+  const isPowerOfTwo = (depth & (depth - 1)) === 0;
+  if ((isPowerOfTwo && depth >= FIRST_REPORTED_DEPTH) || depth === hook.depthWanted)
     hook.observer?.filled(holder);
 }

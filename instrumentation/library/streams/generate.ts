@@ -2,8 +2,8 @@ import { soon } from './microtask';
 import type { Recipe } from './types';
 
 /**
- * Dart's `async*`. The generator is asked for a value only after the listener has had the last one and
- * has neither paused nor cancelled, so it is never left waiting for work that nobody wants.
+ * Dart's `async*`. The generator is asked for a value only after the listener has had the last one
+ * and has neither paused nor cancelled, so it is never left waiting for work that nobody wants.
  */
 export function generate<T>(name: string, start: () => AsyncIterable<T>): Recipe<T> {
   return {
@@ -25,7 +25,8 @@ export function generate<T>(name: string, start: () => AsyncIterable<T>): Recipe
         schedule();
       };
       const onFailure = (error: unknown): void => {
-        iterator = running = undefined;
+        iterator = undefined;
+        running = undefined;
         out.emitError(error);
         out.emitDone();
       };
@@ -33,7 +34,8 @@ export function generate<T>(name: string, start: () => AsyncIterable<T>): Recipe
         isScheduled = false;
         if (running || out.isFinished || out.isHeld) return;
         try {
-          running = Promise.resolve((iterator ??= start()[Symbol.asyncIterator]()).next());
+          iterator ??= start()[Symbol.asyncIterator]();
+          running = Promise.resolve(iterator.next());
           running.then(onStep, onFailure);
         } catch (error) {
           onFailure(error);

@@ -31,7 +31,10 @@ export function fromAsyncIterable<T>(source: AsyncIterable<T>): Stream<T> {
   return new Stream(generate('fromAsyncIterable', () => source));
 }
 
-/** Pulls from `next` until it ends. `stop` must also end a `next` that is waiting, or a cancel would wait for it. */
+/**
+ * Pulls from `next` until it ends. `stop` must also end a `next` that is waiting, or a cancel would
+ * wait for it.
+ */
 function pulled<T>(
   name: string,
   open: () => { next(): Promise<IteratorResult<T>>; stop(): unknown },
@@ -123,17 +126,20 @@ function onDemand<T>(
   return {
     pull(): void {
       if (subscription) return subscription.resume();
-      subscription = source.listen((value) => push(value) || subscription?.pause(), {
-        onError,
-        onDone,
-        cancelOnError: true,
-      });
+      const onData = (value: T): void => {
+        const hasRoom = push(value);
+        if (!hasRoom) subscription?.pause();
+      };
+      subscription = source.listen(onData, { onError, onDone, cancelOnError: true });
     },
     cancel: async () => subscription?.cancel(),
   };
 }
 
-/** A Node `Readable` in object mode, with back-pressure. Pass the class in: `toNodeStream(stream, Readable)`. */
+/**
+ * A Node `Readable` in object mode, with back-pressure. Pass the class in: `toNodeStream(stream,
+ * Readable)`.
+ */
 export function toNodeStream<
   T,
   R extends { push(value: T | null): boolean; destroy(error?: Error): unknown },
@@ -152,7 +158,9 @@ export function toNodeStream<
   const readable: R = new Readable({
     objectMode: true,
     read: demand.pull,
-    destroy: (error, callback) => void demand.cancel().then(() => callback(error), callback),
+    destroy(error, callback): void {
+      void demand.cancel().then(() => callback(error), callback);
+    },
   });
   return readable;
 }
@@ -165,7 +173,8 @@ export function toWebStream<T>(source: Stream<T>): ReadableStream<T> {
     {
       start(controller): void {
         const push = (value: T): boolean => {
-          // `enqueue` may call `pull` at once, so the pause has to be decided by what comes after it.
+          // `enqueue` may call `pull` at once, so the pause has to be decided by what comes after
+          // it.
           isWanted = false;
           controller.enqueue(value);
           return isWanted;
@@ -187,7 +196,10 @@ export function toWebStream<T>(source: Stream<T>): ReadableStream<T> {
   );
 }
 
-/** Dispatches each value on `target`, as the `detail` of a `CustomEvent`, until the returned subscription ends. */
+/**
+ * Dispatches each value on `target`, as the `detail` of a `CustomEvent`, until the returned
+ * subscription ends.
+ */
 export function toEventTarget<T>(
   source: Stream<T>,
   target: EventTarget,
@@ -206,7 +218,11 @@ export function toObservable<T>(source: Stream<T>): InteropObservable<T> {
         onDone: () => observer.complete?.(),
         cancelOnError: true,
       });
-      return { unsubscribe: () => void subscription.cancel() };
+      return {
+        unsubscribe(): void {
+          void subscription.cancel();
+        },
+      };
     },
   };
   return {

@@ -7,7 +7,10 @@ import type { Subscription } from './subscription';
 
 const FINISHED: IteratorReturnResult<undefined> = { done: true, value: undefined };
 
-/** `for await`. The stream is paused while the loop's body awaits, and cancelled when the loop is left. */
+/**
+ * `for await`. The stream is paused while the loop's body awaits, and cancelled when the loop is
+ * left.
+ */
 export class StreamIterator<T> implements AsyncIterableIterator<T> {
   private subscription: Subscription<T> | undefined;
   private readonly requests = new Queue<Deferred<IteratorResult<T>>>();

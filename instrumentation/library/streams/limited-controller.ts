@@ -30,12 +30,12 @@ class LimitedChannel<T> extends SingleChannel<T> {
 
   override close(): Promise<void> {
     const closed = super.close();
-    while (this.waiters.length > 0)
-      this.waiters
-        .shift()
-        .added.reject(
-          new StateError('The controller was closed before there was room for this event.'),
-        );
+    while (this.waiters.length > 0) {
+      const { added } = this.waiters.shift();
+      added.reject(
+        new StateError('The controller was closed before there was room for this event.'),
+      );
+    }
     return closed;
   }
 
@@ -49,7 +49,9 @@ class LimitedChannel<T> extends SingleChannel<T> {
   }
 }
 
-/** A controller whose producers can wait for room, so that a slow listener does not make it grow. */
+/**
+ * A controller whose producers can wait for room, so that a slow listener does not make it grow.
+ */
 export class LimitedStreamController<T> extends StreamController<T> {
   /** How many events may wait. */
   readonly limit: number;
@@ -70,12 +72,17 @@ export class LimitedStreamController<T> extends StreamController<T> {
     return this.pendingCount;
   }
 
-  /** Adds `value` once there is room, in the order of the calls. After a cancel it resolves, and the value is dropped. After a close it rejects with a `StateError`. */
+  /**
+   * Adds `value` once there is room, in the order of the calls. After a cancel it resolves, and the
+   * value is dropped. After a close it rejects with a `StateError`.
+   */
   asyncAdd(value: T): Promise<void> {
     const channel = this.channel as LimitedChannel<T>;
     try {
-      if (channel.isClosed || (channel.waiters.length === 0 && channel.hasRoom))
-        return (channel.add(value), RESOLVED);
+      if (channel.isClosed || (channel.waiters.length === 0 && channel.hasRoom)) {
+        channel.add(value);
+        return RESOLVED;
+      }
     } catch (error) {
       return Promise.reject(error);
     }

@@ -30,7 +30,9 @@ export function listenTo<T>(
 }
 
 function cancelOnAbort<T>(subscription: Subscription<T>, signal: AbortSignal): void {
-  const cancel = (): void => void subscription.cancel();
+  const cancel = (): void => {
+    void subscription.cancel();
+  };
   if (signal.aborted) return cancel();
   signal.addEventListener('abort', cancel);
   subscription.own({ release: () => signal.removeEventListener('abort', cancel) });
@@ -42,8 +44,8 @@ export function claim(): Trace {
 }
 
 export function alreadyListened(firstListen: Trace): StateError {
-  const place = framesOf(firstListen)[0]?.trim().replace(/^at /, '');
-  const first = place ? `The first listen was at ${place}.` : 'An operator listened to it first.';
+  const frame = framesOf(firstListen)[0]?.trim().replace(/^at /, '');
+  const first = frame ? `The first listen was at ${frame}.` : 'An operator listened to it first.';
   return new StateError(
     `Stream has already been listened to. ${first} For several listeners, use a broadcast stream.`,
   );

@@ -1,6 +1,9 @@
 export const RESOLVED: Promise<void> = Promise.resolve();
 
-/** Runs `task`, which must not throw, in a microtask. Node's `queueMicrotask` costs several times as much. */
+/**
+ * Runs `task`, which must not throw, in a microtask. Node's `queueMicrotask` costs several times as
+ * much.
+ */
 export function soon(task: () => void): void {
   void RESOLVED.then(task);
 }

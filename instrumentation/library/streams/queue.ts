@@ -2,7 +2,10 @@ const FIRST_CAPACITY = 4;
 /** An emptied queue gives back any storage larger than this. */
 const KEPT_CAPACITY = 1024;
 
-/** A first-in, first-out ring. `Array.shift` takes linear time on a large array. */
+/**
+ * A first-in, first-out ring. `Array.shift` takes linear time on a large array. The capacity is a
+ * power of two, so a mask wraps an index around.
+ */
 export class Queue<T> {
   length = 0;
   private head = 0;
@@ -10,7 +13,8 @@ export class Queue<T> {
 
   push(item: T): void {
     if (this.length === this.slots.length) this.grow();
-    this.slots[(this.head + this.length++) & (this.slots.length - 1)] = item;
+    this.slots[(this.head + this.length) & (this.slots.length - 1)] = item;
+    this.length++;
   }
 
   /** The queue must not be empty. */
@@ -18,7 +22,8 @@ export class Queue<T> {
     const item = this.slots[this.head] as T;
     this.slots[this.head] = undefined;
     this.head = (this.head + 1) & (this.slots.length - 1);
-    if (--this.length === 0 && this.slots.length > KEPT_CAPACITY) this.clear();
+    this.length--;
+    if (this.length === 0 && this.slots.length > KEPT_CAPACITY) this.clear();
     return item;
   }
 
@@ -33,7 +38,8 @@ export class Queue<T> {
 
   clear(): void {
     this.slots = new Array<T | undefined>(FIRST_CAPACITY);
-    this.head = this.length = 0;
+    this.head = 0;
+    this.length = 0;
   }
 
   private grow(): void {

@@ -8,8 +8,8 @@ import { Subscription } from './subscription';
 import type { EventSink, Outlet, Recipe, Resource } from './types';
 
 /**
- * An operator that does its work once for all listeners of a broadcast source, where a `stage` would repeat it.
- * `start` listens to the source, and returns what to pause and release.
+ * An operator that does its work once for all listeners of a broadcast source, where a `stage`
+ * would repeat it. `start` listens to the source, and returns what to pause and release.
  */
 function relay<R>(
   name: string,
@@ -18,7 +18,9 @@ function relay<R>(
 ): Recipe<R> {
   if (isBroadcast) {
     let work: Resource | undefined;
-    const onListen = (): void => void (work = start(channel));
+    const onListen = (): void => {
+      work = start(channel);
+    };
     const channel: BroadcastChannel<R> = new BroadcastChannel(
       name,
       { onListen, onCancel: () => work?.release() },

@@ -4,7 +4,10 @@ import { Subscription } from './subscription';
 import type { Stream } from './stream';
 import type { ListenOptions, StreamSubscription } from './types';
 
-/** What a scope can release: a subscription of ours or of RxJS, a controller, another scope, or a function. */
+/**
+ * What a scope can release: a subscription of ours or of RxJS, a controller, another scope, or a
+ * function.
+ */
 export type Releasable =
   | { cancel(): unknown }
   | { unsubscribe(): unknown }
@@ -18,7 +21,18 @@ function release(item: Releasable): unknown {
   if ('unsubscribe' in item) return item.unsubscribe();
   if ('dispose' in item) return item.dispose();
   // A controller's `close` never resolves if nobody listened, so it is not waited for.
-  return void item.close();
+  item.close();
+  return undefined;
+}
+
+/** Throws the one failure among the results, or an `AggregateError` for several. */
+function throwFailures(label: string, results: PromiseSettledResult<unknown>[]): void {
+  const errors = results.flatMap((result): unknown[] =>
+    result.status === 'rejected' ? [result.reason] : [],
+  );
+  if (errors.length === 0) return;
+  if (errors.length === 1) throw errors[0];
+  throw new AggregateError(errors, `'${label}' failed to release ${errors.length} things.`);
 }
 
 /** An owner. Disposing it releases all that it owns, newest first. */
@@ -43,7 +57,10 @@ export class Scope implements Disposable, AsyncDisposable {
       return item;
     }
     this.owned.add(item);
-    if (item instanceof Subscription) item.own({ release: () => void this.owned.delete(item) });
+    const forget = (): void => {
+      this.owned.delete(item);
+    };
+    if (item instanceof Subscription) item.own({ release: forget });
     return item;
   }
 
@@ -56,7 +73,10 @@ export class Scope implements Disposable, AsyncDisposable {
     return this.run(() => this.own(stream.listen(onData, options)));
   }
 
-  /** Names this scope as the owner of what `body` subscribes to, so that Streamscope reports any that outlives it. */
+  /**
+   * Names this scope as the owner of what `body` subscribes to, so that Streamscope reports any
+   * that outlives it.
+   */
   run<R>(body: () => R): R {
     if (this.hasEnded) throw new StateError(`'${this.label}' is already disposed.`);
     const { observer } = hook;
@@ -68,7 +88,10 @@ export class Scope implements Disposable, AsyncDisposable {
     }
   }
 
-  /** Releases everything now, even if some fail. The promise waits for them, and rejects with what failed. */
+  /**
+   * Releases everything now, even if some fail. The promise waits for them, and rejects with what
+   * failed.
+   */
   dispose(): Promise<void> {
     if (this.hasEnded) return this.disposal ?? Promise.resolve();
     this.hasEnded = true;
@@ -77,18 +100,10 @@ export class Scope implements Disposable, AsyncDisposable {
       .reverse()
       .map((item) => new Promise((resolve) => resolve(release(item))));
     this.owned.clear();
-    return (this.disposal = Promise.allSettled(releases).then((results) => {
-      const errors = results.flatMap((result): unknown[] =>
-        result.status === 'rejected' ? [result.reason] : [],
-      );
-      if (errors.length > 0)
-        throw errors.length === 1
-          ? errors[0]
-          : new AggregateError(
-              errors,
-              `'${this.label}' failed to release ${errors.length} things.`,
-            );
-    }));
+    this.disposal = Promise.allSettled(releases).then((results) =>
+      throwFailures(this.label, results),
+    );
+    return this.disposal;
   }
 
   [Symbol.dispose](): void {

@@ -7,7 +7,10 @@ import { Queue } from './queue';
 import type { Subscription } from './subscription';
 import type { Resource } from './types';
 
-/** One listener, ever. Events wait until it comes, and are dropped once it has gone. */
+/**
+ * A controller that can be listened to only once. Events wait until the listener comes, and are
+ * dropped once it has gone.
+ */
 export class SingleChannel<T> extends Channel<T> implements Resource {
   readonly isBroadcast = false;
   readonly once = true;
@@ -57,7 +60,8 @@ export class SingleChannel<T> extends Channel<T> implements Resource {
 
   release(): Promise<void> | undefined {
     const { feed } = this;
-    this.listener = this.feed = undefined;
+    this.listener = undefined;
+    this.feed = undefined;
     this.isCancelled = true;
     const released = feed
       ? feed.subscription
@@ -65,7 +69,10 @@ export class SingleChannel<T> extends Channel<T> implements Resource {
           .finally(feed.finished.resolve)
           .finally(() => this.callOnCancel())
       : this.callOnCancel();
-    if (!released) return void this.complete();
+    if (!released) {
+      this.complete();
+      return undefined;
+    }
     return released.then(
       () => this.complete(),
       (error: unknown) => {
@@ -81,7 +88,8 @@ export class SingleChannel<T> extends Channel<T> implements Resource {
       if (this.sync) listener.offer(event);
       else listener.post(event);
     } else if (!this.isCancelled) {
-      (this.early ??= new Queue()).push(event);
+      this.early ??= new Queue();
+      this.early.push(event);
       noteDepth(this, this.early.length);
     } else if (event !== DONE) {
       hook.observer?.wasted(this);

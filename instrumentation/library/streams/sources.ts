@@ -21,14 +21,20 @@ export function only<T>(name: string, event: T | Failure): Recipe<T> {
   };
 }
 
-/** The promises are handled from the start, so one that rejects before `listen` is not an unhandled rejection. */
+/**
+ * The promises are handled from the start, so one that rejects before `listen` is not an unhandled
+ * rejection.
+ */
 export function fromFutures<T>(name: string, futures: Iterable<PromiseLike<T>>): Recipe<T> {
   const early: (T | Failure)[] = [];
   let listener: Subscription<T> | undefined;
   let unsettled = 0;
   const settle = (event: T | Failure): void => {
     unsettled--;
-    if (!listener) return void early.push(event);
+    if (!listener) {
+      early.push(event);
+      return;
+    }
     listener.offer(event);
     if (unsettled === 0) listener.emitDone();
   };
@@ -62,7 +68,8 @@ export function fromIterable<T>(name: string, values: Iterable<T>): Recipe<T> {
         isScheduled = false;
         if (out.isFinished || out.isHeld) return;
         try {
-          const step = (iterator ??= values[Symbol.iterator]()).next();
+          iterator ??= values[Symbol.iterator]();
+          const step = iterator.next();
           if (!step.done) {
             out.emit(step.value);
             return schedule();

@@ -13,7 +13,9 @@ export function stage<T, R>(
   return {
     name,
     isBroadcast: source.isBroadcast,
-    connect: (out) => void out.follow(source, setUp(out)),
+    connect(out): void {
+      out.follow(source, setUp(out));
+    },
   };
 }
 
@@ -80,7 +82,12 @@ export function skip<T>(source: Stream<T>, count: number): Recipe<T> {
   checkCount('count', count);
   return stage('skip', source, (out) => {
     let left = count;
-    return { data: (value) => (left > 0 ? void left-- : out.emit(value)) };
+    return {
+      data(value): void {
+        if (left > 0) left--;
+        else out.emit(value);
+      },
+    };
   });
 }
 

@@ -12,7 +12,10 @@ export interface AsyncSnapshot<T> {
   readonly error: unknown;
 }
 
-/** Flutter's, without a UI. For React: `useSyncExternalStore(builder.subscribe, builder.getSnapshot)`. */
+/**
+ * Flutter's `StreamBuilder`, without a UI. For React: `useSyncExternalStore(builder.subscribe,
+ * builder.getSnapshot)`.
+ */
 export class StreamBuilder<T> implements Disposable {
   private current: AsyncSnapshot<T>;
   private source: Stream<T> | undefined;
@@ -37,7 +40,9 @@ export class StreamBuilder<T> implements Disposable {
     return this.current;
   }
 
-  /** Setting another cancels the last. The snapshot keeps its data until the new one gives an event. */
+  /**
+   * Setting another cancels the last. The snapshot keeps its data until the new one gives an event.
+   */
   get stream(): Stream<T> | undefined {
     return this.source;
   }
@@ -47,36 +52,7 @@ export class StreamBuilder<T> implements Disposable {
     if (stream === this.source) return;
     void this.subscription?.cancel();
     this.source = stream;
-    this.subscription =
-      stream &&
-      listenTo(
-        stream,
-        (data) =>
-          this.change({
-            connectionState: 'active',
-            hasData: true,
-            data,
-            hasError: false,
-            error: undefined,
-          }),
-        {
-          onError: (error) =>
-            this.change({
-              connectionState: 'active',
-              hasData: false,
-              data: undefined,
-              hasError: true,
-              error,
-            }),
-          onDone: () => this.change({ connectionState: 'done' }),
-        },
-        {
-          entry: Object.getOwnPropertyDescriptor(StreamBuilder.prototype, 'stream')
-            ?.set as () => void,
-          method: 'StreamBuilder',
-          handler: undefined,
-        },
-      );
+    this.subscription = stream && this.listen(stream);
     this.change({ connectionState: stream ? 'waiting' : 'none' });
   }
 
@@ -87,7 +63,9 @@ export class StreamBuilder<T> implements Disposable {
   readonly subscribe = (onChange: () => void): (() => void) => {
     const observer = (): void => onChange();
     this.observers.add(observer);
-    return () => void this.observers.delete(observer);
+    return () => {
+      this.observers.delete(observer);
+    };
   };
 
   /** Cancels the subscription. */
@@ -99,6 +77,19 @@ export class StreamBuilder<T> implements Disposable {
 
   [Symbol.dispose](): void {
     this.dispose();
+  }
+
+  private listen(stream: Stream<T>): StreamSubscription<T> {
+    const connectionState = 'active';
+    const onData = (data: T): void =>
+      this.change({ connectionState, hasData: true, data, hasError: false, error: undefined });
+    const onError = (error: unknown): void =>
+      this.change({ connectionState, hasData: false, data: undefined, hasError: true, error });
+    const onDone = (): void => this.change({ connectionState: 'done' });
+    // The user's call is the one to the setter.
+    const setter = Object.getOwnPropertyDescriptor(StreamBuilder.prototype, 'stream')?.set;
+    const how = { entry: setter as () => void, method: 'StreamBuilder', handler: undefined };
+    return listenTo(stream, onData, { onError, onDone }, how);
   }
 
   private change(change: Partial<AsyncSnapshot<T>>): void {

@@ -10,7 +10,10 @@ import type { Subscription } from './subscription';
 /** Returns true when it has been answered. */
 type Request = () => boolean;
 
-/** Pulls a stream's events on request. The stream is listened to at the first request, and paused while there is none. */
+/**
+ * Pulls a stream's events on request. The stream is listened to at the first request, and paused
+ * while there is none.
+ */
 export class StreamQueue<T> {
   /** How many events have been taken. */
   eventsDispatched = 0;
@@ -37,7 +40,10 @@ export class StreamQueue<T> {
     return this.request(1, () => this.events.length > 0, 0);
   }
 
-  /** The events that are left once earlier requests are answered. The queue takes no requests after this. */
+  /**
+   * The events that are left once earlier requests are answered. The queue takes no requests after
+   * this.
+   */
   get rest(): Stream<T> {
     const turn = this.request(0, () => undefined, 0);
     this.isClosed = true;
@@ -45,7 +51,9 @@ export class StreamQueue<T> {
       name: 'StreamQueue.rest',
       isBroadcast: false,
       once: true,
-      connect: (out): void => void turn.then(() => this.handOver(out)),
+      connect: (out): void => {
+        void turn.then(() => this.handOver(out));
+      },
     });
   }
 
@@ -67,7 +75,10 @@ export class StreamQueue<T> {
     return this.request(count, () => count - this.values(count).length, count);
   }
 
-  /** Cancels the stream once earlier requests are answered. With `immediate`, they are answered as if it had ended now. */
+  /**
+   * Cancels the stream once earlier requests are answered. With `immediate`, they are answered as
+   * if it had ended now.
+   */
   cancel({ immediate = false } = {}): Promise<void> {
     const turn = this.request(0, () => undefined, 0);
     this.isClosed = true;
@@ -91,31 +102,28 @@ export class StreamQueue<T> {
     );
   }
 
-  /** `answer` runs when `needs` events are there, or an error among them, or the end. Then up to `takes` of them go, and none after an error. */
+  /**
+   * `answer` runs when `needs` events are there, or an error among them, or the end. Then up to
+   * `takes` of them go, and none after an error.
+   */
   private request<R>(needs: number, answer: () => R, takes: number): Promise<R> {
     if (this.isClosed)
       throw new StateError('This queue has been cancelled, or has given away its rest.');
     const { promise, resolve, reject } = deferred<R>();
     let seen = 0;
     this.requests.push(() => {
-      while (
-        seen < Math.min(needs, this.events.length) &&
-        !(this.events.at(seen) instanceof Failure)
-      )
-        seen++;
-      const hasFailed = seen < Math.min(needs, this.events.length);
+      const available = Math.min(needs, this.events.length);
+      while (seen < available && !(this.events.at(seen) instanceof Failure)) seen++;
+      const hasFailed = seen < available;
       if (seen < needs && !hasFailed && !this.isDone) return false;
       try {
         resolve(answer());
       } catch (error) {
         reject(error);
       }
-      for (
-        let left = Math.min(takes, seen + Number(hasFailed));
-        left > 0;
-        left--, this.eventsDispatched++
-      )
-        this.events.shift();
+      const taken = Math.min(takes, hasFailed ? seen + 1 : seen);
+      for (let count = 0; count < taken; count++) this.events.shift();
+      this.eventsDispatched += taken;
       return true;
     });
     this.serve();
@@ -131,11 +139,13 @@ export class StreamQueue<T> {
   private serve(): void {
     while (this.requests.length > 0 && this.requests.at(0)()) this.requests.shift();
     const isWanted = this.requests.length > 0;
-    if (this.subscription)
-      return isWanted
-        ? this.subscription.resume()
-        : void (this.subscription.isPaused || this.subscription.pause());
-    if (!isWanted) return;
+    const { subscription } = this;
+    if (isWanted && subscription) subscription.resume();
+    else if (isWanted) this.listen();
+    else if (subscription && !subscription.isPaused) subscription.pause();
+  }
+
+  private listen(): void {
     const options = {
       onError: (error: unknown): void => this.receive(new Failure(error)),
       onDone: (): void => this.receive(DONE),
@@ -153,7 +163,10 @@ export class StreamQueue<T> {
     while (this.events.length > 0) out.post(this.events.shift());
     const { subscription } = this;
     if (this.isDone) return out.post(DONE);
-    if (!subscription) return void out.follow(this.source, { data: (value) => out.emit(value) });
+    if (!subscription) {
+      out.follow(this.source, { data: (value) => out.emit(value) });
+      return;
+    }
     subscription.onData((value) => out.emit(value));
     subscription.onError((error) => out.emitError(error));
     subscription.onDone(() => out.emitDone());

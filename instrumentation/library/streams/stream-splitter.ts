@@ -6,10 +6,13 @@ import { SingleChannel } from './single-channel';
 import { Stream } from './stream';
 import type { Subscription } from './subscription';
 
-/** Splits a stream into copies that each get all of its events. It is paused only while all are, and cancelled when all are and the splitter is closed. */
+/**
+ * Splits a stream into copies that each get all of its events. It is paused only while all are, and
+ * cancelled when all are and the splitter is closed.
+ */
 export class StreamSplitter<T> {
   private readonly branches = new Set<SingleChannel<T>>();
-  /** For branches that are yet to be made. */
+  /** The events so far, for branches that are yet to be made. `close` drops them. */
   private history: (T | Failure)[] | undefined = [];
   private subscription: Subscription<T> | undefined;
   private isDone = false;
@@ -25,7 +28,9 @@ export class StreamSplitter<T> {
     return copies;
   }
 
-  /** Another copy, from the first event on. Until `close`, the splitter keeps every event for this. */
+  /**
+   * Another copy, from the first event on. Until `close`, the splitter keeps every event for this.
+   */
   split(): Stream<T> {
     if (!this.history) throw new StateError('Cannot split after close.');
     const update = (): void => this.update();
@@ -55,11 +60,13 @@ export class StreamSplitter<T> {
     if (!this.history && this.branches.size === 0)
       return this.finished.resolve(this.subscription?.cancel());
     const isWanted = [...this.branches].some((branch) => !branch.isPaused);
-    if (this.subscription)
-      return isWanted
-        ? this.subscription.resume()
-        : void (this.subscription.isPaused || this.subscription.pause());
-    if (!isWanted) return;
+    const { subscription } = this;
+    if (isWanted && subscription) subscription.resume();
+    else if (isWanted) this.listen();
+    else if (subscription && !subscription.isPaused) subscription.pause();
+  }
+
+  private listen(): void {
     const send = (event: T | Failure): void => {
       this.history?.push(event);
       for (const branch of this.branches) branch.add(event);

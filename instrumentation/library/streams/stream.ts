@@ -75,7 +75,10 @@ export class Stream<T> implements AsyncIterable<T> {
     return new Stream(sources.fromIterable('fromIterable', values));
   }
 
-  /** `compute(0)`, `compute(1)` and so on, every `period` milliseconds. Without `compute`, the tick's number. */
+  /**
+   * `compute(0)`, `compute(1)` and so on, every `period` milliseconds. Without `compute`, the
+   * tick's number.
+   */
   static periodic(period: number): Stream<number>;
   static periodic<T>(period: number, compute: (tick: number) => T): Stream<T>;
   static periodic<T>(period: number, compute = (tick: number): T => tick as T): Stream<T> {
@@ -91,7 +94,10 @@ export class Stream<T> implements AsyncIterable<T> {
     return new Stream(multi('multi', onListen, isBroadcast));
   }
 
-  /** Dart's `async*`: runs the generator on `listen`, holds it while paused, and runs its `finally` on cancel. */
+  /**
+   * Dart's `async*`: runs the generator on `listen`, holds it while paused, and runs its `finally`
+   * on cancel.
+   */
   static generate<T>(generator: () => AsyncIterable<T>): Stream<T> {
     checkFunction('generator', generator);
     return new Stream(generate('generate', generator));
@@ -186,7 +192,10 @@ export class Stream<T> implements AsyncIterable<T> {
     return new Stream(stages.distinct(this, equals));
   }
 
-  /** Takes errors out of the stream: all, or those that pass `test`. What `onError` throws takes their place. */
+  /**
+   * Takes errors out of the stream: all, or those that pass `test`. What `onError` throws takes
+   * their place.
+   */
   handleError(
     onError: (error: unknown) => void,
     { test }: { test?: (error: unknown) => boolean } = {},
@@ -194,7 +203,10 @@ export class Stream<T> implements AsyncIterable<T> {
     return new Stream(stages.handleError(this, onError, test));
   }
 
-  /** Emits a `TimeoutException`, or calls `onTimeout`, when `limit` milliseconds pass with no event. Paused time does not count. */
+  /**
+   * Emits a `TimeoutException`, or calls `onTimeout`, when `limit` milliseconds pass with no event.
+   * Paused time does not count.
+   */
   timeout(
     limit: number,
     { onTimeout }: { onTimeout?: (sink: EventSink<T>) => void } = {},
@@ -207,7 +219,10 @@ export class Stream<T> implements AsyncIterable<T> {
     return new Stream(stages.cast(this, guard));
   }
 
-  /** Shares one subscription among listeners. It stays when the last one leaves, unless `onCancel` ends it. */
+  /**
+   * Shares one subscription among listeners. It stays when the last one leaves, unless `onCancel`
+   * ends it.
+   */
   asBroadcastStream(options: AsBroadcastOptions = {}): Stream<T> {
     return new Stream(asBroadcast(this, options));
   }
@@ -379,13 +394,17 @@ export class Stream<T> implements AsyncIterable<T> {
     );
   }
 
-  /** Calls `action` for each value. What it throws ends the subscription and rejects the promise. */
+  /**
+   * Calls `action` for each value. What it throws ends the subscription and rejects the promise.
+   */
   forEach(action: (value: T) => void): Promise<void> {
     return consumers.consume(
       this,
       this.forEach,
       'forEach',
-      consumers.fold<T, void>(undefined, (_, value) => void action(value)),
+      consumers.fold<T, void>(undefined, (_, value) => {
+        action(value);
+      }),
     );
   }
 

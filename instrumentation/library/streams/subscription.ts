@@ -15,7 +15,10 @@ const QUEUED = 2;
 const PAUSED = 4;
 /** `done` was accepted, and nothing more is. */
 const CLOSED = 8;
-/** Resources are released. Only a last `done` or error, held back by that release, may still be delivered. */
+/**
+ * Resources are released. Only a last `done` or error, held back by that release, may still be
+ * delivered.
+ */
 const ENDED = 16;
 /** The source should be paused: from a `pause` until it is undone and the queue is empty. */
 const HOLD_WANTED = 32;
@@ -34,8 +37,8 @@ function hold(resource: Resource, isHeld: boolean): void {
 }
 
 /**
- * The one state machine under every stream. A source or an operator drives it through `emit`, `post`, `follow`
- * and `own`; the listener sees it as a `StreamSubscription`.
+ * The one state machine under every stream. A source or an operator drives it through `emit`,
+ * `post`, `follow` and `own`; the listener sees it as a `StreamSubscription`.
  */
 export class Subscription<T>
   implements StreamSubscription<T>, Outlet<T>, Resource, SubscriptionView
@@ -106,7 +109,9 @@ export class Subscription<T>
   asFuture<V = void>(value?: V): Promise<V> {
     return new Promise((resolve, reject) => {
       this.handleDone = (): void => resolve(value as V);
-      this.handleError = (error): void => void this.cancel().finally(() => reject(error));
+      this.handleError = (error): void => {
+        void this.cancel().finally(() => reject(error));
+      };
     });
   }
 
@@ -126,7 +131,9 @@ export class Subscription<T>
   }
 
   resume(): void {
-    if (this.state & ENDED || this.pauses === 0 || --this.pauses > 0) return;
+    if (this.state & ENDED || this.pauses === 0) return;
+    this.pauses--;
+    if (this.pauses > 0) return;
     this.state &= this.queue?.length ? ~PAUSED : ~(PAUSED | HOLD_WANTED);
     if (!this.downstream) hook.observer?.changed(this);
     if (!(this.state & BUSY)) this.settle();
@@ -177,7 +184,8 @@ export class Subscription<T>
   /** Delivers an event in a later microtask. */
   post(event: StreamEvent<T>): void {
     if (this.state & (CLOSED | ENDED)) return;
-    const queue = (this.queue ??= new Queue());
+    this.queue ??= new Queue();
+    const { queue } = this;
     queue.push(event);
     this.state |= event === DONE ? QUEUED | CLOSED : QUEUED;
     noteDepth(this, queue.length);
@@ -191,7 +199,10 @@ export class Subscription<T>
     this.schedule();
   }
 
-  /** Listens to an input, which is paused and released with this subscription. What a handler throws is emitted. */
+  /**
+   * Listens to an input, which is paused and released with this subscription. What a handler throws
+   * is emitted.
+   */
   follow<S>(source: Stream<S>, { data, error, done }: Handlers<S>): Subscription<S> {
     const input = new Subscription(source, data, error, done, this as Subscription<unknown>);
     source.attach(input);
@@ -200,9 +211,16 @@ export class Subscription<T>
   }
 
   own(resource: Resource): void {
-    if (this.state & ENDED) return void resource.release();
-    if (this.resource || this.moreResources?.size) (this.moreResources ??= new Set()).add(resource);
-    else this.resource = resource;
+    if (this.state & ENDED) {
+      void resource.release();
+      return;
+    }
+    if (this.resource || this.moreResources?.size) {
+      this.moreResources ??= new Set();
+      this.moreResources.add(resource);
+    } else {
+      this.resource = resource;
+    }
     if (this.state & HOLD_APPLIED) resource.pause?.();
   }
 
@@ -220,7 +238,10 @@ export class Subscription<T>
     return this.resources().flatMap((resource) => resource.input ?? []);
   }
 
-  /** Runs a source's hook. Events that it adds are queued, so none is delivered before `listen` returns. */
+  /**
+   * Runs a source's hook. Events that it adds are queued, so none is delivered before `listen`
+   * returns.
+   */
   shield(callback: () => void): void {
     this.state |= BUSY;
     callback();
@@ -236,14 +257,14 @@ export class Subscription<T>
   private schedule(): void {
     if (this.state & (SCHEDULED | PAUSED)) return;
     this.state |= SCHEDULED;
-    soon(
-      (this.drain ??= (): void => {
-        this.state &= ~SCHEDULED;
-        if (this.state & (PAUSED | ENDED) || !this.queue?.length) return;
-        this.deliver(this.queue.shift());
-        this.onTaken?.();
-      }),
-    );
+    // The closure is made once, because a busy stream comes here for each event.
+    this.drain ??= (): void => {
+      this.state &= ~SCHEDULED;
+      if (this.state & (PAUSED | ENDED) || !this.queue?.length) return;
+      this.deliver(this.queue.shift());
+      this.onTaken?.();
+    };
+    soon(this.drain);
   }
 
   private deliver(event: StreamEvent<T>): void {
@@ -261,7 +282,8 @@ export class Subscription<T>
     } catch (error) {
       this.passOn(error);
     }
-    if ((this.state &= ~BUSY) !== 0) this.settle();
+    this.state &= ~BUSY;
+    if (this.state !== 0) this.settle();
   }
 
   private deliverError(error: unknown): void {
@@ -314,16 +336,19 @@ export class Subscription<T>
 
   private end(how: 'cancelled' | 'done' | 'errored'): void {
     this.state |= ENDED;
-    this.queue = this.held = undefined;
+    this.queue = undefined;
+    this.held = undefined;
     if (this.moreResources?.size) {
       const waits = this.resources().flatMap((resource) => resource.release() ?? []);
       this.released = waits.length > 1 ? Promise.all(waits).then(ignore) : waits[0];
     } else {
       this.released = this.resource?.release() ?? undefined;
     }
-    this.resource = this.moreResources = undefined;
+    this.resource = undefined;
+    this.moreResources = undefined;
     if (this.downstream) return;
-    // Watched or not, the promise takes this one step, so that watching never changes the order of events.
+    // Watched or not, the promise takes this one step, so that watching never changes the order of
+    // events.
     if (how === 'cancelled')
       this.released = this.released?.then(
         () => hook.observer?.released(this),
@@ -339,10 +364,11 @@ export class Subscription<T>
   private settle(): void {
     if (this.state & QUEUED && !this.queue?.length)
       this.state &= this.state & PAUSED ? ~QUEUED : ~(QUEUED | HOLD_WANTED);
-    while (!(this.state & ENDED) && !(this.state & HOLD_WANTED) !== !(this.state & HOLD_APPLIED)) {
+    while (!(this.state & ENDED) && this.isHeld !== ((this.state & HOLD_APPLIED) !== 0)) {
       this.state = (this.state ^ HOLD_APPLIED) | BUSY;
       const holding = (this.state & HOLD_APPLIED) !== 0;
-      // Back-pressure comes here twice for each event, and mostly with one resource, which needs no list.
+      // Back-pressure comes here twice for each event, and mostly with one resource, which needs no
+      // list.
       if (this.moreResources) for (const resource of this.resources()) hold(resource, holding);
       else if (this.resource) hold(this.resource, holding);
       this.state &= ~BUSY;

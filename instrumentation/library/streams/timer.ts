@@ -1,7 +1,10 @@
 import type { Subscription } from './subscription';
 import type { Resource } from './types';
 
-/** A timer that ends with the subscription that owns it. What its callback throws is emitted as an error. */
+/**
+ * A timer that ends with the subscription that owns it. What its callback throws is emitted as an
+ * error.
+ */
 export class Timer<T> implements Resource {
   private handle: ReturnType<typeof setTimeout> | undefined = undefined;
   private repeats = false;
@@ -41,7 +44,9 @@ export class Timer<T> implements Resource {
   }
 
   release(): undefined {
-    if (this.handle !== undefined) (this.repeats ? clearInterval : clearTimeout)(this.handle);
+    if (this.handle === undefined) return;
+    if (this.repeats) clearInterval(this.handle);
+    else clearTimeout(this.handle);
     this.handle = undefined;
   }
 

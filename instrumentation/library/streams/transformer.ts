@@ -4,7 +4,10 @@ import { stage } from './stages';
 import { Stream } from './stream';
 import type { EventSink, Operator } from './types';
 
-/** An operator for `transform`. Dart's `transformer.bind(stream)` is a plain call here: `transformer(stream)`. */
+/**
+ * An operator for `transform`. Dart's `transformer.bind(stream)` is a plain call here:
+ * `transformer(stream)`.
+ */
 export type StreamTransformer<T, R> = Operator<T, R>;
 
 export interface TransformerHandlers<T, R> {

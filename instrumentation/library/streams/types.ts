@@ -56,7 +56,10 @@ export interface StreamSink<T> extends EventSink<T>, StreamConsumer<T> {
 /** What `transform` applies. */
 export type Operator<T, R = T> = (source: Stream<T>) => Stream<R>;
 
-/** Something a subscription holds: an input, a timer, a seat at a controller. It is paused and released with it. */
+/**
+ * Something a subscription holds: an input, a timer, a seat at a controller. It is paused and
+ * released with it.
+ */
 export interface Resource {
   /** The subscription behind it, for the inspector. */
   readonly input?: SubscriptionView;

@@ -1,3 +1,8 @@
+function messageOf(error: unknown): string {
+  if (error instanceof Error) return error.message;
+  return typeof error === 'string' ? error : 'see the cause';
+}
+
 /** Some of the promises given to `waitAll` failed. */
 export class ParallelWaitError<T = unknown> extends Error {
   override name = 'ParallelWaitError';
@@ -9,14 +14,16 @@ export class ParallelWaitError<T = unknown> extends Error {
     readonly errors: unknown[],
     failed: unknown[],
   ) {
-    super(
-      `${failed.length} of ${values.length} failed. The first: ${failed[0] instanceof Error ? failed[0].message : typeof failed[0] === 'string' ? failed[0] : 'see the cause'}`,
-      { cause: failed[0] },
-    );
+    super(`${failed.length} of ${values.length} failed. The first: ${messageOf(failed[0])}`, {
+      cause: failed[0],
+    });
   }
 }
 
-/** Waits for all, also when some fail, and then rejects with a `ParallelWaitError`. If the iteration throws, it rejects with that, and those already started cause no unhandled rejection. */
+/**
+ * Waits for all, also when some fail, and then rejects with a `ParallelWaitError`. If the iteration
+ * throws, it rejects with that, and those already started cause no unhandled rejection.
+ */
 export async function waitAll<T>(promises: Iterable<T | PromiseLike<T>>): Promise<T[]> {
   const started: Promise<T>[] = [];
   for (const each of promises) {

@@ -99,20 +99,24 @@ function play(use, steps, sync: boolean) {
       const controller = new StreamController({
         sync,
         onListen: () => live.add(controller),
-        onCancel: () => void live.delete(controller),
+        onCancel: () => {
+          live.delete(controller);
+        },
       });
       return controller.stream;
     };
     const faults = [];
     let isOver = false;
-    const onEvent = () =>
-      void (
-        (isOver || subscription.isPaused) &&
-        faults.push(isOver ? 'an event after the end' : 'an event while paused')
-      );
+    const onEvent = () => {
+      if (isOver) faults.push('an event after the end');
+      else if (subscription.isPaused) faults.push('an event while paused');
+    };
     const subscription = use(input).listen(onEvent, {
       onError: onEvent,
-      onDone: () => (onEvent(), (isOver = true)),
+      onDone: () => {
+        onEvent();
+        isOver = true;
+      },
     });
     const checkReleased = async () => {
       await clock.advance(0);

@@ -233,7 +233,9 @@ describe('subjects and effects', () => {
 
   it('effects run in the order of events, and using disposes last', async () => {
     const seen = [];
-    const note = (name) => () => void seen.push(name);
+    const note = (name) => () => {
+      seen.push(name);
+    };
     const inner = () =>
       Stream.value(1).transform(
         rx.doOnListen(note('listen')),

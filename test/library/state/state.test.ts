@@ -14,11 +14,16 @@ const settle = () => new Promise(setImmediate);
 describe('MutableStateStream', () => {
   it('runs updates one at a time, in order, through its dispatcher, also after a throw', async () => {
     let dispatched = 0;
-    const state = new MutableStateStream('', { dispatcher: (update) => (dispatched++, update()) });
+    const dispatcher = (update) => {
+      dispatched++;
+      return update();
+    };
+    const state = new MutableStateStream('', { dispatcher });
     const append = (text) =>
-      state.updateWithLock(
-        async (before, emitter) => (await settle(), emitter.emit(before + text)),
-      );
+      state.updateWithLock(async (before, emitter) => {
+        await settle();
+        return emitter.emit(before + text);
+      });
     const results = Promise.allSettled([
       append('a'),
       state.updateWithLock(() => {
@@ -35,9 +40,16 @@ describe('MutableStateStream', () => {
 
   it('closes after the waiting updates, and hands over the final state', async () => {
     let final;
-    const state = new MutableStateStream(0, { onClose: (last) => (final = last) });
+    const state = new MutableStateStream(0, {
+      onClose: (last) => {
+        final = last;
+      },
+    });
     const states = state.stream.toList();
-    const kept = state.updateWithLock((_, emitter) => (emitter.emit(1), emitter));
+    const kept = state.updateWithLock((_, emitter) => {
+      emitter.emit(1);
+      return emitter;
+    });
     await state.close();
     assert.deepEqual([await states, final, state.isClosed], [[0, 1], 1, true]);
     await assert.rejects(
@@ -68,7 +80,10 @@ describe('providers', () => {
     const log = [];
     const counter = Provider.autoDispose((ref) => {
       const state = new MutableStateStream(1);
-      ref.onDispose(() => (log.push('closed'), state.close()));
+      ref.onDispose(() => {
+        log.push('closed');
+        return state.close();
+      });
       return state;
     });
     const count = StateStreamProvider.autoDispose.state(counter);

@@ -34,9 +34,10 @@ describe('LimitedStreamController', () => {
 
   it('releases its waiters at a cancel, and at a close', async () => {
     const [cancelled, closed] = [1, 2].map(() => new LimitedStreamController({ limit: 1 }));
-    const [first, second] = [cancelled, closed].map(
-      (controller) => (controller.asyncAdd(1), controller.asyncAdd(2)),
-    );
+    const [first, second] = [cancelled, closed].map((controller) => {
+      controller.asyncAdd(1);
+      return controller.asyncAdd(2);
+    });
     await cancelled.stream.listen().cancel();
     await first;
     closed.close();
@@ -50,7 +51,10 @@ describe('StreamQueue', () => {
   it('answers requests in order, and pulls no further', async () => {
     let pulled = 0;
     const queue = new StreamQueue(
-      Stream.fromIterable([1, 2, 3, 4, 5, 6, 7]).map((n) => (pulled = n)),
+      Stream.fromIterable([1, 2, 3, 4, 5, 6, 7]).map((n) => {
+        pulled = n;
+        return n;
+      }),
     );
     assert.deepEqual(
       await Promise.all([
@@ -109,11 +113,17 @@ describe('StreamSplitter', () => {
     const source = new StreamController();
     const copies = StreamSplitter.splitFrom(source.stream).map((copy) => copy.listen());
     assert.deepEqual(
-      copies.map((copy) => (copy.pause(), source.isPaused)),
+      copies.map((copy) => {
+        copy.pause();
+        return source.isPaused;
+      }),
       [false, true],
     );
     assert.deepEqual(
-      copies.map((copy) => (copy.cancel(), source.hasListener)),
+      copies.map((copy) => {
+        copy.cancel();
+        return source.hasListener;
+      }),
       [true, false],
     );
   });

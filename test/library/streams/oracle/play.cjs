@@ -37,7 +37,10 @@ const STAGES = {
 async function play({ broadcast, sync, stages, steps }, uncaught) {
   let log;
   let inStep = false;
-  const record = (party, what) => void (log[party] ??= []).push(inStep ? `${what}!` : what);
+  const record = (party, what) => {
+    log[party] ??= [];
+    log[party].push(inStep ? `${what}!` : what);
+  };
   const [onListen, onCancel, onPause, onResume] = ['listen', 'cancel', 'pause', 'resume'].map(
     (name) => () => record('source', name),
   );
