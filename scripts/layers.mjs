@@ -51,7 +51,10 @@ const LAYERS = {
     folders: [...CORE, 'src/files', 'src/threads', 'src/lint'],
     packages: ANY_BUT_VSCODE,
   },
-  'src/resolve': { folders: [...CORE, 'src/files'], packages: ANY_BUT_VSCODE },
+  'src/resolve': {
+    folders: [...CORE, 'src/files', 'src/lint/tree', 'src/lint/dart'],
+    packages: ANY_BUT_VSCODE,
+  },
   'src/transport': { folders: [...CORE, 'src/files', 'src/resolve'], packages: ANY_BUT_VSCODE },
   'src/targets': {
     folders: [...COLLECTOR, 'src/project', LAUNCH, HOOK, `${AGENT}/dart`],

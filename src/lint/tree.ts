@@ -107,6 +107,8 @@ export interface Plain extends Span {
     | 'string'
     | 'markup'
     | 'other';
+  /** A loop that awaits each of its items. */
+  awaitsEach?: boolean;
 }
 
 export type Node =

@@ -1,76 +1,92 @@
 import { isAbsolute } from 'node:path';
-import { clipName, clipText } from '../../instrumentation/protocol/clip';
+import { clipText } from '../../instrumentation/protocol/clip';
+import { LIMITS } from '../../instrumentation/protocol/constants';
 import { isDependencyFile, isUserFile } from '../../instrumentation/protocol/files';
-import type { Batch, ErrorRecord, SiteRecord } from '../../instrumentation/protocol/telemetry';
-import type { ResolvedSite, ResolvedBatch, ResolvedError, StackLine } from '../model/events';
+import type {
+  Batch,
+  ErrorRecord,
+  Frame,
+  GapRecord,
+  SiteRecord,
+} from '../../instrumentation/protocol/telemetry';
+import type { ResolvedBatch, ResolvedError, ResolvedSite, StackLine } from '../model/events';
 import type { Location } from '../source/location';
-import { silencedKinds } from '../source/silence';
-import { useAt, variableAt } from '../source/statement';
-import { SourceFiles } from './source-files';
+import { Calls } from './calls';
+import { SCRIPT, type Language, type Tracer } from './languages';
+import { SourceFiles, toPath } from './source-files';
 
-const CONTEXT_LINES = 2;
-/** Longer lines are minified code: not worth showing, and slow to read. */
-const MAX_LINE_LENGTH = 500;
 const MAX_STACK_LINES = 40;
-/** The position in a line of a V8 stack, or of a Dart one. */
-const STACK_POSITION = /^\s*(?:at|#\d+)\s+(?:[^(]*\()?(?:async )?(.+?):(\d+)(?::(\d+))?\)?$/;
+/** A longer line of a stack holds code or data, and is not searched for a file. */
+const MAX_STACK_LINE_LENGTH = 500;
+const MAX_POSITION = 2 ** 31;
+/** The packages that an adapter watches from within. A call into one is the user's own. */
+const ADAPTED_PACKAGE = /[\\/](?:rxjs[^\\/]*|streamscope)[\\/]/;
 
-const isUsers = ({ file }: Location): boolean => isAbsolute(file) && isUserFile(file);
+function isUsers(location: Location | undefined): location is Location {
+  return location !== undefined && isAbsolute(location.file) && isUserFile(location.file);
+}
+
+function isDependency(location: Location | undefined): boolean {
+  const file = location?.file ?? '';
+  return isDependencyFile(file) && !ADAPTED_PACKAGE.test(file);
+}
 
 /** Looks up one program's sites and stacks in its source, so that nothing later needs the files. */
 export class SiteResolver {
-  private readonly files = new SourceFiles();
+  private readonly tracer: Tracer;
+  private readonly calls: Calls;
+  /** The files whose frames could not be traced. Each is one gap. */
+  private readonly unresolved = new Set<string>();
+  private unsentGaps: GapRecord[] = [];
 
-  resolve({ sites, errors, ...rest }: Batch, program: number): ResolvedBatch {
-    return {
-      ...rest,
-      program,
-      sites: sites?.flatMap((site) => this.resolveSite(site) ?? []),
-      errors: errors?.map((error) => this.resolveError(error)),
-    };
+  /** `entry` is the program's main file, where that is known. */
+  constructor(
+    private readonly language: Language = SCRIPT,
+    entry?: string,
+  ) {
+    const files = new SourceFiles();
+    this.tracer = language.createTracer(files, entry, (file, why) => this.addGap(file, why));
+    this.calls = new Calls(files, language.grammar);
+  }
+
+  resolve(batch: Batch, program: number): ResolvedBatch {
+    const sites = batch.sites?.flatMap((site) => this.resolveSite(site) ?? []);
+    const errors = batch.errors?.map((error) => this.resolveError(error));
+    const gaps = [...(batch.gaps ?? []), ...this.unsentGaps];
+    this.unsentGaps = [];
+    return { ...batch, program, sites, errors, gaps: gaps.length > 0 ? gaps : undefined };
+  }
+
+  private addGap(file: string, message: string): void {
+    if (this.unresolved.has(file)) return;
+    this.unresolved.add(file);
+    const key = `unresolved ${file}`.slice(-LIMITS.nameLength);
+    this.unsentGaps.push({ key, message: clipText(message) });
+  }
+
+  private locate([file, line, column]: Frame): Location | undefined {
+    const ran = { file: toPath(file), line: Math.max(1, line), column: Math.max(1, column) };
+    return this.tracer.original(ran);
   }
 
   private resolveSite({ id, frames, indirect, topLevel }: SiteRecord): ResolvedSite | undefined {
-    const locations = frames.map((frame) => this.files.original(...frame));
-    const first = locations.findIndex(isUsers);
-    const [location, caller] = locations.slice(first).filter(isUsers);
-    if (first < 0 || !location) return undefined;
-    const resolved = this.describe(id, location);
-    const isLoop = /\bfor\s+await\b/.test(
-      resolved.excerpt?.lines[location.line - resolved.excerpt.firstLine] ?? '',
-    );
-    // A loop with nothing after it holds up whoever awaits its function, or whoever imports its module.
-    if (isLoop && (topLevel || (caller && this.describe(id, caller).use === 'awaited')))
-      resolved.use = 'awaited';
-    const isBundled = locations
-      .slice(0, first)
-      .some(({ file }) => isDependencyFile(file) && !/[\\/](?:rxjs|streamscope)[\\/]/.test(file));
-    return {
-      ...resolved,
-      indirect: indirect || isBundled || undefined,
-      topLevel: first === 0 ? topLevel : undefined,
-    };
-  }
-
-  private describe(id: number, location: Location): ResolvedSite {
-    const { line, column } = location;
-    const lines = this.files.linesOf(location.file);
-    if (!lines || (lines[line - 1]?.length ?? Infinity) > MAX_LINE_LENGTH)
-      return { id, location, use: 'dropped' };
-    const firstLine = Math.max(1, line - CONTEXT_LINES);
-    const variable = variableAt(lines, line, column);
+    const locations = frames.map((frame) => this.locate(frame));
+    const [location, caller] = locations.filter(isUsers);
+    if (!location) return undefined;
+    // In a bundle, the agent takes a dependency's frames for the user's.
+    const inner = locations.slice(0, locations.indexOf(location));
+    const { isLastLoop, isTopLevel, ...facts } = this.calls.at(location);
+    const runsOnLoad = topLevel || isTopLevel;
+    // A loop with nothing after it holds up whoever awaits its function, or imports its module.
+    const holdsUpOthers =
+      isLastLoop && (runsOnLoad || (caller && this.calls.at(caller).use === 'awaited'));
     return {
       id,
       location,
-      excerpt: {
-        firstLine,
-        lines: lines
-          .slice(firstLine - 1, line + CONTEXT_LINES)
-          .map((text) => text.slice(0, MAX_LINE_LENGTH)),
-      },
-      variable: variable && clipName(variable),
-      use: useAt(lines, line, column),
-      silenced: silencedKinds(lines, line)?.map(clipName),
+      ...facts,
+      use: holdsUpOthers ? 'awaited' : facts.use,
+      indirect: indirect || inner.some(isDependency) || undefined,
+      topLevel: (runsOnLoad && !inner.some(isDependency)) || undefined,
     };
   }
 
@@ -79,26 +95,26 @@ export class SiteResolver {
       ...text,
       stack: this.stackLines(stack.replace(text.message, '')),
     }));
-    const thrown = resolvedChain[0]?.stack.find(({ location }) => location)?.location;
-    return { ...rest, chain: resolvedChain, thrownAt: thrown && this.describe(0, thrown) };
+    const location = resolvedChain[0]?.stack.find((line) => line.location)?.location;
+    if (!location) return { ...rest, chain: resolvedChain };
+    const { excerpt, use, silenced } = this.calls.at(location);
+    return { ...rest, chain: resolvedChain, thrownAt: { id: 0, location, excerpt, use, silenced } };
   }
 
   private stackLines(stack: string): StackLine[] {
     return stack
       .split('\n')
-      .filter((text) => /^\s*(?:at |#\d+\s|<asynchronous)/.test(text))
+      .filter((text) => this.language.stackLine.test(text))
       .slice(0, MAX_STACK_LINES)
-      .map((text) => {
-        const [, file, line, column = '1'] =
-          (text.length <= MAX_LINE_LENGTH && STACK_POSITION.exec(text)) || [];
-        const location =
-          file !== undefined && Number(line) < 2 ** 31 && Number(column) < 2 ** 31
-            ? this.files.original(file, Number(line), Number(column))
-            : undefined;
-        return {
-          text: clipText(text.trim()),
-          location: location && isUsers(location) ? location : undefined,
-        };
-      });
+      .map((text) => ({ text: clipText(text.trim()), location: this.locationIn(text) }));
+  }
+
+  private locationIn(stackLine: string): Location | undefined {
+    if (stackLine.length > MAX_STACK_LINE_LENGTH) return undefined;
+    const [, file, line = '', column = '1'] = this.language.stackFrame.exec(stackLine) ?? [];
+    const frame: Frame = [file ?? '', Number(line), Number(column)];
+    if (!file || frame[1] >= MAX_POSITION || frame[2] >= MAX_POSITION) return undefined;
+    const location = this.locate(frame);
+    return isUsers(location) ? location : undefined;
   }
 }

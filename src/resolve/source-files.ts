@@ -1,18 +1,11 @@
 import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import {
-  AnyMap,
-  originalPositionFor,
-  sourceContentFor,
-  type TraceMap,
-} from '@jridgewell/trace-mapping';
-import { linesOf, type Location } from '../source/location';
+import { fileURLToPath } from 'node:url';
+import { getOrAdd } from '../groups';
+import { linesOf } from '../source/location';
 
-/** A bundle or its map may be this large. Beyond it, positions are left as they ran. */
+/** A bundle or its map may be this large. */
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
-/** TypeScript to JavaScript to a bundle is two maps. */
-const MAX_MAP_DEPTH = 3;
 
 export function toPath(file: string): string {
   try {
@@ -22,7 +15,8 @@ export function toPath(file: string): string {
   }
 }
 
-function readText(file: string): string | undefined {
+/** A name from a program may be that of a pipe or a device, so only a regular file is read. */
+export function readText(file: string): string | undefined {
   try {
     const stats = isAbsolute(file) ? statSync(file) : undefined;
     return stats?.isFile() && stats.size <= MAX_FILE_BYTES ? readFileSync(file, 'utf8') : undefined;
@@ -31,61 +25,19 @@ function readText(file: string): string | undefined {
   }
 }
 
-/** The source files and source maps of one program, each read once. */
+/** The source files of one program, each read once. */
 export class SourceFiles {
   private readonly texts = new Map<string, string[] | undefined>();
-  private readonly maps = new Map<string, TraceMap | undefined>();
 
   linesOf(file: string): string[] | undefined {
-    if (!this.texts.has(file)) {
+    return getOrAdd(this.texts, file, () => {
       const text = readText(file);
-      this.texts.set(file, text === undefined ? undefined : linesOf(text));
-    }
-    return this.texts.get(file);
+      return text === undefined ? undefined : linesOf(text);
+    });
   }
 
-  /** Follows source maps on disk back to what the user wrote. */
-  original(file: string, line: number, column: number): Location {
-    let location: Location = {
-      file: toPath(file),
-      line: Math.max(1, line),
-      column: Math.max(1, column),
-    };
-    for (let depth = 0; depth < MAX_MAP_DEPTH; depth++) {
-      const map = this.mapOf(location.file);
-      const found =
-        map && originalPositionFor(map, { line: location.line, column: location.column - 1 });
-      if (!map || !found?.source || toPath(found.source) === location.file) break;
-      location = { file: toPath(found.source), line: found.line, column: found.column + 1 };
-      const embedded = this.linesOf(location.file) ? null : sourceContentFor(map, found.source);
-      if (embedded !== null) this.texts.set(location.file, linesOf(embedded));
-    }
-    return location;
-  }
-
-  private mapOf(file: string): TraceMap | undefined {
-    if (!this.maps.has(file)) this.maps.set(file, this.readMap(file));
-    return this.maps.get(file);
-  }
-
-  private readMap(file: string): TraceMap | undefined {
-    const reference = this.linesOf(file)
-      ?.slice(-5)
-      .map((text) => /^\/\/[#@] sourceMappingURL=(\S+)/.exec(text)?.[1])
-      .findLast(Boolean);
-    if (!reference) return undefined;
-    try {
-      const inline = /^data:[^,]*;base64,(.*)/.exec(reference)?.[1];
-      const url =
-        inline === undefined ? new URL(reference, pathToFileURL(file)) : pathToFileURL(file);
-      const json =
-        inline === undefined
-          ? readText(fileURLToPath(url))
-          : Buffer.from(inline, 'base64').toString();
-      return json === undefined ? undefined : new AnyMap(json, url.href);
-    } catch {
-      // A broken map leaves the position as it ran, which is still true.
-      return undefined;
-    }
+  /** Takes a source map's copy of a file, if the file itself cannot be read. */
+  offer(file: string, text: string): void {
+    if (!this.linesOf(file)) this.texts.set(file, linesOf(text));
   }
 }

@@ -25,8 +25,8 @@ const TARGETS = Object.values(BY_RUNTIME);
 
 export const SETTING_NAMES = TARGETS.flatMap(({ settingNames = [] }) => settingNames);
 
-export function resolverFor({ runtime }: ProgramInfo): SourceResolver {
-  return BY_RUNTIME[runtime].createResolver();
+export function resolverFor(program: ProgramInfo): SourceResolver {
+  return BY_RUNTIME[program.runtime].createResolver(program);
 }
 
 export function commandFor(file: string, settings: Settings): string[] {

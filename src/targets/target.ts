@@ -1,10 +1,11 @@
 import type { Catalogue } from '../../instrumentation/catalogue/entries';
+import type { ProgramInfo } from '../../instrumentation/protocol/telemetry';
 import type { Intake, SourceResolver } from '../transport/intake';
 
 /** A way to reach a program. What a target can do is which of the optional members it has. */
 export interface Target {
   /** Makes what turns one program's frames into locations in the user's source. */
-  createResolver(): SourceResolver;
+  createResolver(program: ProgramInfo): SourceResolver;
   /** The editor settings that `commandFor` reads. */
   readonly settingNames?: readonly string[];
   /** The command that runs a file, if it is a file of this target's. */

@@ -54,7 +54,7 @@ function hello(token: string): Hello {
     type: 'hello',
     version: PROTOCOL_VERSION,
     token,
-    program: { runtime: 'node', name: clipName(name), pid: process.pid },
+    program: { runtime: 'node', name: clipName(name), pid: process.pid, entry: process.argv[1] },
   };
 }
 

@@ -68,11 +68,11 @@ export class Statements {
   private loop(): Node {
     const { cursor } = this;
     const { start } = cursor.token;
-    cursor.accept('await');
+    const awaitsEach = cursor.accept('await');
     const isBodyFirst = cursor.take().text === 'do';
     const parts = isBodyFirst ? this.statement() : [...this.head(), ...this.statement()];
     if (isBodyFirst && cursor.accept('while')) parts.push(...this.head());
-    return make('loop', start, cursor.lastEnd, parts);
+    return make('loop', start, cursor.lastEnd, parts, { awaitsEach });
   }
 
   private tryStatement(): Node {

@@ -1,5 +1,6 @@
 // The driver is imported at its first use, so that a run with no Dart in it does not load it.
 import { join } from 'node:path';
+import { DART } from '../../resolve/languages';
 import { SiteResolver } from '../../resolve/site-resolver';
 import { agentVariables } from '../node/environment';
 import type { Target } from '../target';
@@ -10,7 +11,7 @@ const NOT_STARTED =
   'The Dart program did not start, so there was nothing to watch. Dart says why in its output, such as an error in compiling it.';
 
 export const dartTarget: Target = {
-  createResolver: () => new SiteResolver(),
+  createResolver: () => new SiteResolver(DART),
   settingNames: [SDK_SETTING],
 
   commandFor(file, settings) {

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { planFor } from '../../../instrumentation/launch/plan';
 import { STARTED_FILE_VARIABLE } from '../../../instrumentation/protocol/constants';
 import { makeTemporaryFolder } from '../../files/temporary';
+import { SCRIPT } from '../../resolve/languages';
 import { SiteResolver } from '../../resolve/site-resolver';
 import type { Collector, Launch, PreparedLaunch, Target } from '../target';
 import { agentVariables } from './environment';
@@ -53,7 +54,7 @@ async function prepare(launch: Launch, collector: Collector): Promise<PreparedLa
 }
 
 export const nodeTarget: Target = {
-  createResolver: () => new SiteResolver(),
+  createResolver: ({ entry }) => new SiteResolver(SCRIPT, entry),
   commandFor,
   prepare,
 };
