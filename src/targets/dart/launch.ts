@@ -1,11 +1,10 @@
-import { execFile } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import type { Catalogue } from '../../../instrumentation/catalogue/entries';
 import type { Intake } from '../../transport/intake';
 import { UserError } from '../../errors/user-error';
+import { makeTemporaryFolder } from '../../files/temporary';
+import { outputOf } from '../output';
 import { Guard } from './guard';
 import { waitForUri } from './service-info';
 import { DartVm, checkSdk } from './vm';
@@ -22,20 +21,15 @@ export interface DartLaunch {
 }
 
 async function checkDart(command: string): Promise<void> {
-  // Only a shell runs a .bat file, and it would split a path at its spaces.
-  const shell = process.platform === 'win32' && !/\.exe$/i.test(command);
-  const file = shell && /[\\/]/.test(command) ? `"${command}"` : command;
-  const { stdout, stderr } = await promisify(execFile)(file, ['--version'], { shell }).catch(
-    (error: NodeJS.ErrnoException) => {
-      if (error.code !== 'ENOENT')
-        throw new UserError(`Cannot run '${command}': ${error.message}`, 126);
-      throw new UserError(
-        `Cannot run '${command}': Dart was not found. Install the Dart SDK, or put its 'bin' folder on your PATH.`,
-        127,
-      );
-    },
-  );
-  checkSdk(/version: (\S+)/.exec(stdout + stderr)?.[1] ?? 'of an unknown version');
+  const output = await outputOf(command, '--version').catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'ENOENT')
+      throw new UserError(`Cannot run '${command}': ${error.message}`, 126);
+    throw new UserError(
+      `Cannot run '${command}': Dart was not found. Install the Dart SDK, or put its 'bin' folder on your PATH.`,
+      127,
+    );
+  });
+  checkSdk(/version: (\S+)/.exec(output)?.[1] ?? 'of an unknown version');
 }
 
 /** Adds the flags that start the VM's service to a Dart command, and watches the VM once it is there. */
@@ -59,7 +53,7 @@ export async function prepareDart(
     );
   await checkDart(command);
 
-  const folder = mkdtempSync(join(tmpdir(), 'streamscope-'));
+  const folder = makeTemporaryFolder();
   const infoFile = join(folder, 'service.json');
   const flags = [
     '--enable-vm-service=0/127.0.0.1',

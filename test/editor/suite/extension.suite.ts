@@ -211,7 +211,11 @@ describe('in VS Code', () => {
         'streamscope.attachDart',
         /http:\S+/.exec(String(await once(program.stdout, 'data')))[0],
       );
-      assert.equal((await squiggle(uriOf('ticker.dart'))).code, 'outlived-owner');
+      // On a busy machine the growth is seen first, and its owner later.
+      await until(
+        'the owner',
+        () => diagnostics(uriOf('ticker.dart'))[0]?.code === 'outlived-owner',
+      );
       await run('streamscope.detachDart');
       assert.equal(program.exitCode, null);
     } finally {
