@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
 import { cpSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { node } from '../../scripts/tools.mjs';
 import { STALLS, execute, streamscope, watchCommand } from '../support/cli';
+import { freePort } from '../support/port';
 import { ROOT, scratch, workspace } from '../support/workspace';
 
 const YARN = join(ROOT, 'test/frameworks/node_modules/@yarnpkg/cli-dist/bin/yarn.js');
@@ -13,14 +12,6 @@ const PRINTS_LIMIT = `${STALLS}console.log((await import('node:v8')).getHeapStat
 
 const withVariables = (variables) => ({ env: { ...process.env, ...variables } });
 const messagesOf = ({ gaps }) => gaps.map(({ message }) => message).join('\n');
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 describe("the program's NODE_OPTIONS", () => {
   const envFileProject = () =>

@@ -126,6 +126,7 @@ function actionsOn(page) {
   const command = (title: string) => pick(`>${title}`, title);
   const inspector = () => page.frameLocator('iframe.webview').last().frameLocator('#active-frame');
   return {
+    pick,
     command,
     inspector,
     /** Opens the inspector beside the text, and goes back to the text. */
