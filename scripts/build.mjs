@@ -69,7 +69,10 @@ const built = await Promise.all([
   }),
   build({
     ...node,
-    entryPoints: { 'streamscope-testing': 'src/testing/index.ts' },
+    entryPoints: {
+      'streamscope-testing': 'src/testing/index.ts',
+      'streamscope-test-watch': 'src/testing/watch/index.ts',
+    },
     plugins: [sharedAgent, sharedLibrary],
   }),
   build({

@@ -1,102 +1,77 @@
-import { setTimeout } from 'node:timers';
-import { startAgent, type Agent } from '../../instrumentation/agent/node/start';
-import { hook } from '../../instrumentation/library/hook';
-import { describeFinding } from '../report/text';
-import { leaksSince, type Start } from './leaks';
-
-/** A cancel that comes within this long of the test's end is in time. Only a test that seems to leak waits. */
-const GRACE_STEPS_MS = [1, 20, 80];
-
-// Taken now, because the tests may fake the timers later.
-const wait = setTimeout;
-
-/** A test left a subscription on a source that outlives it. */
-export class LeakError extends Error {
-  override name = 'LeakError';
-}
+import { startWatching } from './node-realm';
+import { eachHooks } from './runners/by-hooks';
+import { JestFile, findJest } from './runners/jest';
+import { beforeMochaSuite, isMochaContext } from './runners/mocha';
+import { checkVitestSuite, findVitest } from './runners/vitest';
+import { TestRuns, type TestRun } from './test-runs';
 
 /** A test runner's two hooks. */
 export interface Hooks {
+  /** Has `run` called before each test. */
   beforeEach(run: () => void): unknown;
+  /** Has `run` called and awaited after each test. */
   afterEach(run: () => Promise<void>): unknown;
 }
 
-let agent: Agent | undefined;
-
-/** Starts the agent in this process. From now on it learns where each source is made. */
-function watch(): Agent {
-  if (agent) return agent;
-  agent = startAgent();
-  agent.observe(hook);
-  agent.watchSandbox(require.cache);
-  return agent;
-}
+/** The checks of `startLeakCheck` that have not ended, oldest first. */
+const openChecks: TestRun[] = [];
+let checks: TestRuns | undefined;
 
 /** For a runner with no such hooks. Call it before a test, and await the function that it returns after the test. */
 export function startLeakCheck(): () => Promise<void> {
-  const { probe } = watch();
-  // Records keep whole milliseconds, so the test begins on a fresh one.
-  const time = Math.round(probe.host.now()) + 1;
-  while (probe.host.now() < time);
-  const start: Start = { time, lastStream: probe.streams.lastId };
+  checks ??= new TestRuns();
+  const runs = checks;
+  // An open check is taken to enclose this one. It may also be that of a test which threw.
+  const run = runs.begin({}, openChecks.at(-1));
+  openChecks.push(run);
   return async () => {
-    let leaks = leaksSince(probe, start);
-    for (const delay of GRACE_STEPS_MS) {
-      if (leaks.length === 0) return;
-      await new Promise((resolve) => wait(resolve, delay));
-      leaks = leaksSince(probe, start);
-    }
-    if (leaks.length === 0) return;
-    const error = new LeakError(leaks.map((leak) => describeFinding(leak)).join('\n'));
-    // Runners link and quote the first frame.
-    error.stack = [
-      `LeakError: ${error.message}`,
-      ...leaks.map(({ location: { file, line, column } }) => `    at ${file}:${line}:${column}`),
-    ].join('\n');
-    throw error;
+    const index = openChecks.indexOf(run);
+    // If a later check is still open, the two did not nest after all.
+    const overlapping = index < 0 ? [] : openChecks.slice(index);
+    if (overlapping.length > 1) for (const each of overlapping) each.isConcurrent = true;
+    if (index >= 0) openChecks.splice(index, 1);
+    await runs.judge(run);
+    runs.noteUnjudged();
   };
 }
 
-/** The hook's `this` in mocha, where a hook that throws would skip all later tests. */
-interface MochaContext {
-  readonly test?: { readonly type?: string; error?(error: unknown): void };
+function beforeSuite(this: unknown): void {
+  if (isMochaContext(this)) beforeMochaSuite(this);
 }
 
-function leakHooks(): { beforeEach: () => void; afterEach: () => Promise<void> } {
-  let running = 0;
-  let finish: (() => Promise<void>) | undefined;
-  return {
-    beforeEach(): void {
-      // What tests do at the same time cannot be told apart, so those are not judged.
-      finish = running++ === 0 ? startLeakCheck() : undefined;
-    },
-    async afterEach(this: MochaContext | undefined): Promise<void> {
-      running = Math.max(0, running - 1);
-      const check = finish;
-      finish = undefined;
-      await check?.().catch((error: unknown) => {
-        if (this?.test?.type !== 'hook' || !this.test.error) throw error;
-        this.test.error(error);
-      });
-    },
-  };
+/** Hooks that the user has written, say to leave some tests out, must be used as they are. */
+function areRunnersOwn(hooks: Hooks, runner: object): boolean {
+  const { beforeEach } = runner as Partial<Hooks>;
+  return !beforeEach || !hooks.beforeEach || hooks.beforeEach === beforeEach;
 }
+
+/** In jest, each file has its own copy of this module. */
+let jestFile: JestFile | undefined;
 
 /** Fails each later test that leaks. Without an argument it uses the runner's global `beforeEach` and `afterEach`. */
 export function failOnLeaks(hooks: Hooks = globalThis as unknown as Hooks): void {
+  startWatching();
+  const jest = findJest();
+  if (jest && areRunnersOwn(hooks, globalThis)) {
+    jestFile ??= new JestFile(jest);
+    return jestFile.checkCurrentBlock();
+  }
+  const vitest = findVitest();
+  if (vitest && areRunnersOwn(hooks, vitest.api)) return checkVitestSuite(vitest);
+
   if (typeof hooks.beforeEach !== 'function' || typeof hooks.afterEach !== 'function') {
     throw new TypeError(
       "failOnLeaks needs the runner's hooks, which are not global here. Call failOnLeaks({ beforeEach, afterEach }).",
     );
   }
-  watch();
-  const { beforeEach, afterEach } = leakHooks();
+  const { before } = globalThis as { before?: (run: () => void) => void };
+  if (typeof before === 'function') before(beforeSuite);
+  const { beforeEach, afterEach } = eachHooks();
   hooks.beforeEach(beforeEach);
   hooks.afterEach(afterEach);
 }
 
 /** Mocha calls this for `--require streamscope/testing`. */
 export function mochaHooks(): object {
-  watch();
-  return leakHooks();
+  return { beforeAll: beforeSuite, ...eachHooks() };
 }

@@ -1,0 +1,98 @@
+import { TEST } from '../../catalogue/lifetimes';
+import { RXJS } from '../../catalogue/rxjs';
+import type { OwnerRecord } from '../../protocol/telemetry';
+import type { Lifetime } from '../probe/lifetimes';
+import type { Probe } from '../probe/probe';
+import { NO_SITE } from '../probe/sites';
+
+type Tracked = Parameters<Probe['lifetimes']['claim']>[0];
+
+/** Deep enough to reach the loader from a few nested constructors. */
+const LOADER_DEPTH = 40;
+/** The module loaders of Node, jest and vitest. */
+const LOADER_FILE = /^node:internal\/modules\/|[\\/]jest-runtime[\\/]|[\\/]vite-node[\\/]/;
+const RXJS_OPERATOR_FILE = /[\\/]rxjs[^\\/]*[\\/].*[\\/]operators[\\/]/;
+
+/** Whether the user's code made it itself: not through a dependency, and not at a module's top. */
+function isUsersOwn({ site: { record } }: Tracked): boolean {
+  return record !== undefined && !record.indirect && !record.topLevel;
+}
+
+/** If `share` was imported before the agent started, only its frames give its connection away. */
+function isUnnamedShare({ reader, site }: Tracked): boolean {
+  if (reader.api.id !== RXJS.id) return false;
+  return site.through.some(({ file }) => RXJS_OPERATOR_FILE.test(file));
+}
+
+/** Gives each subscription to the innermost test that is running when it is made. */
+export class TestLifetimes {
+  /** Oldest first, so a subtest comes after its parent. */
+  private running: Lifetime[] = [];
+  private readonly offered = new WeakSet<Tracked>();
+  /** For each site, in the order of their ids, whether it was first seen while a test ran. */
+  private readonly sitesOfTests: boolean[] = [];
+
+  constructor(private readonly probe: Probe) {
+    probe.lifetimes.providers.push((tracked) => this.ownerOf(tracked));
+  }
+
+  /** `ageMs` is for a test that the runner has begun already. */
+  begin(name: string, ageMs: number): Lifetime {
+    // Records keep whole milliseconds, so a fresh one tells the test's sources from earlier ones.
+    const { host, lifetimes } = this.probe;
+    const before = Math.round(host.now());
+    while (Math.round(host.now()) === before);
+
+    this.noteSites();
+    const lifetime = lifetimes.begin(TEST, name);
+    lifetime.record.beganAt = Math.max(0, host.now() - ageMs);
+    this.running.push(lifetime);
+    return lifetime;
+  }
+
+  /** What is made from now on is not this test's. Returns the record of it as an ended owner. */
+  stop(lifetime: Lifetime): OwnerRecord {
+    this.noteSites();
+    this.holdConnections(lifetime);
+    this.running = this.running.filter((each) => each !== lifetime);
+    const disposal = { time: this.probe.host.now(), method: '', site: NO_SITE.id };
+    return { ...lifetime.record, disposal };
+  }
+
+  /** Tells a collector, if there is one, so that the leak shows in the editor too. */
+  end(lifetime: Lifetime): void {
+    this.probe.lifetimes.end(lifetime, '', () => NO_SITE);
+  }
+
+  private ownerOf(tracked: Tracked): Lifetime | undefined {
+    this.offered.add(tracked);
+    const test = this.running.at(-1);
+    if (!test || !isUsersOwn(tracked) || isUnnamedShare(tracked)) return undefined;
+    return this.isLoadingModule() ? undefined : test;
+  }
+
+  /** What a module sets up as it loads is not the doing of the test that first imports it. */
+  private isLoadingModule(): boolean {
+    const frames = this.probe.host.stack(this.isLoadingModule, LOADER_DEPTH);
+    return frames.some(({ file, isTopLevel }) => LOADER_FILE.test(file) || (file && isTopLevel));
+  }
+
+  private noteSites(): void {
+    const unnoted = this.probe.sites.records().slice(this.sitesOfTests.length);
+    for (const _site of unnoted) this.sitesOfTests.push(this.running.length > 0);
+  }
+
+  /**
+   * No provider is asked about what an operator such as `shareReplay` subscribes to for itself.
+   * That is the test's if a test applied the operator, and not if it only used a lasting cache.
+   */
+  private holdConnections(lifetime: Lifetime): void {
+    const { beganAt = 0 } = lifetime.record;
+    for (const tracked of this.probe.subscriptions.recent()) {
+      if (tracked.madeAt < beganAt || this.offered.has(tracked)) continue;
+      this.offered.add(tracked);
+      const isAppliedByTest = this.sitesOfTests[tracked.site.id - 1];
+      if (isAppliedByTest && isUsersOwn(tracked)) this.probe.lifetimes.hold(lifetime, tracked);
+    }
+  }
+}

@@ -1,0 +1,124 @@
+import assert from 'node:assert/strict';
+import { VITEST_3, VITEST_4, assertEndsAsTitled, runTests } from '../projects';
+import * as suites from '../suites';
+
+const CHECK = "import { failOnLeaks } from 'streamscope/testing';\nfailOnLeaks();\n";
+const JSDOM = '// @vitest-environment jsdom\n';
+
+function configured(config: object = {}) {
+  const test = { globals: true, setupFiles: ['./setup.mjs'], maxWorkers: 2, ...config };
+  return {
+    'vitest.config.mjs': `export default ${JSON.stringify({ test })};`,
+    'setup.mjs': CHECK,
+  };
+}
+
+/** It needs neither globals nor a set-up file. Its types shift the lines of the compiled code. */
+const VITEST_ONLY = `
+import { afterEach, beforeAll, beforeEach, describe, onTestFinished, test } from 'vitest';
+import { EventEmitter } from 'node:events';
+import { failOnLeaks } from 'streamscope/testing';
+interface Stop {
+  (): void;
+}
+failOnLeaks({ beforeEach, afterEach });
+const bus = new EventEmitter();
+function listen(): Stop {
+  const listener = () => {};
+  bus.on('change', listener);
+  return () => { bus.off('change', listener); };
+}
+test('cleans up in onTestFinished', () => { onTestFinished(listen()); });
+describe('each', () => {
+  beforeEach(() => listen());
+  test('has a hook that returns its clean-up', () => {});
+});
+describe('all', () => {
+  beforeAll(() => () => { bus.removeAllListeners('shared'); });
+  test('shares until the clean-up of beforeAll', () => { bus.on('shared', () => {}); });
+});
+describe('fixtures', () => {
+  const it = test.extend({
+    listening: async ({}, use) => {
+      const stop = listen();
+      await use(new EventEmitter());
+      stop();
+    },
+  });
+  it('has a fixture that cleans up', ({ listening }) => { listening.on('x', () => {}); });
+});
+test('skips itself', ({ skip }) => { bus.on('x', () => {}); skip(); });
+test.fails('is meant to fail', () => { bus.on('x', () => {}); throw new Error('as meant'); });
+test('leaks in TypeScript', () => { bus.on('x', () => {}); }); // leak
+`;
+
+const LAZY = `
+import { emitter } from './emitter.mjs';
+it('is the first to import a module', async () => { await import('./service.mjs'); });
+`;
+
+const LAZY_MODULES = {
+  'emitter.mjs': "import Emitter from 'node:events';\nexport const emitter = new Emitter();",
+  'service.mjs': `
+import { emitter } from './emitter.mjs';
+class Service {
+  constructor() { emitter.on('change', () => {}); }
+}
+export const service = new Service();
+`,
+};
+
+const CONCURRENT = `
+import { it } from 'vitest';
+import { Subject } from 'rxjs';
+const bus = new Subject();
+const hold = async (ms) => {
+  const subscription = bus.subscribe();
+  await new Promise((resolve) => setTimeout(resolve, ms));
+  subscription.unsubscribe();
+};
+it.concurrent('is quick', () => hold(1));
+it.concurrent('is slow', () => hold(300));
+`;
+
+const FILES = {
+  ...LAZY_MODULES,
+  'sources.test.mjs': suites.SOURCES,
+  'operators.test.mjs': suites.OPERATORS,
+  'clean-up.test.mjs': suites.CLEAN_UP,
+  'late.test.mjs': suites.LATE_LEAK,
+  'server.test.mjs': suites.SERVER,
+  'dom.test.mjs': JSDOM + suites.DOM,
+  'timers.test.mjs': `vi.useFakeTimers();\nafterAll(() => { vi.useRealTimers(); });${suites.fakeTimers('vi')}`,
+  'lazy.test.mjs': LAZY,
+  'vitest.test.ts': VITEST_ONLY,
+};
+
+const POOLS = {
+  'a process for each file': { pool: 'forks' },
+  'one thread for all files': { pool: 'threads', isolate: false, fileParallelism: false },
+};
+
+for (const vitest of [VITEST_3, VITEST_4]) {
+  describe(`failOnLeaks in ${vitest.name}`, () => {
+    for (const [name, pool] of Object.entries(POOLS)) {
+      it(`fails the tests that leak, with ${name}`, async () => {
+        assertEndsAsTitled(await runTests(vitest, { ...configured(pool), ...FILES }));
+      });
+    }
+
+    it('needs no globals, and names the tests that ran at the same time', async () => {
+      const files = { 'a.test.ts': VITEST_ONLY, 'b.test.mjs': CHECK + CONCURRENT };
+      const outcome = await runTests(vitest, files, [], { installed: false });
+      assertEndsAsTitled(outcome);
+      assert.match(outcome.output, /2 tests were not checked for leaks \('is quick', 'is slow'\)/);
+    });
+
+    it('exits with an error when its only leak is found after afterAll', async () => {
+      const files = { ...configured(), 'late.test.mjs': suites.LATE_LEAK };
+      const outcome = await runTests(vitest, files, ['--reporter=default']);
+      assertEndsAsTitled(outcome);
+      assert.match(outcome.output, /FAIL .* leaks what no hook removes/);
+    });
+  });
+}
