@@ -73,6 +73,7 @@ const LAYERS = {
     folders: [
       'src/groups',
       'src/requests',
+      'src/findings/gap',
       'src/findings/units',
       'src/source/location',
       'src/view/labels',

@@ -18,14 +18,12 @@ export function useAnswer<Q extends Question>(
   useEffect(() => {
     if (!question) return undefined;
     const mayWait = key === last.current.key && program?.status === 'running';
-    // Put off and never dropped, so that a program that stops is shown as it was last.
-    const timer = setTimeout(
-      () => {
-        last.current = { key, askedAt: performance.now() };
-        void host.ask(question).then((given) => setAnswer(given));
-      },
-      mayWait ? last.current.askedAt + REFRESH_MS - performance.now() : 0,
-    );
+    const delay = mayWait ? last.current.askedAt + REFRESH_MS - performance.now() : 0;
+    // A question is delayed and never dropped, so that a program that stops is shown at its end.
+    const timer = setTimeout(async () => {
+      last.current = { key, askedAt: performance.now() };
+      setAnswer(await host.ask(question));
+    }, delay);
     return (): void => clearTimeout(timer);
   }, [key, program?.time, program?.status]);
   return question && answer;

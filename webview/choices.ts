@@ -14,18 +14,19 @@ export interface Choices {
   traced?: string | undefined;
 }
 
+/** Forgets the choices that belong to one program. */
+export const NO_PICKS: Choices = { node: undefined, time: undefined, traced: undefined };
+
 export type Choose = (change: Choices) => void;
 
 export function useChoices(): [Choices, Choose] {
   const host = useHost();
   const [choices, setChoices] = useState(() => (host.load() ?? {}) as Choices);
-  return [
-    choices,
-    (change) =>
-      setChoices((before) => {
-        const after = { ...before, ...change };
-        host.save(after);
-        return after;
-      }),
-  ];
+  const choose: Choose = (change) =>
+    setChoices((before) => {
+      const after = { ...before, ...change };
+      host.save(after);
+      return after;
+    });
+  return [choices, choose];
 }

@@ -1,7 +1,7 @@
 import { shortLocation } from '../src/source/location';
 import { STATE_MARKS, countsText } from '../src/view/labels';
 import type { GraphNode, ProgramView, State } from '../src/view/snapshot';
-import { NODE_SIZES, clustersOf, layOut } from './layout';
+import { NODE_SIZES, clustersOf, layOut, type Layout } from './layout';
 
 const COLOURS: Record<State, string> = {
   leaked: '#bf8803',
@@ -10,38 +10,36 @@ const COLOURS: Record<State, string> = {
   cancelled: '#767676',
   done: '#767676',
 };
-const GAP = 16;
+const MARGIN = 16;
+const LINE_HEIGHT = 18;
 const MAX_CHARACTERS = 28;
 
-function linesOf(node: GraphNode): string[] {
-  return node.role === 'stage'
-    ? [node.title]
-    : [
-        node.title,
-        node.location ? shortLocation(node.location) : '',
-        `${STATE_MARKS[node.state]} ${countsText(node)}`,
-      ];
+function labelLines(node: GraphNode): string[] {
+  if (node.role === 'stage') return [node.title];
+  const where = node.location ? shortLocation(node.location) : '';
+  return [node.title, where, `${STATE_MARKS[node.state]} ${countsText(node)}`];
 }
 
 /** Both formats take a character by its number, so nothing of the program's can be markup. */
-const encoded = (text: string, prefix: string): string =>
-  text
+function encoded(text: string, prefix: '&#' | '#'): string {
+  return text
     .replace(/\p{C}/gu, ' ')
-    .replace(/[^\p{L}\p{N} .,:_-]/gu, (character) => `${prefix}#${character.codePointAt(0)};`);
+    .replace(/[^\p{L}\p{N} .,:_-]/gu, (character) => `${prefix}${character.codePointAt(0)};`);
+}
+
+function mermaidBox(node: GraphNode): string {
+  const lines = labelLines(node).filter(Boolean);
+  const label = lines.map((line) => encoded(line, '#')).join('<br>');
+  const box = node.role === 'stage' ? `(["${label}"])` : `["${label}"]`;
+  return node.state === 'leaked' ? `${box}:::leaked` : box;
+}
 
 export function mermaidOf({ nodes, edges }: ProgramView): string {
   const ids = new Map(nodes.map(({ key }, index) => [key, `n${index}`]));
-  const boxes = nodes.map((node) => {
-    const label = linesOf(node)
-      .filter(Boolean)
-      .map((line) => encoded(line, ''))
-      .join('<br>');
-    return `  ${ids.get(node.key)}${node.role === 'stage' ? `(["${label}"])` : `["${label}"]`}${node.state === 'leaked' ? ':::leaked' : ''}`;
-  });
   return [
     '```mermaid',
     'flowchart LR',
-    ...boxes,
+    ...nodes.map((node) => `  ${ids.get(node.key)}${mermaidBox(node)}`),
     ...edges.map(([from, to]) => `  ${ids.get(from)} --> ${ids.get(to)}`),
     `  classDef leaked stroke:${COLOURS.leaked},stroke-width:3px`,
     '```',
@@ -49,22 +47,40 @@ export function mermaidOf({ nodes, edges }: ProgramView): string {
   ].join('\n');
 }
 
-export function svgOf({ nodes, edges }: ProgramView): string {
-  let [width, height] = [0, GAP];
-  const groups = clustersOf(nodes, edges).map((cluster) => {
-    const layout = layOut(cluster, Infinity);
-    const boxes = cluster.nodes.map((node) => {
-      const { x = 0, y = 0 } = layout.corners.get(node.key) ?? {};
-      const size = NODE_SIZES[node.role];
-      const texts = linesOf(node).map(
-        (line, index) =>
-          `<text x="${x + 10}" y="${y + 17 + index * 18}"${index === 0 ? ' font-weight="600"' : ''}>${encoded([...line].slice(0, MAX_CHARACTERS).join(''), '&')}</text>`,
-      );
-      return `<rect x="${x}" y="${y}" width="${size.width}" height="${size.height}" rx="${node.role === 'stage' ? 13 : 4}" fill="#f8f8f8" stroke="${COLOURS[node.state]}"/>${texts.join('')}`;
-    });
-    const group = `<g transform="translate(${GAP} ${height})">\n${[...layout.curves.map(({ path }) => `<path d="${path}" fill="none" stroke="#555"/>`), ...boxes].join('\n')}\n</g>`;
-    [width, height] = [Math.max(width, layout.width + 2 * GAP), height + layout.height + GAP];
-    return group;
+function svgBox(node: GraphNode, layout: Layout): string {
+  const { x = 0, y = 0 } = layout.corners.get(node.key) ?? {};
+  const { width, height } = NODE_SIZES[node.role];
+  const radius = node.role === 'stage' ? height / 2 : 4;
+  const bounds = `x="${x}" y="${y}" width="${width}" height="${height}" rx="${radius}"`;
+  const texts = labelLines(node).map((line, index) => {
+    const text = encoded([...line].slice(0, MAX_CHARACTERS).join(''), '&#');
+    const weight = index === 0 ? ' font-weight="600"' : '';
+    return `<text x="${x + 10}" y="${y + 17 + index * LINE_HEIGHT}"${weight}>${text}</text>`;
   });
-  return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" font-family="sans-serif" font-size="12">\n<rect width="100%" height="100%" fill="#fff"/>\n${groups.join('\n')}\n</svg>\n`;
+  return `<rect ${bounds} fill="#f8f8f8" stroke="${COLOURS[node.state]}"/>${texts.join('')}`;
+}
+
+/** The clusters are drawn one below the other. */
+export function svgOf({ nodes, edges }: ProgramView): string {
+  const elements: string[] = [];
+  let width = 0;
+  let height = MARGIN;
+  for (const cluster of clustersOf(nodes, edges)) {
+    const layout = layOut(cluster, Infinity);
+    elements.push(
+      `<g transform="translate(${MARGIN} ${height})">`,
+      ...layout.curves.map(({ path }) => `<path d="${path}" fill="none" stroke="#555"/>`),
+      ...cluster.nodes.map((node) => svgBox(node, layout)),
+      '</g>',
+    );
+    width = Math.max(width, layout.width + 2 * MARGIN);
+    height += layout.height + MARGIN;
+  }
+  const size = `width="${width}" height="${height}"`;
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="sans-serif" font-size="12">`,
+    '<rect width="100%" height="100%" fill="#fff"/>',
+    ...elements,
+    '</svg>\n',
+  ].join('\n');
 }

@@ -1,8 +1,10 @@
 import type { JSX } from 'preact';
-import { addTo } from '../src/groups';
 import { STATES } from '../src/view/labels';
 import type { GraphNode, Location, ProgramView, State } from '../src/view/snapshot';
 import type { Choices, Choose } from './choices';
+import { downstreamOf, upstreamOf } from './reach';
+
+export const NO_MATCH = 'Nothing matches the filter.';
 
 export function matchesSearch(
   { search = '' }: Choices,
@@ -16,46 +18,32 @@ export function matchesSearch(
     .every((word) => text.includes(word));
 }
 
-/** The nodes that match, with all that leads to them, and for a match by name what they lead to. */
-export function filtered(program: ProgramView, choices: Choices): ProgramView {
-  const { search, state, api } = choices;
-  if (!search && !state && !api) return program;
-  const isWanted = (node: GraphNode): boolean =>
-    (!api || node.api === api) &&
-    (!state ||
-      (node.role !== 'stage' && (node.state === state || node.counts[state as State] > 0)));
-  const keysOf = (test: (node: GraphNode) => boolean): Set<string> =>
-    new Set(program.nodes.filter(test).map(({ key }) => key));
-  const named = reach(
-    keysOf((node) => matchesSearch(choices, node.location, node.title, node.note)),
-    program.edges,
-  );
-  const feeding = new Set(program.edges.map(([from]) => from));
-  const kept = reach(
-    keysOf(
-      (node) =>
-        named.has(node.key) &&
-        isWanted(node) &&
-        (node.role === 'listener' || !feeding.has(node.key)),
-    ),
-    program.edges.map(([from, to]) => [to, from]),
-  );
-  return {
-    ...program,
-    nodes: program.nodes.filter(({ key }) => kept.has(key)),
-    edges: program.edges.filter(([from, to]) => kept.has(from) && kept.has(to)),
-    buffers: program.buffers.filter(({ location, title }) =>
-      matchesSearch(choices, location, title),
-    ),
-  };
+function matchesPickers({ state, api }: Choices, node: GraphNode): boolean {
+  if (api && node.api !== api) return false;
+  if (!state) return true;
+  return node.role !== 'stage' && (node.state === state || node.counts[state as State] > 0);
 }
 
-/** Adds to `keys` all that the edges lead to from them. */
-export function reach(keys: Set<string>, edges: ProgramView['edges']): Set<string> {
-  const next = new Map<string, string[]>();
-  for (const [from, to] of edges) addTo(next, from, to);
-  for (const key of keys) for (const other of next.get(key) ?? []) keys.add(other);
-  return keys;
+/** Keeps each whole way from a source to a listener on which a node matches. */
+export function filtered(program: ProgramView, choices: Choices): ProgramView {
+  if (!choices.search && !choices.state && !choices.api) return program;
+  const { nodes, edges, buffers } = program;
+  const keysOf = (some: GraphNode[]): string[] => some.map(({ key }) => key);
+  const found = nodes.filter((node) =>
+    matchesSearch(choices, node.location, node.title, node.note),
+  );
+  const reached = downstreamOf(keysOf(found), edges);
+  const feeding = new Set(edges.map(([from]) => from));
+  const ends = nodes
+    .filter(({ key, role }) => role === 'listener' || !feeding.has(key))
+    .filter((node) => reached.has(node.key) && matchesPickers(choices, node));
+  const kept = upstreamOf(keysOf(ends), edges);
+  return {
+    ...program,
+    nodes: nodes.filter(({ key }) => kept.has(key)),
+    edges: edges.filter(([from, to]) => kept.has(from) && kept.has(to)),
+    buffers: buffers.filter(({ location, title }) => matchesSearch(choices, location, title)),
+  };
 }
 
 export function FilterBar({
@@ -67,19 +55,20 @@ export function FilterBar({
   choices: Choices;
   choose: Choose;
 }): JSX.Element {
-  const libraries = [
-    ...new Set([
-      ...program.nodes.map(({ api }) => api as string),
-      ...(choices.api ? [choices.api] : []),
-    ]),
-  ].sort();
-  const picker = (name: 'state' | 'api', options: readonly string[]): JSX.Element => (
+  const apis = new Set(program.nodes.map(({ api }) => api));
+  // A choice stays in the list, so that it can be undone.
+  if (choices.api) apis.add(choices.api);
+  const picker = (
+    name: 'state' | 'api',
+    label: string,
+    options: readonly string[],
+  ): JSX.Element => (
     <select
-      aria-label={`Filter by ${name === 'api' ? 'library' : name}`}
+      aria-label={`Filter by ${label}`}
       value={choices[name] ?? ''}
       onChange={({ currentTarget }) => choose({ [name]: currentTarget.value })}
     >
-      <option value="">Any {name}</option>
+      <option value="">Any {label}</option>
       {options.map((each) => (
         <option key={each}>{each}</option>
       ))}
@@ -94,8 +83,8 @@ export function FilterBar({
         value={choices.search ?? ''}
         onInput={({ currentTarget }) => choose({ search: currentTarget.value })}
       />
-      {picker('state', STATES)}
-      {picker('api', libraries)}
+      {picker('state', 'state', STATES)}
+      {picker('api', 'library', [...apis].sort())}
     </div>
   );
 }

@@ -1,54 +1,101 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { markdownOf } from '../src/report/markdown';
+import { CERTAINTY_TEXTS, counted } from '../src/findings/units';
+import { markdownOf, markdownReport } from '../src/report/markdown';
 import { lineKey } from '../src/source/location';
-import type { Finding } from '../src/view/snapshot';
+import type { Finding, Snapshot } from '../src/view/snapshot';
+import type { Choices } from './choices';
 import { useHost } from './context';
+import { NO_MATCH, matchesSearch } from './filter';
+import { Section } from './section';
 import { Code, SourceLink } from './source';
 
 const PAGE = 20;
 
-export function Findings({ findings }: { findings: Finding[] }): JSX.Element {
+interface Props {
+  snapshot: Snapshot;
+  choices: Choices;
+}
+
+/** The findings of all programs of the run. */
+export function FindingsSection({ snapshot, choices }: Props): JSX.Element {
   const host = useHost();
   const [limit, setLimit] = useState(PAGE);
+  const { findings, gaps, archivedPrograms = 0 } = snapshot;
+  const matching = findings.filter(({ location, summary, kind }) =>
+    matchesSearch(choices, location, summary, kind),
+  );
+  const exportAll = (): void => host.export('report.md', markdownReport(findings, gaps));
+  const tools = (
+    <button class="action" onClick={exportAll}>
+      Export report
+    </button>
+  );
   return (
-    <ul class="cards">
-      {findings.slice(0, limit).map((finding) => (
-        <li key={`${finding.kind} ${lineKey(finding.location)}`} class="card finding">
-          <div class="card-head">
-            <span class="kind">{finding.kind}</span>
-            <SourceLink location={finding.location} />
-            <button
-              class="link aside"
-              onClick={() => host.export('finding.md', markdownOf(finding))}
-            >
-              Export Markdown
-            </button>
-          </div>
-          <p class="summary">{finding.summary}</p>
-          <Code location={finding.location} excerpt={finding.excerpt} />
-          <ul class="evidence">
-            {finding.evidence.map((text, index) => (
-              <li key={index}>{text}</li>
-            ))}
-            {finding.related.map(({ message, location }, index) => (
-              <li key={`related ${index}`}>
-                {message}: <SourceLink location={location} />
-              </li>
-            ))}
-          </ul>
-          <p class="advice">
-            <strong>Fix:</strong> {finding.advice}
-          </p>
-        </li>
-      ))}
-      {findings.length > limit && (
-        <li>
-          <button class="action" onClick={() => setLimit(limit + PAGE)}>
-            Show more findings
-          </button>
-        </li>
+    <>
+      <Section title="Findings" count={matching.length} empty={emptyText(snapshot)} tools={tools}>
+        <ul class="cards">
+          {matching.slice(0, limit).map((finding) => (
+            <FindingCard key={`${finding.kind} ${lineKey(finding.location)}`} finding={finding} />
+          ))}
+          {matching.length > limit && (
+            <li>
+              <button class="action" onClick={() => setLimit(limit + PAGE)}>
+                Show more findings
+              </button>
+            </li>
+          )}
+        </ul>
+      </Section>
+      {archivedPrograms > 0 && (
+        <p class="faint">
+          Of {counted(archivedPrograms, 'program')} that ended earlier, only the findings and gaps
+          are kept.
+        </p>
       )}
-    </ul>
+    </>
+  );
+}
+
+function emptyText({ findings, gaps, programs }: Snapshot): string {
+  if (findings.length > 0) return NO_MATCH;
+  if (gaps.length > 0) return 'Nothing was found in what was seen, but not everything was seen.';
+  const isRunning = programs.some(({ status }) => status === 'running');
+  return isRunning ? 'Nothing wrong so far.' : 'Nothing wrong was found.';
+}
+
+function FindingCard({ finding }: { finding: Finding }): JSX.Element {
+  const host = useHost();
+  const { kind, certainty, location, summary, excerpt, evidence, related, advice } = finding;
+  return (
+    <li class="card finding">
+      <div class="card-head">
+        <span class="kind">{kind}</span>
+        {certainty && (
+          <span class={`badge certainty ${certainty}`} title={CERTAINTY_TEXTS[certainty]}>
+            {certainty}
+          </span>
+        )}
+        <SourceLink location={location} />
+        <button class="link aside" onClick={() => host.export('finding.md', markdownOf(finding))}>
+          Export Markdown
+        </button>
+      </div>
+      <p class="summary">{summary}</p>
+      <Code location={location} excerpt={excerpt} />
+      <ul class="evidence">
+        {evidence.map((text, index) => (
+          <li key={index}>{text}</li>
+        ))}
+        {related.map((note, index) => (
+          <li key={`related ${index}`}>
+            {note.message}: <SourceLink location={note.location} />
+          </li>
+        ))}
+      </ul>
+      <p class="advice">
+        <strong>Fix:</strong> {advice}
+      </p>
+    </li>
   );
 }

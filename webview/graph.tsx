@@ -5,8 +5,8 @@ import { shortLocation } from '../src/source/location';
 import { STATE_MARKS, countsText } from '../src/view/labels';
 import type { GraphNode, ProgramView } from '../src/view/snapshot';
 import { useHost } from './context';
-import { reach } from './filter';
 import { NODE_SIZES, clustersOf, compare, layOut, type Cluster } from './layout';
+import { upstreamOf } from './reach';
 import { useWidth } from './width';
 
 /** More listeners than this cannot be taken in at once, and are slow to lay out. */
@@ -26,16 +26,9 @@ function mostImportant({ nodes, edges }: ProgramView, limit: number): GraphNode[
   // By order of magnitude, so that small changes do not reshuffle the page.
   const weight = ({ finding, live }: GraphNode): number =>
     (finding ? 100 : 0) + Math.ceil(Math.log10(live + 1));
-  const kept = new Set(
-    ends
-      .sort((a, b) => weight(b) - weight(a) || compare(a.key, b.key))
-      .slice(0, limit)
-      .map(({ key }) => key),
-  );
-  reach(
-    kept,
-    edges.map(([from, to]) => [to, from]),
-  );
+  ends.sort((a, b) => weight(b) - weight(a) || compare(a.key, b.key));
+  const heaviest = ends.slice(0, limit).map(({ key }) => key);
+  const kept = upstreamOf(heaviest, edges);
   return nodes.filter(({ key }) => kept.has(key));
 }
 
@@ -129,13 +122,11 @@ function NodeBox({
   select: Props['select'];
 }): JSX.Element {
   const host = useHost();
-  const { role, state, title, note, location, live, events, pending, key } = node;
+  const { role, state, title, note, location, live, key } = node;
   const onClick = (): void => {
     select(key);
     if (location && host.isEditor) host.send({ type: 'reveal', location });
   };
-  const traffic =
-    pending > 0 ? `${number(pending)} pending` : events ? counted(events, 'event') : '';
   return (
     <button
       class={`node ${role} ${state}`}
@@ -146,24 +137,28 @@ function NodeBox({
     >
       <span class="row">
         <span class="title">{title}</span>
-        {role === 'stage'
-          ? location && <span class="faint">:{location.line}</span>
-          : live > 0 && <span class="badge">{number(live)}</span>}
+        {role === 'stage' && location && <span class="faint">:{location.line}</span>}
+        {role !== 'stage' && live > 0 && <span class="badge">{number(live)}</span>}
       </span>
       {role !== 'stage' && (
         <>
           <span class="row faint">
             <span class="clip">{note}</span>
-            <span class="place">{location && shortLocation(location)}</span>
+            <span class="location">{location && shortLocation(location)}</span>
           </span>
           <span class="row">
             <span class="state">
               <span aria-hidden="true">{STATE_MARKS[state]}</span> {state}
             </span>
-            <span class="faint clip">{traffic}</span>
+            <span class="faint clip">{trafficOf(node)}</span>
           </span>
         </>
       )}
     </button>
   );
+}
+
+function trafficOf({ pending, events }: GraphNode): string {
+  if (pending > 0) return `${number(pending)} pending`;
+  return events ? counted(events, 'event') : '';
 }

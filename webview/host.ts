@@ -4,7 +4,7 @@ import type { Answers, Question } from '../src/view/questions';
 import type { Snapshot } from '../src/view/snapshot';
 
 /** What the page is shown in: VS Code, or a browser tab served by the command. */
-interface Frame {
+interface Container {
   readonly isEditor: boolean;
   send(message: FromPage): void;
   /** The editor opens the text, and a browser downloads it. */
@@ -14,7 +14,7 @@ interface Frame {
   save(state: unknown): void;
 }
 
-export interface Host extends Frame {
+export interface Host extends Container {
   ask<Q extends Question>(question: Q): Promise<Answers[Q['kind']] | undefined>;
 }
 
@@ -31,11 +31,10 @@ interface VsCodeApi {
 
 declare const acquireVsCodeApi: (() => VsCodeApi) | undefined;
 
-function editorFrame(api: VsCodeApi, onMessage: (message: ToPage) => void): Frame {
-  window.addEventListener(
-    'message',
-    ({ data, origin }: MessageEvent<ToPage>) => origin === window.origin && onMessage(data),
-  );
+function inEditor(api: VsCodeApi, onMessage: (message: ToPage) => void): Container {
+  window.addEventListener('message', ({ data, origin }: MessageEvent<ToPage>) => {
+    if (origin === window.origin) onMessage(data);
+  });
   api.postMessage({ type: 'ready' });
   return {
     isEditor: true,
@@ -51,13 +50,15 @@ function editorFrame(api: VsCodeApi, onMessage: (message: ToPage) => void): Fram
   };
 }
 
-function browserFrame(
+function inBrowser(
   onMessage: (message: ToPage) => void,
   onDisconnected: Listener['onDisconnected'],
-): Frame {
+): Container {
   const socket = new WebSocket(`ws://${location.host}/${location.hash.slice(1)}`);
   let wasOpen = false;
-  socket.addEventListener('open', () => void (wasOpen = true));
+  socket.addEventListener('open', () => {
+    wasOpen = true;
+  });
   socket.addEventListener('message', ({ data }: MessageEvent<string>) =>
     onMessage(JSON.parse(data) as ToPage),
   );
@@ -70,7 +71,9 @@ function browserFrame(
   );
   return {
     isEditor: false,
-    send: (message) => socket.readyState === socket.OPEN && socket.send(JSON.stringify(message)),
+    send(message): void {
+      if (socket.readyState === socket.OPEN) socket.send(JSON.stringify(message));
+    },
     export(name, text): void {
       const href = URL.createObjectURL(new Blob([text]));
       Object.assign(document.createElement('a'), { href, download: name }).click();
@@ -87,13 +90,13 @@ export function connect({ onSnapshot, onDisconnected }: Listener): Host {
     if (message.type === 'snapshot') return onSnapshot(message.snapshot);
     requests.resolve(message.id, message.answer);
   };
-  const frame =
+  const container =
     typeof acquireVsCodeApi === 'function'
-      ? editorFrame(acquireVsCodeApi(), onMessage)
-      : browserFrame(onMessage, onDisconnected);
+      ? inEditor(acquireVsCodeApi(), onMessage)
+      : inBrowser(onMessage, onDisconnected);
   return {
-    ...frame,
+    ...container,
     ask: (question) =>
-      requests.send((id) => frame.send({ type: 'ask', id, question })) as Promise<never>,
+      requests.send((id) => container.send({ type: 'ask', id, question })) as Promise<never>,
   };
 }

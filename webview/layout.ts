@@ -1,5 +1,5 @@
 import { graphlib, layout } from '@dagrejs/dagre';
-import { groupBy } from '../src/groups';
+import { getOrAdd, groupBy } from '../src/groups';
 import type { GraphNode, ProgramView } from '../src/view/snapshot';
 
 /** Fixed sizes, so that the layout holds still while numbers change. */
@@ -44,9 +44,7 @@ export function clustersOf(nodes: GraphNode[], edges: ProgramView['edges']): Clu
 
   const clusters = new Map<string, Cluster>();
   for (const node of nodes) {
-    const root = rootOf(node.key);
-    if (!clusters.has(root)) clusters.set(root, { nodes: [], edges: [] });
-    clusters.get(root)?.nodes.push(node);
+    getOrAdd(clusters, rootOf(node.key), () => ({ nodes: [], edges: [] })).nodes.push(node);
   }
   for (const edge of shown) clusters.get(rootOf(edge[0]))?.edges.push(edge);
   return [...clusters.values()];
@@ -60,65 +58,69 @@ export function layOut({ nodes, edges }: Cluster, availableWidth: number): Layou
   return down.width < across.width ? down : across;
 }
 
-/** A node that has its rank to itself goes level with the first of the many that it is joined to, where it can be seen. */
-function raiseLoneNodes(centres: { x: number; y: number }[], direction: 'LR' | 'TB'): void {
-  const [along, across] = direction === 'LR' ? (['x', 'y'] as const) : (['y', 'x'] as const);
-  const { width, height } = NODE_SIZES.source;
-  const first = MARGIN + (direction === 'LR' ? height : width) / 2;
-  for (const [only, another] of groupBy(centres, (centre) => centre[along]).values())
-    if (only && !another) only[across] = first;
+type Direction = 'LR' | 'TB';
+
+/** A node's centre and size. */
+interface Box {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
 }
 
-function arrange(nodes: GraphNode[], edges: ProgramView['edges'], direction: 'LR' | 'TB'): Layout {
+/** A node that has its rank to itself is moved from the middle to the start, where it can be seen. */
+function raiseLoneNodes(boxes: Box[], direction: Direction): void {
+  const [along, across] = direction === 'LR' ? (['x', 'y'] as const) : (['y', 'x'] as const);
+  const { width, height } = NODE_SIZES.source;
+  const start = MARGIN + (direction === 'LR' ? height : width) / 2;
+  for (const [only, another] of groupBy(boxes, (box) => box[along]).values()) {
+    if (only && !another) only[across] = start;
+  }
+}
+
+/** An SVG path from the right side of one box to the left of another, with an arrowhead. */
+function arrowAcross(from: Box, to: Box): string {
+  const start = from.x + from.width / 2;
+  const end = to.x - to.width / 2;
+  const curve = `C${start + 18} ${from.y} ${end - 22} ${to.y} ${end - 4} ${to.y}`;
+  return `M${start} ${from.y}${curve}L${end} ${to.y}m-5 -4l5 4l-5 4`;
+}
+
+/** The same, from the bottom of one box to the top of another. */
+function arrowDown(from: Box, to: Box): string {
+  const start = from.y + from.height / 2;
+  const end = to.y - to.height / 2;
+  const curve = `C${from.x} ${start + 13} ${to.x} ${end - 17} ${to.x} ${end - 4}`;
+  return `M${from.x} ${start}${curve}L${to.x} ${end}m-4 -5l4 5l4 -5`;
+}
+
+function arrange(nodes: GraphNode[], edges: ProgramView['edges'], direction: Direction): Layout {
+  const isCrowded = nodes.length > MAX_CENTRED;
   const graph = new graphlib.Graph().setGraph({
-    ...(nodes.length > MAX_CENTRED && { align: 'UL' }),
+    ...(isCrowded && { align: 'UL' }),
     rankdir: direction,
     nodesep: 12,
     ranksep: direction === 'LR' ? 36 : 26,
     marginx: MARGIN,
     marginy: MARGIN,
   });
-  // Sorted, so that the same nodes get the same places in whatever order they came. dagre puts the last one first.
-  for (const { key, role } of [...nodes].sort((a, b) => compare(b.key, a.key)))
-    graph.setNode(key, { ...NODE_SIZES[role] });
-  for (const [from, to] of [...edges].sort((a, b) => compare(b[0], a[0]) || compare(b[1], a[1])))
-    graph.setEdge(from, to, {});
+  // Sorting gives the same layout in whatever order the nodes came. dagre puts the last one first.
+  const sortedNodes = nodes.toSorted((a, b) => compare(b.key, a.key));
+  const sortedEdges = edges.toSorted((a, b) => compare(b[0], a[0]) || compare(b[1], a[1]));
+  for (const { key, role } of sortedNodes) graph.setNode(key, { ...NODE_SIZES[role] });
+  for (const [from, to] of sortedEdges) graph.setEdge(from, to, {});
   layout(graph);
 
-  const box = (key: string): { x: number; y: number; width: number; height: number } =>
-    graph.node(key) as ReturnType<typeof box>;
-  if (nodes.length > MAX_CENTRED)
-    raiseLoneNodes(
-      nodes.map(({ key }) => box(key)),
-      direction,
-    );
-  const curves = edges.map(([from, to]) => {
-    const [a, b] = [box(from), box(to)];
-    if (direction === 'LR') {
-      const [start, end] = [a.x + a.width / 2, b.x - b.width / 2];
-      return {
-        from,
-        to,
-        path: `M${start} ${a.y}C${start + 18} ${a.y} ${end - 22} ${b.y} ${end - 4} ${b.y}L${end} ${b.y}m-5 -4l5 4l-5 4`,
-      };
-    }
-    const [start, end] = [a.y + a.height / 2, b.y - b.height / 2];
-    return {
-      from,
-      to,
-      path: `M${a.x} ${start}C${a.x} ${start + 13} ${b.x} ${end - 17} ${b.x} ${end - 4}L${b.x} ${end}m-4 -5l4 5l4 -5`,
-    };
-  });
+  const boxOf = (key: string): Box => graph.node(key) as Box;
+  const boxes = nodes.map(({ key }) => boxOf(key));
+  if (isCrowded) raiseLoneNodes(boxes, direction);
+  const arrow = direction === 'LR' ? arrowAcross : arrowDown;
+  const curves = edges.map(([from, to]) => ({ from, to, path: arrow(boxOf(from), boxOf(to)) }));
+  const corners: Layout['corners'] = new Map();
+  for (const { key } of nodes) {
+    const { x, y, width, height } = boxOf(key);
+    corners.set(key, { x: x - width / 2, y: y - height / 2 });
+  }
   const { width = 0, height = 0 } = graph.graph() as { width?: number; height?: number };
-  return {
-    width,
-    height,
-    curves,
-    corners: new Map(
-      nodes.map(({ key }) => [
-        key,
-        { x: box(key).x - box(key).width / 2, y: box(key).y - box(key).height / 2 },
-      ]),
-    ),
-  };
+  return { width, height, curves, corners };
 }

@@ -19,74 +19,72 @@ const MARKS: Record<Lifeline['events'][number][1] | 'listen', [mark: string, wor
   collected: ['○', 'garbage'],
 };
 const ENDS = new Set(['cancelled', 'done', 'errored', 'collected']);
+const LEGEND = (['listen', 'pause', 'resume', 'cancelled', 'done', 'error', 'collected'] as const)
+  .map((event) => MARKS[event].join('\u00a0'))
+  .join(' \u2003');
 
-export function Lifelines({
-  program,
-  choices,
-}: {
+interface Props {
   program: ProgramView;
   choices: Choices;
-}): JSX.Element {
+}
+
+export function Lifelines({ program, choices }: Props): JSX.Element {
   const answer = useAnswer({ kind: 'lifelines', program: program.id, node: choices.node }, program);
-  const at = (time: number): string =>
-    `${Math.min(100, (time / Math.max(program.time, 1)) * 100)}%`;
-  const shown =
-    answer?.shown.filter(({ title, location }) => matchesSearch(choices, location, title)) ?? [];
-  if (shown.length === 0)
+  const { total = 0, shown: newest = [] } = answer ?? {};
+  const shown = newest.filter(({ title, location }) => matchesSearch(choices, location, title));
+  if (shown.length === 0) {
     return <p class="empty">No subscription has lived long enough to have a lifeline.</p>;
+  }
   return (
     <>
       <p class="faint">
-        {shown.length < (answer?.total ?? 0) &&
-          `The newest ${shown.length} of ${number(answer?.total ?? 0)}. `}
-        {(['listen', 'pause', 'resume', 'cancelled', 'done', 'error', 'collected'] as const)
-          .map((each) => MARKS[each].join('\u00a0'))
-          .join(' \u2003')}
+        {shown.length < total && `The newest ${shown.length} of ${number(total)}. `}
+        {LEGEND}
       </p>
       <ol class="lifelines">
-        {shown.map(({ id, title, location, from, events }) => {
-          const all = [[from, 'listen'] as const, ...events];
-          return (
-            <li key={id}>
-              <span class="name">
-                {title} <SourceLink location={location} />
-              </span>
-              <span
-                class="track"
-                role="img"
-                aria-label={all
-                  .map(([time, what]) => `${MARKS[what][1]} at ${duration(time)}`)
-                  .join(', ')}
-              >
-                {all.map(
-                  ([time, what], index) =>
-                    !ENDS.has(what) && (
-                      <i
-                        key={index}
-                        class={what}
-                        style={{
-                          left: at(time),
-                          right: `calc(100% - ${at(all[index + 1]?.[0] ?? program.time)})`,
-                        }}
-                      />
-                    ),
-                )}
-                {all.map(([time, what], index) => (
-                  <b
-                    key={index}
-                    class={what}
-                    style={{ left: at(time) }}
-                    title={`${MARKS[what][1]} at ${duration(time)}`}
-                  >
-                    {MARKS[what][0]}
-                  </b>
-                ))}
-                {choices.time !== undefined && <u style={{ left: at(choices.time) }} />}
-              </span>
-            </li>
-          );
-        })}
+        {shown.map((lifeline) => (
+          <li key={lifeline.id}>
+            <span class="name">
+              {lifeline.title} <SourceLink location={lifeline.location} />
+            </span>
+            <Track lifeline={lifeline} now={program.time} cursor={choices.time} />
+          </li>
+        ))}
       </ol>
     </>
+  );
+}
+
+interface TrackProps {
+  lifeline: Lifeline;
+  now: number;
+  /** The moment that the user has scrubbed back to. */
+  cursor: number | undefined;
+}
+
+/** A mark for each event, and a stretch from each to the next. */
+function Track({ lifeline, now, cursor }: TrackProps): JSX.Element {
+  const percentAt = (time: number): string => `${Math.min(100, (time / Math.max(now, 1)) * 100)}%`;
+  const all = [[lifeline.from, 'listen'] as const, ...lifeline.events];
+  const steps = all.map(([time, event], index) => {
+    const [mark, word] = MARKS[event];
+    const until = all[index + 1]?.[0] ?? now;
+    const left = percentAt(time);
+    const right = `calc(100% - ${percentAt(until)})`;
+    return { event, mark, left, right, text: `${word} at ${duration(time)}` };
+  });
+  const stretches = steps.filter(({ event }) => !ENDS.has(event));
+  return (
+    <span class="track" role="img" aria-label={steps.map(({ text }) => text).join(', ')}>
+      {stretches.map(({ event, left, right }, index) => (
+        <i key={index} class={event} style={{ left, right }} />
+      ))}
+      {steps.map(({ event, mark, left, text }, index) => (
+        <b key={index} class={event} style={{ left }} title={text}>
+          {mark}
+        </b>
+      ))}
+      {cursor !== undefined && <u style={{ left: percentAt(cursor) }} />}
+    </span>
   );
 }

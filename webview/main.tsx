@@ -4,7 +4,7 @@ import { App } from './app';
 import { HostContext } from './context';
 import { connect } from './host';
 
-let snapshot: Snapshot | undefined;
+let snapshot: Snapshot = { programs: [], findings: [], gaps: [], problems: [] };
 let notice: string | undefined;
 
 function draw(): void {

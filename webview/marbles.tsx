@@ -7,12 +7,27 @@ const MARBLES_SHOWN = 10;
 /** One column for each value that leaves the source, with what each stage made of it. */
 function columnsOf(marbles: Marble[]): Marble[][] {
   const columns: Marble[][] = [];
+  let lastDistance = -Infinity;
   for (const marble of marbles) {
-    const last = columns.at(-1);
-    if (last && marble[1] < (last.at(-1)?.[1] ?? 0)) last.push(marble);
+    const [, distance] = marble;
+    // Each stage is nearer to the listener than the last, until the next value sets out.
+    if (distance < lastDistance) columns.at(-1)?.push(marble);
     else columns.push([marble]);
+    lastDistance = distance;
   }
   return columns;
+}
+
+/** The stages that the marbles have passed, from the source to the listener. */
+function stagesOf(marbles: Marble[]): { distance: number; name: string }[] {
+  const stages = new Map<string, { distance: number; name: string }>();
+  for (const [, distance, name] of marbles) stages.set(`${distance} ${name}`, { distance, name });
+  return [...stages.values()].sort((a, b) => b.distance - a.distance);
+}
+
+function valueAfter(column: Marble[], distance: number, name: string): string | undefined {
+  const [, , , value] = column.find(([, at, stage]) => at === distance && stage === name) ?? [];
+  return value;
 }
 
 export function Marbles({
@@ -23,11 +38,6 @@ export function Marbles({
   time: number | undefined;
 }): JSX.Element {
   const columns = columnsOf(marbles.filter(([at]) => at <= time)).slice(-MARBLES_SHOWN);
-  const stages = [
-    ...new Map(
-      marbles.map(([, distance, name]) => [`${distance} ${name}`, { distance, name }]),
-    ).values(),
-  ].sort((a, b) => b.distance - a.distance);
   return (
     <div class="marbles" tabIndex={0} role="group" aria-label="Values by stage">
       <table>
@@ -40,13 +50,11 @@ export function Marbles({
           </tr>
         </thead>
         <tbody>
-          {stages.map(({ distance, name }) => (
+          {stagesOf(marbles).map(({ distance, name }) => (
             <tr key={`${distance} ${name}`}>
               <th scope="row">{name}</th>
               {columns.map((column, index) => {
-                const text = column.find(
-                  (marble) => marble[1] === distance && marble[2] === name,
-                )?.[3];
+                const text = valueAfter(column, distance, name);
                 return (
                   <td key={index}>{text !== undefined && <code title={text}>{text}</code>}</td>
                 );

@@ -30,14 +30,10 @@ export function NodeTools({
   };
   const arm = async (event: BreakEvent | undefined): Promise<void> => {
     const { problem } = (await host.ask({ kind: 'break', program, node, on: event, depth })) ?? {};
-    setStatus(
-      problem
-        ? { text: problem }
-        : event && {
-            text: `The debugger will stop once, ${event === 'depth' ? `when a buffer passes ${depth}` : `at the next ${event}`}.`,
-            isArmed: true,
-          },
-    );
+    const when = event === 'depth' ? `when a buffer passes ${depth}` : `at the next ${event}`;
+    if (problem) setStatus({ text: problem });
+    else if (event) setStatus({ text: `The debugger will stop once, ${when}.`, isArmed: true });
+    else setStatus(undefined);
   };
   return (
     <>
@@ -65,9 +61,7 @@ export function NodeTools({
             min={0}
             aria-label="Depth"
             value={depth}
-            onInput={({ currentTarget }) =>
-              setDepth(Math.max(0, Math.floor(Number(currentTarget.value))) || 0)
-            }
+            onInput={({ currentTarget }) => setDepth(wholeNumber(currentTarget.value))}
           />
         )}
       </div>
@@ -83,4 +77,9 @@ export function NodeTools({
       )}
     </>
   );
+}
+
+function wholeNumber(text: string): number {
+  const value = Math.floor(Number(text));
+  return value > 0 ? value : 0;
 }

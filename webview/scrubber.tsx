@@ -4,6 +4,8 @@ import type { ProgramView } from '../src/view/snapshot';
 import type { Choices, Choose } from './choices';
 import { useHost } from './context';
 
+const STEP_MS = 100;
+
 interface Props {
   program: ProgramView;
   choices: Choices;
@@ -13,6 +15,7 @@ interface Props {
 /** The slider, and the checkpoints' button. It stays in view, because the graph and the buffers follow it. */
 export function Scrubber({ program, choices: { time }, choose }: Props): JSX.Element {
   const host = useHost();
+  const end = Math.ceil(program.time / STEP_MS) * STEP_MS;
   const scrub = (value: number): void =>
     choose({ time: value >= program.time ? undefined : value });
   return (
@@ -22,9 +25,9 @@ export function Scrubber({ program, choices: { time }, choose }: Props): JSX.Ele
         aria-label="Time"
         aria-valuetext={time === undefined ? 'now' : duration(time)}
         min={0}
-        max={Math.max(1, Math.ceil(program.time / 100) * 100)}
-        step={100}
-        value={time ?? Math.ceil(program.time / 100) * 100}
+        max={Math.max(1, end)}
+        step={STEP_MS}
+        value={time ?? end}
         onInput={({ currentTarget }) => scrub(Number(currentTarget.value))}
       />
       <button
@@ -32,15 +35,17 @@ export function Scrubber({ program, choices: { time }, choose }: Props): JSX.Ele
         disabled={time === undefined}
         onClick={() => choose({ time: undefined })}
       >
-        {time === undefined
-          ? program.status === 'running'
-            ? 'Live'
-            : 'At the end'
-          : `${duration(time)} · back to ${program.status === 'running' ? 'live' : 'the end'}`}
+        {nowLabel(program, time)}
       </button>
       <button class="action" onClick={() => host.ask({ kind: 'mark', program: program.id, time })}>
         Mark
       </button>
     </div>
   );
+}
+
+function nowLabel({ status }: ProgramView, time: number | undefined): string {
+  const isRunning = status === 'running';
+  if (time === undefined) return isRunning ? 'Live' : 'At the end';
+  return `${duration(time)} · back to ${isRunning ? 'live' : 'the end'}`;
 }

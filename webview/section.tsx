@@ -5,7 +5,8 @@ interface Props {
   title: string;
   count?: number;
   tools?: ComponentChildren;
-  empty: string;
+  /** What is shown in place of the children when there is nothing to show. */
+  empty?: string;
   isEmpty?: boolean;
   children: ComponentChildren;
 }

@@ -5,7 +5,8 @@ import { useHost } from './context';
 
 /** From a browser, VS Code's own URL scheme opens the line. */
 function editorUrl({ file, line, column }: Location): string {
-  return `vscode://file/${file.split(/[\\/]/).filter(Boolean).map(encodeURIComponent).join('/')}:${line}:${column}`;
+  const parts = file.split(/[\\/]/).filter(Boolean);
+  return `vscode://file/${parts.map(encodeURIComponent).join('/')}:${line}:${column}`;
 }
 
 export function SourceLink({

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { counted, duration, number } from '../src/findings/units';
+import type { Alive } from '../src/view/questions';
 import type { GraphNode, ProgramView } from '../src/view/snapshot';
 import { useAnswer } from './answers';
 import { SourceLink } from './source';
@@ -18,13 +19,7 @@ export function WhyAlive({
   const [picked, pick] = useState<number>();
   const alive = answer?.shown.find(({ id }) => id === picked) ?? answer?.shown[0];
   if (!answer || !alive) return null;
-  const { age, quietFor, events, chain } = alive;
-  const lastEvent =
-    events === undefined
-      ? 'Its events are not counted.'
-      : quietFor === undefined
-        ? 'It has had no event.'
-        : `${counted(events, 'event')}, the last ${duration(quietFor)} ago.`;
+  const { age, chain } = alive;
   return (
     <div class="why">
       <div class="card-head">
@@ -52,8 +47,14 @@ export function WhyAlive({
         ))}
       </ol>
       <p class="faint">
-        It is {duration(age)} old. {lastEvent}
+        It is {duration(age)} old. {eventsText(alive)}
       </p>
     </div>
   );
+}
+
+function eventsText({ events, quietFor }: Alive): string {
+  if (events === undefined) return 'Its events are not counted.';
+  if (quietFor === undefined) return 'It has had no event.';
+  return `${counted(events, 'event')}, the last ${duration(quietFor)} ago.`;
 }

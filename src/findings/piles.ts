@@ -10,7 +10,7 @@ const MIN_MOMENTS = 5;
 const MOMENT_MS = 50;
 
 export function oldestFirst(pile: readonly SubscriptionState[]): SubscriptionState[] {
-  return pile.toSorted((a, b) => a.record.madeAt - b.record.madeAt);
+  return pile.toSorted((a, b) => a.record.madeAt - b.record.madeAt || a.record.id - b.record.id);
 }
 
 /** At how many separate moments a pile was made. It must be oldest first. */

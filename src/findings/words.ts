@@ -17,13 +17,9 @@ export function capital(text: string): string {
 }
 
 export function createdHere(program: Program, stream: StreamState | undefined): Related[] {
-  return stream
-    ? relate(
-        program,
-        stream.record.site,
-        `${capital(streamName(program, stream))} was created here`,
-      )
-    : [];
+  if (!stream) return [];
+  const name = capital(streamName(program, stream));
+  return relate(program, stream.record.site, `${name} was created here`);
 }
 
 /** What a subscription is called in a message, such as `'data' listener` or `interval`. */

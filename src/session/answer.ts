@@ -1,11 +1,15 @@
+import type { Request } from '../../instrumentation/protocol/commands';
 import { Links } from '../model/links';
-import { lifelines, whyAlive } from '../view/lives';
+import { lifelines } from '../view/lifelines';
 import type { Answers, Question } from '../view/questions';
+import { whyAlive } from '../view/why-alive';
 import type { Review } from './review';
 import type { Session } from './session';
 
-/** Keeps a command small. Of a larger crowd, the newest are watched for a depth. */
+/** Keeps a command small. Of a larger crowd, a break is set on the newest. */
 const MAX_IDS = 1000;
+
+type QuestionOf<K extends Question['kind']> = Extract<Question, { kind: K }>;
 
 export async function answer(
   session: Session,
@@ -22,47 +26,57 @@ export async function answer(
     case 'moment':
       return review.moments.at(question.time);
     case 'mark':
-    case 'unmark':
-      session.apply({
-        type: 'mark',
-        program: program.id,
-        time: question.kind === 'mark' ? (question.time ?? review.now) : undefined,
-      });
+      session.apply({ type: 'mark', program: program.id, time: question.time ?? review.now });
       return {};
-    case 'peek':
-      return intake.command(program.id, {
-        type: 'peek',
-        holder: question.holder,
-        target: question.id,
-      });
-    case 'trace': {
-      const newest =
-        question.node === undefined
-          ? undefined
-          : review.draw().graph.subscriptionsAt(question.node).at(-1);
-      if (question.node !== undefined && !newest) return { problem: 'Nothing listens there now.' };
-      if (program.isConnected) program.marbles.length = 0;
-      return intake.command(program.id, { type: 'trace', target: newest?.record.id ?? 0 });
+    case 'unmark':
+      session.apply({ type: 'mark', program: program.id });
+      return {};
+    case 'peek': {
+      const { holder, id } = question;
+      return intake.command(program.id, { type: 'peek', holder, target: id });
     }
-    case 'break': {
-      const { graph } = review.draw();
-      const live = graph.subscriptionsAt(question.node);
-      const ended = [...program.past.values()]
-        .filter(({ subscription, streams }) =>
-          graph.passes(subscription.record, streams, question.node),
-        )
-        .map(({ subscription }) => subscription);
-      return intake.command(program.id, {
-        type: 'break',
-        on: question.on,
-        depth: question.depth,
-        sites: [...new Set([...live, ...ended].map(({ record }) => record.site))].slice(-MAX_IDS),
-        streams: graph
-          .streamsAt(question.node)
-          .slice(-MAX_IDS)
-          .map(({ record }) => record.id),
-        subscriptions: live.slice(-MAX_IDS).map(({ record }) => record.id),
-      });
-    }
+    case 'trace':
+      return trace(session, review, question);
+    case 'break':
+      return intake.command(program.id, breakRequest(review, question));
   }
+}
+
+/** Asks for the marbles of a node's newest subscription. With no node, it turns them off. */
+async function trace(
+  { intake }: Session,
+  review: Review,
+  { node }: QuestionOf<'trace'>,
+): Promise<Answers['trace']> {
+  const { program } = review;
+  let target = 0;
+  if (node !== undefined) {
+    const newest = review.draw().graph.subscriptionsAt(node).at(-1);
+    if (!newest) return { problem: 'Nothing listens there now.' };
+    target = newest.record.id;
+  }
+  if (program.isConnected) program.marbles.length = 0;
+  return intake.command(program.id, { type: 'trace', target });
+}
+
+/** The sites of ended subscriptions count too, so that the next one made there breaks. */
+function breakRequest(review: Review, { node, on, depth }: QuestionOf<'break'>): Request {
+  const { graph } = review.draw();
+  const live = graph.subscriptionsAt(node);
+  const ended = [...review.program.past.values()]
+    .filter(({ subscription, streams }) => graph.passes(subscription.record, streams, node))
+    .map(({ subscription }) => subscription);
+  const sites = new Set([...live, ...ended].map(({ record }) => record.site));
+  return {
+    type: 'break',
+    on,
+    depth,
+    sites: [...sites].slice(-MAX_IDS),
+    streams: newestIds(graph.streamsAt(node)),
+    subscriptions: newestIds(live),
+  };
+}
+
+function newestIds(states: { record: { id: number } }[]): number[] {
+  return states.slice(-MAX_IDS).map(({ record }) => record.id);
 }

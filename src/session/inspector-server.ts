@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { createServer, type IncomingMessage } from 'node:http';
 import { join } from 'node:path';
-import { WebSocketServer } from 'ws';
-import { INSPECTOR_FILES, inspectorPage } from '../view/page';
+import { WebSocketServer, type WebSocket } from 'ws';
 import { hasLoopbackHost, hasLoopbackOrigin, listenOnLoopback } from '../transport/loopback';
-import type { Session } from './session';
 import { isToken, newToken } from '../transport/token';
+import { INSPECTOR_FILES, inspectorPage } from '../view/page';
+import type { Snapshot } from '../view/snapshot';
+import type { Session } from './session';
 
 /** A page that is this far behind skips snapshots. The next one replaces them all. */
 const MAX_UNSENT_BYTES = 1024 * 1024;
@@ -24,63 +25,31 @@ export async function serveInspector(
   port: number,
 ): Promise<InspectorServer> {
   const token = newToken();
-  const page = inspectorPage({
-    script: INSPECTOR_FILES.script,
-    style: INSPECTOR_FILES.style,
-    source: "'self'",
-  });
-  const files = new Map([
-    ['/', { type: 'text/html', body: page }],
-    [
-      `/${INSPECTOR_FILES.script}`,
-      {
-        type: 'text/javascript',
-        body: readFileSync(join(distFolder, INSPECTOR_FILES.script), 'utf8'),
-      },
-    ],
-    [
-      `/${INSPECTOR_FILES.style}`,
-      { type: 'text/css', body: readFileSync(join(distFolder, INSPECTOR_FILES.style), 'utf8') },
-    ],
-  ]);
-
+  const files = pageFiles(distFolder);
   const server = createServer((request, response) => {
     const file = hasLoopbackHost(request) ? files.get(request.url ?? '') : undefined;
-    if (!file) return void response.writeHead(404).end();
-    response
-      .writeHead(200, {
-        'content-type': `${file.type}; charset=utf-8`,
-        'x-content-type-options': 'nosniff',
-        'x-frame-options': 'DENY',
-      })
-      .end(file.body);
+    if (!file) {
+      response.writeHead(404).end();
+      return;
+    }
+    response.writeHead(200, {
+      'content-type': `${file.type}; charset=utf-8`,
+      'x-content-type-options': 'nosniff',
+      'x-frame-options': 'DENY',
+    });
+    response.end(file.body);
   });
   const boundPort = await listenOnLoopback(server, port);
   const sockets = new WebSocketServer({
     server,
     maxPayload: MAX_REQUEST_BYTES,
-    verifyClient: ({ req }: { req: Parameters<typeof hasLoopbackOrigin>[0] }) =>
+    verifyClient: ({ req }: { req: IncomingMessage }) =>
       hasLoopbackOrigin(req) && isToken(req.url?.slice(1) ?? '', token),
   });
   sockets.on('connection', (socket) => {
-    let isBehind = false;
-    const send = (snapshot: ReturnType<Session['snapshot']>): void => {
-      isBehind = socket.bufferedAmount > MAX_UNSENT_BYTES;
-      if (!isBehind)
-        socket.send(
-          JSON.stringify({ type: 'snapshot', snapshot }),
-          () => isBehind && socket.readyState === socket.OPEN && send(session.snapshot()),
-        );
-    };
-    socket.on('close', session.watch(send)).on('error', () => socket.terminate());
-    socket.on('message', async (data: Buffer) => {
-      try {
-        const { id, question } = JSON.parse(data.toString()) as { id: unknown; question: unknown };
-        socket.send(JSON.stringify({ type: 'answer', id, answer: await session.ask(question) }));
-      } catch {
-        socket.terminate();
-      }
-    });
+    socket.on('error', () => socket.terminate());
+    sendSnapshots(session, socket);
+    answerQuestions(session, socket);
   });
 
   return {
@@ -91,4 +60,39 @@ export async function serveInspector(
       server.closeAllConnections();
     },
   };
+}
+
+function pageFiles(distFolder: string): Map<string, { type: string; body: string }> {
+  const { script, style } = INSPECTOR_FILES;
+  const read = (name: string): string => readFileSync(join(distFolder, name), 'utf8');
+  return new Map([
+    ['/', { type: 'text/html', body: inspectorPage({ script, style, source: "'self'" }) }],
+    [`/${script}`, { type: 'text/javascript', body: read(script) }],
+    [`/${style}`, { type: 'text/css', body: read(style) }],
+  ]);
+}
+
+function sendSnapshots(session: Session, socket: WebSocket): void {
+  let hasSkipped = false;
+  function send(snapshot: Snapshot): void {
+    hasSkipped = socket.bufferedAmount > MAX_UNSENT_BYTES;
+    if (!hasSkipped) socket.send(JSON.stringify({ type: 'snapshot', snapshot }), catchUp);
+  }
+  function catchUp(): void {
+    if (hasSkipped && socket.readyState === socket.OPEN) send(session.snapshot());
+  }
+  const stopWatching = session.watch(send);
+  socket.on('close', stopWatching);
+}
+
+function answerQuestions(session: Session, socket: WebSocket): void {
+  socket.on('message', async (data: Buffer) => {
+    try {
+      const { id, question } = JSON.parse(data.toString()) as { id: unknown; question: unknown };
+      const answer = await session.ask(question);
+      socket.send(JSON.stringify({ type: 'answer', id, answer }));
+    } catch {
+      socket.terminate();
+    }
+  });
 }

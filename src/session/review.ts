@@ -5,7 +5,7 @@ import { Moments } from '../view/moments';
 import { programView } from '../view/program-view';
 import type { ProgramView } from '../view/snapshot';
 
-/** For the live view, a verdict is used again until it is this many times as old as it was slow. */
+/** The live view keeps a verdict for this many times as long as judging took. */
 const VERDICT_REUSE = 10;
 
 /** What has been worked out about one program, each part when it is first needed after a change. */
@@ -20,9 +20,9 @@ export class Review {
 
   /** The program's clock, which has gone on since its last batch. */
   get now(): number {
-    return Math.round(
-      this.program.time + (this.program.isConnected ? performance.now() - this.changedAt : 0),
-    );
+    const { time, isConnected } = this.program;
+    const sinceBatch = isConnected ? performance.now() - this.changedAt : 0;
+    return Math.round(time + sinceBatch);
   }
 
   changed({ isBatch }: { isBatch: boolean }): void {
@@ -33,12 +33,14 @@ export class Review {
 
   verdict({ mayBeOld = false } = {}): Verdict {
     const start = performance.now();
-    const isUsable =
-      this.isJudged ||
-      (mayBeOld && this.program.isRunning && start < (this.judged?.usableUntil ?? 0));
-    if (this.judged && isUsable) return this.judged.verdict;
+    const { judged } = this;
+    if (judged && this.isJudged) return judged.verdict;
+    if (judged && mayBeOld && this.program.isRunning && start < judged.usableUntil) {
+      return judged.verdict;
+    }
     const verdict = judge(this.program);
-    this.judged = { verdict, usableUntil: start + (performance.now() - start) * VERDICT_REUSE };
+    const cost = performance.now() - start;
+    this.judged = { verdict, usableUntil: start + cost * VERDICT_REUSE };
     this.isJudged = true;
     return verdict;
   }

@@ -138,6 +138,7 @@ export class Session {
       programs,
       findings: this.findings({ mayBeOld: true }),
       gaps: this.gaps({ mayBeOld: true }),
+      takingCommands: programs.map(({ id }) => id).filter((id) => this.intake.takesCommands(id)),
       archivedPrograms: this.archive.programs,
       problems: [...this.problems],
       isReplay: this.isReplay,

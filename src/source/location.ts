@@ -31,5 +31,6 @@ export function linesOf(text: string): string[] {
 /** The length of the word that starts at a column, or of the rest of the line if none does. */
 export function wordLength(code: string, column: number): number {
   const rest = code.slice(column - 1);
-  return (/^(?:new\s+)?[\p{ID_Continue}$]+/u.exec(rest)?.[0] ?? rest.trimEnd()).length || 1;
+  const [word = rest.trimEnd()] = /^(?:new\s+)?[\p{ID_Continue}$]+/u.exec(rest) ?? [];
+  return Math.max(1, word.length);
 }

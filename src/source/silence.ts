@@ -14,8 +14,11 @@ export function silencedKinds(lines: readonly string[], line: number): string[] 
   const above = [line - 2, start - 1]
     .map((index) => lines[index] ?? '')
     .filter((text) => COMMENT_LINE.test(text));
-  const match = [lines[line - 1] ?? '', ...above].map((text) => DIRECTIVE.exec(text)).find(Boolean);
-  return match ? match[1]?.split(/[\s,]+/).filter(Boolean) : undefined;
+  for (const text of [lines[line - 1] ?? '', ...above]) {
+    const kinds = DIRECTIVE.exec(text)?.[1];
+    if (kinds !== undefined) return kinds.split(/[\s,]+/).filter(Boolean);
+  }
+  return undefined;
 }
 
 export function silences(kinds: readonly string[] | undefined, kind: string): boolean {

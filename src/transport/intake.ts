@@ -63,6 +63,10 @@ export class Intake {
     };
   }
 
+  takesCommands(program: number): boolean {
+    return this.commands.has(program);
+  }
+
   async command(program: number, request: Request): Promise<Answer> {
     const commands = this.commands.get(program);
     if (!commands) return NOT_RUNNING;

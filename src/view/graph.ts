@@ -1,6 +1,12 @@
-import type { ApiId, Stage, SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
+import type {
+  ApiId,
+  Stage,
+  SubscriptionRecord,
+  Tally,
+} from '../../instrumentation/protocol/telemetry';
 import type { Verdict } from '../findings/verdict';
 import { ownName } from '../findings/words';
+import { getOrAdd } from '../groups';
 import {
   lineOf,
   pendingOf,
@@ -12,12 +18,16 @@ import {
 } from '../model/program';
 import { locationKey } from '../source/location';
 import { STATES } from './labels';
-import type { GraphNode, ProgramView } from './snapshot';
+import type { GraphNode, ProgramView, State } from './snapshot';
 
-const LEAKS = new Set(['pile-up', 'outlived-owner', 'orphaned-source']);
+/** The kinds of finding whose subscriptions are drawn as leaked. */
+const LEAKS = new Set<string | undefined>(['pile-up', 'outlived-owner', 'orphaned-source']);
+const LIVE_STATES = ['leaked', 'paused', 'active'] as const;
 /** A label may hold an id, so a line has nodes for only this many, and one more for the rest. */
 const MAX_LABELS = 20;
 const OTHERS = 'other labels';
+
+type Streams = ReadonlyMap<number, StreamState>;
 
 /** The nodes that one shape of subscription passes. */
 interface Route {
@@ -25,13 +35,33 @@ interface Route {
   readonly nodes: ReadonlySet<GraphNode>;
 }
 
+function stateOfNode({ finding, role, counts }: GraphNode): State {
+  if (LEAKS.has(finding)) return 'leaked';
+  // A source is not at fault for one listener's leak while it serves others.
+  if (role === 'source' && counts.active > 0) return 'active';
+  return STATES.find((state) => counts[state] > 0) ?? 'active';
+}
+
+function stateOfSubscription(
+  { state }: SubscriptionRecord,
+  finding: string | undefined,
+): (typeof LIVE_STATES)[number] {
+  if (LEAKS.has(finding)) return 'leaked';
+  return state === 'paused' ? 'paused' : 'active';
+}
+
+function addEvents(node: GraphNode, events: number | undefined): void {
+  if (events !== undefined) node.events = (node.events ?? 0) + events;
+}
+
 /** Folds a program's subscriptions into one node for each line. */
 export class Graph {
   private readonly nodes = new Map<string, GraphNode>();
   private readonly edges = new Map<string, [string, string]>();
   private readonly sourceNodes = new Map<StreamState, GraphNode>();
-  private readonly heard = new Map<GraphNode, Set<string>>();
-  private readonly labels = new Map<string, Set<string>>();
+  /** The keys of the sources that each listener hears. */
+  private readonly sourceKeys = new Map<GraphNode, Set<string>>();
+  private readonly labelsByLine = new Map<string, Set<string>>();
   /** Thousands of subscriptions share a few shapes, so each shape is worked out once. */
   private readonly routes = new Map<string, Route>();
 
@@ -41,145 +71,142 @@ export class Graph {
   ) {}
 
   build(): Pick<ProgramView, 'nodes' | 'edges'> {
-    const { program } = this;
+    const { shapes, tallies, streams } = this.program;
     const liveRoutes = new Map<string, Route>();
-    for (const shape of program.shapes.values())
-      liveRoutes.set(lineOf(shape.record), this.addLive(shape));
-    for (const tally of program.tallies.values()) {
-      const past = program.past.get(lineOf(tally));
-      const route = past && this.routeOf(past.subscription.record, past.streams);
-      for (const node of route?.nodes ?? [
-        this.node('listener', tally.method, tally.site, tally.api),
-      ]) {
-        node.counts.cancelled += tally.cancelled;
-        node.counts.done += tally.done + tally.errored + tally.collected;
-      }
-      const live = liveRoutes.get(lineOf(tally));
-      for (const node of live?.nodes ?? [])
-        node.counts[LEAKS.has(live?.listener.finding ?? '') ? 'leaked' : 'active'] +=
-          tally.unlisted ?? 0;
+    for (const shape of shapes.values()) liveRoutes.set(lineOf(shape.record), this.addLive(shape));
+    for (const tally of tallies.values()) {
+      this.addEnded(tally);
+      this.addUnlisted(tally, liveRoutes.get(lineOf(tally)));
     }
-    for (const stream of program.streams.values())
+    for (const stream of streams.values()) {
       if (stream.record.buffer || this.blamed.has(stream)) this.sourceNode(stream);
+    }
     for (const node of this.nodes.values()) {
       const { leaked, paused, active } = node.counts;
-      node.sources = [...(this.heard.get(node) ?? [])];
+      node.sources = [...(this.sourceKeys.get(node) ?? [])];
       node.live = leaked + paused + active;
-      const state = STATES.find((each) => node.counts[each] > 0) ?? 'active';
-      node.state =
-        node.finding && LEAKS.has(node.finding)
-          ? 'leaked'
-          : node.role === 'source' && active > 0
-            ? 'active'
-            : state;
+      node.state = stateOfNode(node);
     }
     return { nodes: [...this.nodes.values()], edges: [...this.edges.values()] };
   }
 
   /** The live subscriptions that end in a node, or pass through it. */
   subscriptionsAt(key: string): SubscriptionState[] {
-    return [...this.program.shapes.values()].flatMap(({ record, members }) =>
-      this.passes(record, this.program.streams, key) ? [...members] : [],
-    );
+    return [...this.program.shapes.values()]
+      .filter(({ record }) => this.passes(record, this.program.streams, key))
+      .flatMap(({ members }) => [...members]);
   }
 
   /** Whether a subscription, live or not, is drawn through a node. */
-  passes(
-    record: SubscriptionRecord,
-    streams: ReadonlyMap<number, StreamState>,
-    key: string,
-  ): boolean {
+  passes(record: SubscriptionRecord, streams: Streams, key: string): boolean {
     const { listener, nodes } = this.routeOf(record, streams);
     return listener.key === key || nodes.has(this.nodes.get(key) as GraphNode);
   }
 
   streamsAt(key: string): StreamState[] {
-    return [...this.sourceNodes].flatMap(([stream, node]) => (node.key === key ? stream : []));
+    return [...this.sourceNodes].filter(([, node]) => node.key === key).map(([stream]) => stream);
   }
 
-  private addLive({ record: shape, members }: Shape): Route {
-    const route = this.routeOf(shape, this.program.streams);
+  private addLive(shape: Shape): Route {
+    const route = this.routeOf(shape.record, this.program.streams);
     const { listener, nodes } = route;
     const counts = { leaked: 0, paused: 0, active: 0 };
-    for (const subscription of members) {
+    for (const subscription of shape.members) {
       const { record } = subscription;
       const finding = this.blamed.get(subscription);
-      counts[
-        finding && LEAKS.has(finding) ? 'leaked' : record.state === 'paused' ? 'paused' : 'active'
-      ]++;
+      counts[stateOfSubscription(record, finding)]++;
       listener.finding ??= finding;
-      if (record.owner) listener.note ??= record.owner.name;
-      if (record.events !== undefined) listener.events = (listener.events ?? 0) + record.events;
+      listener.note ??= record.owner?.name;
       listener.pending += pendingOf(subscription);
+      addEvents(listener, record.events);
     }
-    for (const node of nodes)
-      for (const state of ['leaked', 'paused', 'active'] as const)
-        node.counts[state] += counts[state];
+    for (const node of nodes) {
+      for (const state of LIVE_STATES) node.counts[state] += counts[state];
+    }
     return route;
   }
 
-  private routeOf(record: SubscriptionRecord, streams: ReadonlyMap<number, StreamState>): Route {
-    const sourceOf = (id: number | undefined): GraphNode | undefined => {
-      const stream =
-        id === undefined ? undefined : (streams.get(id) ?? this.program.streams.get(id));
-      return stream && this.sourceNode(stream);
-    };
-    const fed = sourceOf(record.feeds);
-    const destination = sourceOf(record.into);
-    const shape = shapeKey(record, (stream) => sourceOf(stream)?.key);
-    const known = this.routes.get(shape);
-    if (known) return known;
+  /** A line's ended subscriptions are drawn along the route of the last one. */
+  private addEnded(tally: Tally): void {
+    const past = this.program.past.get(lineOf(tally));
+    const nodes = past
+      ? this.routeOf(past.subscription.record, past.streams).nodes
+      : [this.node('listener', tally.method, tally.site, tally.api)];
+    for (const { counts } of nodes) {
+      counts.cancelled += tally.cancelled;
+      counts.done += tally.done + tally.errored + tally.collected;
+    }
+  }
 
+  /** Subscriptions that are only counted so far are taken to be like the listed ones of their line. */
+  private addUnlisted({ unlisted = 0 }: Tally, route: Route | undefined): void {
+    if (!route) return;
+    const state = LEAKS.has(route.listener.finding) ? 'leaked' : 'active';
+    for (const { counts } of route.nodes) counts[state] += unlisted;
+  }
+
+  private routeOf(record: SubscriptionRecord, streams: Streams): Route {
+    const key = shapeKey(record, (stream) => this.sourceWithId(stream, streams)?.key);
+    return getOrAdd(this.routes, key, () => this.drawRoute(record, streams));
+  }
+
+  private drawRoute(record: SubscriptionRecord, streams: Streams): Route {
+    const fed = this.sourceWithId(record.feeds, streams);
+    const destination = this.sourceWithId(record.into, streams);
     // An operator's own subscription is drawn as the stream that it feeds.
-    const isOperator =
-      fed !== undefined &&
-      this.program.streams.get(record.feeds ?? 0)?.record.type === record.method;
-    const listener = isOperator
-      ? fed
-      : this.node('listener', record.method, record.site, record.api);
-    if (!isOperator)
-      listener.title =
-        record.label ?? (record.topic ? `${record.method} '${record.topic}'` : record.method);
+    const fedType = this.program.streams.get(record.feeds ?? 0)?.record.type;
+    const isOperator = fed !== undefined && fedType === record.method;
+    const listener = isOperator ? fed : this.listenerNode(record);
     const nodes = new Set(isOperator ? [] : [listener]);
     for (const { stream, stages } of record.inputs) {
-      const source = sourceOf(stream);
-      const way = [
-        ...(source ? [source] : []),
-        ...stages.map((stage, index) => this.stageNode(stage, record, stages.length - index)),
-        listener,
-      ];
-      way.slice(0, -1).forEach((node, index) => {
+      const source = this.sourceWithId(stream, streams);
+      const way = stages.map((stage, at) => this.stageNode(stage, record, stages.length - at));
+      if (source) {
+        way.unshift(source);
+        getOrAdd(this.sourceKeys, listener, () => new Set()).add(source.key);
+      }
+      way.forEach((node, index) => {
         nodes.add(node);
-        this.connect(node, way[index + 1] as GraphNode);
+        this.connect(node, way[index + 1] ?? listener);
       });
-      if (source)
-        this.heard.set(listener, (this.heard.get(listener) ?? new Set<string>()).add(source.key));
     }
-    if (fed && !isOperator) this.connect(listener, fed);
+    if (fed) this.connect(listener, fed);
     if (destination) this.connect(listener, destination);
-    const route = { listener, nodes };
-    this.routes.set(shape, route);
-    return route;
+    return { listener, nodes };
+  }
+
+  private listenerNode({ method, site, api, label, topic }: SubscriptionRecord): GraphNode {
+    const node = this.node('listener', method, site, api);
+    node.title = label ?? (topic ? `${method} '${topic}'` : method);
+    return node;
+  }
+
+  /** `streams` are those of an ended subscription, which the program may have forgotten. */
+  private sourceWithId(id: number | undefined, streams: Streams): GraphNode | undefined {
+    if (id === undefined) return undefined;
+    const stream = streams.get(id) ?? this.program.streams.get(id);
+    return stream && this.sourceNode(stream);
   }
 
   private sourceNode(stream: StreamState): GraphNode {
-    let node = this.sourceNodes.get(stream);
-    if (node) return node;
+    return getOrAdd(this.sourceNodes, stream, () => this.addSource(stream));
+  }
+
+  private addSource(stream: StreamState): GraphNode {
     const { type, site, api, events, label, detail } = stream.record;
     const isApart = label === undefined || this.hasRoomFor(label, `${type} ${site}`);
-    node = this.node('source', type, site, api, isApart ? label : OTHERS);
+    const node = this.node('source', type, site, api, isApart ? label : OTHERS);
     node.title = isApart ? (ownName(this.program, stream) ?? type) : OTHERS;
     node.note = detail ?? (node.title === type ? undefined : type);
     node.finding ??= this.blamed.get(stream);
     node.pending += pendingOf(stream);
-    if (events !== undefined) node.events = (node.events ?? 0) + events;
-    this.sourceNodes.set(stream, node);
+    addEvents(node, events);
     return node;
   }
 
   private hasRoomFor(label: string, line: string): boolean {
-    const labels = this.labels.get(line) ?? new Set();
-    if (labels.size < MAX_LABELS) this.labels.set(line, labels.add(label));
+    const labels = getOrAdd(this.labelsByLine, line, () => new Set());
+    if (labels.size < MAX_LABELS) labels.add(label);
     return labels.has(label);
   }
 
@@ -201,32 +228,24 @@ export class Graph {
     api: ApiId,
     variant = '',
   ): GraphNode {
-    const resolved = this.program.siteOf(site);
-    const key = `${role} ${title} ${resolved ? locationKey(resolved.location) : ''} ${variant}`;
-    let node = this.nodes.get(key);
-    if (!node) {
-      const counts = { leaked: 0, paused: 0, active: 0, cancelled: 0, done: 0 };
-      this.nodes.set(
-        key,
-        (node = {
-          key,
-          role,
-          title,
-          note: undefined,
-          api,
-          location: resolved?.location,
-          excerpt: resolved?.excerpt,
-          state: 'active',
-          counts,
-          live: 0,
-          events: undefined,
-          pending: 0,
-          finding: undefined,
-          sources: [],
-        }),
-      );
-    }
-    return node;
+    const { location, excerpt } = this.program.siteOf(site) ?? {};
+    const key = `${role} ${title} ${location ? locationKey(location) : ''} ${variant}`;
+    return getOrAdd(this.nodes, key, () => ({
+      key,
+      role,
+      title,
+      note: undefined,
+      api,
+      location,
+      excerpt,
+      state: 'active',
+      counts: { leaked: 0, paused: 0, active: 0, cancelled: 0, done: 0 },
+      live: 0,
+      events: undefined,
+      pending: 0,
+      finding: undefined,
+      sources: [],
+    }));
   }
 
   private connect(from: GraphNode, to: GraphNode): void {

@@ -14,9 +14,7 @@ export const STATE_MARKS: Record<State, string> = {
 };
 
 export function countsText({ counts }: Pick<GraphNode, 'counts'>): string {
-  return (
-    STATES.filter((state) => counts[state] > 0)
-      .map((state) => `${number(counts[state])} ${state}`)
-      .join(', ') || 'no listener'
-  );
+  const present = STATES.filter((state) => counts[state] > 0);
+  if (present.length === 0) return 'no listener';
+  return present.map((state) => `${number(counts[state])} ${state}`).join(', ');
 }

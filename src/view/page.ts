@@ -1,22 +1,29 @@
 /** In `dist`. */
 export const INSPECTOR_FILES = { script: 'inspector.js', style: 'inspector.css' } as const;
 
-/** The inspector's HTML. It holds nothing of the program's, and may load nothing but its own two files from `source`. */
-export function inspectorPage({
-  script,
-  style,
-  source,
-}: {
+interface Addresses {
   script: string;
   style: string;
+  /** Where those two come from, as a content security policy names it. */
   source: string;
-}): string {
-  const connect = source === "'self'" ? ` connect-src 'self';` : '';
+}
+
+/** The inspector's HTML. It holds nothing of the program's, and may load only its own two files. */
+export function inspectorPage({ script, style, source }: Addresses): string {
+  const policy = [
+    "default-src 'none'",
+    `script-src ${source}`,
+    `style-src ${source}`,
+    // In a browser, the page has a WebSocket to the command that serves it.
+    ...(source === "'self'" ? ["connect-src 'self'"] : []),
+    "base-uri 'none'",
+    "form-action 'none'",
+  ];
   return `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src ${source}; style-src ${source};${connect} base-uri 'none'; form-action 'none'">
+<meta http-equiv="Content-Security-Policy" content="${policy.join('; ')}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Streamscope</title>
 <link rel="stylesheet" href="${style}">

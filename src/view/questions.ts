@@ -5,21 +5,28 @@ import { count, time, type Ending, type Reply } from '../../instrumentation/prot
 import type { Location, ProgramView } from './snapshot';
 
 const node = v.string();
-const asking = <K extends string, E extends v.ObjectEntries>(
-  kind: K,
-  entries: E,
-): v.ObjectSchema<E & { kind: v.LiteralSchema<K, undefined>; program: typeof count }, undefined> =>
-  v.object({ ...entries, kind: v.literal(kind), program: count });
+const program = count;
 
 export const question = v.variant('kind', [
-  asking('why', { node }),
-  asking('lifelines', { node: v.optional(node) }),
-  asking('moment', { time }),
-  asking('mark', { time: v.optional(time) }),
-  asking('unmark', {}),
-  asking('peek', { holder: v.picklist(['stream', 'subscription']), id: count }),
-  asking('trace', { node: v.optional(node) }),
-  asking('break', { node, on: v.optional(v.picklist(BREAK_EVENTS)), depth: count }),
+  v.object({ kind: v.literal('why'), program, node }),
+  v.object({ kind: v.literal('lifelines'), program, node: v.optional(node) }),
+  v.object({ kind: v.literal('moment'), program, time }),
+  v.object({ kind: v.literal('mark'), program, time: v.optional(time) }),
+  v.object({ kind: v.literal('unmark'), program }),
+  v.object({
+    kind: v.literal('peek'),
+    program,
+    holder: v.picklist(['stream', 'subscription']),
+    id: count,
+  }),
+  v.object({ kind: v.literal('trace'), program, node: v.optional(node) }),
+  v.object({
+    kind: v.literal('break'),
+    program,
+    node,
+    on: v.optional(v.picklist(BREAK_EVENTS)),
+    depth: count,
+  }),
 ]);
 
 export type Question = v.InferOutput<typeof question>;

@@ -16,6 +16,8 @@ export interface Snapshot {
   /** What went wrong with the watching itself. */
   problems: string[];
   isReplay?: boolean;
+  /** The programs that can be asked for their values, and to break. */
+  takingCommands?: number[];
   /** Programs that ended long ago, of which only the findings and gaps are shown. */
   archivedPrograms?: number;
 }

@@ -1,0 +1,106 @@
+// The chain that keeps each subscription of a node alive.
+import type { Input, OwnerRecord } from '../../instrumentation/protocol/telemetry';
+import { oldestFirst } from '../findings/piles';
+import { duration } from '../findings/units';
+import { ownName } from '../findings/words';
+import type { Links } from '../model/links';
+import type { Program, StreamState, SubscriptionState } from '../model/program';
+import type { Graph } from './graph';
+import type { Alive, Answers } from './questions';
+
+const MAX_ALIVE = 50;
+/** Streams may feed each other in a ring. */
+const MAX_HOPS = 12;
+
+type Link = Alive['chain'][number];
+
+export function whyAlive(
+  program: Program,
+  links: Links,
+  graph: Graph,
+  node: string,
+): Answers['why'] {
+  const all = oldestFirst(graph.subscriptionsAt(node));
+  const shown = all.slice(0, MAX_ALIVE).map((each) => describe(program, links, each));
+  return { total: all.length, shown };
+}
+
+function describe(program: Program, links: Links, subscription: SubscriptionState): Alive {
+  const { record, lastEventAt } = subscription;
+  const { id, madeAt, events, method, topic, site, owner, state } = record;
+  const location = program.siteOf(site)?.location;
+  const name = topic ? `${method} '${topic}'` : method;
+  const chain = wayTo(program, links, subscription, 0);
+  chain.push({ role: 'listener', name, note: state, location });
+  if (owner) chain.push(ownerLink(program, owner, location));
+  return {
+    id,
+    age: program.time - madeAt,
+    quietFor: lastEventAt === undefined ? undefined : program.time - lastEventAt,
+    events,
+    chain,
+  };
+}
+
+function ownerLink(program: Program, owner: OwnerRecord, fallback: Link['location']): Link {
+  const { name, kind, disposal } = owner;
+  if (!disposal) return { role: 'owner', name, note: 'not disposed', location: fallback };
+  const { ended, releaseWhere } = program.lifetimeKindOf(kind);
+  // A lifetime that names a place of its own for releases, as a test does, has no teardown method.
+  const ending = releaseWhere === undefined ? `${disposal.method}() was called` : ended;
+  const note = `${ending} ${duration(program.time - disposal.time)} ago`;
+  return {
+    role: 'owner',
+    name,
+    note,
+    location: program.siteOf(disposal.site)?.location ?? fallback,
+  };
+}
+
+/** From the source that holds a subscription to the last operator before its listener. */
+function wayTo(
+  program: Program,
+  links: Links,
+  { record }: SubscriptionState,
+  hops: number,
+): Link[] {
+  const input = longestLasting(program, record.inputs);
+  const stream = input && program.streams.get(input.stream);
+  if (!input || !stream) return [];
+  const [feeder] = hops < MAX_HOPS ? links.feedersOf(input.stream) : [];
+  const way = feeder ? wayTo(program, links, feeder, hops + 1) : [];
+  way.push({
+    role: feeder ? 'operator' : 'source',
+    name: ownName(program, stream) ?? stream.record.type,
+    note: noteOn(program, stream),
+    location: program.siteOf(stream.record.site)?.location,
+  });
+  for (const { name, site } of input.stages) {
+    way.push({ role: 'operator', name, location: program.siteOf(site)?.location });
+  }
+  return way;
+}
+
+function longestLasting(program: Program, inputs: readonly Input[]): Input | undefined {
+  let best: Input | undefined;
+  for (const input of inputs) {
+    if (!best || staying(program, input) > staying(program, best)) best = input;
+  }
+  return best;
+}
+
+/** How likely a source is to last. Of two that nothing is known to keep, the older ranks higher. */
+function staying(program: Program, { stream }: Input): number {
+  const record = program.streams.get(stream)?.record;
+  if (!record || record.closed) return -Infinity;
+  if (record.timer || record.permanent || program.siteOf(record.site)?.topLevel) return Infinity;
+  return -(record.madeAt ?? 0);
+}
+
+function noteOn(program: Program, stream: StreamState): string | undefined {
+  const { type, site, timer, closed } = stream.record;
+  if (closed) return 'closed';
+  if (timer) return 'a running timer';
+  if (program.siteOf(site)?.topLevel) return `${type}, made at the top level`;
+  return ownName(program, stream) ? type : undefined;
+}
