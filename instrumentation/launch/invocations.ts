@@ -1,6 +1,6 @@
 // Looks through shells, wrappers and `#!` lines, for the programs that a command starts.
 import { resolve } from 'node:path';
-import { findCommand, readStart } from './script-files';
+import { findCommand, readJson, readStart } from './script-files';
 import { commandsOf } from './shell';
 
 /** A script may run a script that runs a script. Deeper ones are not read. */
@@ -33,7 +33,7 @@ export interface Invocation {
   readonly replaced: 'here' | 'earlier' | undefined;
 }
 
-function nameOf(word: string): string {
+export function nameOf(word: string): string {
   const base = word.split(/[\\/]/).at(-1) ?? '';
   return base.replace(/\.(?:exe|cmd|bat)$/i, '');
 }
@@ -76,8 +76,9 @@ class Walk {
     const text = [nameOf(program), ...args].join(' ');
     const [interpreter = program, ...passed] = this.throughShebang(program, args);
     const name = nameOf(interpreter);
-    if (!SHELL.test(name)) this.found.push({ name, args: passed, text, replaced });
-    else if (depth < MAX_DEPTH) this.visitScript(this.scriptOf(passed), replaced, depth + 1);
+    const script = SHELL.test(name) ? this.scriptOf(passed) : this.packageScriptOf(name, passed);
+    if (script === undefined) this.found.push({ name, args: passed, text, replaced });
+    else if (depth < MAX_DEPTH) this.visitScript(script, replaced, depth + 1);
   }
 
   private visitScript(script: string, inherited: Invocation['replaced'], depth: number): void {
@@ -98,6 +99,14 @@ class Walk {
     const shebang = file && /^#!(.*)/.exec(readStart(file))?.[1];
     if (!shebang) return [program, ...args];
     return [...unwrap(shebang.trim().split(/\s+/)).rest, file, ...args];
+  }
+
+  /** `node --run NAME` loads no agent, which could have seen the script that it starts. */
+  private packageScriptOf(name: string, [flag, scriptName = '']: string[]): string | undefined {
+    if (name !== 'node' || flag !== '--run') return undefined;
+    const { scripts } = readJson(resolve(this.command.cwd, 'package.json'));
+    const script = (scripts as Record<string, unknown> | undefined)?.[scriptName];
+    return typeof script === 'string' ? script : undefined;
   }
 
   /** What a shell with these arguments runs: the text after `-c`, or a file. */

@@ -2,13 +2,14 @@
 // agent asks for each child process.
 import { resolve } from 'node:path';
 import { ADDRESS_VARIABLE } from '../protocol/constants';
-import { invocationsOf, type Command, type Invocation } from './invocations';
+import { invocationsOf, nameOf, type Command, type Invocation } from './invocations';
 import { agentOptionIn, withAgent, withoutAgent } from './node-options';
-import { nodeOptionsInEnvFile } from './script-files';
+import { nodeOptionsInEnvFile, readJson } from './script-files';
 
 const MAX_COMMAND_LENGTH = 80;
 const NODE = /^node(?:js|\d*)$/;
-const PERMISSION_FLAG = /(?:^|\s)--(?:experimental[-_])?permission(?:\s|$)/;
+const SANDBOX_FLAG = /(?:^|\s)--(?:experimental[-_])?(?:permission|policy)(?:[\s=]|$)/;
+const CONFIG_FLAG = /^--experimental-(?:default-)?config-file(?:=(.*))?$/;
 const ENV_FILE_FLAG = /^--env-file(?:-if-exists)?(?:=(.*))?$/;
 const OWN_PRELOAD = /streamscope[/-]register/;
 
@@ -22,6 +23,14 @@ const OTHER_RUNTIMES = new Map([
   ['deno', USE_NODE],
 ]);
 
+/** Why the agent is left out. Each goes on from "'…' was not watched". */
+const SANDBOXED =
+  ", because Node's permission model keeps the agent out. Leave out the permission and policy flags to watch it.";
+const HIDES_ENV_FILE =
+  ', nor was the rest of its script, because the agent would hide the NODE_OPTIONS of its --env-file. Run that command on its own, or give the flags to node itself.';
+const HIDES_CONFIG =
+  ", because the agent would hide the 'nodeOptions' of Node's configuration file. Give those flags to node itself.";
+
 export interface Plan {
   /** The NODE_OPTIONS to start the command with. */
   readonly nodeOptions: string | undefined;
@@ -34,9 +43,16 @@ function notWatched({ text }: Invocation, reason: string): string {
   return `'${shown}' was not watched${reason}`;
 }
 
+/** A program that is given Node and more, as `timeout` or `xargs` is, is taken to start it. */
+function nodeArgsOf({ name, args }: Invocation): readonly string[] {
+  if (NODE.test(name)) return args;
+  const node = args.findIndex((arg) => NODE.test(nameOf(arg)));
+  return node < 0 ? [] : args.slice(node + 1);
+}
+
 /** Node's own flags end at the script. A word that follows a flag with no `=` may be its value. */
-function nodeFlagsOf({ name, args }: Invocation): readonly string[] {
-  if (!NODE.test(name)) return [];
+function nodeFlagsOf(invocation: Invocation): readonly string[] {
+  const args = nodeArgsOf(invocation);
   const mayBeValue = (index: number): boolean => /^-[^=]+$/.test(args[index - 1] ?? '');
   const script = args.findIndex(
     (arg, index) => arg === '--' || (!arg.startsWith('-') && !mayBeValue(index)),
@@ -57,7 +73,16 @@ function envFileOptionsOf(invocation: Invocation, cwd: string): string | undefin
 
 function isSandboxed(invocation: Invocation, nodeOptions: string | undefined): boolean {
   const flags = [nodeOptions ?? '', ...nodeFlagsOf(invocation)];
-  return flags.some((flag) => PERMISSION_FLAG.test(flag));
+  return flags.some((flag) => SANDBOX_FLAG.test(flag));
+}
+
+/** Node's configuration file, if the program has one. Its path may be left out. */
+function configOf(invocation: Invocation, cwd: string): Record<string, unknown> {
+  const flags = nodeFlagsOf(invocation);
+  const index = flags.findIndex((flag) => CONFIG_FLAG.test(flag));
+  if (index < 0) return {};
+  const given = CONFIG_FLAG.exec(flags[index] ?? '')?.[1] ?? flags[index + 1];
+  return readJson(resolve(cwd, given?.endsWith('.json') ? given : 'node.config.json'));
 }
 
 function gapOf(invocation: Invocation, { env }: Command): string | undefined {
@@ -103,19 +128,15 @@ export function planFor(command: Command, { isDebugged = false } = {}): Plan {
     // Node ignores an env file's NODE_OPTIONS once the variable is set, and it is we who set it.
     const fromFile = hasOwnOptions ? undefined : envFileOptionsOf(invocation, command.cwd);
     if (fromFile && invocations.length > 1) {
-      return withoutWatching(
-        command,
-        invocation,
-        ', nor was the rest of its script, because the agent would hide the NODE_OPTIONS of its --env-file. Run that command on its own, or give the flags to node itself.',
-      );
+      return withoutWatching(command, invocation, HIDES_ENV_FILE);
     }
     if (fromFile) nodeOptions = withAgent(fromFile, agent);
-    if (isSandboxed(invocation, nodeOptions)) {
-      return withoutWatching(
-        command,
-        invocation,
-        ", because Node's permission model keeps the agent out. Leave out the permission flags to watch it.",
-      );
+    const config = configOf(invocation, command.cwd);
+    if (config.permission || isSandboxed(invocation, nodeOptions)) {
+      return withoutWatching(command, invocation, SANDBOXED);
+    }
+    if (config.nodeOptions && !hasOwnOptions) {
+      return withoutWatching(command, invocation, HIDES_CONFIG);
     }
   }
   return { nodeOptions, gaps };

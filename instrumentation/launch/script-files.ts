@@ -48,3 +48,12 @@ export function nodeOptionsInEnvFile(file: string): string | undefined {
     return undefined;
   }
 }
+
+/** The members of a JSON file's object. Node itself reports a file that it cannot read. */
+export function readJson(file: string): Record<string, unknown> {
+  try {
+    return isFile(file) ? { ...(JSON.parse(readFileSync(file, 'utf8')) as object) } : {};
+  } catch {
+    return {};
+  }
+}

@@ -65,6 +65,14 @@ describe("the program's NODE_OPTIONS", () => {
     assert.equal((await watchCommand(command, cwd, options)).stdout, plain.stdout);
   });
 
+  it("hold from Node's configuration file, which is then a gap", async () => {
+    const cwd = workspace({ 'app.json': '{ "nodeOptions": { "title": "configured" } }' });
+    const command = [node('24'), '--experimental-config-file=app.json', '-p', 'process.title'];
+    const watched = await watchCommand(command, cwd);
+    assert.equal(watched.stdout, 'configured\n');
+    assert.match(messagesOf(watched), /would hide the 'nodeOptions'/);
+  });
+
   it("give the program the debugger's port", async () => {
     const port = await freePort();
     const { stdout } = await streamscope(
@@ -96,6 +104,21 @@ describe("a program under Node's permission model", () => {
 });
 
 describe('the start of streamscope run', () => {
+  it('leaves a Node that is too old unwatched, and says so even beside a watched one', async () => {
+    const cwd = workspace({
+      'old.cjs': "new (require('events'))().on('x', () => {}); console.log('ran');",
+    });
+    const watched = await watchCommand(
+      ['sh', '-c', `'${node('16')}' old.cjs && node old.cjs`],
+      cwd,
+    );
+    assert.deepEqual([watched.code, watched.stdout], [0, 'ran\nran\n']);
+    assert.match(
+      messagesOf(watched),
+      /^A process on Node 16\.\S+ was not watched\. Use Node 20.*$/,
+    );
+  });
+
   it('says that the temporary folder does not exist', async () => {
     const TMPDIR = '/no/such/folder';
     const { code, stderr } = await streamscope(

@@ -38,6 +38,9 @@ describe("the agent's place in NODE_OPTIONS", () => {
 describe('the plan for a command', () => {
   const cwd = workspace({
     'app.env': 'NODE_OPTIONS=--no-warnings',
+    'node.config.json': '{ "nodeOptions": { "title": "app" } }',
+    'boxed.json': '{ "permission": { "allow-fs-read": "*" } }',
+    'package.json': '{ "scripts": { "fine": "node a.js", "replaces": "NODE_OPTIONS=-x tool" } }',
     'bin/tool': '#!/usr/bin/env node\n',
     'bin/boxed': '#!/usr/bin/env -S node --permission\n',
     'bin/endless': '#!/bin/sh\nendless; endless; endless; endless; endless; endless\n',
@@ -61,6 +64,16 @@ describe('the plan for a command', () => {
     'set NODE_OPTIONS=-x && node.exe a.js': ['node a.js'],
     'tool && bun run a.ts': ['bun run a.ts'],
     boxed: ['boxed'],
+    'timeout 9 /bin/node --permission a.js': ['timeout 9 /bin/node --permission a.js'],
+    'timeout 9 node a.js --permission': [],
+    'node --experimental-policy=p.json a.js': ['node --experimental-policy=p.json a.js'],
+    'node --experimental-default-config-file a.js': [
+      'node --experimental-default-config-file a.js',
+    ],
+    'node --experimental-config-file boxed.json': ['node --experimental-config-file boxed.json'],
+    'node --experimental-config-file=package.json a.js': [],
+    'node --run fine': [],
+    'node --run replaces': ['tool'],
   };
   for (const [script, expected] of Object.entries(UNWATCHED)) {
     it(`has ${expected.length === 0 ? 'no gap' : 'a gap'} for ${JSON.stringify(script)}`, () => {

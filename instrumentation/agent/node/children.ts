@@ -1,8 +1,8 @@
 // Follows what a program starts or serves, and notes a gap for each part that is not watched.
-import { writeFileSync } from 'node:fs';
 import { agentOptionIn, hasPreload, withAgent } from '../../launch/node-options';
 import { planFor } from '../../launch/plan';
-import { ADDRESS_VARIABLE, STARTED_FILE_VARIABLE } from '../../protocol/constants';
+import { markStarted } from '../../launch/started-file';
+import { ADDRESS_VARIABLE } from '../../protocol/constants';
 import type { Probe } from '../probe/probe';
 import { watchServedPages } from './served-pages';
 import { watchWorkers } from './workers';
@@ -101,16 +101,6 @@ function checkOwnStart(probe: Probe): void {
     'env-file',
     "Node ignored the NODE_OPTIONS of this program's --env-file, because Streamscope sets that variable. Start it with 'streamscope run' or an npm script, which keep both.",
   );
-}
-
-/** A program with no streams never connects, so this is how its launcher knows that it was watched. */
-function markStarted(): void {
-  const file = process.env[STARTED_FILE_VARIABLE];
-  try {
-    if (file) writeFileSync(file, '');
-  } catch {
-    // The launch has ended, and this process has outlived it.
-  }
 }
 
 export function watchChildren(probe: Probe): void {

@@ -1,9 +1,11 @@
 // `node --require streamscope/register`. Without a collector in the environment, it does nothing.
+import { isNodeSupported, markStarted } from '../../launch/started-file';
 import { ADDRESS_VARIABLE } from '../../protocol/constants';
 
 if (process.env[ADDRESS_VARIABLE]) {
   try {
-    (require('./start') as typeof import('./start')).startAgent();
+    if (isNodeSupported()) (require('./start') as typeof import('./start')).startAgent();
+    else markStarted();
   } catch {
     // The program must start even where it cannot be watched.
   }

@@ -1,8 +1,9 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { planFor } from '../../../instrumentation/launch/plan';
+import { OLDEST_NODE } from '../../../instrumentation/launch/started-file';
 import { STARTED_FILE_VARIABLE } from '../../../instrumentation/protocol/constants';
 import { makeTemporaryFolder } from '../../files/temporary';
 import { SCRIPT } from '../../resolve/languages';
@@ -46,8 +47,13 @@ async function prepare(launch: Launch, collector: Collector): Promise<PreparedLa
 
   const programsBefore = collector.intake.programCount;
   async function finish(): Promise<string | undefined> {
-    const wasWatched = existsSync(startedFile) || collector.intake.programCount > programsBefore;
+    const marks = existsSync(startedFile) ? readFileSync(startedFile, 'utf8') : undefined;
     rmSync(folder, { recursive: true, force: true });
+    const [oldVersion] = marks?.split('\n') ?? [];
+    if (oldVersion) {
+      return `A process on Node ${oldVersion} was not watched. Use Node ${OLDEST_NODE} or later.`;
+    }
+    const wasWatched = marks !== undefined || collector.intake.programCount > programsBefore;
     return wasWatched || plan.gaps.length > 0 ? undefined : NOTHING_WATCHED;
   }
   return { args, env, finish };
