@@ -1,5 +1,6 @@
 // A program with no streams never connects, so a file tells its launcher that it was watched.
 // A Node that is too old for the agent runs this too, so it uses no new syntax and no 'node:' prefix.
+// eslint-disable-next-line layers/imports
 import { appendFileSync } from 'fs';
 import { STARTED_FILE_VARIABLE } from '../protocol/constants';
 
