@@ -23,8 +23,9 @@ async function releaseLaunched(infoFile: string): Promise<void> {
       ),
       service.call('resume', { isolateId: id }),
     ]);
-  service.onEvent = ({ kind, isolate }): void =>
-    void (isolate && kind.startsWith('Pause') && release(isolate));
+  service.onEvent = ({ kind, isolate }): void => {
+    if (isolate && kind.startsWith('Pause')) void release(isolate);
+  };
   await service.call('streamListen', { streamId: 'Debug' });
   await Promise.all((await service.isolates()).map(release));
 }

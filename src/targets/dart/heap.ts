@@ -9,6 +9,7 @@ const PAGE = 500;
 /** Each closure's context, and each owner's fields, take a call of their own. These bound them for one poll. */
 const CONTEXTS_PER_POLL = 100;
 const OWNERS_PER_POLL = 30;
+const MAX_OWNERS = 10_000;
 /** Fields in which owners commonly keep that they were disposed. */
 const DISPOSED_FLAG = /^_?(?:debugDisposed|(?:is)?[dD]isposed)$/;
 
@@ -38,14 +39,13 @@ export class Learnt {
 }
 
 function classAround(ref: FunctionRef | undefined): FunctionRef | undefined {
-  return ref?.type === '@Function'
-    ? classAround(ref.owner)
-    : ref?.type === '@Class'
-      ? ref
-      : undefined;
+  if (ref?.type === '@Function') return classAround(ref.owner);
+  return ref?.type === '@Class' ? ref : undefined;
 }
 
 export class Heap {
+  /** A budget has kept it from looking for some subscription's owner, or for its disposal. */
+  hasSkippedOwners = false;
   private nextId = 1;
   private readonly ownerTurns: number[] = [];
 
@@ -95,12 +95,13 @@ export class Heap {
   /** With no breakpoint on a teardown, only an owner's own fields can show that it ran. */
   async findDisposals(): Promise<void> {
     const { call, reader, ledger } = this.context;
+    if (ledger.owners.size > MAX_OWNERS) this.hasSkippedOwners = true;
     if (this.ownerTurns.length === 0)
       this.ownerTurns.push(
         ...[...ledger.owners.values()]
           .filter(({ disposal }) => !disposal)
           .map(({ id }) => id)
-          .slice(-10_000),
+          .slice(-MAX_OWNERS),
       );
     await Promise.all(
       this.ownerTurns.splice(-OWNERS_PER_POLL).map(async (id) => {
@@ -127,43 +128,63 @@ export class Heap {
     closure: Instance,
     budget: { contexts: number },
   ): Promise<void> {
-    const { ledger, sites, learnt, reader } = this.context;
+    const { ledger, sites, learnt } = this.context;
     const handler = closure.closureFunction;
-    if (ledger.controllers.has(id)) {
-      const isOwn = handler !== undefined && !isSdk(handler);
-      return void Object.assign(ledger.controller(id), {
-        site: isOwn ? await sites.ofHandler(handler) : undefined,
-        maker: isOwn ? undefined : makerOf(nameOf(handler)),
-      });
-    }
+    if (ledger.controllers.has(id)) return this.placeController(id, handler);
     const known = handler && learnt.get(handler);
     const site =
       known?.site ?? (handler && !isSdk(handler) ? await sites.ofHandler(handler) : undefined);
     Object.assign(ledger.subscription(id), { site, method: known?.method ?? 'listen' });
     if (!handler || (known && !known.isOwned)) return;
 
-    const className = classAround(handler)?.name;
-    const receiver = closure.closureReceiver?.kind === 'Null' ? undefined : closure.closureReceiver;
-    const captured = receiver
-      ? [receiver]
-      : className && budget.contexts-- > 0
-        ? await this.capturedBy(closure)
-        : [];
-    const fed = isSdk(handler)
-      ? captured.find((each) => /^_\w+StreamController$/.test(each.class?.name ?? ''))
-      : undefined;
-    const owner =
-      site === undefined
-        ? undefined
-        : (receiver ?? captured.find((each) => each.class?.name === className));
-    const lifetime = owner && (await this.lifetimeOf(owner));
-    if (!fed && !lifetime) return;
-    const note = ledger.expect((other) => {
-      if (!ledger.subscriptions.has(id)) return;
-      if (fed) ledger.feed(id, other);
-      else if (lifetime) ledger.own(id, other, lifetime, owner?.class?.name ?? 'Object');
+    if (isSdk(handler)) await this.findFed(id, await this.heldBy(closure, budget));
+    else if (site !== undefined)
+      await this.findOwner(id, closure, await this.heldBy(closure, budget));
+  }
+
+  private async placeController(id: number, onListen: FunctionRef | undefined): Promise<void> {
+    const { ledger, sites } = this.context;
+    const isOwn = onListen !== undefined && !isSdk(onListen);
+    Object.assign(ledger.controller(id), {
+      site: isOwn ? await sites.ofHandler(onListen) : undefined,
+      maker: isOwn ? undefined : makerOf(nameOf(onListen)),
     });
-    await reader.run('note', note, fed ?? owner);
+  }
+
+  /** A tear-off's receiver, or what a closure in a class has captured. */
+  private async heldBy(closure: Instance, budget: { contexts: number }): Promise<Instance[]> {
+    const { closureReceiver, closureFunction } = closure;
+    if (closureReceiver && closureReceiver.kind !== 'Null') return [closureReceiver];
+    if (!classAround(closureFunction)) return [];
+    budget.contexts--;
+    if (budget.contexts >= 0) return this.capturedBy(closure);
+    this.hasSkippedOwners = true;
+    return [];
+  }
+
+  private async findFed(id: number, held: Instance[]): Promise<void> {
+    const { ledger, reader } = this.context;
+    const fed = held.find((each) => /^_\w+StreamController$/.test(each.class?.name ?? ''));
+    if (!fed) return;
+    const note = ledger.expect((controller) => {
+      if (ledger.subscriptions.has(id)) ledger.feed(id, controller);
+    });
+    await reader.run('note', note, fed);
+  }
+
+  private async findOwner(id: number, closure: Instance, held: Instance[]): Promise<void> {
+    const { ledger, reader } = this.context;
+    const className = classAround(closure.closureFunction)?.name;
+    const owner = held.find(
+      (each) => each === closure.closureReceiver || each.class?.name === className,
+    );
+    const lifetime = owner && (await this.lifetimeOf(owner));
+    if (!lifetime) return;
+    const note = ledger.expect((ownerId) => {
+      if (ledger.subscriptions.has(id))
+        ledger.own(id, ownerId, lifetime, owner.class?.name ?? 'Object');
+    });
+    await reader.run('note', note, owner);
   }
 
   private async capturedBy({ closureContext }: Instance): Promise<Instance[]> {

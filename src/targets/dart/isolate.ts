@@ -1,6 +1,6 @@
-import { BUILT_IN, forDart } from '../../../instrumentation/catalogue';
+import { forDart, withBuiltIn } from '../../../instrumentation/catalogue';
 import type { Catalogue } from '../../../instrumentation/catalogue/entries';
-import type { Exit } from '../../../instrumentation/protocol/telemetry';
+import type { Exit, GapRecord } from '../../../instrumentation/protocol/telemetry';
 import type { Channel } from '../../transport/intake';
 import { Classes } from './classes';
 import type { Context } from './context';
@@ -31,14 +31,26 @@ const WALKS_PER_CONTROLLER_WALK = 3;
 const WALK_MS_PER_MB = 10;
 const FREE_HEAP_MB = 20;
 
+const GAPS = {
+  stops:
+    'Dart streams were made or ended faster than the program may be stopped for, so some lines, owners and errors were not seen. Run a smaller part of the program.',
+  owners:
+    'There were too many Dart subscriptions to find the owner of each. Run a smaller part of the program.',
+  joined:
+    'A Dart program was watched without breakpoints, so its errors, its waits and most disposals were not seen. Start it with "streamscope run" to see those.',
+  late: 'A Dart isolate was watched only from some time after its start, so earlier errors, waits and disposals were not seen.',
+};
+type GapKey = keyof typeof GAPS;
+
 export interface Access {
   /** Whether the program may be stopped at breakpoints. */
   readonly mayStop: boolean;
   /** We started it, so no other debugger is there. */
   readonly isOurs: boolean;
-  /** The built-in entries with the user's own. Without it, only the built-in ones count. */
-  readonly catalogue?: Catalogue | undefined;
+  /** The user's own entries. */
+  readonly catalogue: Catalogue;
   readonly guard?: Guard | undefined;
+  readonly addGap: (message: string) => void;
 }
 
 /** Watches one isolate, as one program. */
@@ -46,6 +58,7 @@ export class IsolateWatcher {
   private readonly heap: Heap;
   private readonly stops: Stops | undefined;
   private readonly context: Context;
+  private readonly gaps = new Set<GapKey>();
   private readonly counted = new WeakSet<object>();
   private polling: Promise<void> = Promise.resolve();
   private timer: NodeJS.Timeout | undefined;
@@ -109,7 +122,7 @@ export class IsolateWatcher {
         access.guard?.tell({ isolateId: isolate.id, breakpointId: result.id });
       return result;
     };
-    const classes = new Classes(call, isolate.libraries, forDart(access.catalogue ?? BUILT_IN));
+    const classes = new Classes(call, isolate.libraries, forDart(withBuiltIn(access.catalogue)));
     const reader = await Reader.install(call, classes.library('dart:async') as Ref, lasting.id);
     const watcher = new IsolateWatcher(open(), access, [passing.id, lasting.id], {
       call,
@@ -153,7 +166,7 @@ export class IsolateWatcher {
   }
 
   poll(exit?: Exit): Promise<void> {
-    return (this.polling = this.polling
+    this.polling = this.polling
       .then(() => (this.isStopped ? undefined : this.readAndReport(exit)))
       .catch((error: unknown) => {
         // An isolate can end at any moment, and its end is announced.
@@ -161,7 +174,8 @@ export class IsolateWatcher {
           void this.stop(
             `Streamscope stopped watching it. The program was not affected. ${(error as Error).stack}`,
           );
-      }));
+      });
+    return this.polling;
   }
 
   /** Takes out all that was put into the program. */
@@ -211,6 +225,7 @@ export class IsolateWatcher {
       time: ledger.now(),
       sites: sites.takeUnsent(),
       ...batch,
+      gaps: this.newGaps(),
       exit,
     });
     if (exit) return;
@@ -236,6 +251,21 @@ export class IsolateWatcher {
         call('invalidateIdZone', { idZoneId }),
       ),
     );
+  }
+
+  /** The budgets that have lost evidence since the last batch. */
+  private newGaps(): GapRecord[] {
+    const isOpen: Record<GapKey, boolean> = {
+      stops: this.stops?.hasRunOut ?? false,
+      owners: this.heap.hasSkippedOwners,
+      joined: !this.stops,
+      late: this.stops !== undefined && !this.access.isOurs,
+    };
+    const keys = (Object.keys(GAPS) as GapKey[]).filter(
+      (key) => isOpen[key] && !this.gaps.has(key),
+    );
+    for (const key of keys) this.gaps.add(key);
+    return keys.map((key) => ({ key, message: GAPS[key] }));
   }
 
   /** Each walk's cost says when the next is due. The first is priced by the size of the heap, except on attach, which has nothing else to show. */

@@ -1,7 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Catalogue } from '../../../instrumentation/catalogue/entries';
-import type { Intake } from '../../transport/intake';
+import type { Collector } from '../target';
 import { UserError } from '../../errors/user-error';
 import { makeTemporaryFolder } from '../../files/temporary';
 import { outputOf } from '../output';
@@ -36,8 +35,7 @@ async function checkDart(command: string): Promise<void> {
 export async function prepareDart(
   command: string,
   args: string[],
-  intake: Intake,
-  catalogue?: Catalogue,
+  { intake, catalogue, addGap }: Collector,
 ): Promise<DartLaunch> {
   const first = args.findIndex((arg) => !arg.startsWith('-'));
   const isRun = args[first] === 'run';
@@ -68,13 +66,15 @@ export async function prepareDart(
   let hasRunUnwatched = false;
   const watching = waitForUri(infoFile, () => isOver)
     .then((uri) =>
-      uri ? DartVm.watch(uri, intake, { mayStop: true, isOurs: true, catalogue }) : undefined,
+      uri
+        ? DartVm.watch(uri, intake, { mayStop: true, isOurs: true, catalogue, addGap })
+        : undefined,
     )
     .catch((error: Error) => {
       guard.takeOver();
       setTimeout(() => {
         hasRunUnwatched = !isOver;
-        if (hasRunUnwatched) intake.onProblem(`The Dart program runs unwatched. ${error.message}`);
+        if (hasRunUnwatched) addGap(`The Dart program runs unwatched. ${error.message}`);
       }, FAILED_START_MS).unref();
       return undefined;
     });

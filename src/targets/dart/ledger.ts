@@ -5,6 +5,7 @@ import { clipName } from '../../../instrumentation/protocol/clip';
 import { LIMITS } from '../../../instrumentation/protocol/constants';
 import type {
   Batch,
+  BufferReading,
   Ending,
   ErrorRecord,
   OwnerRecord,
@@ -145,8 +146,7 @@ export class Ledger {
     return gone;
   }
 
-  /** What has changed since the last batch. */
-  batch(gone: number[]): Omit<Batch, 'type' | 'time'> {
+  private changedSubscriptions(): SubscriptionRecord[] {
     const subscriptions: SubscriptionRecord[] = [];
     for (const id of this.changed) {
       const facts = this.subscriptions.get(id);
@@ -158,6 +158,12 @@ export class Ledger {
       else if (this.isNew(id, record)) subscriptions.push(record);
     }
     this.changed.clear();
+    return subscriptions;
+  }
+
+  /** What has changed since the last batch. */
+  batch(gone: number[]): Omit<Batch, 'type' | 'time'> {
+    const subscriptions = this.changedSubscriptions();
     for (const id of gone) {
       const facts = this.subscriptions.get(id);
       if (facts) this.end(id, facts, 'collected');
@@ -192,7 +198,9 @@ export class Ledger {
 
   private isNew(key: number | string, record: object): boolean {
     const json = JSON.stringify(record);
-    return json !== this.sent.get(key) && Boolean(this.sent.set(key, json));
+    if (json === this.sent.get(key)) return false;
+    this.sent.set(key, json);
+    return true;
   }
 
   private count({ site, method }: SubscriptionRecord): Tally {
@@ -223,7 +231,7 @@ export class Ledger {
 
   private subscriptionRecord(
     id: number,
-    { row, madeAt, site, method, waits, stateSite, feeds, owner }: SubscriptionFacts,
+    { row, madeAt, site, method = 'listen', waits, stateSite, feeds, owner }: SubscriptionFacts,
   ): SubscriptionRecord {
     const [, phase, source, stages, pending, events] = row as SubscriptionRow;
     const [from, fed] = [source, feeds].map((controller) => this.controllers.get(controller ?? 0));
@@ -231,8 +239,8 @@ export class Ledger {
     const operator =
       site === undefined && fed
         ? { site: fed.site ?? 0, method: typeOf(fed) }
-        : { site: site ?? 0, method: method ?? 'listen' };
-    const reason = phase === 'paused' && !waits && !fed ? 'paused' : 'slow-consumer';
+        : { site: site ?? 0, method };
+    const isPausedByUser = phase === 'paused' && !waits && !fed;
     return {
       id,
       api: DART_STREAMS.id,
@@ -243,35 +251,38 @@ export class Ledger {
       feeds,
       state: phase === 'paused' || phase === 'cancelling' ? phase : 'active',
       events: events ?? undefined,
-      eventsAtDisposal: owner?.disposal && 0,
+      eventsAtDisposal: eventsAtDisposal(owner),
       owner: owner && { ...owner },
       inputs: from ? [{ stream: source, stages: stages.slice(-LIMITS.stages).map(stageOf) }] : [],
-      buffers:
-        pending > 0
-          ? [
-              {
-                name: from ? typeOf(from) : 'Stream',
-                site: from?.site ?? 0,
-                depth: pending,
-                fillSite: from?.fillSite,
-                reason,
-              },
-            ]
-          : undefined,
+      buffers: pending > 0 ? [queueOf(from, pending, isPausedByUser)] : undefined,
     };
   }
 }
 
+/** Events are counted only from an owner's disposal on. */
+function eventsAtDisposal(owner: OwnerRecord | undefined): number | undefined {
+  return owner?.disposal ? 0 : undefined;
+}
+
+function queueOf(
+  from: ControllerFacts | undefined,
+  depth: number,
+  isPaused: boolean,
+): BufferReading {
+  return {
+    name: from ? typeOf(from) : 'Stream',
+    site: from?.site ?? 0,
+    depth,
+    fillSite: from?.fillSite,
+    reason: isPaused ? 'paused' : 'slow-consumer',
+  };
+}
+
 function typeOf({ row, maker }: ControllerFacts): string {
   const kind = row?.[1] ?? '';
-  return clipName(
-    maker ??
-      (kind.startsWith('_AsBroadcast')
-        ? 'asBroadcastStream'
-        : kind.includes('Broadcast')
-          ? 'StreamController.broadcast'
-          : 'StreamController'),
-  );
+  if (maker !== undefined) return clipName(maker);
+  if (kind.startsWith('_AsBroadcast')) return 'asBroadcastStream';
+  return kind.includes('Broadcast') ? 'StreamController.broadcast' : 'StreamController';
 }
 
 /** Its listeners have gone, and it was not closed. */
@@ -279,6 +290,12 @@ export function isUnheard({ row, wasListened }: ControllerFacts): boolean {
   if (!row) return false;
   const [, , isClosed, , hasListener, isCancelled] = row;
   return !isClosed && !hasListener && (isCancelled || wasListened === true);
+}
+
+function abandonmentOf(facts: ControllerFacts, isFed: boolean): StreamRecord['abandoned'] {
+  if (!isUnheard(facts)) return undefined;
+  if (isFed) return { how: 'kept', site: facts.site ?? 0 };
+  return facts.wasted ? { how: 'still-added', site: facts.fillSite ?? 0 } : undefined;
 }
 
 function streamRecord(
@@ -290,11 +307,7 @@ function streamRecord(
   if (!row) return undefined;
   const [, kind, isClosed, isComplete, , , , hasOnCancel, waiting] = row;
   const type = typeOf(facts);
-  const abandoned = feeder
-    ? { how: 'kept' as const, site }
-    : wasted
-      ? { how: 'still-added' as const, site: fillSite ?? 0 }
-      : undefined;
+  const isUsers = (maker ?? 'async*') === 'async*' && type !== 'asBroadcastStream';
   return {
     id,
     api: DART_STREAMS.id,
@@ -304,12 +317,8 @@ function streamRecord(
     events: feeder?.row?.[5] ?? wasted,
     multicast: kind.includes('Broadcast') || undefined,
     timer: maker === 'periodic' || undefined,
-    resource:
-      (hasOnCancel &&
-        (maker === undefined || maker === 'async*') &&
-        type !== 'asBroadcastStream') ||
-      undefined,
-    abandoned: isUnheard(facts) ? abandoned : undefined,
+    resource: (hasOnCancel && isUsers) || undefined,
+    abandoned: abandonmentOf(facts, feeder !== undefined),
     closeSite: isComplete ? undefined : closeSite,
     buffer:
       waiting > 0

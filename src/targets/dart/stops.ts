@@ -6,7 +6,7 @@ import type { Context } from './context';
 import { isUnheard, type Note } from './ledger';
 import type { Frame, FunctionRef, Instance, Ref } from './service';
 import { isSdk } from './sites';
-import { BUDGETS, Trap, type Budget, type OnHit } from './traps';
+import { BUDGETS, Trap, type Allowance, type OnHit } from './traps';
 
 const WAITS: Record<string, Wait> = {
   ...Object.fromEntries(
@@ -80,6 +80,20 @@ function servedBy(frames: Frame[]): { frame: Frame; index: number } | undefined 
     : { frame: frames[index] as Frame, index };
 }
 
+/** An operator's subscription makes its input in its own constructor. */
+function isOperatorInput(sdkFrames: Frame[]): boolean {
+  const names = sdkFrames.map((frame) => nameOf(frame.function));
+  const firstListen = names.findIndex((name) => name.endsWith('.listen'));
+  if (firstListen < 0) return false;
+  return names
+    .slice(firstListen)
+    .some((name) => /^_(?:Forwarding|SinkTransformer)StreamSubscription/.test(name));
+}
+
+function isInConstructor(frame: Frame | undefined): boolean {
+  return frame?.function?.name.split('.')[0] === frame?.function?.owner?.name;
+}
+
 export class Stops {
   readonly traps: Trap[] = [];
   private listens: Trap | undefined;
@@ -96,6 +110,11 @@ export class Stops {
     return this.listens?.isArmed ?? false;
   }
 
+  /** Whether a line, an owner, a teardown or an error may have gone unseen. */
+  get hasRunOut(): boolean {
+    return this.traps.some((trap) => trap !== this.adds && trap.hasRunOut);
+  }
+
   get hasSeenAllBirths(): boolean {
     return this.births?.hasEverRested === false;
   }
@@ -105,7 +124,7 @@ export class Stops {
       uri: string,
       paths: string[],
       onHit: OnHit,
-      budget: Budget = BUDGETS.minor,
+      budget: Allowance = BUDGETS.minor,
     ): Promise<Trap> =>
       this.add(await this.context.classes.functionsIn(uri, ...paths), onHit, budget);
     const ASYNC = 'dart:async';
@@ -125,17 +144,15 @@ export class Stops {
       trap(ASYNC, inControllers('_mayAddEvent'), (frames) => this.onAdd(frames)),
       trap(ASYNC, inControllers(), (frames) => this.onBirth(frames)),
       trap(ASYNC, inControllers('close'), (frames) =>
-        this.onDirectCall(
-          frames,
-          (id, site) => void (this.context.ledger.controller(id).closeSite = site),
-        ),
+        this.onDirectCall(frames, (id, site) => {
+          this.context.ledger.controller(id).closeSite = site;
+        }),
       ),
       ...['pause', 'cancel'].map((method) =>
         trap(ASYNC, [`_BufferingStreamSubscription.${method}`], (frames) =>
-          this.onDirectCall(
-            frames,
-            (id, site) => void (this.context.ledger.subscription(id).stateSite = site),
-          ),
+          this.onDirectCall(frames, (id, site) => {
+            this.context.ledger.subscription(id).stateSite = site;
+          }),
         ),
       ),
       trap(ASYNC, ['_nullErrorHandler', '_rootHandleError'], (frames) => this.onError(frames)),
@@ -193,7 +210,7 @@ export class Stops {
     );
   }
 
-  private add(functions: Ref[], onHit: OnHit, budget: Budget): Trap {
+  private add(functions: Ref[], onHit: OnHit, budget: Allowance): Trap {
     const trap = new Trap(this.context.call, functions, onHit, budget);
     this.traps.push(trap);
     return trap;
@@ -216,25 +233,14 @@ export class Stops {
     const self = variable(frames[0], 'this');
     const served = servedBy(frames);
     const sdk = sdkPart(frames).slice(0, served?.index);
-    const names = sdk.map((frame) => nameOf(frame.function));
-    const firstListen = names.findIndex((name) => name.endsWith('.listen'));
-    // An operator's subscription makes its input in its own constructor.
-    if (
-      firstListen >= 0 &&
-      names
-        .slice(firstListen)
-        .some((name) => /^_(?:Forwarding|SinkTransformer)StreamSubscription/.test(name))
-    )
-      return;
+    if (isOperatorInput(sdk)) return;
 
     const user = await sites.ofStack(frames.slice(0, served?.index));
     const called = sdk.at(-1)?.function?.name ?? 'listen';
     const method = called === 'moveNext' ? 'await for' : clipName(called);
     const waits = user && Object.hasOwn(WAITS, method) ? WAITS[method] : undefined;
     const owner = variable(user?.frame, 'this');
-    const isConstructor =
-      user?.frame.function?.name.split('.')[0] === user?.frame.function?.owner?.name;
-    const lifetime = owner && (await this.watchOwner(owner, isConstructor));
+    const lifetime = owner && (await this.watchOwner(owner, isInConstructor(user?.frame)));
     const isOwned = lifetime !== undefined;
     if (user)
       learnt.add(variable(frames[0], 'onData')?.closureFunction, {
@@ -266,7 +272,9 @@ export class Stops {
     const site = (await this.context.sites.ofStack(frames))?.site;
     return () =>
       this.note(
-        (id) => void Object.assign(this.context.ledger.controller(id), { site, maker }),
+        (id) => {
+          Object.assign(this.context.ledger.controller(id), { site, maker });
+        },
         variable(frames[0], 'this'),
       );
   }

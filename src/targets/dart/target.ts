@@ -24,8 +24,7 @@ export const dartTarget: Target = {
   async prepare(launch, collector) {
     if (!isDart(launch.command)) return undefined;
     const { prepareDart } = await import('./launch');
-    const { intake, catalogue } = collector;
-    const dart = await prepareDart(launch.command, [...launch.args], intake, catalogue);
+    const dart = await prepareDart(launch.command, [...launch.args], collector);
     return {
       args: dart.args,
       // The Node processes that the Dart program starts are watched too.
@@ -34,8 +33,8 @@ export const dartTarget: Target = {
     };
   },
 
-  async attach(uri, { intake, catalogue }, options) {
+  async attach(uri, { intake, catalogue, addGap }, options) {
     const { DartVm } = await import('./vm');
-    return DartVm.watch(uri, intake, { ...options, isOurs: false, catalogue });
+    return DartVm.watch(uri, intake, { ...options, isOurs: false, catalogue, addGap });
   },
 };

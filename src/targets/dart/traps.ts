@@ -1,3 +1,4 @@
+import { Budget } from '../../../instrumentation/protocol/budget';
 import type { Call, Frame, Ref } from './service';
 
 /** A hit stops the program for 2 to 15 ms. A trap may cost this much at once, and then this share of the time. */
@@ -5,7 +6,7 @@ export const BUDGETS = {
   main: { burstMs: 160, share: 0.15 },
   minor: { burstMs: 50, share: 0.04 },
 } as const;
-export type Budget = (typeof BUDGETS)[keyof typeof BUDGETS];
+export type Allowance = (typeof BUDGETS)[keyof typeof BUDGETS];
 /** The first hit from a line is what the trap is for, so that is free, for this many lines. */
 const FREE_LINES = 400;
 /** What a hit costs that we cannot time: the event's way to us, and the resume's way back. */
@@ -19,13 +20,14 @@ export type OnHit = (frames: Frame[]) => Promise<void | (() => Promise<unknown>)
 
 /** Breakpoints on some functions, within a budget. */
 export class Trap {
+  /** Its budget has run out at some time, so it has missed hits. */
+  hasRunOut = false;
   private breakpoints: string[] = [];
   private removed: string[] = [];
   private arming: Promise<void> | undefined;
   private readonly lines = new Set<string>();
   private hitsLeft = Infinity;
-  private credit = 0;
-  private creditedAt = 0;
+  private budget: Budget | undefined;
   private rest = FIRST_REST_MS;
   private restsUntil = 0;
 
@@ -33,7 +35,7 @@ export class Trap {
     private readonly call: Call,
     private readonly functions: readonly Ref[],
     readonly onHit: OnHit,
-    private readonly budget: Budget,
+    private readonly allowance: Allowance,
   ) {}
 
   get isArmed(): boolean {
@@ -53,13 +55,16 @@ export class Trap {
   /** Does nothing while it rests. With `hits`, it is armed for just that many. */
   async arm(hits?: number): Promise<void> {
     if (this.isArmed || (hits === undefined && performance.now() < this.restsUntil)) return;
-    await (this.arming ??= this.setBreakpoints(hits).finally(() => (this.arming = undefined)));
+    this.arming ??= this.setBreakpoints(hits).finally(() => {
+      this.arming = undefined;
+    });
+    await this.arming;
   }
 
   private async setBreakpoints(hits: number | undefined): Promise<void> {
     this.hitsLeft = hits ?? Infinity;
-    this.credit = this.budget.burstMs;
-    this.creditedAt = performance.now();
+    const { burstMs, share } = this.allowance;
+    this.budget = new Budget({ capacity: burstMs, refill: share, clock: () => performance.now() });
     // A function with no code of its own takes no breakpoint.
     const set = await Promise.all(
       this.functions.map(({ id }) =>
@@ -82,12 +87,12 @@ export class Trap {
   /** `since` is when the program stopped, and `line` is where its own code was. */
   async charge(since: number, line: string): Promise<void> {
     const now = performance.now();
-    const isFree = this.lines.size < FREE_LINES && !this.lines.has(line) && this.lines.add(line);
-    this.credit =
-      Math.min(this.budget.burstMs, this.credit + (now - this.creditedAt) * this.budget.share) -
-      (isFree ? 0 : now - since + ROUND_TRIP_MS);
-    this.creditedAt = now;
-    if (--this.hitsLeft > 0 && this.credit > 0) return;
+    const isFree = this.lines.size < FREE_LINES && !this.lines.has(line);
+    if (isFree) this.lines.add(line);
+    else this.budget?.spend(now - since + ROUND_TRIP_MS);
+    this.hitsLeft--;
+    if (this.hitsLeft > 0 && this.budget && this.budget.left > 0) return;
+    this.hasRunOut = true;
     this.restsUntil = now + this.rest;
     this.rest = Math.min(LONGEST_REST_MS, this.rest * 2);
     await this.disarm();

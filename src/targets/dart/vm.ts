@@ -12,6 +12,7 @@ const OLDEST_SDK = [3, 6] as const;
 /** Setting up takes a tenth of a second, so later isolates start at once, and are looked at only if they last. */
 const ISOLATES_FROM_START = 8;
 const LASTING_MS = 1000;
+const LATE_ISOLATES = `The Dart program started over ${ISOLATES_FROM_START} isolates, and the later ones were not watched in their first second. Run a smaller part of it.`;
 
 const ALWAYS_UNSEEN = [
   'Events are counted only for a subscription that is under suspicion, and an operator such as map has no line of its own.',
@@ -112,11 +113,11 @@ export class DartVm {
     const handle = async (): Promise<unknown> => {
       if (kind === (isOurs ? 'PauseStart' : 'IsolateRunnable') || kind === 'PauseStart')
         return this.adopt(id, resume);
-      const watcher =
-        kind === 'PauseExit' || kind === 'IsolateExit' || /^Pause|^Resume/.test(kind)
-          ? await this.watchers.get(id)
-          : undefined;
-      if (kind === 'IsolateExit') return this.watchers.delete(id) && watcher?.stop();
+      if (kind === 'IsolateExit') return this.forget(id);
+      return /^Pause|^Resume/.test(kind) ? onPauseOrResume() : undefined;
+    };
+    const onPauseOrResume = async (): Promise<unknown> => {
+      const watcher = await this.watchers.get(id);
       if (kind === 'PauseBreakpoint' && (await watcher?.onBreakpoint(pauseBreakpoints)))
         return undefined;
       if (kind === 'PauseExit' && watcher)
@@ -137,11 +138,17 @@ export class DartVm {
         () => undefined,
         (error: unknown) => {
           if (!(error instanceof ServiceError))
-            this.intake.onProblem(`A Dart isolate could not be read: ${(error as Error).message}`);
+            this.access.addGap(`A Dart isolate could not be read: ${(error as Error).message}`);
         },
       )
       .finally(() => this.pauses.delete(handled));
     this.pauses.add(handled);
+  }
+
+  private async forget(id: string): Promise<void> {
+    const watcher = await this.watchers.get(id);
+    this.watchers.delete(id);
+    await watcher?.stop();
   }
 
   private async adopt(id: string, resume: () => Promise<unknown>): Promise<void> {
@@ -149,6 +156,7 @@ export class DartVm {
     const { isOurs } = this.access;
     const isLate = isOurs && ++this.started > ISOLATES_FROM_START;
     if (isLate) {
+      this.access.addGap(LATE_ISOLATES);
       this.watchers.set(id, Promise.resolve(undefined));
       setTimeout(
         () =>
@@ -166,14 +174,8 @@ export class DartVm {
     try {
       const isolate = await this.service.call<Isolate>('getIsolate', { isolateId });
       const script = baseName(decodeURIComponent(isolate.rootLib?.uri ?? 'dart'));
-      const blindSpots = [
-        ...(!access.mayStop
-          ? WITHOUT_STOPS
-          : access.isOurs
-            ? [BETWEEN_LOOKS]
-            : [BEFORE_ATTACH, BETWEEN_LOOKS]),
-        ...ALWAYS_UNSEEN,
-      ];
+      const withStops = access.isOurs ? [BETWEEN_LOOKS] : [BEFORE_ATTACH, BETWEEN_LOOKS];
+      const blindSpots = [...(access.mayStop ? withStops : WITHOUT_STOPS), ...ALWAYS_UNSEEN];
       const info = {
         runtime: 'dart' as const,
         name: clipName(isolate.name === 'main' ? script : `${script} (${isolate.name})`),
@@ -189,11 +191,11 @@ export class DartVm {
     } catch (error) {
       const { message } = error as Error;
       if (error instanceof UnsupportedSdk)
-        this.intake.onProblem(
+        this.access.addGap(
           `Dart ${this.vm.version.split(' ')[0]} is not supported: its dart:async is not laid out as expected. The program runs unwatched.`,
         );
       else if (!/has gone|[cC]ollected/.test(message))
-        this.intake.onProblem(
+        this.access.addGap(
           `A Dart isolate runs unwatched. Streamscope needs a debug build, in which the VM can evaluate code. The VM said: ${message}`,
         );
       return undefined;

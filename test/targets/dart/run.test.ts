@@ -32,12 +32,18 @@ describe('a Dart program under streamscope run', () => {
       'listeners pile up, each with a timer':
         main(`await repeat(100, (_) => Stream<void>.periodic(const Duration(seconds: 9)).listen((_) {})); // pile-up
       exit(0);`),
-      'a window of listeners that slides does not': main(
-        'await repeat(120, (_) => Timer(const Duration(milliseconds: 400), bus.stream.listen((_) {}).cancel));',
-      ),
-      'a thousand listeners made at once do not': main(
-        'for (var i = 0; i < 1000; i++) { bus.stream.listen((_) {}); } await repeat(80, bus.add);',
-      ),
+      'a window of listeners that slides does not': {
+        gaps: [/faster than the program may be stopped/],
+        source: main(
+          'await repeat(120, (_) => Timer(const Duration(milliseconds: 400), bus.stream.listen((_) {}).cancel));',
+        ),
+      },
+      'a thousand listeners made at once do not': {
+        gaps: [/faster than the program may be stopped/],
+        source: main(
+          'for (var i = 0; i < 1000; i++) { bus.stream.listen((_) {}); } await repeat(80, bus.add);',
+        ),
+      },
       'a tear-off outlives an owner whose close is inherited': {
         message: /^Cart was disposed.*in Cart\.close\(\)/,
         source: `class Bloc { Future<void> close() async {} }
