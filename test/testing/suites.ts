@@ -173,6 +173,10 @@ it('moves the fake clock', () => {
   if (seen.length !== 2) throw new Error('The clock is not the fake one.');
 });
 it('leaks while the clock is fake', () => { bus.subscribe(); }); // leak
+it('leaks in a fake timer', () => {
+  setTimeout(() => { bus.subscribe(); }, 1000); // leak
+  ${clock}.advanceTimersByTime(1000);
+});
 it('finds no timer of ours on the fake clock', () => {
   if (${clock}.getTimerCount() !== 0) throw new Error('A timer is set.');
 });

@@ -1,17 +1,31 @@
 import { TEST } from '../../catalogue/lifetimes';
 import { RXJS } from '../../catalogue/rxjs';
+import { isPlatformFile, isUserFile } from '../../protocol/files';
 import type { OwnerRecord } from '../../protocol/telemetry';
 import type { Lifetime } from '../probe/lifetimes';
 import type { Probe } from '../probe/probe';
-import { NO_SITE } from '../probe/sites';
+import { NO_SITE, type Site } from '../probe/sites';
 
 type Tracked = Parameters<Probe['lifetimes']['claim']>[0];
+type Frame = ReturnType<Probe['host']['stack']>[number];
 
 /** Deep enough to reach the loader from a few nested constructors. */
 const LOADER_DEPTH = 40;
 /** The module loaders of Node, jest and vitest. */
 const LOADER_FILE = /^node:internal\/modules\/|[\\/]jest-runtime[\\/]|[\\/]vite-node[\\/]/;
 const RXJS_OPERATOR_FILE = /[\\/]rxjs[^\\/]*[\\/].*[\\/]operators[\\/]/;
+
+interface RunningTest {
+  readonly lifetime: Lifetime;
+  /** The files that began it. A plain script runs its tests while it is still being loaded. */
+  readonly files: ReadonlySet<string>;
+}
+
+/** Some loaders wrap a module so that only their own frame, just below it, gives it away. */
+function isModuleBody({ file, isTopLevel }: Frame, index: number, frames: Frame[]): boolean {
+  if (isTopLevel) return !isPlatformFile(file);
+  return isUserFile(file) && LOADER_FILE.test(frames[index + 1]?.file ?? '');
+}
 
 /** Whether the user's code made it itself: not through a dependency, and not at a module's top. */
 function isUsersOwn({ site: { record } }: Tracked): boolean {
@@ -27,8 +41,10 @@ function isUnnamedShare({ reader, site }: Tracked): boolean {
 /** Gives each subscription to the innermost test that is running when it is made. */
 export class TestLifetimes {
   /** Oldest first, so a subtest comes after its parent. */
-  private running: Lifetime[] = [];
+  private running: RunningTest[] = [];
   private readonly offered = new WeakSet<Tracked>();
+  /** By site, to save a deep stack for each subscription. */
+  private readonly loadingModules = new Map<number, string | undefined>();
   /** For each site, in the order of their ids, whether it was first seen while a test ran. */
   private readonly sitesOfTests: boolean[] = [];
 
@@ -46,7 +62,8 @@ export class TestLifetimes {
     this.noteSites();
     const lifetime = lifetimes.begin(TEST, name);
     lifetime.record.beganAt = Math.max(0, host.now() - ageMs);
-    this.running.push(lifetime);
+    const files = host.stack(this.begin, LOADER_DEPTH).map(({ file }) => file);
+    this.running.push({ lifetime, files: new Set(files) });
     return lifetime;
   }
 
@@ -54,7 +71,7 @@ export class TestLifetimes {
   stop(lifetime: Lifetime): OwnerRecord {
     this.noteSites();
     this.holdConnections(lifetime);
-    this.running = this.running.filter((each) => each !== lifetime);
+    this.running = this.running.filter((test) => test.lifetime !== lifetime);
     const disposal = { time: this.probe.host.now(), method: '', site: NO_SITE.id };
     return { ...lifetime.record, disposal };
   }
@@ -68,13 +85,18 @@ export class TestLifetimes {
     this.offered.add(tracked);
     const test = this.running.at(-1);
     if (!test || !isUsersOwn(tracked) || isUnnamedShare(tracked)) return undefined;
-    return this.isLoadingModule() ? undefined : test;
+    // What a module sets up as it loads is not the doing of the test that first imports it.
+    const module = this.loadingModuleAt(tracked.site);
+    return module === undefined || test.files.has(module) ? test.lifetime : undefined;
   }
 
-  /** What a module sets up as it loads is not the doing of the test that first imports it. */
-  private isLoadingModule(): boolean {
-    const frames = this.probe.host.stack(this.isLoadingModule, LOADER_DEPTH);
-    return frames.some(({ file, isTopLevel }) => LOADER_FILE.test(file) || (file && isTopLevel));
+  /** The file of the innermost module that is being loaded, if there is one. */
+  private loadingModuleAt({ id }: Site): string | undefined {
+    if (this.loadingModules.has(id)) return this.loadingModules.get(id);
+    const frames = this.probe.host.stack(this.loadingModuleAt, LOADER_DEPTH);
+    const topFrame = frames.find(isModuleBody);
+    this.loadingModules.set(id, topFrame?.file);
+    return topFrame?.file;
   }
 
   private noteSites(): void {
