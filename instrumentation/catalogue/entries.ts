@@ -14,6 +14,8 @@ export interface Acquire {
   readonly handler?: number;
   /** The argument that names which events it gets. */
   readonly topic?: number;
+  /** It is released by its first event. */
+  readonly endsItself?: boolean;
 }
 
 /** A way to release a resource. The handle is what the acquiring call returned. */

@@ -11,9 +11,10 @@ export const EMITTERS: ApiEntry = {
   language: 'javascript',
   noun: 'listener',
   hasAdapter: true,
-  acquire: ['on', 'addListener', 'prependListener', 'once', 'prependOnceListener'].map(
-    withListener,
-  ),
+  acquire: [
+    ...['on', 'addListener', 'prependListener'].map(withListener),
+    ...['once', 'prependOnceListener'].map((call) => ({ ...withListener(call), endsItself: true })),
+  ],
   release: [
     { by: 'same-handler', call: 'off' },
     { by: 'same-handler', call: 'removeListener' },

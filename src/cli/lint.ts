@@ -1,15 +1,19 @@
-import { writeFileSync } from 'node:fs';
 import { UserError } from '../errors/user-error';
+import { writeWhole } from '../files/write';
+import type { Gap } from '../findings/gap';
 import { counted } from '../findings/units';
+import { groupBy } from '../groups';
 import { fixText } from '../lint/fixes';
-import { lintText, type Warning } from '../lint/lint';
-import { Configs } from '../project/config';
-import { filesUnder } from '../project/files';
+import { lintText, type Linted, type Warning } from '../lint/lint';
+import { RULES } from '../lint/rules';
+import { filesUnder, type Listing } from '../project/files';
+import { Projects } from '../project/projects';
 import { readSource } from '../project/source-text';
 import type { Results } from '../report/results';
+import { locationKey } from '../source/location';
 import { openBaseline, type BaselineOptions } from './baseline';
-import { say } from './say';
 import { print, type Format } from './print';
+import { say } from './say';
 import { strictCode, type StrictOptions } from './strict';
 
 export interface LintOptions extends BaselineOptions, StrictOptions {
@@ -17,54 +21,115 @@ export interface LintOptions extends BaselineOptions, StrictOptions {
   fix?: boolean;
 }
 
+const TO_IGNORE = "add it to 'ignore' in streamscope.config.json";
+
+/** What a number of files came to. */
+interface Tally {
+  readonly warnings: Warning[];
+  readonly gaps: Gap[];
+  linted: number;
+  fixed: number;
+  /** Warnings with a fix that is applied only by hand. */
+  offered: number;
+  isAnyUnread: boolean;
+  isAnyUnwritten: boolean;
+}
+
+function gapsOf({ files, skipped, unreadable }: Listing): Gap[] {
+  const gaps = unreadable.map(({ path, reason }) => `Cannot read '${path}': ${reason}.`);
+  for (const [reason, [first, ...others]] of groupBy(skipped, (each) => each.reason)) {
+    const more = others.length > 0 ? ` and ${counted(others.length, 'other')}` : '';
+    gaps.push(`Skipped '${first?.path}'${more}: ${reason}. Check it by a run, or ${TO_IGNORE}.`);
+  }
+  if (files.size === 0 && gaps.length === 0) {
+    gaps.push('No file was linted. Name a folder with code that is not ignored.');
+  }
+  return gaps.map((message) => ({ message }));
+}
+
+function fixFile(file: string, projects: Projects, tally: Tally): Linted {
+  const { text, encode } = readSource(file);
+  const mended = fixText(file, text, projects.for(file));
+  try {
+    if (mended.text !== text) writeWhole(file, encode(mended.text));
+  } catch (error) {
+    say(`${(error as Error).message} It is left as it was.`);
+    tally.isAnyUnwritten = true;
+    return lintText(file, text, projects.for(file));
+  }
+  tally.fixed += mended.fixed;
+  tally.offered += mended.warnings.filter((warning) => warning.fixes().length > 0).length;
+  return mended;
+}
+
+function lintFile(file: string, projects: Projects, tally: Tally, shouldFix: boolean): void {
+  // A mistake in the configuration ends the command, so it is read outside the `try`.
+  const project = projects.for(file);
+  try {
+    const { warnings, syntaxError } = shouldFix
+      ? fixFile(file, projects, tally)
+      : lintText(file, readSource(file).text, project);
+    // Without its fixes, a warning does not keep the file's tree alive.
+    for (const { fixes: _fixes, ...warning } of warnings) tally.warnings.push(warning);
+    tally.linted++;
+    if (!syntaxError) return;
+    const message = `Cannot parse all of this file: ${syntaxError.message} Mend it, or ${TO_IGNORE}.`;
+    tally.gaps.push({ message, location: syntaxError.location });
+  } catch (error) {
+    const reason =
+      error instanceof RangeError ? 'it is nested too deeply' : (error as Error).message;
+    tally.gaps.push({
+      message: `Cannot lint '${file}': ${reason}. If it is generated, ${TO_IGNORE}.`,
+    });
+    tally.isAnyUnread = true;
+  }
+}
+
+function scopeOf({ linted, fixed, offered }: Tally, shouldFix: boolean): string {
+  const parts = [`${counted(linted, 'file')} linted`];
+  if (shouldFix) parts.push(`${fixed} fixed`);
+  if (offered > 0) parts.push(`${offered} with a fix to choose in the editor`);
+  return parts.join(', ');
+}
+
 /** Returns the exit code. */
 export function lint(paths: string[], options: LintOptions): number {
+  const { format, fix = false, updateBaseline } = options;
   const onlyNew = openBaseline(options);
-  const configs = new Configs();
-  const problems: string[] = [];
-  const complain = (text: string): void => say(problems[problems.push(text) - 1] as string);
-  let isAnyMissed = false;
-  const miss = (text: string): void => {
-    isAnyMissed = true;
-    complain(text);
+  const projects = new Projects();
+  const listing = filesUnder(paths, projects.configs);
+  const isAnyMissing = listing.unreadable.length > 0;
+  const tally: Tally = {
+    warnings: [],
+    gaps: gapsOf(listing),
+    linted: 0,
+    fixed: 0,
+    offered: 0,
+    isAnyUnread: isAnyMissing,
+    isAnyUnwritten: false,
   };
-  const files = filesUnder(paths, configs, (path, reason) =>
-    miss(`Cannot read '${path}': ${reason}.`),
-  );
-  let fixed = 0;
-  const warnings = files.flatMap((file): Warning[] => {
-    const { levels } = configs.for(file);
-    try {
-      const { text, encode } = readSource(file);
-      const mended = options.fix
-        ? fixText(file, text, levels)
-        : { ...lintText(file, text, levels), text, fixed: 0 };
-      if (mended.text !== text) writeFileSync(file, encode(mended.text));
-      fixed += mended.fixed;
-      const { warnings: found, syntaxError } = mended;
-      if (syntaxError)
-        complain(
-          `Cannot parse all of ${file}:${syntaxError.location.line}:${syntaxError.location.column}: ${syntaxError.message}`,
-        );
-      return found;
-    } catch (error) {
-      miss(
-        `Cannot lint '${file}': ${error instanceof RangeError ? 'it is nested too deeply' : (error as Error).message}.`,
-      );
-      return [];
-    }
-  });
-  if (isAnyMissed && options.updateBaseline)
+  for (const file of listing.files) lintFile(file, projects, tally, fix);
+
+  const { gaps } = tally;
+  const isBaselineAtRisk = tally.isAnyUnread && updateBaseline;
+  // The other formats go to a file, where nobody would see the gaps.
+  if (format !== 'text' || isBaselineAtRisk) {
+    for (const { message, location } of gaps)
+      say(location ? `${locationKey(location)}: ${message}` : message);
+  }
+  if (isBaselineAtRisk) {
     throw new UserError(
       'The baseline is not updated, because it would lose the findings of what could not be read.',
     );
-  const findings = onlyNew(warnings);
+  }
   const results: Results = {
-    findings,
-    gaps: problems.map((message) => ({ message })),
-    scope: `${counted(files.length, 'file')} linted${options.fix ? `, ${fixed} fixed` : ''}`,
+    findings: onlyNew(tally.warnings),
+    gaps,
+    scope: scopeOf(tally, fix),
+    rules: RULES,
   };
-  print(options.format, results);
-  if (findings.length > 0) return 1;
-  return strictCode(problems.length > 0 ? 2 : 0, results, options);
+  print(format, results);
+  if (tally.isAnyUnwritten) return 2;
+  if (results.findings.length > 0) return 1;
+  return strictCode(isAnyMissing ? 2 : 0, results, options);
 }

@@ -1,3 +1,4 @@
+import { repositoryOf } from '../files/repository';
 import { jsonReport } from '../report/json';
 import type { Results } from '../report/results';
 import { sarifReport } from '../report/sarif';
@@ -10,7 +11,7 @@ export type Format = (typeof FORMATS)[number];
 const WRITERS: Record<Format, (results: Results) => string> = {
   text: (results) => textReport(results, wantsColour(process.stdout)),
   json: jsonReport,
-  sarif: sarifReport,
+  sarif: (results) => sarifReport(results, repositoryOf(process.cwd())),
 };
 
 /** For `lint` and `report`, whose stdout is their own. */

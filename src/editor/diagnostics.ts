@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { CERTAINTY_TEXTS } from '../findings/units';
+import { certaintyText } from '../findings/units';
 import { addTo } from '../groups';
 import type { Warning } from '../lint/lint';
 import { messageOf } from '../report/json';
@@ -27,7 +27,9 @@ function diagnosticOf(
   uriOf: (file: string) => vscode.Uri,
 ): vscode.Diagnostic {
   const { Error, Warning } = vscode.DiagnosticSeverity;
-  const certainty = finding.certainty ? `\nCertainty: ${CERTAINTY_TEXTS[finding.certainty]}.` : '';
+  const certainty = finding.certainty
+    ? `\nCertainty: ${certaintyText(finding.certainty, finding)}.`
+    : '';
   const message = messageOf(finding) + certainty;
   const diagnostic = new vscode.Diagnostic(range, message, isError ? Error : Warning);
   diagnostic.source = SOURCE;

@@ -5,6 +5,14 @@ export const CERTAINTY_TEXTS: Record<Certainty, string> = {
   likely: 'likely, since it rests on what happened over time alone',
 };
 
+/** A lint warning has a level, and rests on other evidence than a finding of a run. */
+export function certaintyText(certainty: Certainty, finding: object): string {
+  const isOfLint = 'level' in finding;
+  return isOfLint
+    ? 'likely, since it is read from the code, and no run has shown it'
+    : CERTAINTY_TEXTS[certainty];
+}
+
 export function number(value: number): string {
   return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ',');
 }

@@ -28,7 +28,6 @@ export const KINDS = Object.keys(CHECKS) as Kind[];
 export interface Finding {
   /** A kind of run-time finding, or a lint rule's name. */
   kind: string;
-  /** A lint warning has none, since nothing was run. */
   certainty?: Certainty;
   summary: string;
   advice: string;

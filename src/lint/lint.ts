@@ -3,99 +3,107 @@ import { withoutMark, type Location } from '../source/location';
 import { silencedKinds, silences } from '../source/silence';
 import { parseDart } from './dart';
 import type { Fix } from './fixes/edit';
-import { MAY_MATTER, languageOf } from './languages';
-import { Positions, markOf } from './positions';
+import { languageOf } from './languages';
+import { LineIndex } from './line-index';
+import { markOf } from './marks';
+import { NO_PROJECT, type Level, type Project } from './project';
 import { RULES } from './rules';
+import type { Problem } from './rules/rule';
 import type { Node } from './tree';
 import { Unit } from './unit';
+import { Vocabulary } from './vocabulary';
 
-export type Level = 'off' | 'warning' | 'error';
-export type Levels = Readonly<Record<string, Level>>;
+const EXCERPT_MARGIN = 2;
+const MAX_EXCERPT_WIDTH = 500;
 
 export interface Warning extends Finding {
   level: Level;
   /** Of the marked word. */
   length: number;
-  fix: Fix | undefined;
+}
+
+export interface FixableWarning extends Warning {
+  /** Works the fixes out, which most callers never need. The best comes first. */
+  fixes(): Fix[];
 }
 
 export interface Linted {
-  warnings: Warning[];
+  warnings: FixableWarning[];
   syntaxError: { location: Location; message: string } | undefined;
 }
 
-export function parse(file: string, text: string): Unit {
+/** False for a text of which no rule can speak. */
+export function mayMatter(file: string, text: string, { catalogue }: Project): boolean {
+  return Vocabulary.of(catalogue, languageOf(file) === 'dart').mayMatter(text);
+}
+
+/** Without `withTree`, a script is only checked for its syntax. */
+export function parse(file: string, text: string, project = NO_PROJECT, withTree = true): Unit {
   const language = languageOf(file) ?? 'javascript';
+  if (language === 'dart') return new Unit(language, text, parseDart(text), project);
   // TypeScript's parser takes a tenth of a second to load, which a Dart project need not pay.
-  const parsed =
-    language === 'dart'
-      ? parseDart(text)
-      : (require('./script') as typeof import('./script')).parseScript(
-          file,
-          text,
-          MAY_MATTER.test(text),
-        );
-  return new Unit(language, text, parsed);
+  const { parseScript } = require('./script') as typeof import('./script');
+  return new Unit(language, text, parseScript(file, text, withTree), project);
 }
 
-export function lintText(file: string, text: string, levels: Levels = {}): Linted {
-  return lintUnit(file, parse(file, withoutMark(text)), levels);
+/** One problem for each node. Of several, the earliest rule's is kept. */
+function problemsIn(unit: Unit): [kind: string, problem: Problem][] {
+  const byNode = new Map<Node, [string, Problem]>();
+  for (const [kind, rule] of Object.entries(RULES)) {
+    if (unit.project.levels[kind] === 'off') continue;
+    for (const problem of rule.check(unit)) {
+      if (!byNode.has(problem.node)) byNode.set(problem.node, [kind, problem]);
+    }
+  }
+  return [...byNode.values()];
 }
 
-export function lintUnit(file: string, unit: Unit, levels: Levels): Linted {
+function warningOf(unit: Unit, index: LineIndex, kind: string, problem: Problem): FixableWarning {
+  const { node, summary, advice, related = [], fixes } = problem;
+  const mark = markOf(unit, node);
+  const location = index.locationOf(mark.start);
+  const firstLine = Math.max(1, location.line - EXCERPT_MARGIN);
+  const lines = index.lines.slice(firstLine - 1, location.line + EXCERPT_MARGIN);
+  return {
+    kind,
+    // Only a run can prove a finding.
+    certainty: 'likely',
+    summary,
+    advice,
+    location,
+    length: mark.end - mark.start,
+    count: 1,
+    evidence: [],
+    level: unit.project.levels[kind] ?? 'warning',
+    excerpt: { firstLine, lines: lines.map((line) => line.slice(0, MAX_EXCERPT_WIDTH)) },
+    related: related.map((each) => ({
+      message: each.message,
+      location: index.locationOf(markOf(unit, each.node).start),
+    })),
+    // In half-typed text, a fix could land anywhere.
+    fixes: () => (unit.parsed.syntaxError ? [] : (fixes?.() ?? [])),
+  };
+}
+
+export function lintUnit(file: string, unit: Unit): Linted {
   const { syntaxError } = unit.parsed;
-  const problems = Object.entries(RULES).flatMap(([kind, rule]) =>
-    levels[kind] === 'off' ? [] : rule.check(unit).map((problem) => ({ kind, ...problem })),
-  );
+  const problems = problemsIn(unit);
   if (problems.length === 0 && !syntaxError) return { warnings: [], syntaxError };
 
-  const positions = new Positions(file, unit.text);
-  const marked = new Set<Node>();
-  const warnings = problems.flatMap(
-    ({ kind, node, summary, advice, related = [], fix }): Warning[] => {
-      const [start, length] = markOf(unit, node);
-      const location = positions.locationOf(start);
-      if (
-        marked.has(node) ||
-        !marked.add(node) ||
-        silences(silencedKinds(positions.lines, location.line), kind)
-      )
-        return [];
-      const firstLine = Math.max(1, location.line - 2);
-      return [
-        {
-          kind,
-          summary,
-          advice,
-          location,
-          length,
-          count: 1,
-          evidence: [],
-          level: levels[kind] ?? 'warning',
-          // In half-typed text, a fix could land anywhere.
-          fix: syntaxError ? undefined : fix,
-          excerpt: {
-            firstLine,
-            lines: positions.lines
-              .slice(firstLine - 1, location.line + 2)
-              .map((line) => line.slice(0, 500)),
-          },
-          related: related.map((each) => ({
-            message: each.message,
-            location: positions.locationOf(markOf(unit, each.node)[0]),
-          })),
-        },
-      ];
-    },
-  );
-  warnings.sort(
-    (a, b) => a.location.line - b.location.line || a.location.column - b.location.column,
-  );
+  const index = new LineIndex(file, unit.text);
+  const warnings = problems
+    .map(([kind, problem]) => warningOf(unit, index, kind, problem))
+    .filter(({ kind, location }) => !silences(silencedKinds(index.lines, location.line), kind))
+    .sort(({ location: a }, { location: b }) => a.line - b.line || a.column - b.column);
   return {
     warnings,
     syntaxError: syntaxError && {
-      location: positions.locationOf(syntaxError.offset),
+      location: index.locationOf(syntaxError.offset),
       message: syntaxError.message,
     },
   };
+}
+
+export function lintText(file: string, text: string, project = NO_PROJECT): Linted {
+  return lintUnit(file, parse(file, withoutMark(text), project, mayMatter(file, text, project)));
 }

@@ -76,10 +76,30 @@ function importedNames({ importClause }: ts.ImportDeclaration): string[] {
   return [...names, ...bindings.elements.map(({ name }) => name.text)];
 }
 
+function requiredBy(value: ts.Expression | undefined): string | undefined {
+  if (!value || !ts.isCallExpression(value) || !ts.isIdentifier(value.expression)) return undefined;
+  const [from] = value.arguments;
+  return value.expression.text === 'require' && from && ts.isStringLiteral(from)
+    ? from.text
+    : undefined;
+}
+
+function namesIn(name: ts.BindingName): string[] {
+  if (ts.isIdentifier(name)) return [name.text];
+  const elements: readonly ts.Node[] = name.elements;
+  return elements.filter(ts.isBindingElement).flatMap((each) => namesIn(each.name));
+}
+
 function importsOf(source: ts.SourceFile): Parsed['imports'] {
   const imports = new Map<string, string[]>();
   for (const [, from = ''] of source.text.matchAll(/\brequire\(['"]([^'"\n]+)/g)) {
     imports.set(from, []);
+  }
+  for (const statement of source.statements.filter(ts.isVariableStatement)) {
+    for (const { name, initializer } of statement.declarationList.declarations) {
+      const from = requiredBy(initializer);
+      if (from) imports.set(from, [...(imports.get(from) ?? []), ...namesIn(name)]);
+    }
   }
   for (const declaration of source.statements.filter(ts.isImportDeclaration)) {
     const from = (declaration.moduleSpecifier as ts.StringLiteral).text ?? '';
@@ -216,7 +236,9 @@ class Converter {
   private locals(list: ts.VariableDeclarationList, statement: ts.Node): Node[] {
     const modifiers = this.modifiersOf(statement);
     if (list.flags & ts.NodeFlags.Using) modifiers.push('using');
-    return list.declarations.flatMap((each) => this.variables(each, 'local', modifiers));
+    return list.declarations
+      .flatMap((each) => this.variables(each, 'local', modifiers))
+      .map((each) => wrapped(each, this.startOf(statement), statement.end));
   }
 
   /** Each name in a pattern is a variable with no known value. */
@@ -232,14 +254,8 @@ class Converter {
     if (!ts.isObjectBindingPattern(node.name) && !ts.isArrayBindingPattern(node.name)) {
       return [declare(this.textOf(node.name), value)];
     }
-    const variables = this.namesIn(node.name).map((name) => declare(name, undefined));
+    const variables = namesIn(node.name).map((name) => declare(name, undefined));
     return [...variables, make('other', start, node.end, [value])];
-  }
-
-  private namesIn(name: ts.BindingName): string[] {
-    if (ts.isIdentifier(name)) return [this.textOf(name)];
-    const elements: readonly ts.Node[] = name.elements;
-    return elements.filter(ts.isBindingElement).flatMap((each) => this.namesIn(each.name));
   }
 
   /** Keywords, and decorators without their arguments. */

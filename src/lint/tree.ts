@@ -7,7 +7,7 @@ export interface Range {
 }
 
 interface Span extends Range {
-  /** With the parentheses and casts around it, which the tree leaves out. */
+  /** With what the tree leaves out: parentheses and casts, or the rest of a declaration. */
   outer?: Range;
   parent?: Node | undefined;
   children: Node[];

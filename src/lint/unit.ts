@@ -1,4 +1,7 @@
-import { addTo } from '../groups';
+import { addTo, groupBy } from '../groups';
+import type { Language } from './languages';
+import type { Project } from './project';
+import { within } from './search';
 import {
   around,
   descendants,
@@ -9,69 +12,83 @@ import {
   type Func,
   type Node,
   type Parsed,
+  type Range,
   type Variable,
 } from './tree';
+import { Vocabulary } from './vocabulary';
 
-export type Language = 'typescript' | 'javascript' | 'dart';
+export type Declaration = Variable | Func;
+
+const SCOPES = new Set(['block', 'file', 'function', 'loop']);
+
+export function isWritten(use: Node): boolean {
+  return use.parent?.kind === 'assign' && use.parent.target === use;
+}
 
 /** One parsed file, and what its names refer to. */
 export class Unit {
   readonly isDart: boolean;
+  readonly vocabulary: Vocabulary;
+  readonly classes: Class[] = [];
   private readonly calls = new Map<string, Call[]>();
-  private readonly references = new Map<string, Node[]>();
-  private readonly scopes = new Map<Node, Map<string, Variable | Func>>();
-  private readonly uses = new Map<string, Map<Variable | Func | undefined, Node[]>>();
+  private readonly mentions = new Map<string, Node[]>();
   private readonly facts = new Map<Node, Map<string, unknown>>();
-  private readonly importedNames: Set<string>;
+  /** The module that each imported name comes from. */
+  private readonly modules = new Map<string, string>();
 
   constructor(
     readonly language: Language,
     readonly text: string,
     readonly parsed: Parsed,
+    readonly project: Project,
   ) {
     this.isDart = language === 'dart';
-    this.importedNames = new Set([...parsed.imports.values()].flat());
+    this.vocabulary = Vocabulary.of(project.catalogue, this.isDart);
+    for (const [from, names] of parsed.imports) {
+      for (const name of names) this.modules.set(name, from);
+    }
     for (const node of descendants(parsed.root)) {
       if (node.kind === 'call') addTo(this.calls, nameOf(node), node);
-      else if (node.kind === 'name' || node.kind === 'member')
-        addTo(this.references, node.name, node);
+      if (node.kind === 'name' || node.kind === 'member') addTo(this.mentions, node.name, node);
+      if (node.kind === 'class') this.classes.push(node);
     }
   }
 
-  textOf({ start, end }: Node): string {
+  textOf({ start, end }: Range): string {
     return this.text.slice(start, end);
   }
 
-  /** For comparing two expressions. */
+  /** An expression's text without what makes no difference, for comparing it with another. */
   keyOf(node: Node | undefined): string {
-    return node
-      ? this.textOf(node)
-          .replace(/\s|[?!](?=\.)|!$/g, '')
-          .replaceAll('"', "'")
-          .replace(this.isDart ? /^this\./ : /^$/, '')
-      : '';
+    if (!node) return '';
+    const key = this.textOf(node)
+      .replace(/\s|[?!](?=\.)|!$/g, '')
+      .replaceAll('"', "'");
+    return this.isDart ? key.replace(/^this\./, '') : key;
+  }
+
+  isNothing(node: Node): boolean {
+    if (node.kind !== 'name' && node.kind !== 'other') return false;
+    return node.children.length === 0 && /^(?:null|undefined)$/.test(this.textOf(node));
   }
 
   imports(pattern: RegExp): boolean {
-    return this.once(pattern.source, () =>
+    return this.once(`imports ${pattern.source}`, () =>
       [...this.parsed.imports.keys()].some((from) => pattern.test(from)),
     );
   }
 
-  isImported(name: string): boolean {
-    return this.importedNames.has(name);
+  moduleOf(name: string): string | undefined {
+    return this.modules.get(name);
   }
 
   callsTo(...names: string[]): readonly Call[] {
-    return names.length === 1
-      ? (this.calls.get(names[0] as string) ?? [])
-      : names.flatMap((name) => this.calls.get(name) ?? []);
+    if (names.length === 1) return this.calls.get(names[0] as string) ?? [];
+    return names.flatMap((name) => this.calls.get(name) ?? []);
   }
 
-  callsIn({ start, end }: Node, ...names: string[]): Call[] {
-    return names
-      .map((name) => this.calls.get(name) ?? [])
-      .flatMap((calls) => calls.slice(countBefore(calls, start), countBefore(calls, end)));
+  callsIn(range: Range, ...names: string[]): Call[] {
+    return names.flatMap((name) => within(this.callsTo(name), range));
   }
 
   /** Works a fact about the whole file out once, however many nodes ask for it. */
@@ -81,32 +98,45 @@ export class Unit {
 
   onceFor<T>(subject: Node, key: string, compute: () => T): T {
     let facts = this.facts.get(subject);
-    if (!facts) this.facts.set(subject, (facts = new Map()));
+    if (!facts) {
+      facts = new Map();
+      this.facts.set(subject, facts);
+    }
     if (!facts.has(key)) facts.set(key, compute());
     return facts.get(key) as T;
   }
 
-  /** Each place where the name is written, whatever it refers to there. */
+  /** Each node that has the name, whatever it refers to there. */
   mentionsOf(name: string): readonly Node[] {
-    return this.references.get(name) ?? [];
+    return this.mentions.get(name) ?? [];
   }
 
-  /** What a name, or `this.name`, refers to in this file. A field that is only ever assigned has the modifier `undeclared`. */
-  declarationOf(node: Node | undefined): Variable | Func | undefined {
+  classNamed(name: string): Class | undefined {
+    const byName = this.once('classes', () => groupBy(this.classes, (each) => each.name));
+    return name ? byName.get(name)?.[0] : undefined;
+  }
+
+  /**
+   * What a name, or `this.name`, refers to in this file. A field that the class does not declare
+   * has the modifier `undeclared`.
+   */
+  declarationOf(node: Node | undefined): Declaration | undefined {
     if (node?.kind === 'cascaded') return this.declarationOf(node.target);
-    if (node?.kind === 'member' && node.object.kind === 'this') {
-      const owner = around(node, 'class');
-      return owner && (this.scopeOf(owner).get(node.name) ?? this.declareField(owner, node.name));
-    }
-    for (let scope = node?.kind === 'name' ? node.parent : undefined; scope; scope = scope.parent) {
-      const isScope =
-        scope.kind === 'block' ||
-        scope.kind === 'file' ||
-        scope.kind === 'function' ||
-        scope.kind === 'loop' ||
-        (scope.kind === 'class' && this.isDart);
-      const found = isScope ? this.scopeOf(scope).get(nameOf(node)) : undefined;
+    if (node?.kind === 'name') return this.lookUp(node.name, node);
+    if (node?.kind !== 'member' || node.object.kind !== 'this') return undefined;
+    const owner = around(node, 'class');
+    return owner && (this.memberOf(owner, node.name) ?? this.declareField(owner, node.name));
+  }
+
+  /** What a bare name would refer to, if it stood at a node. */
+  lookUp(name: string, at: Node): Declaration | undefined {
+    for (let scope = at.parent; scope; scope = scope.parent) {
+      const isScope = SCOPES.has(scope.kind) || (scope.kind === 'class' && this.isDart);
+      const found = isScope ? this.namesIn(scope).get(name) : undefined;
       if (found) return found;
+      // A function expression knows itself by its own name.
+      const isNamed = scope.kind === 'function' && scope.role === 'function' && scope.name === name;
+      if (isNamed) return scope as Func;
     }
     return undefined;
   }
@@ -116,28 +146,21 @@ export class Unit {
     return found?.kind === 'variable' ? found : undefined;
   }
 
-  /** A method, a function, or a variable that holds one. */
+  /** A function that is written here, or that a name refers to. */
   functionOf(node: Node | undefined): Func | undefined {
-    const found = node?.kind === 'function' ? node : this.declarationOf(node);
-    return found?.kind === 'variable'
-      ? found.value?.kind === 'function'
-        ? found.value
-        : undefined
-      : found;
+    return functionIn(node?.kind === 'function' ? node : this.declarationOf(node));
   }
 
-  memberOf(owner: Class, name: string): Variable | Func | undefined {
-    return this.scopeOf(owner).get(name);
+  memberOf(owner: Class, name: string): Declaration | undefined {
+    return this.namesIn(owner).get(name);
   }
 
   /** Reads and writes. */
-  usesOf(declaration: Variable | Func): readonly Node[] {
-    let byDeclaration = this.uses.get(declaration.name);
-    if (!byDeclaration) {
-      this.uses.set(declaration.name, (byDeclaration = new Map()));
-      for (const node of this.mentionsOf(declaration.name))
-        addTo(byDeclaration, this.declarationOf(node), node);
-    }
+  usesOf(declaration: Declaration): readonly Node[] {
+    const { name } = declaration;
+    const byDeclaration = this.once(`uses of ${name}`, () =>
+      groupBy(this.mentionsOf(name), (node) => this.declarationOf(node)),
+    );
     return byDeclaration.get(declaration) ?? [];
   }
 
@@ -147,8 +170,8 @@ export class Unit {
     );
   }
 
-  writesOf(variable: Variable): readonly Node[] {
-    return this.onceFor(variable, 'writes', () => this.usesOf(variable).filter(isWritten));
+  writesOf(declaration: Declaration): readonly Node[] {
+    return this.onceFor(declaration, 'writes', () => this.usesOf(declaration).filter(isWritten));
   }
 
   /** What it is given, apart from `null` and `undefined`. */
@@ -157,12 +180,8 @@ export class Unit {
       const assigned = this.writesOf(variable).flatMap(({ parent }) =>
         parent?.kind === 'assign' ? parent.value : [],
       );
-      return [variable.value ?? [], assigned]
-        .flat()
-        .filter(
-          (value) =>
-            value.end - value.start > 9 || !/^(?:null|undefined)$/.test(this.textOf(value)),
-        );
+      const values = variable.value ? [variable.value, ...assigned] : assigned;
+      return values.filter((value) => !this.isNothing(value));
     });
   }
 
@@ -175,64 +194,30 @@ export class Unit {
       modifiers: ['undeclared'],
     });
     field.parent = owner;
-    this.scopeOf(owner).set(name, field);
+    this.namesIn(owner).set(name, field);
     return field;
   }
 
-  private scopeOf(scope: Node): Map<string, Variable | Func> {
-    let names = this.scopes.get(scope);
-    if (names) return names;
-    this.scopes.set(scope, (names = new Map()));
-    for (const child of scope.children) {
-      // In Dart, `this.name` among a constructor's parameters only fills the field.
-      if (child.kind === 'variable' && !(this.isDart && child.modifiers.includes('this')))
-        names.set(child.name, child);
-      if (child.kind !== 'function') continue;
-      if (child.role !== 'constructor' && child.role !== 'setter' && child.name)
-        names.set(child.name, child);
-      if (child.role === 'constructor' && !this.isDart)
-        for (const each of child.parameters)
-          if (each.modifiers.includes('this')) names.set(each.name, each);
-    }
-    return names;
+  private namesIn(scope: Node): Map<string, Declaration> {
+    return this.onceFor(scope, 'names', () => {
+      const declared = scope.children.flatMap((child) => this.declaredBy(child));
+      return new Map(declared.map((each) => [each.name, each]));
+    });
+  }
+
+  /** What a node adds to the scope around it. */
+  private declaredBy(node: Node): Declaration[] {
+    const fillsField = ({ modifiers }: Variable): boolean => modifiers.includes('this');
+    // In Dart, `this.name` among a constructor's parameters declares nothing.
+    if (node.kind === 'variable') return this.isDart && fillsField(node) ? [] : [node];
+    if (node.kind !== 'function') return [];
+    if (node.role === 'constructor') return this.isDart ? [] : node.parameters.filter(fillsField);
+    return node.name && node.role !== 'setter' ? [node] : [];
   }
 }
 
-/** How many leading indexes pass a test, where all that pass come first. */
-export function countBelow(length: number, passes: (index: number) => boolean): number {
-  let [low, high] = [0, length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (passes(middle)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-/** Calls and uses are listed in the order of their starts, so a search finds those at an offset. */
-export const countBefore = (nodes: readonly Node[], offset: number): number =>
-  countBelow(nodes.length, (index) => (nodes[index] as Node).start < offset);
-export const anyBetween = (nodes: readonly Node[], from: number, to: number): boolean =>
-  countBefore(nodes, from) < countBefore(nodes, to);
-
-export function isWritten(use: Node): boolean {
-  return use.parent?.kind === 'assign' && use.parent.target === use;
-}
-
-/** `Subject` for `new Subject()`, and `StreamController.broadcast` for Dart's or our call of that. */
-export function constructedBy(unit: Unit, value: Node | undefined): string | undefined {
-  const call = value?.kind === 'cascade' ? value.children[0] : value;
-  if (call?.kind !== 'call') return undefined;
-  const { callee } = call;
-  const name =
-    callee.kind === 'member' && callee.object.kind === 'name'
-      ? `${callee.object.name}.${callee.name}`
-      : callee.kind === 'name'
-        ? callee.name
-        : '';
-  if (call.isNew) return nameOf(call);
-  return (unit.isDart && /^_?[A-Z]\w*$/.test(name)) ||
-    /^(?:StreamController|\w+Subject)\.\w+$/.test(name)
-    ? name
-    : undefined;
+/** The function that a declaration is, or that it starts with. */
+export function functionIn(declaration: Declaration | undefined): Func | undefined {
+  if (declaration?.kind !== 'variable') return declaration;
+  return declaration.value?.kind === 'function' ? declaration.value : undefined;
 }

@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import type { Catalogue } from '../../instrumentation/catalogue/entries';
-import type { Level, Levels } from '../lint/lint';
+import type { Level, Levels } from '../lint/project';
 import type { Settings } from './config-schema';
 import { matcher } from './ignore-patterns';
 import { parseSettings } from './settings';
@@ -16,7 +16,7 @@ export interface Config {
   ignores(path: string): boolean;
 }
 
-const NO_CONFIG: Config = {
+export const NO_CONFIG: Config = {
   levels: {},
   catalogue: { apis: [], lifetimes: [] },
   ignores: () => false,

@@ -1,24 +1,56 @@
-import { isAbsolute, relative, sep } from 'node:path';
+import { isAbsolute, join, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { version } from '../../package.json';
-
+import type { Kind } from '../findings/finding';
+import type { Gap } from '../findings/gap';
 import { wordLength, type Location } from '../source/location';
 import { messageOf } from './json';
-import type { Results } from './results';
+import type { Explanation, Results } from './results';
 
-/** Code-scanning services match a path under the working folder to the repository. */
-function physical({ file, line, column }: Location, length = 1): object {
-  const near = relative(process.cwd(), file);
-  const isInside = !near.startsWith('..') && !isAbsolute(near);
-  const artifactLocation = isInside
-    ? { uri: near.split(sep).map(encodeURIComponent).join('/'), uriBaseId: 'SRCROOT' }
-    : { uri: pathToFileURL(file).href };
-  return {
-    physicalLocation: {
-      artifactLocation,
-      region: { startLine: line, startColumn: column, endColumn: column + length },
-    },
+type Result = Results['findings'][number];
+
+const KINDS: Record<Kind, Explanation> = {
+  'outlived-owner': {
+    description: 'A subscription that is still live after its owner has ended.',
+    help: "Release it in the owner's teardown.",
+  },
+  'pile-up': {
+    description: 'Live subscriptions from one line keep growing on a source that outlives them.',
+    help: 'Release the last one before making the next.',
+  },
+  'orphaned-source': {
+    description: 'A source that runs on after everything downstream has gone.',
+    help: 'Stop the source with its last listener.',
+  },
+  'buffer-growth': {
+    description: 'Pending events that keep growing.',
+    help: 'Heed back-pressure, or bound the buffer.',
+  },
+  stalled: {
+    description: 'A wait for something that cannot come.',
+    help: 'Close the source, or resume the subscription.',
+  },
+  'uncaught-error': {
+    description: 'An error that reached a subscription with no handler.',
+    help: 'Give the subscription an error handler.',
+  },
+};
+
+function artifactOf(file: string, root: string): object {
+  const near = relative(root, file);
+  const parts = near.split(sep);
+  if (parts[0] === '..' || isAbsolute(near)) return { uri: pathToFileURL(file).href };
+  return { uri: parts.map(encodeURIComponent).join('/'), uriBaseId: 'SRCROOT' };
+}
+
+function physical({ file, line, column }: Location, root: string, length = 1): object {
+  const region = {
+    startLine: line,
+    startColumn: column,
+    endLine: line,
+    endColumn: column + length,
   };
+  return { physicalLocation: { artifactLocation: artifactOf(file, root), region } };
 }
 
 /** In a SARIF message, brackets make links and braces make placeholders. */
@@ -26,48 +58,69 @@ const message = (text: string): object => ({
   text: text.replace(/[[\]\\]/g, '\\$&').replace(/[{}]/g, '$&$&'),
 });
 
-export function sarifReport({ findings, gaps }: Results): string {
-  const problems = gaps.map((gap) => gap.message);
+const defaultLevelOf = (kind: string): string => (kind === 'uncaught-error' ? 'error' : 'warning');
+
+function ruleOf(id: string, explanation: Explanation | undefined): object {
+  if (!explanation) return { id };
+  const { description, help } = explanation;
+  const silencing = `To accept one, put "// streamscope-ignore ${id} -- REASON" above its line.`;
+  return {
+    id,
+    shortDescription: { text: description },
+    fullDescription: { text: `${description} ${help}` },
+    help: { text: `${help} ${silencing}` },
+    defaultConfiguration: { level: defaultLevelOf(id) },
+  };
+}
+
+function resultOf(finding: Result, ruleIndex: number, root: string): object {
+  const { kind, location, excerpt, related, certainty, level = defaultLevelOf(kind) } = finding;
+  const code = excerpt?.lines[location.line - excerpt.firstLine] ?? '';
+  return {
+    ruleId: kind,
+    ruleIndex,
+    level,
+    message: message(messageOf(finding)),
+    locations: [physical(location, root, wordLength(code, location.column))],
+    relatedLocations: related.map((each, id) => ({
+      id,
+      message: message(each.message),
+      ...physical(each.location, root),
+    })),
+    properties: { certainty },
+  };
+}
+
+function notificationOf(gap: Gap, root: string): object {
+  const locations = gap.location ? [physical(gap.location, root)] : [];
+  return { level: 'warning', message: message(gap.message), locations };
+}
+
+/** Code-scanning services read a relative path from `root`, which is the repository's. */
+export function sarifReport({ findings, gaps, rules }: Results, root = process.cwd()): string {
+  const explanations: Record<string, Explanation | undefined> = rules ?? KINDS;
   const kinds = [...new Set(findings.map(({ kind }) => kind))];
+  const driver = {
+    name: 'Streamscope',
+    version,
+    rules: kinds.map((id) => ruleOf(id, explanations[id])),
+  };
   const run = {
-    tool: { driver: { name: 'Streamscope', version, rules: kinds.map((id) => ({ id })) } },
-    originalUriBaseIds: { SRCROOT: { uri: pathToFileURL(process.cwd() + sep).href } },
+    tool: { driver },
+    originalUriBaseIds: { SRCROOT: { uri: pathToFileURL(join(root, sep)).href } },
     columnKind: 'utf16CodeUnits',
     invocations: [
       {
-        executionSuccessful: problems.length === 0,
-        toolExecutionNotifications: problems.map((text) => ({
-          level: 'error',
-          message: message(text),
-        })),
+        executionSuccessful: true,
+        toolExecutionNotifications: gaps.map((gap) => notificationOf(gap, root)),
       },
     ],
-    results: findings.map((finding) => {
-      const {
-        kind,
-        location,
-        excerpt,
-        related,
-        level = kind === 'uncaught-error' ? 'error' : 'warning',
-      } = finding;
-      return {
-        ruleId: kind,
-        ruleIndex: kinds.indexOf(kind),
-        level,
-        message: message(messageOf(finding)),
-        locations: [
-          physical(
-            location,
-            wordLength(excerpt?.lines[location.line - excerpt.firstLine] ?? '', location.column),
-          ),
-        ],
-        relatedLocations: related.map((each, id) => ({
-          id,
-          message: message(each.message),
-          ...physical(each.location),
-        })),
-      };
-    }),
+    results: findings.map((finding) => resultOf(finding, kinds.indexOf(finding.kind), root)),
   };
-  return `${JSON.stringify({ $schema: 'https://json.schemastore.org/sarif-2.1.0.json', version: '2.1.0', runs: [run] }, null, 2)}\n`;
+  const log = {
+    $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
+    version: '2.1.0',
+    runs: [run],
+  };
+  return `${JSON.stringify(log, null, 2)}\n`;
 }

@@ -1,6 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
 import type { Finding } from '../findings/verdict';
-import { CERTAINTY_TEXTS, counted, number, verdictText } from '../findings/units';
+import { certaintyText, counted, number, verdictText } from '../findings/units';
 import type { Totals } from '../model/model';
 import { wordLength, type Location } from '../source/location';
 import { oneLine, plain } from './plain';
@@ -39,7 +39,7 @@ export function describeFinding(finding: Finding, paint: Paint = (_, text) => te
   const note = (label: string, text: string): string =>
     `${' '.repeat(gutter)} ${paint('frame', '=')} ${label} ${text}`;
   const summary = plain(finding.summary).replaceAll('\n', '\n    ');
-  const certainty = finding.certainty ? [CERTAINTY_TEXTS[finding.certainty]] : [];
+  const certainty = finding.certainty ? [certaintyText(finding.certainty, finding)] : [];
   return [
     `${paint('warning', `${finding.kind}:`)} ${paint('strong', summary)}`,
     `${' '.repeat(gutter)}${paint('frame', '-->')} ${locationText(finding.location)}`,

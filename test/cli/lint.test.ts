@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { execute, streamscope } from '../support/cli';
+import { CLI, execute, streamscope } from '../support/cli';
 import { ROOT, workspace } from '../support/workspace';
 
 const LEAK =
   "import { interval } from 'rxjs';\nclass A {\n  constructor() { interval(1).subscribe(); }\n  dispose() {}\n}\n";
+
+const SHARED = "import { interval, shareReplay } from 'rxjs';\ninterval(1).pipe(shareReplay(1));\n";
 
 async function lint(files, ...args: string[]) {
   const cwd = typeof files === 'string' ? files : workspace(files);
@@ -87,6 +89,77 @@ describe('streamscope lint', () => {
     );
   });
 
+  it('tells each file that it skips or cannot parse as a gap, which --strict fails on', async () => {
+    const cwd = workspace({
+      'a/page.astro': '',
+      'a/a.ts': '',
+      'b/b.ts': 'class {{{',
+      'c/c.ts': '',
+      'd/notes.txt': '',
+    });
+    symlinkSync(join(cwd, 'b'), join(cwd, 'c/linked'));
+    const expected = {
+      a: /Skipped .*page\.astro/,
+      b: /Cannot parse/,
+      c: /link to a folder/,
+      d: /No file was linted/,
+    };
+    for (const [folder, message] of Object.entries(expected)) {
+      const [plain, strict] = await Promise.all([lint(cwd, folder), lint(cwd, '--strict', folder)]);
+      assert.deepEqual([plain.code, strict.code], [0, 2], folder);
+      assert.match(JSON.parse(plain.stdout).gaps[0].message, message);
+    }
+    assert.equal((await lint(cwd, '--strict', 'a/a.ts')).code, 0);
+    assert.match((await streamscope(['lint', 'a'], { cwd })).stdout, /not seen: Skipped/);
+  });
+
+  it('says how certain a warning is', async () => {
+    const { stdout, cwd } = await lint({ 'a.ts': LEAK }, '.');
+    assert.equal(JSON.parse(stdout).findings[0].certainty, 'likely');
+    const text = await streamscope(['lint', '.'], { cwd });
+    assert.match(text.stdout, /certainty: likely, since it is read from the code/);
+  });
+
+  it('leaves a file whole when its fix cannot be written', async () => {
+    const text = LEAK + '// A line that makes the file longer than the limit.\n'.repeat(100);
+    const cwd = workspace({ 'a.ts': text });
+    const limited = [
+      'sh',
+      '-c',
+      'trap "" XFSZ; ulimit -f 2; exec "$@"',
+      'sh',
+      process.execPath,
+      CLI,
+    ];
+    const { code, stderr } = await execute([...limited, 'lint', '--fix', 'a.ts'], { cwd });
+    assert.match(stderr, /Cannot write .*a\.ts.* left as it was/);
+    assert.equal(code, 2);
+    assert.equal(readFileSync(join(cwd, 'a.ts'), 'utf8'), text);
+    assert.deepEqual(readdirSync(cwd), ['a.ts', 'node_modules']);
+  });
+
+  it('leaves a fix that may change the meaning, and says that there is one', async () => {
+    const cwd = workspace({ 'a.js': SHARED });
+    const { code, stdout } = await streamscope(['lint', '--fix', '.'], { cwd });
+    assert.deepEqual([code, readFileSync(join(cwd, 'a.js'), 'utf8')], [1, SHARED]);
+    assert.match(stdout, /0 fixed, 1 with a fix to choose in the editor/);
+  });
+
+  it("writes SARIF with the repository's paths, the rules' help and the gaps", async () => {
+    const root = workspace({ '.git/HEAD': '', 'app/a.ts': LEAK, 'app/b.ts': 'class {{{' });
+    const { stdout } = await streamscope(['lint', '--format', 'sarif', '.'], {
+      cwd: join(root, 'app'),
+    });
+    const [{ results, tool, invocations }] = JSON.parse(stdout).runs;
+    const uriOf = ({ locations }) => locations[0].physicalLocation.artifactLocation.uri;
+    assert.deepEqual(results.map(uriOf), ['app/a.ts']);
+    assert.deepEqual(invocations[0].toolExecutionNotifications.map(uriOf), ['app/b.ts']);
+    assert.equal(results[0].properties.certainty, 'likely');
+    const [rule] = tool.driver.rules;
+    assert.match(rule.shortDescription.text, /outlives its owner/);
+    assert.match(rule.help.text, /release it in its owner's teardown/);
+  });
+
   it('keeps the encoding of a file that it fixes', async () => {
     const cwd = workspace();
     const encodings = { 'wide.ts': ['utf16le', '\uFEFF'], 'old.ts': ['latin1', ''] };
@@ -116,7 +189,7 @@ describe('streamscope lint', () => {
         'uncancelled-subscription',
         {
           artifactLocation: { uri: 'my%20app/a.ts', uriBaseId: 'SRCROOT' },
-          region: { startLine: 3, startColumn: 31, endColumn: 40 },
+          region: { startLine: 3, startColumn: 31, endLine: 3, endColumn: 40 },
         },
       ],
     );
@@ -197,6 +270,36 @@ describe('streamscope lint', () => {
 });
 
 describe('streamscope/eslint', () => {
+  const CONFIG =
+    "import streamscope from 'streamscope/eslint';\nexport default [streamscope.configs.recommended];";
+
+  async function eslint(files: Record<string, string>, ...args: string[]) {
+    const cwd = workspace({ 'eslint.config.mjs': CONFIG, ...files });
+    const bin = join(ROOT, 'node_modules/eslint/bin/eslint.js');
+    const { stdout } = await execute([process.execPath, bin, '--format', 'json', ...args], { cwd });
+    return JSON.parse(stdout);
+  }
+
+  it('offers a fix that may change the meaning as a suggestion, which --fix leaves', async () => {
+    const [{ messages, output }] = await eslint({ 'a.js': SHARED }, '--fix', 'a.js');
+    assert.deepEqual([output, messages[0].fix], [undefined, undefined]);
+    assert.match(messages[0].suggestions[0].fix.text, /bufferSize: 1, refCount: true/);
+  });
+
+  it("takes each rule's level from the configuration", async () => {
+    const rules = { 'uncancelled-subscription': 'error', 'unreleased-share': 'warn' };
+    const files = {
+      'a.js': LEAK,
+      'b.js': SHARED,
+      'streamscope.config.json': JSON.stringify({ rules }),
+    };
+    const results = await eslint(files, 'a.js', 'b.js');
+    assert.deepEqual(
+      results.map(({ messages }) => messages[0].severity),
+      [2, 1],
+    );
+  });
+
   it('gives the same warning and the same fix in ESLint', async () => {
     const cwd = workspace({
       'a.js': `\uFEFF${LEAK}`,

@@ -1,4 +1,4 @@
-import { make, type Func, type Node, type Variable } from '../tree';
+import { make, wrapped, type Func, type Node, type Variable } from '../tree';
 import { Expressions } from './expressions';
 import { Statements } from './statements';
 import type { Cursor } from './tokens';
@@ -184,7 +184,7 @@ export class Declarations {
       name = cursor.accept(',') ? cursor.take().text : '';
     }
     cursor.expect(';');
-    return variables;
+    return variables.map((each) => wrapped(each, start, cursor.lastEnd));
   }
 
   /** One parameter, or all that stand in the brackets of named or optional ones. */

@@ -1,85 +1,110 @@
 import { chainStart } from '../../source/layout';
 import { withoutMark } from '../../source/location';
 import { SILENCE_MARK } from '../../source/silence';
-import { lintText, lintUnit, parse, type Levels, type Linted } from '../lint';
-import { Positions, markOf } from '../positions';
-import { subscriptionsIn } from '../subscriptions';
+import { subscriptionsIn } from '../facts/subscriptions';
+import { LineIndex } from '../line-index';
+import { lintText, lintUnit, parse, type FixableWarning, type Linted } from '../lint';
+import { markOf } from '../marks';
+import { NO_PROJECT } from '../project';
 import type { Node } from '../tree';
+import type { Unit } from '../unit';
 import { applyEdits, insert, type Edit, type Fix } from './edit';
-import { cancelFirst, keepAndCancel } from './keep';
+import { releaseWithOwner } from './keep';
+import { releaseFirst } from './release-field';
 import { releaseShared } from './share';
 import { Style } from './style';
 
 /** Each pass applies the fixes that do not touch one another. */
 const MAX_FIX_PASSES = 50;
 
-/** The text with every fix applied, and what lint still says of it. A fix that would break its syntax is left out. */
-export function fixText(
-  file: string,
-  given: string,
-  levels: Levels = {},
-): Linted & { text: string; fixed: number } {
+export interface Fixed extends Linted {
+  text: string;
+  /** How many warnings have gone. */
+  fixed: number;
+}
+
+export interface Offers {
+  readonly fixes: Fix[];
+  /** A comment that lacks only its reason, which goes before its line break. */
+  readonly silence: Edit;
+}
+
+/** Two fixes in one function may have chosen the same name, so a pass takes one for each name. */
+function declaredNames({ edits }: Fix): string[] {
+  return edits.flatMap(
+    ({ text }) => text.match(/(?<=\b(?:const|final|void) )(?!each\b)\w+/g) ?? [],
+  );
+}
+
+function independentEdits(text: string, warnings: FixableWarning[]): Edit[] {
+  const taken: Edit[] = [];
+  const names = new Set<string>();
+  const touched = new Uint8Array(text.length + 1);
+  for (const warning of warnings) {
+    const fix = warning.fixes().find(({ isSafe }) => isSafe);
+    if (!fix || declaredNames(fix).some((name) => names.has(name))) continue;
+    if (fix.edits.some(({ start, end }) => touched.subarray(start, end + 1).includes(1))) continue;
+    for (const { start, end } of fix.edits) touched.fill(1, start, end + 1);
+    for (const name of declaredNames(fix)) names.add(name);
+    taken.push(...fix.edits);
+  }
+  return taken;
+}
+
+/** The text with every safe fix applied, and what lint still says of it. */
+export function fixText(file: string, given: string, project = NO_PROJECT): Fixed {
   let text = withoutMark(given);
-  let left = lintText(file, text, levels);
+  const mark = given.slice(0, given.length - text.length);
+  let left = lintText(file, text, project);
   const before = left.warnings.length;
   for (let pass = 0; pass < MAX_FIX_PASSES; pass++) {
-    const taken: Edit[] = [];
-    const touched = new Uint8Array(text.length + 1);
-    for (const edits of left.warnings.map(({ fix }) => fix?.edits ?? [])) {
-      if (edits.some(({ start, end }) => touched.subarray(start, end + 1).includes(1))) continue;
-      for (const { start, end } of edits) touched.fill(1, start, end + 1);
-      taken.push(...edits);
-    }
-    const next = applyEdits(text, taken);
-    const linted = taken.length > 0 ? lintText(file, next, levels) : undefined;
-    if (!linted || linted.syntaxError) break;
-    [text, left] = [next, linted];
+    const edits = independentEdits(text, left.warnings);
+    if (edits.length === 0) break;
+    const next = applyEdits(text, edits);
+    const linted = lintText(file, next, project);
+    if (linted.syntaxError) break;
+    text = next;
+    left = linted;
   }
-  return {
-    ...left,
-    text: given.slice(0, given.length - withoutMark(given).length) + text,
-    fixed: Math.max(0, before - left.warnings.length),
-  };
+  return { ...left, text: mark + text, fixed: Math.max(0, before - left.warnings.length) };
+}
+
+/** A run has proved what lint could not see, so the fix does not wait for lint to agree. */
+function fixesOfFinding(unit: Unit, kind: string, isHere: (node: Node) => boolean): Fix[] {
+  if (unit.parsed.syntaxError) return [];
+  if (kind === 'orphaned-source') {
+    const shares = unit.callsTo('shareReplay', 'asBroadcastStream').filter(isHere);
+    if (shares.length > 0) return shares.flatMap((share) => releaseShared(unit, share));
+  }
+  if (!['pile-up', 'outlived-owner', 'orphaned-source'].includes(kind)) return [];
+  const leaked = subscriptionsIn(unit).filter(({ call }) => isHere(call));
+  return leaked.flatMap((each) => [
+    ...(kind === 'pile-up' ? releaseFirst(unit, each, false) : []),
+    ...releaseWithOwner(unit, each),
+  ]);
 }
 
 /** What can be done about a warning, or about a finding of a run, on a line. */
-export function fixesAt(
+export function offersAt(
   file: string,
   text: string,
   line: number,
   kind: string,
-  levels: Levels = {},
-): Fix[] {
-  const unit = parse(file, text);
-  const positions = new Positions(file, text);
-  const isHere = (node: Node): boolean => positions.locationOf(markOf(unit, node)[0]).line === line;
-  const fixes = lintUnit(file, unit, levels)
-    .warnings.filter(({ location }) => location.line === line)
-    .map(({ fix }) => fix);
-  // A run has proved what lint could not see, so the fix does not wait for lint to agree.
-  if (fixes.length === 0 && !unit.parsed.syntaxError) {
-    const leaked = ['pile-up', 'outlived-owner'].includes(kind)
-      ? subscriptionsIn(unit).filter(({ call }) => isHere(call))
-      : [];
-    fixes.push(
-      ...leaked.flatMap((each) => [
-        kind === 'pile-up' ? cancelFirst(unit, each) : undefined,
-        keepAndCancel(unit, each),
-      ]),
-    );
-    if (kind === 'orphaned-source')
-      fixes.push(
-        ...unit
-          .callsTo('shareReplay', 'asBroadcastStream')
-          .filter(isHere)
-          .map((share) => releaseShared(unit, share)),
-      );
-  }
+  project = NO_PROJECT,
+): Offers {
+  const unit = parse(file, text, project);
+  const index = new LineIndex(file, text);
+  const isHere = (node: Node): boolean => index.locationOf(markOf(unit, node).start).line === line;
+  const warnings = lintUnit(file, unit).warnings.filter(({ location }) => location.line === line);
+  const fixes = warnings.flatMap((warning) => warning.fixes());
+
+  // A finding that lint also sees would come back under the rule's name.
+  const kinds = [...new Set([kind, ...warnings.map((warning) => warning.kind)])].join(', ');
   const style = Style.of(unit);
-  const start = positions.startOf(chainStart(positions.lines, line - 1) + 1);
-  const comment = `${style.indentAt(start + 1)}// ${SILENCE_MARK} ${kind} -- say why this is safe${style.newline}`;
-  return [
-    ...fixes.flatMap((fix) => fix ?? []),
-    { title: `Silence ${kind} here, with a reason`, edits: [insert(start, comment)] },
-  ];
+  const start = index.startOf(chainStart(index.lines, line - 1) + 1);
+  const comment = `${style.indentAt(start)}// ${SILENCE_MARK} ${kinds} -- ${style.newline}`;
+  return {
+    fixes: fixes.length > 0 ? fixes : fixesOfFinding(unit, kind, isHere),
+    silence: insert(start, comment),
+  };
 }

@@ -1,121 +1,92 @@
-import type { Owner } from '../owners';
-import type { Class, Func } from '../tree';
+// Edits that have a statement run in an owner's teardown.
+import type { ClassOwner } from '../facts/owners';
+import { outerRange, type Func, type Node } from '../tree';
 import type { Unit } from '../unit';
-import { insert, type Edit, type Fix } from './edit';
+import { memberIndent } from './declarations';
+import { insert, replace, type Edit } from './edit';
 import { Style } from './style';
 
-function intoFunction(
-  unit: Unit,
-  func: Func,
-  statement: string,
-  isLast: boolean,
-): Edit[] | undefined {
+/** `last` is after the teardown's own work, so that what it still emits is heard. */
+export type Order = 'first' | 'last';
+
+const handsOver = (text: string): boolean => /^(?:return\b|(?:await )?super\.)/.test(text);
+
+/** Turns `=> expression` into a block. */
+function intoArrow(unit: Unit, func: Func, body: Node, statement: string, order: Order): Edit {
   const style = Style.of(unit);
-  const { body } = func;
-  const indent = style.indentAt(func.body?.start ?? func.start);
-  if (!body) return undefined;
-  if (body.kind !== 'block') {
-    const arrow = unit.text.lastIndexOf('=>', body.start);
-    const expression = unit.text
-      .slice(arrow + 2, func.end)
-      .trim()
-      .replace(/;$/, '');
-    const last = `${func.type === 'void' ? '' : 'return '}${expression}`;
-    const statements = isLast && func.type === 'void' ? [last, statement] : [statement, last];
-    return [
-      {
-        start: arrow,
-        end: func.end,
-        text: `${unit.isDart ? '' : '=> '}${style.block(style.indentAt(arrow), statements)}`,
-      },
-    ];
+  const { start, end } = outerRange(body);
+  const arrow = unit.text.lastIndexOf('=>', start);
+  const comment = unit.text.slice(arrow + '=>'.length, start).trim();
+  const expression = unit.text.slice(start, end);
+  // The framework takes nothing from an effect's clean-up.
+  const isResultUnused = func.type === 'void' || func.parent?.kind === 'return';
+  const old = isResultUnused && !expression.startsWith('{') ? expression : `return ${expression}`;
+  const statements = order === 'last' && !handsOver(old) ? [old, statement] : [statement, old];
+  const block = style.block(style.indentAt(arrow), statements);
+  const head = unit.isDart ? '' : '=> ';
+  const range = { start: arrow, end: unit.isDart ? func.end : end };
+  return replace(range, head + (comment ? `{ ${comment}${block.slice(1)}` : block));
+}
+
+function intoEmptyBlock(unit: Unit, body: Node, statement: string): Edit {
+  const style = Style.of(unit);
+  const indent = style.indentAt(body.start);
+  const comments = unit.text.slice(body.start + 1, body.end - 1).trimEnd();
+  return replace(body, `{${comments}${style.block(indent, [statement]).slice(1)}`);
+}
+
+export function intoFunction(unit: Unit, func: Func, statement: string, order: Order): Edit {
+  const body = func.body as Node;
+  if (body.kind !== 'block') return intoArrow(unit, func, body, statement, order);
+  const style = Style.of(unit);
+  const [first] = body.children;
+  if (!first) return intoEmptyBlock(unit, body, statement);
+  const next =
+    order === 'first' ? first : body.children.find((each) => handsOver(unit.textOf(each)));
+  return next
+    ? style.before(next, statement)
+    : style.after(body.children.at(-1) as Node, statement);
+}
+
+function headOf(unit: Unit, { node, teardownName, framework }: ClassOwner): string {
+  if (unit.isDart) {
+    const annotation = `@override${Style.of(unit).newline}${memberIndent(unit, node)}`;
+    return `${annotation}${framework?.isAsync ? 'Future<void>' : 'void'} ${teardownName}()`;
   }
-  const statements = body.children;
-  // What closes a controller goes after the events that the teardown may still add, and before it hands over.
-  const next = isLast
-    ? statements.find((each) => /^(?:return\b|(?:await )?super\.)/.test(unit.textOf(each)))
-    : statements[0];
-  if (next) return [style.before(next, statement)];
-  const previous = statements.at(-1);
-  if (previous) return [style.after(previous, statement)];
-  const isEmpty = /^\{\s*\}$/.test(unit.textOf(body));
-  return [
-    isEmpty
-      ? { start: body.start, end: body.end, text: style.block(indent, [statement]) }
-      : insert(
-          body.start + 1,
-          `${style.newline}${indent}${style.step}${statement}${style.semicolon}${style.newline}`,
-        ),
-  ];
+  if (unit.language === 'javascript') return `${teardownName}()`;
+  const isInherited = node.supers.length > 0 && framework?.modules.length !== 0;
+  const isMarked = isInherited && unit.once('overrides', () => /\boverride\b/.test(unit.text));
+  return `${isMarked ? 'override ' : ''}${teardownName}(): void`;
 }
 
-function memberIndent(unit: Unit, owner: Class): string {
-  const style = Style.of(unit);
-  return style.indentAt(owner.end - 1) + style.step;
-}
-
-function newTeardown(
-  unit: Unit,
-  { node, teardownName: name, hasUnknownBase }: Owner,
-  statement: string,
-): Edit[] | undefined {
+function addTeardown(unit: Unit, owner: ClassOwner, statement: string): Edit | undefined {
+  const { node, teardownName, framework } = owner;
   // It would hide the base's own teardown, and we cannot see whether there is one to call.
-  if (node.kind !== 'class' || hasUnknownBase || unit.text[node.end - 1] !== '}') return undefined;
+  if (!framework || owner.hasUnknownBase || unit.text[node.end - 1] !== '}') return undefined;
+  // A mixin may have no base to call, and a member of that name may be abstract.
+  if (node.modifiers.includes('mixin') || unit.memberOf(node, teardownName)) return undefined;
   const style = Style.of(unit);
   const indent = memberIndent(unit, node);
-  const isLit = node.supers[0] === 'LitElement';
-  const isOverriding =
-    unit.language === 'typescript' &&
-    (isLit || name === 'componentWillUnmount') &&
-    unit.once('overrides', () => /\boverride\b/.test(unit.text));
-  const head = unit.isDart
-    ? `@override${style.newline}${indent}${name === 'close' ? 'Future<void>' : 'void'} ${name}()`
-    : `${isOverriding ? 'override ' : ''}${name}()${unit.language === 'typescript' ? ': void' : ''}`;
-  const rest = unit.isDart || isLit ? [`${name === 'close' ? 'return ' : ''}super.${name}()`] : [];
+  const statements = [statement];
+  if (framework.callsSuper) {
+    statements.push(`${framework.isAsync ? 'return ' : ''}super.${teardownName}()`);
+  }
   const end = unit.text.slice(0, node.end - 1).trimEnd().length;
-  const closing = unit.text.slice(end, node.end - 1).includes('\n')
-    ? ''
-    : style.newline + style.indentAt(node.start);
-  return [
-    insert(
-      end,
-      `${style.newline}${style.newline}${indent}${head} ${style.block(indent, [statement, ...rest])}${closing}`,
-    ),
-  ];
+  const isClosedOnOwnLine = unit.text.slice(end, node.end).includes('\n');
+  const closing = isClosedOnOwnLine ? '' : style.newline + style.indentAt(node.start);
+  const method = `${indent}${headOf(unit, owner)} ${style.block(indent, statements)}`;
+  return insert(end, style.newline + style.newline + method + closing);
 }
 
-/** Has a statement run in an owner's teardown, which is added if there is none. */
-export function releaseInTeardown(
+/** The teardown is added if there is none. */
+export function intoTeardown(
   unit: Unit,
-  owner: Owner,
-  title: string,
+  owner: ClassOwner,
   statement: string,
-  { isLast = false } = {},
-): Fix | undefined {
-  const edits = owner.teardown
-    ? intoFunction(unit, owner.teardown, statement, isLast)
-    : newTeardown(unit, owner, statement);
-  return edits && { title, edits };
-}
-
-/** Puts a field before all others, so that their initialisers can use it. */
-export function addField(unit: Unit, owner: Class, declaration: string): Edit {
-  const style = Style.of(unit);
-  const [first] = owner.children;
-  const gap =
-    first?.kind === 'function' && !/^\s*\n\s*\n/.test(unit.text.slice(owner.bodyStart, first.start))
-      ? style.newline
-      : '';
-  return insert(
-    owner.bodyStart,
-    `${style.newline}${memberIndent(unit, owner)}${declaration}${style.semicolon || (first && style.gapBefore(first) === ' ' ? ';' : '')}${gap}`,
-  );
-}
-
-/** A name that the file does not use yet. */
-export function freeName(unit: Unit, wanted: string): string {
-  const words = unit.once('words', () => new Set(unit.text.match(/[\w$]+/g)));
-  let name = wanted;
-  for (let number = 2; words.has(name); number++) name = `${wanted}${number}`;
-  return name;
+  order: Order = 'last',
+): Edit | undefined {
+  const { teardown } = owner;
+  return teardown
+    ? intoFunction(unit, teardown, statement, order)
+    : addTeardown(unit, owner, statement);
 }

@@ -1,7 +1,8 @@
 import { addTo } from '../../groups';
-import { callThrough, controllersIn, memberUsed, type Controller } from '../controllers';
+import { callThrough, controllersIn, memberUsed, type Controller } from '../facts/controllers';
+import { countBefore } from '../search';
 import type { Call, Node } from '../tree';
-import { countBefore, type Unit } from '../unit';
+import type { Unit } from '../unit';
 import type { Problem, Rule } from './rule';
 
 /** The close that is sure to have run before a call, with no new controller in between. */
@@ -34,20 +35,19 @@ function examine(unit: Unit, { variable, add, close }: Controller): Problem[] {
   }
   return callsOf(add, 'addError', 'addStream').flatMap((call) => {
     const closing = closeBefore(call, closesByBlock, unit.writesOf(variable));
-    return closing
-      ? [
-          {
-            node: call,
-            summary: `'${variable.name}' is already closed, so this ${add === 'next' ? 'value reaches nobody' : 'throws a StateError'}.`,
-            advice: `Call ${close}() after the last event.`,
-            related: [{ node: closing, message: 'It is closed here' }],
-          },
-        ]
-      : [];
+    if (!closing) return [];
+    const effect = add === 'next' ? 'value reaches nobody' : 'throws a StateError';
+    return {
+      node: call,
+      summary: `'${variable.name}' is already closed, so this ${effect}.`,
+      advice: `Call ${close}() after the last event.`,
+      related: [{ node: closing, message: 'It is closed here' }],
+    };
   });
 }
 
 export const addAfterClose: Rule = {
   description: 'An event that is added to a controller after it was closed.',
+  help: 'Close it after the last event.',
   check: (unit) => controllersIn(unit).flatMap((each) => examine(unit, each)),
 };

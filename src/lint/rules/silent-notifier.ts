@@ -1,78 +1,80 @@
-import { applying, endOfChain } from '../chains';
-import { controllersIn, isReachable, memberUsed, membersUsedOn } from '../controllers';
-import { releaseInTeardown } from '../fixes/teardown';
-import { ownerOf, whereToRelease } from '../owners';
-import { afterOperators, lifeOf, operatorsOf } from '../sources';
-import { subscriptionAt } from '../subscriptions';
+import { applying, endOfChain, operatorsOf } from '../facts/chains';
+import { controllersIn, memberUsed, membersUsedOn, type Controller } from '../facts/controllers';
+import { classOwnerOf, ownerOf, whereToRelease } from '../facts/owners';
+import { afterOperators, isEndless, lifeOf } from '../facts/sources';
+import { subscriptionAt } from '../facts/subscriptions';
+import { isReachable } from '../facts/values';
+import { fireInTeardown } from '../fixes/controllers';
 import { callOn, nameOf, receiverOf, type Call, type Node } from '../tree';
-import type { Rule } from './rule';
+import type { Unit } from '../unit';
+import type { Problem, Rule } from './rule';
+
+/** The `takeUntil` that a use of a controller is the notifier of. */
+function untilOf(use: Node): Call | undefined {
+  const isStream = ['stream', 'asObservable'].includes(memberUsed(use));
+  const user = isStream ? (callOn(use) ?? use.parent)?.parent : use.parent;
+  return user?.kind === 'call' && nameOf(user) === 'takeUntil' ? user : undefined;
+}
+
+function isClosed(unit: Unit, { variable, close }: Controller): boolean {
+  return unit.readsOf(variable).some((use) => memberUsed(use) === close);
+}
+
+function mayFireElsewhere(unit: Unit, { variable, made }: Controller): boolean {
+  const owner = ownerOf(unit, made);
+  if (owner?.kind !== 'class') return !owner && isReachable(unit, variable);
+  const isForSubclasses = owner.node.modifiers.includes('abstract') && isReachable(unit, variable);
+  return isForSubclasses || (owner.hasUnknownBase && variable.modifiers.includes('override'));
+}
+
+function mayFire(unit: Unit, controller: Controller): boolean {
+  const { variable, made, add } = controller;
+  const isHandedOn = (use: Node): boolean => !untilOf(use) && memberUsed(use) === '';
+  return (
+    membersUsedOn(unit, variable.name).some((member) => member.startsWith(add)) ||
+    unit.readsOf(variable).some(isHandedOn) ||
+    // RxDart, and our library, also stop when the notifier closes.
+    (add === 'add' && isClosed(unit, controller)) ||
+    /Behavior/.test(nameOf(made)) ||
+    mayFireElsewhere(unit, controller)
+  );
+}
+
+/** On a source that ends anyway, or behind another bound, a silent notifier does no harm. */
+function isOnlyBound(unit: Unit, until: Call): boolean {
+  const pipe = applying(until);
+  const others = operatorsOf(pipe).filter((each) => each !== until);
+  return isEndless(afterOperators(unit, lifeOf(unit, receiverOf(pipe)), others));
+}
+
+function problemAt(unit: Unit, controller: Controller, until: Call): Problem {
+  const { variable, made, add, close } = controller;
+  const owner = ownerOf(unit, made);
+  const classOwner = classOwnerOf(unit, made);
+  const end = endOfChain(unit, applying(until));
+  const isCompleted = isClosed(unit, controller);
+  const fault = isCompleted ? 'completes without a value' : 'never gives a value';
+  const where = owner ? ` ${whereToRelease(owner)}` : '';
+  const when = isCompleted ? `, before ${close}()` : '';
+  return {
+    node: subscriptionAt(unit, end) ? end : until,
+    summary: `'${variable.name}' ${fault}, so takeUntil never ends this subscription.`,
+    advice: `Call ${add}() on it${where}${when}.`,
+    related: [{ node: made, message: 'The notifier is made here' }],
+    fixes: () => (classOwner ? fireInTeardown(unit, controller, classOwner, until) : []),
+  };
+}
+
+function examine(unit: Unit, controller: Controller): Problem[] {
+  const untils = unit.readsOf(controller.variable).flatMap((use) => untilOf(use) ?? []);
+  if (untils.length === 0 || mayFire(unit, controller)) return [];
+  return untils
+    .filter((until) => isOnlyBound(unit, until))
+    .map((until) => problemAt(unit, controller, until));
+}
 
 export const silentNotifier: Rule = {
   description: 'A takeUntil whose notifier never gives a value.',
-  check: (unit) =>
-    controllersIn(unit).flatMap(({ variable, made, add, close }) => {
-      const reads = unit.readsOf(variable);
-      const notifierIn = (use: Node): Node | undefined =>
-        ['stream', 'asObservable'].includes(memberUsed(use))
-          ? (callOn(use) ?? use.parent)?.parent
-          : use.parent;
-      const isUntil = (use: Node): boolean => nameOf(notifierIn(use)) === 'takeUntil';
-      const owner = ownerOf(unit, made);
-      const mayFire =
-        membersUsedOn(unit, variable.name).some((member) => member.startsWith(add)) ||
-        reads.some((use) => !isUntil(use) && memberUsed(use) === '');
-      const isForSubclasses =
-        owner?.node.kind === 'class' &&
-        owner.node.modifiers.includes('abstract') &&
-        isReachable(unit, variable);
-      // RxDart, and our library, also stop when the notifier closes.
-      const isEnded = add === 'add' && reads.some((use) => memberUsed(use) === close);
-      if (
-        mayFire ||
-        isEnded ||
-        isForSubclasses ||
-        /Behavior/.test(nameOf(made)) ||
-        (isReachable(unit, variable) && !owner) ||
-        (owner?.hasUnknownBase && variable.modifiers.includes('override'))
-      )
-        return [];
-
-      const isCompleted = reads.some((use) => memberUsed(use) === close);
-      const type = /<(\w+)>/.exec(unit.textOf(made) + variable.type)?.[1];
-      const value =
-        type === 'boolean' || type === 'bool'
-          ? 'true'
-          : unit.isDart
-            ? 'null'
-            : type === 'void' || unit.language === 'javascript'
-              ? ''
-              : 'undefined as never';
-      return reads.filter(isUntil).flatMap((use) => {
-        const until = notifierIn(use) as Call;
-        const pipe = applying(until);
-        const operators = operatorsOf(pipe);
-        const others = operators.filter((each) => each !== until);
-        // On a source that ends anyway, or behind another bound, it does no harm.
-        const life = afterOperators(unit, lifeOf(unit, receiverOf(pipe)), others);
-        if (life === 'unknown' || life === 'own') return [];
-        const end = endOfChain(pipe);
-        return [
-          {
-            node: subscriptionAt(unit, end) ? end : until,
-            summary: `'${variable.name}' ${isCompleted ? 'completes without a value' : 'never gives a value'}, so takeUntil never ends this subscription.`,
-            advice: `Call ${add}() on it${owner ? ` ${whereToRelease(owner)}` : ''}${isCompleted ? `, before ${close}()` : ''}.`,
-            related: [{ node: made, message: 'The notifier is made here' }],
-            fix:
-              owner && variable.role === 'field'
-                ? releaseInTeardown(
-                    unit,
-                    owner,
-                    `Fire '${variable.name}' ${whereToRelease(owner)}`,
-                    `${unit.isDart ? '' : 'this.'}${variable.name}.${add}(${value})`,
-                  )
-                : undefined,
-          },
-        ];
-      });
-    }),
+  help: "Give the notifier a value in its owner's teardown.",
+  check: (unit) => controllersIn(unit).flatMap((each) => examine(unit, each)),
 };

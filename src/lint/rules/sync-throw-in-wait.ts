@@ -1,4 +1,4 @@
-import type { Fix } from '../fixes/edit';
+import { makeAsync } from '../fixes/make-async';
 import {
   around,
   between,
@@ -6,48 +6,41 @@ import {
   nameOf,
   receiverOf,
   resultsOf,
+  type Call,
   type Func,
   type Node,
 } from '../tree';
 import type { Unit } from '../unit';
-import type { Rule } from './rule';
+import type { Problem, Rule } from './rule';
 
 /** The lists whose futures are waited for together. */
 function gathered(unit: Unit): Node[] {
-  const calls = unit
-    .callsTo('all', 'allSettled', 'wait', 'waitAll')
-    .filter(
-      (call) => nameOf(call) === 'waitAll' || /^(?:Promise|Future)$/.test(nameOf(receiverOf(call))),
-    );
-  const getters = unit.isDart
-    ? unit
-        .mentionsOf('wait')
-        .flatMap((each) =>
-          each.kind === 'member' && each.parent?.kind !== 'call' ? each.object : [],
-        )
-    : [];
-  return [...calls.flatMap(({ args }) => args.slice(0, 1)), ...getters].map(
-    (list) => unit.variableOf(list)?.value ?? list,
-  );
+  const gathers = (call: Call): boolean =>
+    nameOf(call) === 'waitAll' || /^(?:Promise|Future)$/.test(nameOf(receiverOf(call)));
+  const calls = unit.callsTo('all', 'allSettled', 'wait', 'waitAll').filter(gathers);
+  const lists = calls.flatMap(({ args }) => args.slice(0, 1));
+  // Dart's lists and records have a getter for it.
+  for (const use of unit.isDart ? unit.mentionsOf('wait') : []) {
+    if (use.kind === 'member' && use.parent?.kind !== 'call') lists.push(use.object);
+  }
+  return lists.map((list) => unit.variableOf(list)?.value ?? list);
 }
 
-/** The calls and functions that make a list's futures, apart from one that comes before any other has started. */
-function makers(list: Node): Node[] {
-  if (list.kind === 'list')
-    return list.children.flatMap((each, index) =>
-      each.kind === 'loop' ? each.children.slice(-1) : index > 0 ? each : [],
-    );
-  if (list.kind !== 'call') return [];
-  if (nameOf(list) === 'toList') return makers(receiverOf(list) as Node);
-  return nameOf(list) === 'map'
-    ? list.args
-        .slice(0, 1)
-        .flatMap((mapper) =>
-          mapper.kind === 'function' && !mapper.modifiers.includes('async')
-            ? [mapper, ...resultsOf(mapper)]
-            : mapper,
-        )
-    : [];
+/** The first item of a list comes before any future has started, so it may throw. */
+function makersOfItem(item: Node, index: number): Node[] {
+  if (item.kind === 'loop') return item.children.slice(-1);
+  return index > 0 ? [item] : [];
+}
+
+/** The calls and functions that make a list's futures. */
+function makers(list: Node | undefined): Node[] {
+  if (list?.kind === 'list') return list.children.flatMap(makersOfItem);
+  if (list?.kind !== 'call') return [];
+  if (nameOf(list) === 'toList') return makers(receiverOf(list));
+  const [mapper] = list.args;
+  if (nameOf(list) !== 'map' || !mapper) return [];
+  const isPlainFunction = mapper.kind === 'function' && !mapper.modifiers.includes('async');
+  return isPlainFunction ? [mapper, ...resultsOf(mapper)] : [mapper];
 }
 
 function throwIn(func: Func): Node | undefined {
@@ -68,41 +61,30 @@ function givesFuture(unit: Unit, func: Func): boolean {
   return /^(?:Future|Promise)\b(?!Or)/.test(func.type) || resultsOf(func).some(isFuture);
 }
 
-function makeAsync(unit: Unit, func: Func): Fix | undefined {
-  const head = unit.text.slice(func.start, func.body?.start);
-  const at = unit.isDart
-    ? head.replace(/=>\s*$/, '').length
-    : func.role === 'arrow'
-      ? 0
-      : head.search(func.role === 'method' ? /[\w$#]+\s*[(<]/ : /\bfunction\b/);
-  return at < 0 || (head.includes('@') && !unit.isDart)
-    ? undefined
-    : {
-        title: 'Make the function async',
-        edits: [{ start: func.start + at, end: func.start + at, text: 'async ' }],
-      };
+function examine(unit: Unit, maker: Node): Problem[] {
+  const func = unit.functionOf(maker.kind === 'call' ? maker.callee : maker);
+  const thrown = func && givesFuture(unit, func) ? throwIn(func) : undefined;
+  if (!func || !thrown) return [];
+  const noun = unit.isDart ? 'future' : 'promise';
+  return [
+    {
+      node: maker,
+      summary:
+        `${func.name || 'This function'} can throw before it returns a ${noun}. The ${noun}s that ` +
+        'were started before it are then never waited for, and their errors are uncaught.',
+      advice: 'Make it async, so that it fails like the others.',
+      related: [{ node: thrown, message: 'This throws at once' }],
+      fixes: () => makeAsync(unit, func),
+    },
+  ];
 }
 
 export const syncThrowInWait: Rule = {
   description:
     'A function that can throw before it returns its future, where several are waited for together.',
+  help: 'Make the function async.',
   check: (unit) =>
     gathered(unit)
       .flatMap(makers)
-      .flatMap((maker) => {
-        const func = unit.functionOf(maker.kind === 'call' ? maker.callee : maker);
-        const thrown = func && givesFuture(unit, func) ? throwIn(func) : undefined;
-        const noun = unit.isDart ? 'future' : 'promise';
-        return func && thrown
-          ? [
-              {
-                node: maker,
-                summary: `${func.name || 'This function'} can throw before it returns a ${noun}. The ${noun}s that were started before it are then never waited for, and their errors are uncaught.`,
-                advice: 'Make it async, so that it fails like the others.',
-                related: [{ node: thrown, message: 'This throws at once' }],
-                fix: makeAsync(unit, func),
-              },
-            ]
-          : [];
-      }),
+      .flatMap((each) => examine(unit, each)),
 };

@@ -1,41 +1,49 @@
-import { applying } from '../chains';
-import { releaseShared } from '../fixes/share';
-import { ownerOf } from '../owners';
-import { afterOperators, lifeOf, operatorsOf } from '../sources';
-import { optionOf, receiverOf } from '../tree';
-import type { Rule } from './rule';
+import { applying, operatorsOf } from '../facts/chains';
+import { ownerOf } from '../facts/owners';
+import { afterOperators, lifeOf } from '../facts/sources';
+import { releaseShared, writtenOut } from '../fixes/share';
+import { nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
+import type { Unit } from '../unit';
+import type { Problem, Rule } from './rule';
+
+/** Options that are not written out may hold the answer. */
+function mayHold(unit: Unit, arg: Node, option: string): boolean {
+  const given = writtenOut(unit, arg);
+  if (given.kind !== 'object') return nameOf(given) !== '' && nameOf(given) !== 'Infinity';
+  return given.children.some((each) => each.kind !== 'property' || each.name === option);
+}
+
+function examine(unit: Unit, share: Call): Problem[] {
+  const name = nameOf(share);
+  const isReplay = name === 'shareReplay';
+  const option = isReplay ? 'refCount' : 'onCancel';
+  const [first, second] = share.args;
+  if (optionOf(share, option) || (first && !second && mayHold(unit, first, option))) return [];
+  const pipe = applying(share);
+  const before = operatorsOf(pipe).filter(({ end }) => end < share.end);
+  const life = afterOperators(unit, lifeOf(unit, receiverOf(pipe)), before);
+  // A service that caches another's events for good means to. Something with a lifetime does not.
+  const outlivesOwner = life === 'outside' && isReplay && ownerOf(unit, share) !== undefined;
+  if (life !== 'timer' && !outlivesOwner) return [];
+  return [
+    {
+      node: share,
+      summary: `${name} stays subscribed to its source after the last listener has gone, and that source never ends.`,
+      advice: isReplay
+        ? 'Pass { refCount: true }.'
+        : "Pass an onCancel that cancels or pauses the source's subscription.",
+      fixes: () => releaseShared(unit, share),
+    },
+  ];
+}
 
 export const unreleasedShare: Rule = {
   description: 'A shared stream that keeps its endless source after the last listener has gone.',
-  check: (unit) =>
-    unit
-      .callsTo('asBroadcastStream', ...(unit.imports(/^rxjs/) ? ['shareReplay'] : []))
-      .flatMap((share) => {
-        const isReplay =
-          share.callee.kind === 'name' || unit.textOf(share.callee).endsWith('shareReplay');
-        // Options that are not written out may hold the answer.
-        const hasHiddenOptions = share.args.some((arg) =>
-          arg.kind === 'name' ? !/^[A-Z_]+$|^Infinity$/.test(arg.name) : arg.kind === 'member',
-        );
-        if (optionOf(share, isReplay ? 'refCount' : 'onCancel') || hasHiddenOptions) return [];
-        const pipe = applying(share);
-        const life = afterOperators(
-          unit,
-          lifeOf(unit, receiverOf(pipe)),
-          operatorsOf(pipe).filter(({ end }) => end < share.end),
-        );
-        // A service that caches another's events for good means to. Something with a lifetime does not.
-        if (life !== 'timer' && !(life === 'outside' && isReplay && ownerOf(unit, share)))
-          return [];
-        return [
-          {
-            node: share,
-            summary: `${isReplay ? 'shareReplay' : 'asBroadcastStream'} stays subscribed to its source after the last listener has gone, and that source never ends.`,
-            advice: isReplay
-              ? 'Pass { refCount: true }.'
-              : "Pass an onCancel that cancels or pauses the source's subscription.",
-            fix: releaseShared(unit, share),
-          },
-        ];
-      }),
+  help: 'Pass refCount to shareReplay, or onCancel to asBroadcastStream.',
+  check(unit) {
+    const replays = unit.imports(/^rxjs/) ? unit.callsTo('shareReplay') : [];
+    return [...unit.callsTo('asBroadcastStream'), ...replays].flatMap((each) =>
+      examine(unit, each),
+    );
+  },
 };

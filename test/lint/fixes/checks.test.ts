@@ -1,13 +1,14 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { dart } from '../../scripts/tools.mjs';
-import { fixText, fixesAt } from '../../src/lint/fixes';
-import { lintText } from '../../src/lint/lint';
-import { applyEdits } from '../../src/lint/fixes/edit';
-import { execute, streamscope, watchCommand } from '../support/cli';
-import { ruleExamples } from '../support/rule-examples';
-import { ROOT, workspace } from '../support/workspace';
+import { dart } from '../../../scripts/tools.mjs';
+import { fixText, offersAt } from '../../../src/lint/fixes';
+import { lintText } from '../../../src/lint/lint';
+import { applyEdits } from '../../../src/lint/fixes/edit';
+import { execute, watchCommand } from '../../support/cli';
+import { ruleExamples } from '../../support/rule-examples';
+import { ROOT, workspace } from '../../support/workspace';
+import { fixByHand } from './run';
 
 const MORE = {
   'element.ts': `import { EventEmitter } from 'node:events';
@@ -51,6 +52,19 @@ Future<void> all() => Future.wait([load(1), load(2)]);
 `,
 };
 
+/** Those of Dart's core lints that a fix could break. */
+const DART_LINTS = `linter:
+  rules:
+    - await_only_futures
+    - curly_braces_in_flow_control_structures
+    - no_leading_underscores_for_local_identifiers
+    - prefer_function_declarations_over_variables
+    - prefer_is_not_empty
+    - prefer_typing_uninitialized_variables
+    - unnecessary_overrides
+    - void_checks
+`;
+
 describe('the fixes', () => {
   it('leave no warning, and give code that tsc and dart analyze accept', async () => {
     const given = {
@@ -71,14 +85,25 @@ describe('the fixes', () => {
       types: ['node'],
       typeRoots: [join(ROOT, 'node_modules/@types')],
     };
-    const cwd = workspace({ ...given, 'tsconfig.json': JSON.stringify({ compilerOptions }) });
-    const { code, stdout } = await streamscope(['lint', '--fix', '.'], { cwd });
-    assert.equal(code, 0, stdout);
-    for (const [name, text] of Object.entries(given))
-      assert.notEqual(readFileSync(join(cwd, name), 'utf8'), text, name);
+    const fixed = Object.entries(given).map(([name, text]) => [name, fixByHand(name, text)]);
+    for (const [name, text] of fixed) {
+      assert.notEqual(text, given[name], name);
+      assert.deepEqual(lintText(name, text).warnings, [], text);
+    }
+    const cwd = workspace({
+      ...Object.fromEntries(fixed),
+      'tsconfig.json': JSON.stringify({ compilerOptions }),
+      'analysis_options.yaml': DART_LINTS,
+    });
     const checks = [
       [process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc')],
-      [dart(), 'analyze', ...Object.keys(given).filter((name) => name.endsWith('.dart'))],
+      [
+        dart(),
+        '--suppress-analytics',
+        'analyze',
+        '--fatal-infos',
+        ...Object.keys(given).filter((name) => name.endsWith('.dart')),
+      ],
     ];
     for (const outcome of await Promise.all(checks.map((command) => execute(command, { cwd }))))
       assert.equal(outcome.code, 0, outcome.stdout);
@@ -102,7 +127,7 @@ describe('the fixes', () => {
     it(`end the leak that a run finds in ${example}`, async () => {
       const name = example.split('/')[1];
       const cwd = workspace({
-        [name]: fixText(`/${name}`, readFileSync(join(ROOT, 'examples', example), 'utf8')).text,
+        [name]: fixByHand(name, readFileSync(join(ROOT, 'examples', example), 'utf8')),
       });
       const { code, verdicts, stdout } = await watchCommand([command, name, '1'], cwd);
       assert.deepEqual([code, verdicts, stdout.trim().split(' ').at(-1)], [0, [], 'false']);
@@ -113,14 +138,17 @@ describe('the fixes', () => {
     const text =
       "import 'rxjs';\nclass A {\n  open(api) {\n    api.load().subscribe();\n  }\n  dispose() {}\n}\n";
     assert.deepEqual(lintText('/a.js', text).warnings, []);
-    const [keep, silence] = fixesAt('/a.js', text, 4, 'outlived-owner');
+    const {
+      fixes: [keep],
+      silence,
+    } = offersAt('/a.js', text, 4, 'outlived-owner');
     assert.match(
       applyEdits(text, keep.edits),
       /subscriptions\.push\(api\.load\(\)\.subscribe\(\)\)/,
     );
     assert.match(
-      applyEdits(text, silence.edits),
-      /\n {4}\/\/ streamscope-ignore outlived-owner -- .*\n {4}api/,
+      applyEdits(text, [silence]),
+      /\n {4}\/\/ streamscope-ignore outlived-owner -- \n {4}api/,
     );
   });
 });
