@@ -6,6 +6,7 @@ import {
   type StreamState,
   type SubscriptionState,
 } from '../model/program';
+import { abandonedWaits } from './abandoned-waits';
 import { relate, type Certainty, type Check, type Doubt, type Suspicion } from './finding';
 import { GRACE_MS } from './timing';
 import { counted, duration } from './units';
@@ -62,6 +63,7 @@ export const stalled: Check = (program, links) => {
   for (const stream of program.lostStreams) {
     found.push(...unheardClose(program, links, stream, COLLECTED));
   }
+  if (isDrained) found.push(...abandonedWaits(program, links));
   return found;
 };
 

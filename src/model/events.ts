@@ -30,8 +30,11 @@ const resolvedSite = v.object({
   excerpt: v.optional(v.object({ firstLine: count, lines: v.pipe(v.array(text), v.maxLength(9)) })),
   /** The variable or field that the call's result is stored in. */
   variable: v.optional(name),
-  /** What becomes of the call's result. It is `unknown` where the source could not be parsed. */
-  use: v.picklist(['awaited', 'kept', 'dropped', 'unknown']),
+  /**
+   * What becomes of the call's result. It is `raced` where the program may stop waiting for it, as
+   * at a time-out, and `unknown` where the source could not be parsed.
+   */
+  use: v.picklist(['awaited', 'raced', 'kept', 'dropped', 'unknown']),
   handle: v.optional(handle),
   indirect: v.optional(v.boolean()),
   topLevel: v.optional(v.boolean()),

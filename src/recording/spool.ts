@@ -1,6 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { writeWhole } from '../files/write';
 import { Recorder, withoutValues } from './recorder';
 import { readRecording } from './read-recording';
 import type { Session } from '../session/session';
@@ -33,7 +34,10 @@ export class Spool {
       throw new UserError('There is nothing to save. Run a program first.');
     }
     const problems: string[] = [];
-    const copy = new Recorder(file, root, (message) => problems.push(message));
+    // The file may hold an older recording, which a failed save must leave as it was.
+    const copy = new Recorder(join(dirname(recorder.file), 'copy'), root, (message) =>
+      problems.push(message),
+    );
     await readRecording(recorder.file, (event) => {
       if (session.isShown(event)) copy.add(event);
     });
@@ -42,7 +46,12 @@ export class Spool {
       copy.add({ type: 'batch', program: id, time, marbles });
     }
     copy.close();
-    if (problems[0]) throw new UserError(problems[0]);
+    try {
+      if (problems[0]) throw new UserError(`Cannot save '${file}'. ${problems[0]}`);
+      writeWhole(file, readFileSync(copy.file));
+    } finally {
+      rmSync(copy.file);
+    }
   }
 
   clear(): void {

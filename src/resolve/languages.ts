@@ -39,7 +39,7 @@ export const DART: Language = {
     parse: (_file, text) => parseDart(text).root,
     hasImplicitThis: true,
     joiners: ['Future.wait', 'Future.value'],
-    deadlines: ['timeout', 'ignore'],
+    deadlines: ['timeout'],
     entryPoint: 'main',
   },
   stackLine: /^\s*(?:#\d+\s|<asynchronous)/,

@@ -39,12 +39,12 @@ describe('the use of a call', () => {
       'const end = s.¦toList(); if (fast) return; await end;',
       'const end = s.¦toList(); later(async () => { await end; });',
     ],
+    raced: ['await Promise.race([s.¦toList(), sleep(5)]);', 'await withTimeout(s.¦toList(), 5);'],
     dropped: [
       's.¦toList();',
       'void s.¦toList();',
       'log("await", a === b); /* await */ s.¦toList();',
-      'await Promise.race([s.¦toList(), sleep(5)]);',
-      'await withTimeout(s.¦toList(), 5);',
+      'results.push(s.¦toList());',
       'await run(() => { s.¦toList(); });',
       'for await (const row of ¦s) use(row);',
       'try { for await (const row of ¦s) use(row); } finally { close(); }',
@@ -61,12 +61,8 @@ describe('the use of a call', () => {
       'try { ¦await for (final row in s) { use(row); } } on Error { fail(); } finish();',
     ],
     kept: ['return c.¦close();', 'c.¦close().then(show);'],
-    dropped: [
-      'unawaited(c.¦close());',
-      'await Future.any([s.¦first, other()]);',
-      'await s.¦first.timeout(limit);',
-      '¦await for (final row in s) { use(row); }',
-    ],
+    raced: ['await Future.any([s.¦first, other()]);', 'await s.¦first.timeout(limit);'],
+    dropped: ['unawaited(c.¦close());', '¦await for (final row in s) { use(row); }'],
   };
   for (const [use, bodies] of Object.entries(script)) {
     it(`is '${use}' in TypeScript`, () => {

@@ -53,7 +53,7 @@ export function useOf(file: ParsedFile, node: Node): LocalUse {
     case 'member':
       return useOfReceiver(file, parent);
     case 'call':
-      return isJoiner(file, parent) ? useOf(file, parent) : 'dropped';
+      return useOfArgument(file, parent);
     case 'list':
     case 'branch':
     case 'cascade':
@@ -68,14 +68,17 @@ function useInLoop(loop: Node): LocalUse {
   return hasCodeAfter(loop) ? 'awaited' : 'last-loop';
 }
 
-/** Any other function that is given a promise may stop waiting for it, as a race does. */
-function isJoiner({ grammar }: ParsedFile, { callee }: Call): boolean {
+function useOfArgument(file: ParsedFile, call: Call): LocalUse {
+  const { callee } = call;
   const receiver = callee.kind === 'member' ? `${nameOf(callee.object)}.` : '';
-  return grammar.joiners.includes(receiver + nameOf(callee));
+  const use = useOf(file, call);
+  if (file.grammar.joiners.includes(receiver + nameOf(callee))) return use;
+  // Any other function that is given a promise may stop waiting for it.
+  return use === 'awaited' ? 'raced' : 'dropped';
 }
 
 function useOfReceiver(file: ParsedFile, member: Member): LocalUse {
-  if (file.grammar.deadlines.includes(member.name)) return 'dropped';
+  if (file.grammar.deadlines.includes(member.name)) return 'raced';
   const use = useOf(file, callOf(member) ?? member);
   // The callback of a `then` waits, though nothing waits for the callback.
   return use === 'dropped' && member.name === 'then' ? 'kept' : use;
