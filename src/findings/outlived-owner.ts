@@ -43,7 +43,8 @@ const CLUES: Record<Clue, { because: string; advice: string }> = {
 /** A live subscription whose owner has ended. */
 interface Survivor {
   readonly subscription: SubscriptionState;
-  readonly site: ResolvedSite;
+  /** With no site there is no line to blame, and a proven leak becomes a gap. */
+  readonly site: ResolvedSite | undefined;
   readonly owner: OwnerRecord;
   readonly disposal: NonNullable<OwnerRecord['disposal']>;
   readonly kind: LifetimeKind;
@@ -64,7 +65,7 @@ export const outlivedOwner: Check = (program, links) => {
   const survivorsByCall = new Map<string, Survivor[]>();
   for (const subscription of program.subscriptions.values()) {
     const survivor = asSurvivor(program, links, subscription);
-    if (survivor) addTo(survivorsByCall, locationKey(survivor.site.location), survivor);
+    if (survivor) addTo(survivorsByCall, callOf(survivor), survivor);
   }
   return [...survivorsByCall.values()].flatMap((survivors) => {
     const shared = sharedSources(links, survivors);
@@ -73,6 +74,9 @@ export const outlivedOwner: Check = (program, links) => {
   });
 };
 
+const callOf = ({ site, owner }: Survivor): string =>
+  site ? locationKey(site.location) : owner.name;
+
 function asSurvivor(
   program: Program,
   links: Links,
@@ -80,8 +84,8 @@ function asSurvivor(
 ): Survivor | undefined {
   const { owner, state } = subscription.record;
   if (!owner?.disposal || state === 'cancelling') return undefined;
+  if (links.isServing(subscription)) return undefined;
   const site = program.siteOf(subscription.record.site);
-  if (!site || links.isServing(subscription)) return undefined;
   const { disposal } = owner;
   const kind = program.lifetimeKindOf(owner.kind);
   const isOverdue = kind.has('ends-after-clean-up') || program.time - disposal.time >= GRACE_MS;
@@ -113,6 +117,8 @@ function asLeak(
   if (api.has('renews-itself') && eventsSinceEnd(subscription) === 0) return undefined;
 
   const sources = links.sourcesOf(subscription).filter(({ record }) => !record.closed);
+  // It may be a dependency's own, so nothing but an event shows that it is a leak.
+  if (!survivor.site) return isOverdue ? stillHears(program, survivor, sources) : undefined;
   if (kind.has('leaves-no-trace')) return leftBehind(program, survivor, sources);
   if (!isOverdue) return heardBeforeExit(program, survivor, sources);
   return stillHears(program, survivor, sources) ?? stillHeld(program, survivor, sources, shared);
@@ -148,7 +154,7 @@ function leftBehind(
   sources: StreamState[],
 ): Leak | undefined {
   // What a dependency or a module sets up on its first use is meant to last.
-  if (survivor.site.indirect || survivor.site.topLevel) return undefined;
+  if (survivor.site?.indirect || survivor.site?.topLevel) return undefined;
   const source = sources.find((each) => outlasts(program, each, survivor.owner));
   return source && { ...survivor, source };
 }
@@ -182,7 +188,8 @@ function stillHears(
     const madeAt = program.siteOf(record.site);
     return madeAt !== undefined && !madeAt.indirect;
   };
-  if (site.indirect && !sources.some(isMadeByUser)) return undefined;
+  const mayBeIndirect = site === undefined || site.indirect;
+  if (mayBeIndirect && !sources.some(isMadeByUser)) return undefined;
   return { ...survivor, source: sources.find((each) => isLasting(program, each)) ?? sources[0] };
 }
 
@@ -195,7 +202,7 @@ function stillHeld(
 ): Leak | undefined {
   const sharedSource = sources.find((each) => shared.has(each));
   if (sharedSource) return { ...survivor, source: sharedSource };
-  if (survivor.site.indirect || waitsForTheEnd(survivor.subscription)) return undefined;
+  if (survivor.site?.indirect || waitsForTheEnd(survivor.subscription)) return undefined;
   const source = sources.find((each) => isLasting(program, each));
   return source && { ...survivor, source };
 }
