@@ -32,8 +32,11 @@ export function overwrittenHandles(program: Program, links: Links): Suspicion[] 
 function slotOf(handle: Handle, { record }: SubscriptionState): string | undefined {
   if (record.guessed || handle.keptIn === 'nothing') return undefined;
   if (handle.keptIn === 'single') return 'single';
-  // An owner of another class encloses the instance that has the field, and may have many.
-  return record.owner?.name === handle.className ? `owner ${record.owner.id}` : undefined;
+  const { owner } = record;
+  if (!owner) return undefined;
+  // Until one has ended, the owner is the innermost lifetime. Any outer one may have many instances.
+  const isInstance = owner.name === handle.className || (handle.hasTeardown && !owner.disposal);
+  return isInstance ? `owner ${owner.id}` : undefined;
 }
 
 function examine(program: Program, sharers: SubscriptionState[]): Suspicion[] {
@@ -43,12 +46,14 @@ function examine(program: Program, sharers: SubscriptionState[]): Suspicion[] {
   if (!oldest || momentsOf(settled) < MIN_MOMENTS) return [];
   const site = program.siteOf(oldest.record.site);
   if (!site?.handle || site.handle.keptIn === 'nothing') return [];
-  const { noun, advice } = program.apiOf(oldest.record.api);
+  const api = program.apiOf(oldest.record.api);
+  const { noun, advice } = api;
   const slot = `'${site.handle.name}'`;
   return [
     {
       kind: 'pile-up',
-      certainty: 'proven',
+      // A chain needs no handle to stop, since it may decline to take its next step.
+      certainty: api.has('renews-itself') ? 'likely' : 'proven',
       site,
       summary:
         `${counted(sharers.length, noun)} made here are still live, and ${slot} holds only the ` +

@@ -19,8 +19,13 @@ const handle = v.variant('keptIn', [
   v.object({ keptIn: v.literal('nothing'), isUnconditional: v.boolean() }),
   /** A variable or a field that the program has only one of. */
   v.object({ keptIn: v.literal('single'), name }),
-  /** A field of each instance of a class. */
-  v.object({ keptIn: v.literal('field'), name, className: name }),
+  /** A field of each instance of a class. With a teardown, each instance is an owner. */
+  v.object({
+    keptIn: v.literal('field'),
+    name,
+    className: name,
+    hasTeardown: v.optional(v.boolean()),
+  }),
 ]);
 
 const resolvedSite = v.object({

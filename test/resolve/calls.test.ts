@@ -152,7 +152,28 @@ describe('the handle of a call', () => {
 
   it('is kept in a field', () => {
     const handle = handleIn('class Link { open() { on(() => { this.#beat = START; }); } #beat; }');
-    assert.deepEqual(handle, { keptIn: 'field', name: '#beat', className: 'Link' });
+    assert.deepEqual(handle, {
+      keptIn: 'field',
+      name: '#beat',
+      className: 'Link',
+      hasTeardown: false,
+    });
+    const owned = handleIn('var Link = class { f() { this.beat = START; } dispose() {} };');
+    assert.deepEqual(owned, {
+      keptIn: 'field',
+      name: 'beat',
+      className: 'Link',
+      hasTeardown: true,
+    });
+  });
+
+  it('is kept in a single field, where its class has one instance', () => {
+    const keptIn = (rest: string) =>
+      handleIn(`class Link { open() { this.beat = START; } } ${rest}`).keptIn;
+    assert.equal(keptIn('new Link().open();'), 'single');
+    assert.equal(keptIn('on(() => new Link());'), 'field');
+    assert.equal(keptIn('new Link(); class Other extends Link {}'), 'field');
+    assert.equal(keptIn('new Link(); module.exports = { Link };'), 'field');
   });
 
   it('is not known where there may be a copy of it, or many such variables', () => {

@@ -1,9 +1,11 @@
 // Where the handle that a call returns is put. An answer is given only where the file proves it.
 import { BUILT_IN } from '../../../instrumentation/catalogue';
+import { teardownsOf } from '../../../instrumentation/catalogue/teardowns';
 import { clipName } from '../../../instrumentation/protocol/clip';
 import {
   around,
   between,
+  callOf,
   callOn,
   descendants,
   nameOf,
@@ -78,7 +80,8 @@ function isTest(node: Node): boolean {
 function variableSlot(file: ParsedFile, target: Node): Handle | undefined {
   const variable = file.declarationOf(target);
   if (variable?.kind !== 'variable') return undefined;
-  if (variable.parent?.kind === 'class') return fieldSlot(variable.parent, variable, variable.name);
+  if (variable.parent?.kind === 'class')
+    return fieldSlot(file, variable.parent, variable, variable.name);
   return isSingle(file, variable) ? { keptIn: 'single', name: clipName(variable.name) } : undefined;
 }
 
@@ -94,7 +97,7 @@ function memberSlot(file: ParsedFile, { object, name }: Member): Handle | undefi
     const outward = between(object, owner);
     const member = outward.pop();
     const hasOtherThis = outward.some((each) => each.kind === 'function' && each.role !== 'arrow');
-    return owner && member && !hasOtherThis ? fieldSlot(owner, member, name) : undefined;
+    return owner && member && !hasOtherThis ? fieldSlot(file, owner, member, name) : undefined;
   }
   const variable = file.declarationOf(object);
   if (variable?.kind !== 'variable' || variable.value?.kind !== 'object') return undefined;
@@ -107,8 +110,24 @@ function memberSlot(file: ParsedFile, { object, name }: Member): Handle | undefi
 }
 
 /** `member` is the field, or the method that sets it. Either says whether the field is static. */
-function fieldSlot(owner: Class, member: Node, name: string): Handle | undefined {
+function fieldSlot(file: ParsedFile, type: Class, member: Node, name: string): Handle | undefined {
   const isStatic = !('modifiers' in member) || member.modifiers.includes('static');
   if (isStatic) return undefined;
-  return { keptIn: 'field', name: clipName(name), className: clipName(owner.name) };
+  // A bundler turns `class A {}` into `var A = class {}`.
+  const declaration = type.parent?.kind === 'variable' ? type.parent : type;
+  if (hasOneInstance(file, declaration)) return { keptIn: 'single', name: clipName(name) };
+  const hasMethod = (method: string): boolean =>
+    type.children.some((each) => each.kind === 'function' && each.name === method);
+  return {
+    keptIn: 'field',
+    name: clipName(name),
+    className: clipName(declaration.name),
+    hasTeardown: teardownsOf(BUILT_IN, hasMethod, true) !== undefined,
+  };
+}
+
+function hasOneInstance(file: ParsedFile, { name, modifiers }: Class | Variable): boolean {
+  const [only, another] = file.mentionsOf(name);
+  const call = only && !another ? callOf(only) : undefined;
+  return call?.isNew === true && !modifiers.includes('export') && runsOnce(file, call);
 }

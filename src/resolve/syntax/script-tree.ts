@@ -207,7 +207,8 @@ function field(node: Field): Node {
 function classOf(node: babel.Class): Node {
   const [bodyStart] = rangeOf(node.body);
   const fields = { name: nameOf(node.id), supers: [], decorators: [], modifiers: [], bodyStart };
-  return make('class', ...rangeOf(node), node.body.body.flatMap(convert), fields);
+  const parent = node.superClass ? required(node.superClass) : undefined;
+  return make('class', ...rangeOf(node), [parent, ...node.body.body.flatMap(convert)], fields);
 }
 
 function roleOf(node: babel.Function): Func['role'] {
