@@ -56,6 +56,10 @@ const built = await Promise.all([
   build({ ...node, entryPoints: { 'streamscope-agent': 'instrumentation/agent/node/start.ts' } }),
   build({
     ...node,
+    entryPoints: { 'streamscope-rewriter': 'instrumentation/rewriter/rewrite.ts' },
+  }),
+  build({
+    ...node,
     entryPoints: { 'streamscope-register': 'instrumentation/agent/node/register.ts' },
     plugins: [sharedAgent],
   }),

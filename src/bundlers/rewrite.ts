@@ -1,7 +1,9 @@
 import MagicString, { type SourceMap } from 'magic-string';
 import ts from 'typescript';
 import type { Context } from '../../instrumentation/agent/page/start';
-import { isTeardownName } from '../../instrumentation/protocol/teardown-names';
+import { withBuiltIn } from '../../instrumentation/catalogue';
+import { teardownNames } from '../../instrumentation/catalogue/teardowns';
+import { userCatalogue } from './agent-module';
 
 export const AGENT_ID = 'virtual:streamscope';
 
@@ -30,9 +32,10 @@ const METHODS = new Set([
   'asyncExpand',
   'timeout',
 ]);
-/** Most files have none of this, and are not parsed. */
-const MAY_MATTER =
-  /rxjs|streamscope|subscribe|listen|addEventListener|[dD]ispose|[dD]estroy|close|Unmount|disconnectedCallback/;
+/** Most files have none of these words, nor a teardown's name, and are not parsed. */
+const MAY_SUBSCRIBE = /rxjs|streamscope|subscribe|listen|addEventListener/;
+
+type Member = ts.MethodDeclaration | ts.PropertyDeclaration;
 
 interface Imported {
   /** The export's own name, or `*`. */
@@ -60,6 +63,13 @@ const isSuperCall = (node: ts.Node): boolean =>
   ts.isCallExpression(node.expression) &&
   node.expression.expression.kind === ts.SyntaxKind.SuperKeyword;
 
+function contextOf(inner: ts.Node | undefined): Context {
+  if (!inner) return 'top';
+  return ts.isConstructorDeclaration(inner) || ts.isPropertyDeclaration(inner)
+    ? 'constructor'
+    : 'function';
+}
+
 /** `this` is passed only inside a class, and never where reading it would throw. */
 function scopeOf(call: ts.Node): { context: Context; hasThis: boolean } {
   const inner = ts.findAncestor(
@@ -71,11 +81,7 @@ function scopeOf(call: ts.Node): { context: Context; hasThis: boolean } {
     (node) =>
       (ts.isFunctionLike(node) && !ts.isArrowFunction(node)) || ts.isPropertyDeclaration(node),
   );
-  const context = !inner
-    ? 'top'
-    : ts.isConstructorDeclaration(inner) || ts.isPropertyDeclaration(inner)
-      ? 'constructor'
-      : 'function';
+  const context = contextOf(inner);
   if (!member || !ts.isClassLike(member.parent)) return { context, hasThis: false };
   const isDerived = member.parent.heritageClauses?.some(
     ({ token }) => token === ts.SyntaxKind.ExtendsKeyword,
@@ -91,68 +97,107 @@ function scopeOf(call: ts.Node): { context: Context; hasThis: boolean } {
 const isMidChain = (call: ts.Node): boolean =>
   ts.isOptionalChain(call) && ts.isOptionalChain(call.parent) && call.parent.expression === call;
 
+/** The body of a method, or of a field that holds an arrow function. */
+function bodyOf(member: Member): ts.ConciseBody | undefined {
+  if (ts.isMethodDeclaration(member)) return member.body;
+  const { initializer } = member;
+  return initializer && ts.isArrowFunction(initializer) ? initializer.body : undefined;
+}
+
+/** Writes the marks of one file. */
+class PageMarker {
+  readonly text: MagicString;
+  readonly imports: Map<string, Imported>;
+  private readonly file: string;
+
+  constructor(
+    private readonly source: ts.SourceFile,
+    file: string,
+    private readonly teardowns: readonly string[],
+  ) {
+    this.file = JSON.stringify(file);
+    this.text = new MagicString(source.text);
+    this.imports = importsOf(source);
+  }
+
+  /** Inner calls come first, so that an outer call's wrapping goes around theirs. */
+  readonly visit = (node: ts.Node): void => {
+    ts.forEachChild(node, this.visit);
+    if (ts.isCallExpression(node) || ts.isNewExpression(node)) return this.markCall(node);
+    const isMember = ts.isMethodDeclaration(node) || ts.isPropertyDeclaration(node);
+    if (isMember && ts.isClassLike(node.parent)) this.markTeardown(node);
+  };
+
+  /** A line and a column from 1, as two arguments. */
+  private locate(node: ts.Node): string {
+    const { line, character } = this.source.getLineAndCharacterOfPosition(node.getStart());
+    const followsByteOrderMark = line === 0 && this.source.text.startsWith('\uFEFF');
+    return `${line + 1},${followsByteOrderMark ? character : character + 1}`;
+  }
+
+  private markCall(call: ts.CallExpression | ts.NewExpression): void {
+    const { expression: callee, arguments: args } = call;
+    const member = ts.isPropertyAccessExpression(callee) ? callee : undefined;
+    const imported = this.importOf(member?.expression ?? callee);
+    const matters = imported || METHODS.has(member?.name.text ?? '');
+    if (!args || !matters || isMidChain(call)) return;
+    if (imported?.rxjs && ts.isCallExpression(call)) this.nameOperator(callee, imported);
+    this.wrap(call, args, ts.isNewExpression(call) ? call : (member?.name ?? callee));
+  }
+
+  private importOf(node: ts.Node): Imported | undefined {
+    return ts.isIdentifier(node) ? this.imports.get(node.text) : undefined;
+  }
+
+  private wrap(call: ts.Node, args: ts.NodeArray<ts.Expression>, named: ts.Node): void {
+    const location = this.locate(named);
+    const { context, hasThis } = scopeOf(call);
+    const comma = args.length > 0 && !args.hasTrailingComma ? ',' : '';
+    const self = hasThis ? ',this' : '';
+    this.text.appendLeft(
+      call.end - 1,
+      `${comma}...${MARKS}.enter(${this.file},${location},"${context}"${self})`,
+    );
+    this.text
+      .prependRight(call.getStart(), `${MARKS}.leave(${location},`)
+      .appendLeft(call.end, ')');
+  }
+
+  private nameOperator(callee: ts.Expression, imported: Imported): void {
+    const isMember = ts.isPropertyAccessExpression(callee);
+    if (isMember && imported.name !== '*') return;
+    const name = JSON.stringify(isMember ? callee.name.text : imported.name);
+    this.text
+      .prependRight(callee.getStart(), `${MARKS}.named(${name},`)
+      .appendLeft(callee.end, ')');
+  }
+
+  private markTeardown(member: Member): void {
+    const name = member.name.getText();
+    const body = bodyOf(member);
+    if (!body || !this.teardowns.includes(name)) return;
+    const mark = `${MARKS}.disposed(${this.file},${this.locate(member.name)},${JSON.stringify(name)},this)`;
+    if (ts.isBlock(body)) this.text.appendLeft(body.getStart() + 1, `${mark};`);
+    else this.text.prependRight(body.getStart(), `(${mark},`).appendLeft(body.end, ')');
+  }
+}
+
+const isDirective = (node: ts.Node): boolean =>
+  ts.isExpressionStatement(node) && ts.isStringLiteral(node.expression);
+
 /** Marks the user's subscribing calls and teardown methods. Every line keeps its number. */
 export function rewrite(
   file: string,
   code: string,
   { mayBeCommonJs = false } = {},
 ): { code: string; map: SourceMap } | undefined {
-  if (!MAY_MATTER.test(code)) return undefined;
+  const teardowns = teardownNames(withBuiltIn(userCatalogue()));
+  if (!MAY_SUBSCRIBE.test(code) && !teardowns.some((name) => code.includes(name))) return undefined;
   const source = ts.createSourceFile(file, code, ts.ScriptTarget.Latest, true);
   // The bundler's own message is the one to show.
   if ((source as { parseDiagnostics?: unknown[] }).parseDiagnostics?.length) return undefined;
-  const text = new MagicString(code);
-  const imports = importsOf(source);
-  const positionOf = (node: ts.Node): string => {
-    const { line, character } = source.getLineAndCharacterOfPosition(node.getStart());
-    return `${line + 1},${character + 1 - Number(line === 0 && code.startsWith('\uFEFF'))}`;
-  };
-
-  function markCall(call: ts.CallExpression | ts.NewExpression): void {
-    const { expression: callee, arguments: args } = call;
-    const isMember = ts.isPropertyAccessExpression(callee);
-    const root = isMember ? callee.expression : callee;
-    const imported = ts.isIdentifier(root) ? imports.get(root.text) : undefined;
-    if (!args || isMidChain(call) || !(imported || (isMember && METHODS.has(callee.name.text))))
-      return;
-    const position = positionOf(ts.isNewExpression(call) ? call : isMember ? callee.name : callee);
-    const { context, hasThis } = scopeOf(call);
-    const exported = isMember ? imported?.name === '*' && callee.name.text : imported?.name;
-    if (imported?.rxjs && exported && ts.isCallExpression(call))
-      text
-        .prependRight(callee.getStart(), `${MARKS}.named(${JSON.stringify(exported)},`)
-        .appendLeft(callee.end, ')');
-    const comma = args.length > 0 && !args.hasTrailingComma ? ',' : '';
-    text.appendLeft(
-      call.end - 1,
-      `${comma}...${MARKS}.enter(${JSON.stringify(file)},${position},"${context}"${hasThis ? ',this' : ''})`,
-    );
-    text.prependRight(call.getStart(), `${MARKS}.leave(${position},`).appendLeft(call.end, ')');
-  }
-
-  function markTeardown(member: ts.MethodDeclaration | ts.PropertyDeclaration): void {
-    const name = member.name.getText();
-    const { body } = ts.isMethodDeclaration(member)
-      ? member
-      : member.initializer && ts.isArrowFunction(member.initializer)
-        ? member.initializer
-        : { body: undefined };
-    if (!body || !isTeardownName(name)) return;
-    const mark = `${MARKS}.disposed(${JSON.stringify(file)},${positionOf(member.name)},${JSON.stringify(name)},this)`;
-    if (ts.isBlock(body)) text.appendLeft(body.getStart() + 1, `${mark};`);
-    else text.prependRight(body.getStart(), `(${mark},`).appendLeft(body.end, ')');
-  }
-
-  // Inner calls first, so that an outer call's wrapping goes around theirs.
-  (function visit(node: ts.Node): void {
-    ts.forEachChild(node, visit);
-    if (ts.isCallExpression(node) || ts.isNewExpression(node)) markCall(node);
-    else if (
-      (ts.isMethodDeclaration(node) || ts.isPropertyDeclaration(node)) &&
-      ts.isClassLike(node.parent)
-    )
-      markTeardown(node);
-  })(source);
+  const { text, imports, visit } = new PageMarker(source, file, teardowns);
+  visit(source);
   if (!text.hasChanged()) return undefined;
 
   const copies = [...new Set([...imports.values()].flatMap(({ rxjs }) => rxjs ?? []))];
@@ -163,9 +208,7 @@ export function rewrite(
   const watching = copies.map(
     (from, index) => `import*as ${MARKS}${index} from"${from}";${MARKS}.rxjs(${MARKS}${index});`,
   );
-  const first = source.statements.find(
-    (node) => !(ts.isExpressionStatement(node) && ts.isStringLiteral(node.expression)),
-  );
+  const first = source.statements.find((node) => !isDirective(node));
   text.appendLeft(first?.getStart() ?? 0, header + watching.join(''));
   return {
     code: text.toString(),

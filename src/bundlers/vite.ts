@@ -26,10 +26,11 @@ export function streamscope(): VitePlugin {
     load: (id) => (id === `\0${AGENT_ID}` ? agentModule() : undefined),
     transform(code, id, options) {
       const [file = id, query = ''] = id.split('?');
-      const rewritten =
-        options?.ssr || !isUserScript(file) || /\b(?:raw|url)\b/.test(query)
-          ? undefined
-          : rewrite(file, code);
+      const isText = /\b(?:raw|url)\b/.test(query);
+      // A classic worker cannot import the agent.
+      const isClassicWorker = /\btype=(?:classic|ignore)\b/.test(query);
+      if (options?.ssr || !isUserScript(file) || isText || isClassicWorker) return undefined;
+      const rewritten = rewrite(file, code);
       return rewritten && { code: rewritten.code, map: rewritten.map.toString() };
     },
   };

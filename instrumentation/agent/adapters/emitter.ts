@@ -3,9 +3,11 @@ import { EventEmitter } from 'node:events';
 import type { Probe } from '../probe/probe';
 import { NO_SITE } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
-import { typeNameOf } from '../probe/teardowns';
-import { Listener, Listeners, eventCounter, isAskedFor, listenerReader, track } from './listeners';
-import { hasEndedSide, isNodeStream, type NodeStreams } from './node-stream';
+import { typeNameOf } from '../probe/reflection';
+import { Listener, Listeners } from './listener-table';
+import { eventCounter, isAskedFor, listenerReader, track } from './listeners';
+import type { NodeStreams } from './node-stream';
+import { hasEndedSide, isNodeStream } from './node-stream-state';
 import { after, intercept, patch, symbolOf, type Method } from './patch';
 
 /** Emitters are made by the thousand in a server, and where one was made is only a label. */
@@ -13,10 +15,10 @@ const BIRTH_COST = 8;
 
 /**
  * Node itself adds about a hundred listeners to the streams of each HTTP request, and telling them from the user's
- * costs more than adding them. Past this many between two flushes, a stream's listener is looked at only if it joins a crowd.
+ * costs more than adding them. Past this budget, a stream's listener is looked at only if it can
+ * become a finding: if its call has an owner's mark, or if it joins a crowd.
  */
-const STREAM_LISTENERS_PER_TICK = 300;
-const FIRST_STREAM_LISTENERS = 3000;
+const STREAM_LISTENERS = { capacity: 3000, refill: 300 };
 const CROWD = 8;
 
 type Handler = Method & { listener?: Method };
@@ -48,13 +50,10 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
       (tracked.extra?.waits === 'done' && hasEndedSide(source)),
   });
 
-  let looked = 0;
+  const streamListeners = probe.sampler.budget(STREAM_LISTENERS);
   const isWorthALook = (emitter: EventEmitter, type: unknown): boolean => {
-    const { sampler } = probe;
-    if ((emitter as { pipe?: unknown }).pipe === undefined || sampler.isExhaustive) return true;
-    const earned = sampler.ticks * STREAM_LISTENERS_PER_TICK;
-    if (looked < earned + FIRST_STREAM_LISTENERS)
-      return (looked = Math.max(looked, earned) + 1) > 0;
+    if ((emitter as { pipe?: unknown }).pipe === undefined) return true;
+    if (probe.caller.mark || probe.sampler.isExhaustive || streamListeners.take()) return true;
     const others = listenersOf(emitter, type);
     return Array.isArray(others) && others.length > CROWD;
   };
@@ -67,14 +66,9 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
         if (!probe.isOn || probe.isFlushing || !isWorthALook(this, type)) return result;
         const listener = unwrapped(handler);
         const site = probe.sampler.siteOf(add, type, listener, isAskedFor);
-        if (site !== NO_SITE)
-          track(
-            probe,
-            new Listener(probe, this, type, listener),
-            reader,
-            listener === handler ? 'on' : 'once',
-            site,
-          );
+        if (site === NO_SITE) return result;
+        const method = listener === handler ? 'on' : 'once';
+        track(probe, new Listener(probe, this, type, listener), reader, method, site);
       } catch (error) {
         probe.fail(error);
       }
@@ -104,26 +98,17 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
   // Every emitter's constructor calls this.
   after<object>(probe, EventEmitter, 'init', (emitter, _args, _result, entry) => {
     if (probe.isFlushing) return;
-    if (isNodeStream(emitter)) streams.born(emitter, entry);
-    else
-      probe.streams.born(
-        emitter,
-        probe.sampler.sample(entry, emitter.constructor, BIRTH_COST, emitter),
-      );
+    if (isNodeStream(emitter)) return streams.born(emitter, entry);
+    const site = probe.sampler.sample(entry, emitter.constructor, BIRTH_COST, emitter);
+    probe.streams.born(emitter, site);
   });
 
-  process.on('uncaughtExceptionMonitor', (error: unknown) =>
-    probe.guard(() => {
-      // Node marks an error that `emit` throws for want of a listener.
-      if (
-        typeof error !== 'object' ||
-        error === null ||
-        !symbolOf(error, 'kEnhanceStackBeforeInspector')
-      )
-        return;
-      const stream = streams.failedWith(error);
-      const site = stream && probe.streams.birthOf(stream)?.site;
-      probe.uncaught(stream ? NODE_STREAMS : EMITTERS, site ?? NO_SITE, error, []);
-    }),
-  );
+  probe.crashWatchers.push((error) => {
+    // Node marks an error that `emit` throws for want of a listener.
+    if (typeof error !== 'object' || error === null) return;
+    if (!symbolOf(error, 'kEnhanceStackBeforeInspector')) return;
+    const stream = streams.failedWith(error);
+    const site = stream && probe.streams.birthOf(stream)?.site;
+    probe.uncaught(stream ? NODE_STREAMS : EMITTERS, site ?? NO_SITE, error, []);
+  });
 }

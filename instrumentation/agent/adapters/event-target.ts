@@ -2,16 +2,9 @@ import { EVENT_TARGETS } from '../../catalogue/web';
 import type { Probe } from '../probe/probe';
 import { NO_SITE } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
-import { typeNameOf } from '../probe/teardowns';
-import {
-  Listener,
-  Listeners,
-  eventCounter,
-  isAskedFor,
-  listenerReader,
-  track,
-  type ListenerKind,
-} from './listeners';
+import { typeNameOf } from '../probe/reflection';
+import { Listener, Listeners } from './listener-table';
+import { eventCounter, isAskedFor, listenerReader, track, type ListenerKind } from './listeners';
 import { after, intercept, symbolOf, type Method } from './patch';
 
 type Options = boolean | AddEventListenerOptions | null | undefined;
@@ -55,11 +48,10 @@ function pagePlatform(prototype: EventTarget): Platform {
       if (typeof options !== 'object' || !(options?.once || options?.signal)) return;
       const { source, type, handler, capture } = listener;
       const end = (): void => Listeners.remove(source, type, handler, capture);
-      const stops = [
-        options.once && shadow(source, type as string, capture, end),
-        options.signal && shadow(options.signal, 'abort', false, end),
-      ];
-      listener.onEnd = (): void => stops.forEach((stop) => stop && stop());
+      const stops: (() => void)[] = [];
+      if (options.once) stops.push(shadow(source, type as string, capture, end));
+      if (options.signal) stops.push(shadow(options.signal, 'abort', false, end));
+      listener.onEnd = (): void => stops.forEach((stop) => stop());
     },
   };
 }
@@ -96,12 +88,8 @@ export function watchEventTargets(probe: Probe): void {
       // A bare `addEventListener(…)` in a page has no `this`.
       const target = self ?? globalThis;
       const options = given as Options;
-      if (
-        typeof name !== 'string' ||
-        !handler ||
-        (typeof options === 'object' && options?.signal?.aborted)
-      )
-        return;
+      const isAborted = typeof options === 'object' && options?.signal?.aborted;
+      if (typeof name !== 'string' || !handler || isAborted) return;
       const site = probe.sampler.siteOf(entry, name, handler, isAskedFor);
       if (site === NO_SITE || Listeners.has(target, name, handler, isCapture(options))) return;
       const listener = new Listener(probe, target, name, handler, isCapture(options));

@@ -1,100 +1,20 @@
 // What emitters and event targets share: the listeners that the user's code has added to one object.
 import type { ApiDescription } from '../../catalogue/entries';
 import type { Probe } from '../probe/probe';
-import { fingerprint } from '../probe/sampler';
 import type { Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
-import type { SubscriptionReader, Tracked } from '../probe/subscriptions';
+import type { SubscriptionReader } from '../probe/tracked';
 import { afterThisTask } from '../probe/weak';
 import { clipName } from '../../protocol/clip';
 import { isPlatformFile } from '../../protocol/files';
-import { Onto } from './patch';
-
-export class Listener {
-  tracked!: Tracked;
-  /** Counted only once its owner is disposed. Counting always would put a frame of ours in every handler's stack. */
-  events: number | undefined = undefined;
-  onEnd: (() => void) | undefined = undefined;
-  /** An earlier one with the same handler. */
-  twin: Listener | undefined = undefined;
-  readonly feeds: ReturnType<NonNullable<Probe['serving']>>;
-
-  constructor(
-    probe: Probe,
-    readonly source: object,
-    readonly type: unknown,
-    readonly handler: unknown,
-    readonly capture = false,
-  ) {
-    this.feeds = probe.serving?.();
-  }
-
-  end(): void {
-    this.tracked.end('cancelled');
-    this.onEnd?.();
-  }
-}
-
-/** The source holds its table, so a listener's record lives just as long as the listener does. */
-export class Listeners extends Onto {
-  readonly #byHandler = new Map<unknown, Listener>();
-  /** The last removal that matched nothing. */
-  #miss: [type: unknown, print: number] | undefined;
-
-  static add(listener: Listener): void {
-    const table = #byHandler in listener.source ? listener.source : new Listeners(listener.source);
-    listener.twin = table.#byHandler.get(listener.handler);
-    table.#byHandler.set(listener.handler, listener);
-  }
-
-  static hasAny(source: object): boolean {
-    return #byHandler in source;
-  }
-
-  static has(source: object, type: unknown, handler: unknown, capture: boolean): boolean {
-    let listener = #byHandler in source ? source.#byHandler.get(handler) : undefined;
-    while (listener && (listener.type !== type || listener.capture !== capture))
-      listener = listener.twin;
-    return listener !== undefined;
-  }
-
-  static remove(source: object, type: unknown, handler: unknown, capture = false): void {
-    if (!(#byHandler in source) || source.#byHandler.size === 0) return;
-    let later: Listener | undefined;
-    for (
-      let listener = source.#byHandler.get(handler);
-      listener;
-      later = listener, listener = listener.twin
-    ) {
-      if (listener.type !== type || listener.capture !== capture) continue;
-      if (later) later.twin = listener.twin;
-      else if (listener.twin) source.#byHandler.set(handler, listener.twin);
-      else source.#byHandler.delete(handler);
-      return listener.end();
-    }
-    source.#miss = [type, fingerprint(handler)];
-  }
-
-  static removeAll(source: object, matches: (type: unknown) => boolean): void {
-    if (!(#byHandler in source)) return;
-    for (const newest of [...source.#byHandler.values()]) {
-      for (let listener: Listener | undefined = newest; listener; listener = listener.twin) {
-        if (matches(listener.type))
-          Listeners.remove(source, listener.type, listener.handler, listener.capture);
-      }
-    }
-  }
-
-  /** Whether someone tried to remove it with a look-alike. */
-  static wasMissed({ source, type, handler }: Listener): boolean {
-    const miss = #byHandler in source ? source.#miss : undefined;
-    return miss !== undefined && miss[0] === type && miss[1] === fingerprint(handler);
-  }
-}
+import { Listeners, type Listener } from './listener-table';
 
 /** Node's methods that only hand a listener on. */
 const FORWARDERS =
   /(?:^|\.)(?:on|once|addListener|prependListener|prependOnceListener|addEventListener|addAbortListener)$/;
+
+/** All that lies between a helper and the listener, when the user called the helper. */
+const HELPER_FILES = /^$|^node:events$|streams|event_target/;
 
 /** The function of Node's that the user called, if it listens for them: `events.once`, `events.on` or `finished`. */
 export function helperOf({ through }: Site): 'once' | 'on' | 'finished' | undefined {
@@ -103,24 +23,20 @@ export function helperOf({ through }: Site): 'once' | 'on' | 'finished' | undefi
   const isEvents =
     called?.file === 'node:events' &&
     through.some(({ name }) => name === 'eventTargetAgnosticAddListener');
-  return isEvents ? (called.name.endsWith('once') ? 'once' : 'on') : undefined;
+  if (!isEvents) return undefined;
+  return called.name.endsWith('once') ? 'once' : 'on';
 }
 
 /** Whether the user or a dependency added the listener. Those that Node adds for its own ends stay out of sight. */
 export function isAskedFor(site: Site, type: unknown): boolean {
   const helper = helperOf(site);
   // A helper adds several listeners for one wait.
-  if (helper)
-    return helper === 'finished'
-      ? type === 'close'
-      : type !== 'error' &&
-          site.through.every(
-            ({ file }) => file === 'node:events' || !file || /streams|event_target/.test(file),
-          );
+  if (helper === 'finished') return type === 'close';
+  if (helper) return type !== 'error' && site.through.every(({ file }) => HELPER_FILES.test(file));
   const caller = site.through.find(
     ({ file, name }) => !isPlatformFile(file) || !FORWARDERS.test(name),
   );
-  return site.call !== undefined && (!caller || !isPlatformFile(caller.file));
+  return site.frame !== undefined && (!caller || !isPlatformFile(caller.file));
 }
 
 export interface ListenerKind {
@@ -140,7 +56,7 @@ export function listenerReader(
     endingOf:
       isGone &&
       ((listener): 'cancelled' | undefined => (isGone(listener) ? 'cancelled' : undefined)),
-    isOwnSource: ({ source }, owner) => source === owner,
+    sourceOf: ({ source }) => source,
     orphaned(listener): number {
       // Nearly always the teardown removes it before this runs.
       afterThisTask(() =>
@@ -167,9 +83,7 @@ export function listenerReader(
           stages: [],
         },
       ],
-      feeds:
-        listener.feeds &&
-        probe.streams.touch(listener.feeds.target as never, listener.feeds.reader),
+      feeds: probe.streams.idOf(listener.feeds),
       clue:
         listener.events !== undefined && Listeners.wasMissed(listener)
           ? 'removed-another'
@@ -188,27 +102,29 @@ export function track(
 ): void {
   const helper = site.through.length > 0 ? helperOf(site) : undefined;
   listener.tracked = probe.listen(listener, reader, helper ?? method, site);
-  if (helper === 'once' || helper === 'finished')
-    listener.tracked.details.waits = helper === 'once' ? 'event' : 'done';
+  if (helper === 'once') listener.tracked.details.waits = 'event';
+  if (helper === 'finished') listener.tracked.details.waits = 'done';
   Listeners.add(listener);
 }
+
+type OnValue = (value: unknown) => void;
 
 /** Shares one interception of a source's dispatch among all of its listeners that are counted. */
 export function eventCounter(
   intercept: (source: object, onEvent: (type: unknown, value: unknown) => void) => () => void,
 ): ListenerKind['count'] {
-  const counted = new WeakMap<
-    object,
-    { counters: Map<(value: unknown) => void, unknown>; stop: () => void }
-  >();
+  const counted = new WeakMap<object, { types: Map<OnValue, unknown>; stop: () => void }>();
   return (listener, onEvent) => {
     const { source } = listener;
-    const counters = counted.get(source)?.counters ?? new Map<(value: unknown) => void, unknown>();
-    const dispatch = (type: unknown, value: unknown): void =>
-      counters.forEach((wanted, each) => wanted === type && each(value));
-    if (counters.size === 0) counted.set(source, { counters, stop: intercept(source, dispatch) });
-    counters.set(onEvent, listener.type);
-    return () =>
-      void (counters.delete(onEvent) && counters.size === 0 && counted.get(source)?.stop());
+    const types = counted.get(source)?.types ?? new Map<OnValue, unknown>();
+    const dispatch = (type: unknown, value: unknown): void => {
+      for (const [onValue, wanted] of types) if (wanted === type) onValue(value);
+    };
+    if (types.size === 0) counted.set(source, { types, stop: intercept(source, dispatch) });
+    types.set(onEvent, listener.type);
+    return () => {
+      const wasLast = types.delete(onEvent) && types.size === 0;
+      if (wasLast) counted.get(source)?.stop();
+    };
   };
 }

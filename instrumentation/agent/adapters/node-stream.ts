@@ -1,92 +1,29 @@
 import { NODE_STREAMS } from '../../catalogue/node';
-import type { Readable } from 'node:stream';
 import type { Probe } from '../probe/probe';
-import { NO_SITE, type Site } from '../probe/sites';
+import { NO_SITE, isOutsidePlatform, type Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
-import type { SubscriptionReader, Tracked } from '../probe/subscriptions';
-import { typeNameOf } from '../probe/teardowns';
+import type { SubscriptionReader, Tracked } from '../probe/tracked';
+import { holdersOf, ownValue, typeNameOf } from '../probe/reflection';
 import { weakRef } from '../probe/weak';
 import { isPlatformFile } from '../../protocol/files';
-import type { BufferReading, Ending } from '../../protocol/telemetry';
-import { Onto, after, intercept, tap, type Method } from './patch';
+import type { BufferReading, Ending, StreamRecord } from '../../protocol/telemetry';
+import { loadBuiltin } from './builtins';
+import {
+  holdsResource,
+  isDestroyed,
+  isFile,
+  isForgotten,
+  isNodeStream,
+  isOver,
+  isOverfull,
+  isSocket,
+  isUnread,
+  stdioName,
+  type NodeStream,
+} from './node-stream-state';
+import { Stamp, after, intercept, tap, type Method } from './patch';
 
 const BIRTH_COST = 8;
-/** A stream may pass its high-water mark by one chunk, and be in order. */
-const OVERFULL = 2;
-
-interface Side {
-  readonly length: number;
-  readonly highWaterMark: number;
-  readonly objectMode: boolean;
-  readonly destroyed: boolean;
-  readonly errored: unknown;
-}
-
-/** Read through Node's own state, because a subclass may override the public getters. */
-export interface NodeStream {
-  readonly _readableState?: Side & {
-    readonly flowing: boolean | null;
-    readonly endEmitted: boolean;
-    readonly dataEmitted: boolean;
-    readonly readableListening: boolean;
-    readonly pipes: unknown[];
-    readonly buffer: Iterable<unknown>;
-    readonly bufferIndex?: number;
-  };
-  readonly _writableState?: Side & {
-    readonly finished: boolean;
-    getBuffer(): { chunk: unknown }[];
-  };
-}
-
-export function isNodeStream(emitter: object): emitter is NodeStream {
-  return (
-    (emitter as NodeStream)._readableState !== undefined ||
-    (emitter as NodeStream)._writableState !== undefined
-  );
-}
-
-const own = (target: object, key: string): unknown =>
-  Object.getOwnPropertyDescriptor(target, key)?.value;
-const isDestroyed = (stream: NodeStream): boolean =>
-  (stream._readableState ?? stream._writableState)?.destroyed === true;
-const isOver = (stream: NodeStream): boolean =>
-  isDestroyed(stream) ||
-  (stream._readableState?.endEmitted !== false && stream._writableState?.finished !== false);
-const isOverfull = (side: Side | undefined): boolean =>
-  side !== undefined && side.length > Math.max(side.highWaterMark, 1) * OVERFULL;
-const isStdio = (stream: object): boolean => [0, 1, 2].includes(own(stream, 'fd') as number);
-const isFile = (stream: object): boolean =>
-  Object.hasOwn(stream, 'bytesRead') && Object.hasOwn(stream, 'fd');
-/** A socket's getter, found without calling it. */
-const isSocket = (stream: object): boolean => 'remoteAddress' in stream;
-const isResponse = (stream: object): boolean => Object.hasOwn(stream, 'rawHeaders');
-
-export function hasEndedSide(stream: NodeStream): boolean {
-  return (
-    !isNodeStream(stream) ||
-    isDestroyed(stream) ||
-    stream._readableState?.endEmitted === true ||
-    stream._writableState?.finished === true
-  );
-}
-
-function holdsResource(stream: NodeStream): boolean {
-  if (isDestroyed(stream) || isStdio(stream)) return false;
-  return isFile(stream)
-    ? typeof own(stream, 'fd') === 'number'
-    : isSocket(stream) || (isResponse(stream) && own(stream, 'complete') === false);
-}
-
-function isUnread({ _readableState: state }: NodeStream): boolean {
-  return (
-    state !== undefined &&
-    !state.endEmitted &&
-    !state.flowing &&
-    state.pipes.length === 0 &&
-    !state.readableListening
-  );
-}
 
 /** A `pipe`, or with no destination a `for await`. */
 class Reading {
@@ -96,6 +33,18 @@ class Reading {
     readonly source: NodeStream,
     readonly destination: object | undefined,
   ) {}
+}
+
+function endingOf({ source }: Reading): Ending | undefined {
+  if (source._readableState?.errored) return 'errored';
+  if (source._readableState?.endEmitted) return 'done';
+  return isDestroyed(source) ? 'cancelled' : undefined;
+}
+
+/** An HTTP response is a pipe's destination too, and has no stream's state. */
+function hasClosed(destination: object): boolean {
+  if (!isNodeStream(destination)) return ownValue(destination, 'destroyed') === true;
+  return isOver(destination) || Boolean(destination._writableState?.errored);
 }
 
 interface Notes {
@@ -108,7 +57,7 @@ interface Notes {
   isIntercepted?: boolean;
 }
 
-class Noted extends Onto {
+class Noted extends Stamp {
   readonly #notes: Notes = { readings: [] };
 
   static peek(stream: object): Notes | undefined {
@@ -121,10 +70,10 @@ class Noted extends Onto {
 }
 
 /** The user's own `pipe`, or the `pipeline` that made it for them. */
-function isUsersPipe({ call, through }: Site): boolean {
+function isUsersPipe({ frame, through }: Site): boolean {
   const caller = through.find(({ file }) => file !== 'node:internal/streams/readable');
   return (
-    call !== undefined &&
+    frame !== undefined &&
     (!caller || !isPlatformFile(caller.file) || caller.file === 'node:internal/streams/pipeline')
   );
 }
@@ -139,11 +88,8 @@ export class NodeStreams {
     api: NODE_STREAMS,
     concern: (stream) => {
       if (isOver(stream)) return 'never';
-      return isOverfull(stream._writableState) ||
-        isOverfull(stream._readableState) ||
-        this.isForgotten(stream)
-        ? 'now'
-        : 'later';
+      const isFull = isOverfull(stream._writableState) || isOverfull(stream._readableState);
+      return isFull || isForgotten(stream) ? 'now' : 'later';
     },
     contents({ _readableState: readable, _writableState: writable }) {
       // Node 20 keeps a linked list, and later versions an array whose start moves.
@@ -159,21 +105,17 @@ export class NodeStreams {
       return () => stops.forEach((stop) => stop());
     },
     read: (stream) => {
+      const label = stdioName(stream);
       const notes = Noted.peek(stream);
       const upstream = notes?.upstream?.deref();
-      const isLeft = notes?.unpipedAt && isUnread(stream) && !isDestroyed(stream);
-      const unread = this.isForgotten(stream)
-        ? { how: 'unread' as const, site: this.probe.streams.siteOf(stream) }
-        : undefined;
+
       return {
         type: typeNameOf(stream),
-        label: isStdio(stream)
-          ? `process.${['stdin', 'stdout', 'stderr'][own(stream, 'fd') as number]}`
-          : undefined,
-        permanent: isStdio(stream) || undefined,
+        label,
+        permanent: label ? true : undefined,
         closed: isOver(stream) || undefined,
         resource: holdsResource(stream) || (upstream && holdsResource(upstream)) || undefined,
-        abandoned: isLeft ? { how: 'unpiped', site: notes.unpipedAt?.id ?? 0 } : unread,
+        abandoned: this.abandonmentOf(stream, notes?.unpipedAt),
         buffer: isDestroyed(stream) ? undefined : this.bufferOf(stream),
       };
     },
@@ -182,15 +124,8 @@ export class NodeStreams {
   private readonly readingReader: SubscriptionReader<Reading> = {
     api: NODE_STREAMS,
     orphaned: () => 0,
-    isOwnSource: ({ source }, owner) => source === owner,
-    endingOf: ({ source }): Ending | undefined => {
-      if (source._readableState?.errored) return 'errored';
-      return source._readableState?.endEmitted
-        ? 'done'
-        : isDestroyed(source)
-          ? 'cancelled'
-          : undefined;
-    },
+    sourceOf: ({ source }) => source,
+    endingOf,
     trace: ({ source }, onValue) =>
       intercept(
         source,
@@ -220,7 +155,8 @@ export class NodeStreams {
       stream,
     );
     probe.streams.born(stream, site);
-    if (site !== NO_SITE || isSocket(stream)) probe.streams.consider(stream, this.reader);
+    const mayMatter = site !== NO_SITE || isSocket(stream);
+    if (mayMatter && probe.mayHold(stream)) probe.streams.consider(stream, this.reader);
   }
 
   failedWith(error: unknown): NodeStream | undefined {
@@ -234,15 +170,15 @@ export class NodeStreams {
     return undefined;
   }
 
-  private isForgotten(stream: NodeStream): boolean {
-    return (
-      isFile(stream) &&
-      holdsResource(stream) &&
-      isUnread(stream) &&
-      stream._readableState?.flowing === null &&
-      !stream._readableState.dataEmitted &&
-      stream._readableState.length === 0
-    );
+  private abandonmentOf(
+    stream: NodeStream,
+    unpipedAt: Site | undefined,
+  ): StreamRecord['abandoned'] {
+    if (unpipedAt && isUnread(stream) && !isDestroyed(stream))
+      return { how: 'unpiped', site: unpipedAt.id };
+    return isForgotten(stream)
+      ? { how: 'unread', site: this.probe.streams.siteOf(stream) }
+      : undefined;
   }
 
   private bufferOf(stream: NodeStream): BufferReading | undefined {
@@ -282,14 +218,13 @@ export class NodeStreams {
 
   /** The module is loaded by now. Loading it at start-up would cost every process 3 ms. */
   private patchReadable(stream: NodeStream): void {
-    let prototype: object | null = stream._readableState ? stream : null;
-    while (prototype && !(Object.hasOwn(prototype, 'unpipe') && Object.hasOwn(prototype, 'wrap')))
-      prototype = Object.getPrototypeOf(prototype) as object | null;
-    if (
-      !prototype ||
-      prototype !== (require('node:stream') as { Readable?: typeof Readable }).Readable?.prototype
-    )
-      return;
+    if (!stream._readableState) return;
+    const prototype = holdersOf(stream).find(
+      (holder) => Object.hasOwn(holder, 'unpipe') && Object.hasOwn(holder, 'wrap'),
+    );
+    // A package such as readable-stream has a `Readable` of its own.
+    const { Readable } = loadBuiltin('node:stream') as Partial<typeof import('node:stream')>;
+    if (!prototype || prototype !== Readable?.prototype) return;
     this.isPatched = true;
     const { probe } = this;
     after<NodeStream>(probe, prototype, 'pipe', (source, [destination], _result, entry) =>
@@ -299,12 +234,7 @@ export class NodeStreams {
       this.unpiped(source, destination),
     );
     after<NodeStream>(probe, prototype, Symbol.asyncIterator, (source, _args, _result, entry) => {
-      const site = probe.sampler.siteOf(
-        entry,
-        source.constructor,
-        entry,
-        ({ call, through }) => call !== undefined && !isPlatformFile(through[0]?.file ?? '.'),
-      );
+      const site = probe.sampler.siteOf(entry, source.constructor, entry, isOutsidePlatform);
       if (site !== NO_SITE)
         this.follow(source, undefined, 'for await', site).details.waits = 'done';
     });
@@ -318,7 +248,8 @@ export class NodeStreams {
   ): Tracked {
     const reading = new Reading(source, destination);
     Noted.of(source).readings.push(reading);
-    return (reading.tracked = this.probe.listen(reading, this.readingReader, method, site));
+    reading.tracked = this.probe.listen(reading, this.readingReader, method, site);
+    return reading.tracked;
   }
 
   private piped(source: NodeStream, destination: object, entry: Method): void {
@@ -345,21 +276,17 @@ export class NodeStreams {
   private unpiped(source: NodeStream, destination: unknown): void {
     const notes = Noted.peek(source);
     if (!notes) return;
-    notes.readings = notes.readings.filter((reading) => {
-      if (
-        !reading.destination ||
-        (destination !== undefined && reading.destination !== destination)
-      )
-        return true;
-      const ending = this.readingReader.endingOf?.(reading);
+    const isUndone = (reading: Reading): boolean =>
+      reading.destination !== undefined &&
+      (destination === undefined || reading.destination === destination);
+    const undone = notes.readings.filter(isUndone);
+    notes.readings = notes.readings.filter((reading) => !isUndone(reading));
+    for (const reading of undone) {
+      const ending = endingOf(reading);
       reading.tracked.end(ending ?? 'cancelled');
-      const hasClosed = isNodeStream(reading.destination)
-        ? isOver(reading.destination) || reading.destination._writableState?.errored
-        : own(reading.destination, 'destroyed');
-      if (ending || !hasClosed) return false;
+      if (ending || !hasClosed(reading.destination as object)) continue;
       notes.unpipedAt = reading.tracked.site;
       this.probe.streams.touch(source, this.reader);
-      return false;
-    });
+    }
   }
 }

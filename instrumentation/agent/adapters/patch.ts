@@ -1,4 +1,5 @@
 import type { Probe } from '../probe/probe';
+import { ownValue } from '../probe/reflection';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a patch passes on whatever it is given.
 export type Method = (this: any, ...args: any[]) => any;
@@ -46,6 +47,12 @@ export function after<T>(
   );
 }
 
+/** What `target[key]` would be if the target had no such property of its own. */
+export function inherited(target: object, key: PropertyKey, receiver: unknown = target): unknown {
+  const prototype = Object.getPrototypeOf(target) as object | null;
+  return prototype ? Reflect.get(prototype, key, receiver) : undefined;
+}
+
 /** Watches the calls of one object's method, until the returned function is called. */
 export function intercept(
   target: object,
@@ -55,17 +62,12 @@ export function intercept(
   if (Object.hasOwn(target, key)) return () => undefined;
   const wrapper = function (this: unknown, ...args: unknown[]): unknown {
     onCall(args, wrapper);
-    return (Reflect.get(Object.getPrototypeOf(target) as object, key, this) as Method).apply(
-      this,
-      args,
-    );
+    return (inherited(target, key, this) as Method).apply(this, args);
   };
   Reflect.defineProperty(target, key, { value: wrapper, writable: true, configurable: true });
-  return () =>
-    void (
-      Object.getOwnPropertyDescriptor(target, key)?.value === wrapper &&
-      Reflect.deleteProperty(target, key)
-    );
+  return () => {
+    if (ownValue(target, key) === wrapper) Reflect.deleteProperty(target, key);
+  };
 }
 
 /** Sees the first argument of each call of one object's function, own or inherited, before the call or after it. */
@@ -79,16 +81,15 @@ export function tap(
   let isOn = true;
   const wrapper = function (this: unknown, ...args: unknown[]): unknown {
     if (isOn && when === 'before') onValue(args[0]);
-    const result: unknown = (
-      (own?.value ?? Reflect.get(Object.getPrototypeOf(target) as object, key, this)) as Method
-    ).apply(this, args);
+    const original = (own?.value ?? inherited(target, key, this)) as Method;
+    const result: unknown = original.apply(this, args);
     if (isOn && when === 'after') onValue(args[0]);
     return result;
   };
   Reflect.defineProperty(target, key, { value: wrapper, writable: true, configurable: true });
   return () => {
     isOn = false;
-    if (Object.getOwnPropertyDescriptor(target, key)?.value !== wrapper) return;
+    if (ownValue(target, key) !== wrapper) return;
     if (own) Reflect.defineProperty(target, key, own);
     else Reflect.deleteProperty(target, key);
   };
@@ -113,8 +114,24 @@ export function symbolOf(holder: object, description: string): symbol | undefine
  * `new` on a subclass puts that class's private fields on `target`. No program can see them, and they cost a tenth
  * of a `WeakMap` entry. Each user writes its own subclass, because a shared one would share its inline caches.
  */
-export class Onto {
+export class Stamp {
   constructor(target: object) {
     return target;
   }
+}
+
+/** A proxy's `apply` or `construct` trap. */
+type Trap = (original: Method, ...given: never[]) => unknown;
+
+/**
+ * Stands in for a function. `trapFor` is asked before each call, and where it gives nothing, the
+ * call goes straight on and leaves no frame of ours in any stack. `entry` is the frame to look below.
+ */
+export function seeThrough<F extends object>(
+  original: F,
+  trapFor: (entry: Method) => Trap | undefined,
+  kind: 'apply' | 'construct' = 'apply',
+): F {
+  const entry = (): Trap | undefined => trapFor(entry);
+  return new Proxy(original, Object.defineProperty({}, kind, { get: entry }));
 }

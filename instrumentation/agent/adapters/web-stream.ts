@@ -1,10 +1,9 @@
 import { WEB_STREAMS } from '../../catalogue/web';
 import type { Probe } from '../probe/probe';
-import { NO_SITE, type Site } from '../probe/sites';
+import { NO_SITE, isOutsidePlatform } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
-import type { SubscriptionReader, Tracked } from '../probe/subscriptions';
-import { typeNameOf } from '../probe/teardowns';
-import { isPlatformFile } from '../../protocol/files';
+import type { SubscriptionReader } from '../probe/tracked';
+import { typeNameOf } from '../probe/reflection';
 import type { BufferReading, Ending } from '../../protocol/telemetry';
 import { after, symbolOf, type Method } from './patch';
 
@@ -36,11 +35,7 @@ interface Lock {
   readonly stream: object;
   readonly reader: object | undefined;
   readonly destination: object | undefined;
-  tracked?: Tracked;
 }
-
-const isDirect = ({ call, through }: Site): boolean =>
-  call !== undefined && !isPlatformFile(through[0]?.file ?? '.');
 
 export type WebStreams = typeof import('node:stream/web');
 
@@ -50,13 +45,17 @@ export function webStreamWatchers(
   web: WebStreams,
 ): Record<'readable' | 'writable' | 'transform', () => void> {
   let stateKey: symbol | undefined;
-  const stateOf = (holder: object | undefined): State =>
-    (holder &&
-      (holder as Record<symbol, State>)[(stateKey ??= symbolOf(holder, 'kState') as symbol)]) ||
-    {};
+  function stateOf(holder: object | undefined): State {
+    if (!holder) return {};
+    stateKey ??= symbolOf(holder, 'kState');
+    return (holder as Record<symbol, State>)[stateKey as symbol] ?? {};
+  }
   const notes = new WeakMap<object, Notes>();
-  const notesOf = (stream: object): Notes =>
-    notes.get(stream) ?? (notes.set(stream, {}).get(stream) as Notes);
+  function notesOf(stream: object): Notes {
+    const found = notes.get(stream) ?? {};
+    notes.set(stream, found);
+    return found;
+  }
   const depthOf = (stream: object): number =>
     stateOf(stateOf(stream).controller).queue?.length ?? 0;
   const isOver = (stream: object): boolean =>
@@ -81,8 +80,10 @@ export function webStreamWatchers(
 
   const streamReader: StreamReader<object> = {
     api: WEB_STREAMS,
-    concern: (stream) =>
-      isOver(stream) ? 'never' : depthOf(stream) >= FIRST_REPORTED_DEPTH ? 'now' : 'later',
+    concern(stream) {
+      if (isOver(stream)) return 'never';
+      return depthOf(stream) >= FIRST_REPORTED_DEPTH ? 'now' : 'later';
+    },
     contents: (stream) => [
       (stateOf(stateOf(stream).controller).queue ?? []).map(({ value, buffer }) => buffer ?? value),
     ],
@@ -96,15 +97,12 @@ export function webStreamWatchers(
   const lockReader: SubscriptionReader<Lock> = {
     api: WEB_STREAMS,
     orphaned: () => 0,
+    sourceOf: ({ stream }) => stream,
     endingOf({ stream, reader }): Ending | undefined {
       const { state, reader: current } = stateOf(stream);
-      return state === 'errored'
-        ? 'errored'
-        : state === 'closed'
-          ? 'done'
-          : current === reader
-            ? undefined
-            : 'cancelled';
+      if (state === 'errored') return 'errored';
+      if (state === 'closed') return 'done';
+      return current === reader ? undefined : 'cancelled';
     },
     read: ({ stream, destination }) => ({
       state: 'active',
@@ -116,21 +114,20 @@ export function webStreamWatchers(
   const locking =
     (method: string, destinationOf?: (args: unknown[], result: unknown) => unknown) =>
     (stream: object, args: unknown[], result: unknown, entry: Method): void => {
-      const site = probe.sampler.siteOf(entry, method, undefined, isDirect);
+      const site = probe.sampler.siteOf(entry, method, undefined, isOutsidePlatform);
       const { reader } = stateOf(stream);
       // A `pipeTo` that fails returns a rejected promise, and leaves the lock as it was.
       if (site === NO_SITE || !reader || notes.get(stream)?.lock?.reader === reader) return;
-      const lock: Lock = (notesOf(stream).lock = {
-        stream,
-        reader,
-        destination: destinationOf?.(args, result) as object | undefined,
-      });
-      lock.tracked = probe.listen(lock, lockReader, method, site);
-      if (method === 'for await' || method === 'pipeTo') lock.tracked.details.waits = 'done';
+      const destination = destinationOf?.(args, result) as object | undefined;
+      const lock: Lock = { stream, reader, destination };
+      notesOf(stream).lock = lock;
+      const tracked = probe.listen(lock, lockReader, method, site);
+      if (method === 'for await' || method === 'pipeTo') tracked.details.waits = 'done';
     };
   const teed = (_stream: object, _args: unknown[], branches: unknown, entry: Method): void => {
     const site = probe.sampler.sample(entry, 'tee');
-    for (const branch of site === NO_SITE ? [] : (branches as object[])) {
+    if (site === NO_SITE) return;
+    for (const branch of branches as object[]) {
       notesOf(branch).isBranch = true;
       probe.streams.born(branch, site);
       probe.streams.consider(branch, streamReader);
@@ -146,6 +143,7 @@ export function webStreamWatchers(
       if (stream && probe.inspection.armed)
         probe.inspection.noticeDepth(probe.streams.touch(stream, streamReader));
       if (!stream || depth < FIRST_REPORTED_DEPTH || (depth & (depth - 1)) !== 0) return;
+      if (!probe.mayHold(stream)) return;
       notesOf(stream).fillSite = probe.sampler.sample(entry, 'fill').id || notesOf(stream).fillSite;
       probe.streams.touch(stream, streamReader);
       probe.pulse();
@@ -154,22 +152,16 @@ export function webStreamWatchers(
 
   // The promise of a pipe or a loop that nobody catches.
   const failed = new WeakSet<Lock>();
-  process.on('uncaughtExceptionMonitor', (error: unknown) =>
-    probe.guard(() => {
-      for (const { target, reader } of probe.subscriptions.recent()) {
-        const lock = target as Lock;
-        if (
-          reader !== lockReader ||
-          failed.has(lock) ||
-          stateOf(lock.stream).state !== 'errored' ||
-          stateOf(lock.stream).storedError !== error
-        )
-          continue;
-        failed.add(lock);
-        probe.uncaught(WEB_STREAMS, lock.tracked?.certainSite ?? NO_SITE, error, []);
-      }
-    }),
-  );
+  probe.crashWatchers.push((error) => {
+    for (const tracked of probe.subscriptions.recent()) {
+      const lock = tracked.target as Lock | undefined;
+      if (tracked.reader !== lockReader || !lock || failed.has(lock)) continue;
+      const { state, storedError } = stateOf(lock.stream);
+      if (state !== 'errored' || storedError !== error) continue;
+      failed.add(lock);
+      probe.uncaught(WEB_STREAMS, tracked.certainSite, error, []);
+    }
+  });
 
   return {
     readable(): void {

@@ -3,8 +3,9 @@ import { EVENT_TARGETS } from '../../catalogue/web';
 import type { Probe } from '../probe/probe';
 import { NO_SITE } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
-import { typeNameOf } from '../probe/teardowns';
-import { Listener, Listeners, isAskedFor, listenerReader, track } from './listeners';
+import { typeNameOf } from '../probe/reflection';
+import { Listener, Listeners } from './listener-table';
+import { isAskedFor, listenerReader, track } from './listeners';
 import { after } from './patch';
 
 /** The global object of the code that is tested. */

@@ -4,6 +4,7 @@ import { planFor } from '../../launch/plan';
 import { markStarted } from '../../launch/started-file';
 import { ADDRESS_VARIABLE } from '../../protocol/constants';
 import type { Probe } from '../probe/probe';
+import { nativeBinding } from './binding';
 import { watchServedPages } from './served-pages';
 import { watchWorkers } from './workers';
 
@@ -59,18 +60,9 @@ function prepareChild(probe: Probe, agent: string | undefined, options: SpawnOpt
   for (const gap of plan.gaps) probe.gaps.note(gap, gap);
 }
 
-/** `process.binding` warns under `--pending-deprecation`, and the program did not call it. */
 function nativeSpawners(): Spawner[] {
-  const { binding } = process as unknown as { binding(name: string): unknown };
-  const wasQuiet = process.noDeprecation;
-  if (!wasQuiet) process.noDeprecation = true;
-  try {
-    const { Process } = binding('process_wrap') as { Process: { prototype: Spawner } };
-    return [Process.prototype, binding('spawn_sync') as Spawner];
-  } finally {
-    if (wasQuiet === undefined) delete process.noDeprecation;
-    else if (!wasQuiet) process.noDeprecation = false;
-  }
+  const { Process } = nativeBinding('process_wrap') as { Process: { prototype: Spawner } };
+  return [Process.prototype, nativeBinding('spawn_sync') as Spawner];
 }
 
 /**

@@ -1,17 +1,73 @@
+// Learns of the program's end without a listener on `process`, which the program could count or remove.
 import type { Exit } from '../../protocol/telemetry';
+import { seeThrough, type Method } from '../adapters/patch';
 import type { Probe } from '../probe/probe';
 import { nodeStack } from './stack';
 
+type Listeners = Record<string, Method | Method[] | undefined>;
+
+/** Parts of `process` that Node has had for a long time, and does not document. */
+const internals = process as unknown as {
+  _events: Listeners;
+  readonly _exiting: boolean;
+  _fatalException: Method;
+  _kill?: (pid: number, signal: number) => number;
+};
+
 /** Node gives no reason with `exit`, but the stack shows who emitted it. */
-function reasonOfExit(listener: () => void): Exit {
-  const files = nodeStack(listener, 30).map(({ file }) => file);
+function reasonOfExit(entry: Method): Exit {
+  const files = nodeStack(entry, 30).map(({ file }) => file);
   if (files.includes('node:internal/process/execution')) return 'crashed';
-  return files.some(
-    (file) =>
-      file === 'node:internal/process/per_thread' || file.startsWith('node:internal/worker'),
-  )
-    ? 'exited'
-    : 'drained';
+  const isAsked = (file: string): boolean =>
+    file === 'node:internal/process/per_thread' || file.startsWith('node:internal/worker');
+  return files.some(isAsked) ? 'exited' : 'drained';
+}
+
+/** A view of the table of listeners for one `emit`, in which ours comes first. */
+function withMonitor(listeners: Listeners, monitor: Method): Listeners {
+  const view = Object.create(listeners) as Listeners;
+  view.uncaughtExceptionMonitor = [monitor, listeners.uncaughtExceptionMonitor ?? []].flat();
+  return view;
+}
+
+/** Every `process.emit` reads `_events`, whoever has wrapped it. */
+function watchEmits(probe: Probe, onExit: (entry: Method) => void): void {
+  let listeners = internals._events;
+  let isCrashing = false;
+  let hasExited = false;
+  const monitor = (error: unknown): void => {
+    for (const watcher of probe.crashWatchers) probe.guard(() => watcher(error));
+  };
+  function get(): Listeners {
+    if (isCrashing) {
+      isCrashing = false;
+      return withMonitor(listeners, monitor);
+    }
+    if (internals._exiting && !hasExited) {
+      hasExited = true;
+      onExit(get);
+    }
+    return listeners;
+  }
+  function set(value: Listeners): void {
+    listeners = value;
+  }
+  Reflect.defineProperty(process, '_events', { get, set });
+  // The first thing that Node does with an uncaught error is to emit it to the monitors.
+  internals._fatalException = seeThrough(internals._fatalException, () => {
+    isCrashing = true;
+    return undefined;
+  });
+}
+
+/** `process.kill` ends in `_kill`, and only for the program's own pid is there anything to do. */
+function watchOwnKill(beforeKill: () => void): void {
+  const kill = internals._kill;
+  if (!kill) return;
+  internals._kill = function _kill(this: unknown, pid, signal): number {
+    if (signal !== 0 && Number(pid) === process.pid) beforeKill();
+    return kill.call(this, pid, signal);
+  };
 }
 
 /**
@@ -20,24 +76,13 @@ function reasonOfExit(listener: () => void): Exit {
  * leaves the state of the last flush.
  */
 export function sendLastWords(probe: Probe, finish: () => void): void {
-  const onExit = (): void => {
-    probe.flush({
-      thorough: true,
-      exit: probe.isUsed ? probe.guard(() => reasonOfExit(onExit)) : 'exited',
-    });
+  watchEmits(probe, (entry) => {
+    const exit = probe.isUsed ? probe.guard(() => reasonOfExit(entry)) : 'exited';
+    probe.flush({ thorough: true, exit });
     finish();
-  };
-  process.on('exit', onExit);
-
-  // `process.kill` ends in this, and only for the program's own pid is there anything to do.
-  const internals = process as unknown as { _kill?: (pid: number, signal: number) => number };
-  const kill = internals._kill;
-  if (!kill) return;
-  internals._kill = function _kill(this: unknown, pid, signal): number {
-    if (signal !== 0 && Number(pid) === process.pid) {
-      probe.flush({ thorough: true });
-      finish();
-    }
-    return kill.call(this, pid, signal);
-  };
+  });
+  watchOwnKill(() => {
+    probe.flush({ thorough: true });
+    finish();
+  });
 }

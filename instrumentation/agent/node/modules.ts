@@ -1,46 +1,38 @@
-// Tells the agent when a module has loaded. The loader's own functions are not wrapped: a frame of ours would
+// Tells the agent when a module loads. The loader's own functions are not wrapped: a frame of ours would
 // then be in the stack of every error that a module throws as it loads.
 import Module from 'node:module';
 import vm from 'node:vm';
+import { assignOwn, type Method } from '../adapters/patch';
 
-const plain = (value: unknown): PropertyDescriptor => ({
-  value,
-  writable: true,
-  enumerable: true,
-  configurable: true,
-});
+type OnLoaded = (file: string, exports: Record<string, unknown>) => void;
 
-/** Calls `onLoaded` for each CommonJS file that matches, whether it is required or imported, now or earlier. */
-export function onFileLoaded(
-  pattern: RegExp,
-  onLoaded: (file: string, exports: Record<string, unknown>) => void,
-): void {
-  // A module's constructor sets `loaded` to false, and the loader sets it to true.
+const builtinWatchers = new Map<string, () => void>();
+
+function reportWhenLoaded(module: Module, value: unknown, onLoaded: OnLoaded): void {
+  Reflect.defineProperty(module, 'loaded', {
+    configurable: true,
+    enumerable: true,
+    get: () => value,
+    set(isLoaded: unknown): void {
+      assignOwn(module, 'loaded', isLoaded);
+      onLoaded(module.id, module.exports as Record<string, unknown>);
+    },
+  });
+}
+
+/** A module's constructor sets `loaded` to false, and the loader sets it to true. */
+function watchModules(pattern: RegExp, onLoaded: OnLoaded): void {
   Reflect.defineProperty(Module.prototype, 'loaded', {
     configurable: true,
     set(this: Module, value: unknown): void {
-      Reflect.defineProperty(
-        this,
-        'loaded',
-        !pattern.test(this.id)
-          ? plain(value)
-          : {
-              configurable: true,
-              enumerable: true,
-              get: () => value,
-              set: (isLoaded: unknown): void => {
-                Reflect.defineProperty(this, 'loaded', plain(isLoaded));
-                onLoaded(this.id, this.exports as Record<string, unknown>);
-              },
-            },
-      );
+      if (pattern.test(this.id)) reportWhenLoaded(this, value, onLoaded);
+      else assignOwn(this, 'loaded', value);
     },
   });
-  for (const [file, module] of Object.entries(require.cache))
-    if (pattern.test(file) && module?.loaded)
-      onLoaded(file, module.exports as Record<string, unknown>);
+}
 
-  // Jest has a loader of its own.
+/** Jest has a loader of its own. */
+function watchCompiledModules(pattern: RegExp, onLoaded: OnLoaded): void {
   const { compileFunction: compile } = vm;
   vm.compileFunction = function compileFunction(
     this: unknown,
@@ -48,36 +40,46 @@ export function onFileLoaded(
   ): ReturnType<typeof compile> {
     const compiled = compile.apply(this, args);
     const [, parameters, { filename = '' } = {}] = args;
-    const at = pattern.test(filename) ? (parameters?.indexOf('module') ?? -1) : -1;
-    return at < 0
-      ? compiled
-      : (function (this: unknown, ...given: unknown[]): unknown {
-          const result: unknown = compiled.apply(this, given);
-          onLoaded(filename, (given[at] as Module).exports as Record<string, unknown>);
-          return result;
-        } as typeof compiled);
+    const index = pattern.test(filename) ? (parameters?.indexOf('module') ?? -1) : -1;
+    if (index < 0) return compiled;
+    const reporting: Method = function (this: unknown, ...given: unknown[]): unknown {
+      const result: unknown = compiled.apply(this, given);
+      onLoaded(filename, (given[index] as Module).exports as Record<string, unknown>);
+      return result;
+    };
+    return reporting as typeof compiled;
   };
 }
 
+/** Calls `onLoaded` for each CommonJS file that matches, whether it is required or imported, now or earlier. */
+export function onFileLoaded(pattern: RegExp, onLoaded: OnLoaded): void {
+  watchModules(pattern, onLoaded);
+  for (const [file, module] of Object.entries(require.cache))
+    if (pattern.test(file) && module?.loaded)
+      onLoaded(file, module.exports as Record<string, unknown>);
+  watchCompiledModules(pattern, onLoaded);
+}
+
+function builtinLoaded(entry: string): void {
+  const onLoaded = builtinWatchers.get(entry);
+  builtinWatchers.delete(entry);
+  onLoaded?.();
+}
+
+/** Node appends to its list after each load, and an append asks the prototype first. */
+const LIST_SPY = new Proxy(Object.create(Array.prototype) as object, {
+  set(_target, key, value: string, receiver: object): boolean {
+    assignOwn(receiver, key, value);
+    builtinLoaded(value);
+    return true;
+  },
+});
+
 /** Calls each function once that module of Node's has loaded. Loading one just to patch it would slow every start. */
 export function onBuiltinsLoaded(watchers: Record<string, () => void>): void {
+  for (const [id, onLoaded] of Object.entries(watchers))
+    builtinWatchers.set(`NativeModule ${id}`, onLoaded);
   const list = (process as { moduleLoadList?: string[] }).moduleLoadList;
-  const waiting = new Map(
-    Object.entries(watchers).map(([id, onLoaded]) => [`NativeModule ${id}`, onLoaded]),
-  );
-  const loaded = (entry: string): void => {
-    const onLoaded = waiting.get(entry);
-    waiting.delete(entry);
-    onLoaded?.();
-  };
-  // Node appends to this list after each load, and an append asks the prototype first.
-  const spy = new Proxy(Object.create(Array.prototype) as object, {
-    set(_target, key, value: string, receiver: object): boolean {
-      Reflect.defineProperty(receiver, key, plain(value));
-      loaded(value);
-      return true;
-    },
-  });
-  if (list) Object.setPrototypeOf(list, spy);
-  for (const entry of list?.slice() ?? [...waiting.keys()]) loaded(entry);
+  if (list) Object.setPrototypeOf(list, LIST_SPY);
+  for (const entry of [...(list ?? builtinWatchers.keys())]) builtinLoaded(entry);
 }

@@ -1,28 +1,24 @@
-import { closeSync, openSync, writeSync } from 'node:fs';
-import type { Socket } from 'node:net';
 import { clearInterval, setInterval, setTimeout } from 'node:timers';
 import { clipText } from '../../protocol/clip';
 import type { Failure, Hello } from '../../protocol/telemetry';
 import type { Transport } from '../probe/host';
+import { Pipe } from './pipe';
 
 /** How long an ending program waits for a collector that takes nothing. */
 const PATIENCE_MS = 1000;
 /** A socket takes only 200 kB at a time, so a backlog cannot wait for the next flush. */
 const MAX_RETRY_MS = 8;
-const CONNECT_CHECK_MS = 200;
-const MAX_IDLE_CHECKS = 10;
+const STUCK_CHECK_MS = 200;
+const MAX_STUCK_CHECKS = 10;
 const MAX_COMMAND_LENGTH = 256 * 1024;
 
-// Taken now, because a program's tests may mock `fs` or the timers later.
-const [open, write, close, later, repeat, stop] = [
-  openSync,
-  writeSync,
-  closeSync,
-  setTimeout,
-  setInterval,
-  clearInterval,
-];
+// Taken now, because a program's tests may mock the timers later.
+const [later, repeat, stop] = [setTimeout, setInterval, clearInterval];
 const { stringify } = JSON;
+
+function sleepOneMillisecond(): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+}
 
 /**
  * Writes to the collector synchronously, so that it works in an exit handler and in a loop that never yields.
@@ -32,11 +28,11 @@ export class SocketTransport implements Transport {
   isOpen = true;
   onLine?: (line: string) => void;
   private partLine = '';
-  private idleChecks = 0;
+  private stuckChecks = 0;
+  private stuckTimer: NodeJS.Timeout | undefined;
   private retryMs = 1;
   private isRetryDue = false;
-  private descriptor: number | undefined;
-  private socket: Socket | undefined;
+  private pipe: Pipe | undefined;
   private readonly backlog: Buffer[] = [];
 
   constructor(
@@ -46,7 +42,7 @@ export class SocketTransport implements Transport {
   ) {}
 
   send(line: string): void {
-    if (this.descriptor === undefined && this.isOpen) this.connect();
+    if (!this.pipe && this.isOpen) this.connect();
     if (!this.isOpen) return;
     this.backlog.push(Buffer.from(`${line}\n`));
     this.catchUp();
@@ -57,34 +53,39 @@ export class SocketTransport implements Transport {
   }
 
   catchUp(): boolean {
-    try {
-      for (
-        let [chunk] = this.backlog;
-        chunk && this.descriptor !== undefined;
-        [chunk] = this.backlog
-      ) {
-        const written = write(this.descriptor, chunk);
-        this.idleChecks = 0;
-        this.retryMs = 1;
-        if (written < chunk.length) this.backlog[0] = chunk.subarray(written);
-        else this.backlog.shift();
-      }
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') this.shut();
-      else this.retrySoon();
-    }
+    this.writeBacklog('write');
+    if (this.backlog.length > 0) this.retrySoon();
+    if (this.pipe?.keepsAlive) this.giveUpIfStuck(this.pipe);
     return this.backlog.length === 0;
   }
 
   /** Blocks until all is written, for as long as the collector keeps reading. */
   finish(): void {
-    let [head] = this.backlog;
-    let neverSet: Int32Array | undefined;
-    for (let deadline = this.now() + PATIENCE_MS; !this.catchUp() && this.now() < deadline;) {
-      if (this.backlog[0] !== head) deadline = this.now() + PATIENCE_MS;
-      [head] = this.backlog;
-      Atomics.wait((neverSet ??= new Int32Array(new SharedArrayBuffer(4))), 0, 0, 1);
+    let deadline = this.now() + PATIENCE_MS;
+    while (this.backlog.length > 0 && this.now() < deadline) {
+      if (this.writeBacklog('writeLast')) deadline = this.now() + PATIENCE_MS;
+      else sleepOneMillisecond();
     }
+  }
+
+  /** Says whether anything was written. */
+  private writeBacklog(how: 'write' | 'writeLast'): boolean {
+    let hasWritten = false;
+    try {
+      while (this.pipe && this.backlog[0]) {
+        const [chunk] = this.backlog;
+        const written = this.pipe[how](chunk);
+        if (written === 0) break;
+        hasWritten = true;
+        this.stuckChecks = 0;
+        this.retryMs = 1;
+        if (written < chunk.length) this.backlog[0] = chunk.subarray(written);
+        else this.backlog.shift();
+      }
+    } catch {
+      this.shut();
+    }
+    return hasWritten;
   }
 
   private retrySoon(): void {
@@ -99,39 +100,24 @@ export class SocketTransport implements Transport {
 
   private connect(): void {
     try {
-      this.descriptor =
-        process.platform === 'win32' ? open(this.address, 'r+') : this.connectSocket();
+      this.pipe = new Pipe(this.address, {
+        received: (text) => this.take(text),
+        closed: () => this.shut(),
+      });
       this.backlog.push(Buffer.from(`${stringify(this.hello())}\n`));
     } catch {
       this.shut();
     }
   }
 
-  /** A local socket is connected as soon as the system call returns. Node only says so later. */
-  private connectSocket(): number {
-    const { Socket: NetSocket } = require('node:net') as typeof import('node:net');
-    const socket = (this.socket = new NetSocket());
-    socket
-      .on('error', () => this.shut())
-      .on('end', () => this.shut())
-      .on('data', (chunk: Buffer) => this.take(chunk.toString()))
-      .connect(this.address)
-      .unref();
-    const descriptor = (socket as unknown as { _handle?: { fd?: number } })._handle?.fd ?? -1;
-    if (descriptor < 0) throw new Error('The socket has no descriptor.');
-    this.giveUpIfStuck(socket);
-    return descriptor;
-  }
-
-  /**
-   * Node calls a socket connected once it is writable, and until then keeps the program alive, `unref` or not.
-   * If we fill the socket first and nobody reads it, that would be for ever.
-   */
-  private giveUpIfStuck(socket: Socket): void {
-    const timer = repeat(() => {
-      if (!socket.connecting) stop(timer);
-      else if (++this.idleChecks > MAX_IDLE_CHECKS) this.shut();
-    }, CONNECT_CHECK_MS).unref();
+  /** A collector that reads nothing would otherwise keep the program alive for ever. */
+  private giveUpIfStuck(pipe: Pipe): void {
+    this.stuckTimer ??= repeat(() => {
+      if (pipe.keepsAlive && ++this.stuckChecks <= MAX_STUCK_CHECKS) return;
+      if (pipe.keepsAlive) this.shut();
+      stop(this.stuckTimer);
+      this.stuckTimer = undefined;
+    }, STUCK_CHECK_MS).unref();
   }
 
   private take(text: string): void {
@@ -141,10 +127,8 @@ export class SocketTransport implements Transport {
   }
 
   private shut(): void {
-    if (this.socket) this.socket.destroy();
-    else if (this.descriptor !== undefined) close(this.descriptor);
+    this.pipe?.close();
     this.isOpen = false;
-    this.descriptor = undefined;
     this.backlog.length = 0;
   }
 }

@@ -1,15 +1,15 @@
+import Module from 'node:module';
 import { runInNewContext, runInThisContext } from 'node:vm';
 import type { Frame } from '../../protocol/telemetry';
 import type { Entry } from '../../library/hook';
-import { plainCall, type Call } from '../probe/host';
+import { plainFrame, type StackFrame } from '../probe/host';
+import { columnBeforeMarks, markedFiles, pathOf } from './marked-files';
 
 type Capture = (entry: Entry, depth: number) => NodeJS.CallSite[];
-let capture: Capture | undefined;
 
 /** A context of our own has an `Error` of its own, so the program's settings are neither used nor changed. */
-function makeCapture(): Capture {
-  return runInNewContext(
-    `
+const capture = runInNewContext(
+  `
     Error.prepareStackTrace = (_, sites) => sites;
     (entry, depth) => {
       const holder = {};
@@ -17,9 +17,8 @@ function makeCapture(): Capture {
       Error.captureStackTrace(holder, entry);
       return holder.stack;
     }`,
-    Object.create(null) as object,
-  ) as Capture;
-}
+  Object.create(null) as object,
+) as Capture;
 
 /** The `Error` whose formatter knows the program's source maps. Inside a test runner's sandbox, the global one is another. */
 const programError = runInThisContext('Error') as ErrorConstructor;
@@ -27,8 +26,7 @@ const programError = runInThisContext('Error') as ErrorConstructor;
 /** Code that is compiled in memory, as by tsx, ts-node, jest or vitest, has its source map only there. */
 function originalOf(site: NodeJS.CallSite, [file, line, column]: Frame): Frame {
   try {
-    const { findSourceMap } = require('node:module') as typeof import('node:module');
-    const entry = findSourceMap(file)?.findEntry(line - 1, column - 1);
+    const entry = Module.findSourceMap(file)?.findEntry(line - 1, column - 1);
     if (entry && 'originalSource' in entry)
       return [entry.originalSource, entry.originalLine + 1, entry.originalColumn + 1];
     const formatted: unknown = programError.prepareStackTrace?.(new programError(), [site]);
@@ -42,11 +40,12 @@ function originalOf(site: NodeJS.CallSite, [file, line, column]: Frame): Frame {
 }
 
 /** Reads a frame lazily, because each question to a `CallSite` is a call into the engine. */
-class LazyCall implements Call {
+class LazyFrame implements StackFrame {
   readonly file: string;
 
   constructor(private readonly site: NodeJS.CallSite) {
-    this.file = site.getFileName() ?? '';
+    // Code that is evaluated has only the name that its `sourceURL` comment gives it.
+    this.file = site.getFileName() ?? site.getScriptNameOrSourceURL() ?? '';
   }
 
   get line(): number {
@@ -62,34 +61,46 @@ class LazyCall implements Call {
   }
 
   get isConstructor(): boolean {
-    return this.site.isConstructor();
+    // The initializers of a class's fields run as a part of its constructor.
+    return this.site.isConstructor() || this.name === '<instance_members_initializer>';
   }
 
   get isTopLevel(): boolean {
-    return this.name === '' && this.start[0] <= 1 && this.start[1] <= 1;
-  }
-
-  get start(): [number, number] {
-    return [this.site.getEnclosingLineNumber() ?? 1, this.site.getEnclosingColumnNumber() ?? 1];
+    const { site } = this;
+    if (this.name !== '') return false;
+    return (site.getEnclosingLineNumber() ?? 1) <= 1 && (site.getEnclosingColumnNumber() ?? 1) <= 1;
   }
 
   /** A `CallSite` holds its frame's `this` and function, which the probe must not keep alive. */
-  kept(): Call {
-    const { file, line, column, name, isConstructor, isTopLevel, start } = this;
-    return plainCall({ file, line, column, name, isConstructor, isTopLevel, start });
+  kept(): StackFrame {
+    const { file, line, column, name, isConstructor, isTopLevel } = this;
+    return plainFrame({ file, line, column, name, isConstructor, isTopLevel });
   }
 
   original(): Frame {
-    return originalOf(this.site, [this.file, this.line, this.column]);
+    const { site, file, line, column } = this;
+    const mapped = originalOf(site, [file, line, column]);
+    const marked = markedFiles.of(pathOf(file));
+    if (!marked) return mapped;
+    // A map that leads back to the same file was made from the text with its marks.
+    const [mappedFile, mappedLine, mappedColumn] = mapped;
+    if (!marked.isCompiled && pathOf(mappedFile) === pathOf(file))
+      return [mappedFile, mappedLine, columnBeforeMarks(marked, mappedLine, mappedColumn)];
+    return originalOf(site, [file, line, columnBeforeMarks(marked, line, column)]);
   }
 }
 
-export function nodeStack(entry: Entry, depth: number): Call[] {
-  const calls: Call[] = [];
-  for (const site of (capture ??= makeCapture())(entry, depth)) {
+/** The frames below `entry`, and then those of the functions that await them. */
+export function stackWithAwaiters(entry: Entry, depth: number): StackFrame[] {
+  return capture(entry, depth).map((site) => new LazyFrame(site));
+}
+
+export function nodeStack(entry: Entry, depth: number): StackFrame[] {
+  const frames: StackFrame[] = [];
+  for (const site of capture(entry, depth)) {
     // Those who await the caller did not make this call.
     if (site.isAsync()) break;
-    calls.push(new LazyCall(site));
+    frames.push(new LazyFrame(site));
   }
-  return calls;
+  return frames;
 }

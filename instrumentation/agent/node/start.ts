@@ -1,24 +1,33 @@
 import { EventEmitter } from 'node:events';
 import { setInterval, clearInterval } from 'node:timers';
-import { types } from 'node:util';
-import { observeRuntime } from '../adapters/runtime';
+import { isMainThread, threadId } from 'node:worker_threads';
+import { withBuiltIn } from '../../catalogue';
+import type { Catalogue } from '../../catalogue/entries';
+import { observeLibrary } from '../adapters/library';
 import { Windows, type Realm } from '../adapters/window';
 import { hook, type Hook } from '../../library/hook';
 import type { Transport } from '../probe/host';
 import { watchChildren } from './children';
-import { isDebugged } from './debugger';
+import { NODE_HOST } from './host';
 import { sendLastWords } from './last-words';
-import { OwnerFinder } from './owner-finder';
+import { startMarking } from './marking';
+import { loadPipes } from './pipe';
 import { SocketTransport } from './socket';
-import { nodeStack } from './stack';
 import { FLUSH_EVERY_MS, Probe } from '../probe/probe';
 import { clipName } from '../../protocol/clip';
-import { ADDRESS_VARIABLE, PROTOCOL_VERSION, TOKEN_VARIABLE } from '../../protocol/constants';
+import {
+  ADDRESS_VARIABLE,
+  CATALOGUE_VARIABLE,
+  PROTOCOL_VERSION,
+  TOKEN_VARIABLE,
+} from '../../protocol/constants';
 import type { Hello } from '../../protocol/telemetry';
 import { watchLibraries } from './libraries';
 
 export interface Agent {
   readonly probe: Probe;
+  /** Adds the user's own APIs and lifetimes, for the modules that load from now on. */
+  readonly describe: (users: Catalogue) => void;
   /** Watches a copy of our library that has another global object, as in a test runner's sandbox. */
   readonly observe: (hook: Hook) => void;
   /** Follows a test runner's own modules, and from now on takes every stack. */
@@ -37,17 +46,9 @@ const NO_COLLECTOR: Transport = {
   fail: () => undefined,
 };
 
-const { hrtime } = process;
-const started = hrtime();
-
-function now(): number {
-  const time = hrtime();
-  return (time[0] - started[0]) * 1e3 + (time[1] - started[1]) / 1e6;
-}
+const NO_ENTRIES: Catalogue = { apis: [], lifetimes: [] };
 
 function hello(token: string): Hello {
-  const { isMainThread, threadId } =
-    require('node:worker_threads') as typeof import('node:worker_threads');
   const script = process.argv[1]?.split(/[\\/]/).at(-1) ?? 'node';
   const name = isMainThread ? script : `${script} (worker ${threadId})`;
   return {
@@ -58,38 +59,53 @@ function hello(token: string): Hello {
   };
 }
 
-function createAgent(): Agent {
-  const { [ADDRESS_VARIABLE]: address, [TOKEN_VARIABLE]: token = '' } = process.env;
-  const socket = address ? new SocketTransport(address, () => hello(token), now) : undefined;
-  const probe = new Probe(
-    { now, stack: nodeStack, isProxy: types.isProxy, isDebugged },
-    socket ?? NO_COLLECTOR,
-  );
-  const owners = new OwnerFinder(probe);
-  probe.findOwner = owners.find;
-  if (socket) watchChildren(probe);
-  if (socket) sendLastWords(probe, () => socket.finish());
+/** Gives the function that adds the user's entries. Without a collector, only they need marks. */
+function startCatalogue(probe: Probe, hasCollector: boolean): Agent['describe'] {
+  let current = process.env[CATALOGUE_VARIABLE] ?? JSON.stringify(NO_ENTRIES);
+  let change = hasCollector
+    ? startMarking(probe, withBuiltIn(JSON.parse(current) as Catalogue))
+    : undefined;
+  return (users) => {
+    const text = JSON.stringify(users);
+    if (change ? text === current : users.apis.length === 0) return;
+    current = text;
+    if (change) change(withBuiltIn(users));
+    else change = startMarking(probe, withBuiltIn(users));
+  };
+}
 
+function flushInTurn(probe: Probe): void {
   const stop = clearInterval;
   const timer = setInterval(() => {
     probe.flush();
-    probe.guard(() => owners.tick());
-    if (probe.isOn) return;
-    stop(timer);
-    owners.stop();
+    if (!probe.isOn) stop(timer);
   }, FLUSH_EVERY_MS).unref();
+}
 
-  const observe = observeRuntime(probe);
+function createAgent(): Agent {
+  const { [ADDRESS_VARIABLE]: address, [TOKEN_VARIABLE]: token = '' } = process.env;
+  if (address) loadPipes();
+  const socket = address
+    ? new SocketTransport(address, () => hello(token), NODE_HOST.now)
+    : undefined;
+  const probe = new Probe(NODE_HOST, socket ?? NO_COLLECTOR);
+  if (socket) watchChildren(probe);
+  if (socket) sendLastWords(probe, () => socket.finish());
+  flushInTurn(probe);
+
+  const describe = startCatalogue(probe, socket !== undefined);
+  const observe = observeLibrary(probe);
   observe(hook);
   const onFile = watchLibraries(probe);
   const watchSandbox: Agent['watchSandbox'] = (modules) => {
-    probe.sampler.isExhaustive = probe.streams.keepsEveryBirth = true;
+    probe.sampler.isExhaustive = true;
+    probe.streams.keepsEveryBirth = true;
     for (const file of Object.keys(modules))
       onFile(file, () => modules[file]?.exports as Record<string, unknown>);
   };
   const windows = new Windows(probe);
   const watchWindow = (realm: Realm): void => probe.guard(() => windows.watch(realm));
-  return { probe, observe, watchSandbox, watchWindow };
+  return { probe, describe, observe, watchSandbox, watchWindow };
 }
 
 /** Starts watching this thread, unless that has been done. */

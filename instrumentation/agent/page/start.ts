@@ -1,14 +1,17 @@
 // The agent in a browser. The bundler plugins rewrite the user's calls to say where they are and whose they
 // are, so no stack is taken and no source map is needed.
+import { withBuiltIn } from '../../catalogue';
+import type { Catalogue } from '../../catalogue/entries';
 import { watchEventTargets } from '../adapters/event-target';
-import { observeRuntime } from '../adapters/runtime';
+import { observeLibrary } from '../adapters/library';
 import { RxjsAdapter } from '../adapters/rxjs';
 import type { Rxjs } from '../adapters/rxjs/shapes';
 import { hook } from '../../library/hook';
-import { plainCall, type Call } from '../probe/host';
+import type { Mark } from '../probe/caller';
+import { plainFrame, type StackFrame } from '../probe/host';
 import { PageTransport } from './socket';
 import { FLUSH_EVERY_MS, Probe } from '../probe/probe';
-import { teardownsOf, typeNameOf } from '../probe/teardowns';
+import { describeObject, isInstance } from '../probe/object-owners';
 import { afterThisTask } from '../probe/weak';
 import { clipName } from '../../protocol/clip';
 import { PROTOCOL_VERSION } from '../../protocol/constants';
@@ -28,32 +31,50 @@ export interface Marks {
 
 const AGENT: unique symbol = Symbol.for('streamscope.page.v1');
 
-function createAgent(address: string, token: string): Marks {
-  const open: { call: Call; self: unknown }[] = [];
-  const now = performance.now.bind(performance);
-  const program = {
-    runtime: 'browser' as const,
-    name: clipName(`${location.host}${location.pathname}`),
+/** The marked calls that are under way, innermost last. They stand in for a stack. */
+class OpenCalls {
+  private readonly frames: StackFrame[] = [];
+  private isClearingDue = false;
+
+  innermost(): StackFrame[] {
+    return this.frames.slice(-1);
+  }
+
+  enter(file: string, line: number, column: number, context: Context): StackFrame {
+    const isConstructor = context === 'constructor';
+    const isTopLevel = context === 'top';
+    const frame = plainFrame({ file, line, column, name: '', isConstructor, isTopLevel });
+    this.frames.push(frame);
+    // A call that throws never leaves.
+    if (!this.isClearingDue) afterThisTask(this.clear);
+    this.isClearingDue = true;
+    return frame;
+  }
+
+  leave(line: number, column: number): void {
+    const index = this.frames.findLastIndex(
+      (frame) => frame.line === line && frame.column === column,
+    );
+    if (index >= 0) this.frames.length = index;
+  }
+
+  private readonly clear = (): void => {
+    this.isClearingDue = false;
+    this.frames.length = 0;
   };
+}
+
+function startProbe(address: string, token: string, calls: OpenCalls): Probe {
+  const name = clipName(`${location.host}${location.pathname}`);
   const transport = new PageTransport(address, {
     type: 'hello',
     version: PROTOCOL_VERSION,
     token,
-    program,
+    program: { runtime: 'browser', name },
   });
-  const probe = new Probe({ now, stack: () => open.slice(-1).map(({ call }) => call) }, transport);
+  const now = performance.now.bind(performance);
+  const probe = new Probe({ now, stack: () => calls.innermost() }, transport);
   probe.sampler.isExhaustive = true;
-  probe.findOwner = (tracked): void => {
-    const { call, self } = open.at(-1) ?? {};
-    if (
-      call &&
-      typeof self === 'object' &&
-      self !== null &&
-      teardownsOf(self, call.isConstructor).length > 0
-    )
-      probe.owners.assign(tracked, self, typeNameOf(self));
-  };
-
   const timer = setInterval(
     () => (probe.isOn ? probe.flush() : clearInterval(timer)),
     FLUSH_EVERY_MS,
@@ -61,50 +82,41 @@ function createAgent(address: string, token: string): Marks {
   globalThis.addEventListener('pagehide', ({ persisted }) =>
     probe.flush({ thorough: true, exit: persisted ? undefined : 'exited' }),
   );
-  observeRuntime(probe)(hook);
+  return probe;
+}
+
+function createAgent(address: string, token: string, catalogue: Catalogue): Marks {
+  const calls = new OpenCalls();
+  const probe = startProbe(address, token, calls);
+  observeLibrary(probe)(hook);
   watchEventTargets(probe);
   const rxjs = new RxjsAdapter(probe);
 
-  let isSweepDue = false;
+  const markOf = (self: object, { line, column, isConstructor }: StackFrame): Mark => ({
+    id: 0,
+    isAt: ({ frame }) => frame?.line === line && frame.column === column,
+    lifetimeFor: (tracked) =>
+      probe.owners.lifetimeOf(self, tracked, () => describeObject(catalogue, self, isConstructor)),
+  });
+
   const marks: Marks = {
     enter(file, line, column, context, self) {
-      open.push({
-        call: plainCall({
-          file,
-          line,
-          column,
-          name: '',
-          isConstructor: context === 'constructor',
-          isTopLevel: context === 'top',
-          start: [line, column],
-        }),
-        self,
-      });
-      // A call that throws never leaves.
-      if (!isSweepDue) afterThisTask(() => void (isSweepDue = Boolean((open.length = 0))));
-      isSweepDue = true;
+      const frame = calls.enter(file, line, column, context);
+      if (isInstance(self)) probe.caller.announce(markOf(self, frame));
       return [];
     },
     leave(line, column, result) {
-      const index = open.findLastIndex(({ call }) => call.line === line && call.column === column);
-      if (index >= 0) open.length = index;
+      calls.leave(line, column);
       return result;
     },
-    disposed: (file, line, column, method, self) =>
-      probe.guard(() => {
-        if (
-          typeof self !== 'object' ||
-          !self ||
-          !teardownsOf(self, false).some(({ name }) => name === method)
-        )
-          return;
-        marks.enter(file, line, column, 'function');
-        marks.leave(
-          line,
-          column,
-          probe.owners.disposed(self, method, () => probe.sites.capture(marks.disposed)),
-        );
-      }),
+    disposed(file, line, column, method, self) {
+      if (!isInstance(self)) return;
+      calls.enter(file, line, column, 'function');
+      probe.guard(() =>
+        probe.owners.disposed(self, method, () => probe.sites.capture(marks.disposed)),
+      );
+      calls.leave(line, column);
+    },
     rxjs: (exports) => probe.guard(() => rxjs.watch(exports)),
     named: (name, value) => rxjs.named(name, value),
   };
@@ -112,8 +124,11 @@ function createAgent(address: string, token: string): Marks {
 }
 
 /** Starts watching this page or worker, unless another bundle in it has. */
-export function startPageAgent(address: string, token: string): Marks {
+export function startPageAgent(address: string, token: string, users: Catalogue): Marks {
   const holder = globalThis as { [AGENT]?: Marks };
-  if (!holder[AGENT]) Object.defineProperty(holder, AGENT, { value: createAgent(address, token) });
+  if (!holder[AGENT])
+    Object.defineProperty(holder, AGENT, {
+      value: createAgent(address, token, withBuiltIn(users)),
+    });
   return holder[AGENT] as Marks;
 }

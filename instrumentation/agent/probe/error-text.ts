@@ -1,15 +1,11 @@
 import { clipName, clipText } from '../../protocol/clip';
 import { LIMITS } from '../../protocol/constants';
 import type { ErrorText } from '../../protocol/telemetry';
-import { typeNameOf } from './teardowns';
+import { holdersOf, typeNameOf } from './reflection';
 
 /** Only the platform's own getters are run: a `DOMException` keeps its message behind one, and newer engines the stack. */
 function field(object: object, key: string): unknown {
-  for (
-    let holder: object | null = object;
-    holder;
-    holder = Object.getPrototypeOf(holder) as object | null
-  ) {
+  for (const holder of holdersOf(object)) {
     const found = Object.getOwnPropertyDescriptor(holder, key);
     if (!found) continue;
     const isPlatform =
@@ -48,10 +44,8 @@ function plainFields(object: object): string {
 /** The error, then its `cause`, and so on. */
 export function errorChain(error: unknown): ErrorText[] {
   const chain: unknown[] = [error];
-  for (
-    let last = error;
-    chain.length < LIMITS.causes && typeof last === 'object' && last !== null;
-  ) {
+  let last = error;
+  while (chain.length < LIMITS.causes && typeof last === 'object' && last !== null) {
     last = field(last, 'cause');
     if (last === undefined || chain.includes(last)) break;
     chain.push(last);

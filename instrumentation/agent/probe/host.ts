@@ -1,29 +1,27 @@
-import type { Frame } from '../../protocol/telemetry';
 import type { Entry } from '../../library/hook';
+import type { Frame } from '../../protocol/telemetry';
 
-/** One frame of a stack, in the code as it runs. */
-export interface Call {
+/** One entry of a stack, in the code as it runs. */
+export interface StackFrame {
   readonly file: string;
   readonly line: number;
   readonly column: number;
   readonly name: string;
   readonly isConstructor: boolean;
   readonly isTopLevel: boolean;
-  /** Where the function that it is in begins. */
-  readonly start: readonly [line: number, column: number];
-  /** Its place in the source, where only the running program knows that. */
+  /** The frame as the collector gets it: mapped, where only the running program has the map. */
   original(): Frame;
   /** A copy that is safe to store. */
-  kept(): Call;
+  kept(): StackFrame;
 }
 
-export function plainCall(facts: Omit<Call, 'original' | 'kept'>): Call {
-  const call: Call = {
+export function plainFrame(facts: Omit<StackFrame, 'original' | 'kept'>): StackFrame {
+  const frame: StackFrame = {
     ...facts,
     original: () => [facts.file, facts.line, facts.column],
-    kept: () => call,
+    kept: () => frame,
   };
-  return call;
+  return frame;
 }
 
 /** The way to the collector. */
@@ -39,11 +37,18 @@ export interface Transport {
   fail(reason: string): void;
 }
 
+export interface Memory {
+  bytesInUse(): number;
+  /** Calls back once the event loop has turned. */
+  afterThisTurn(callback: () => void): void;
+}
+
 /** What the probe needs of Node or of a browser. */
 export interface Host {
   now(): number;
-  /** The calls below `entry`, innermost first. */
-  stack(entry: Entry, depth: number): Call[];
+  /** The frames below `entry`, innermost first. */
+  stack(entry: Entry, depth: number): StackFrame[];
   readonly isProxy?: (value: object) => boolean;
+  readonly memory?: Memory;
   isDebugged?(): boolean;
 }

@@ -2,12 +2,12 @@
 import { clipName } from '../../protocol/clip';
 import type { BreakEvent, Command } from '../../protocol/commands';
 import { LIMITS } from '../../protocol/constants';
-import type { Reply } from '../../protocol/telemetry';
+import type { BufferReading, Reply } from '../../protocol/telemetry';
 import type { Indexed } from '../../library/hook';
 import type { Outbox } from './outbox';
 import { preview } from './preview';
 import type { Probe } from './probe';
-import type { Tracked } from './subscriptions';
+import type { Tracked } from './tracked';
 
 /** A fast stream shows only its first values between two flushes. */
 const MARBLES_PER_FLUSH = 60;
@@ -58,29 +58,29 @@ export class Inspection {
       target && event === 'listen' && armed.streams.size > 0
         ? tracked.reader.read(target as never, tracked).inputs
         : undefined;
-    if (
-      inputs
-        ? inputs.some(({ stream }) => armed.streams.has(stream))
-        : armed.sites.has(tracked.site.id)
-    )
-      this.stop(event);
+    const isWanted = inputs
+      ? inputs.some(({ stream }) => armed.streams.has(stream))
+      : armed.sites.has(tracked.site.id);
+    if (isWanted) this.stop(event);
   }
 
   noticeDepth(holder: Tracked | number): void {
     const { armed } = this;
     if (armed?.on !== 'depth') return;
-    const stream =
-      typeof holder === 'number' && armed.streams.has(holder)
-        ? this.probe.streams.find(holder)
-        : undefined;
-    const target =
-      typeof holder !== 'number' && armed.sites.has(holder.site.id) ? holder.target : undefined;
-    const buffers = stream
-      ? [stream.reader.read(stream.target as never).buffer]
-      : target && typeof holder !== 'number'
-        ? holder.reader.read(target as never, holder).buffers
-        : [];
-    if (buffers?.some((buffer) => buffer && buffer.depth > armed.depth)) this.stop('depth');
+    if (this.armedBuffers(armed, holder).some(({ depth }) => depth > armed.depth))
+      this.stop('depth');
+  }
+
+  /** The buffers of a subscription, or of the stream with that id, if the break was set on it. */
+  private armedBuffers(armed: Armed, holder: Tracked | number): BufferReading[] {
+    if (typeof holder === 'number') {
+      const stream = armed.streams.has(holder) ? this.probe.streams.find(holder) : undefined;
+      const buffer = stream?.reader.read(stream.target as never).buffer;
+      return buffer ? [buffer] : [];
+    }
+    const { target } = holder;
+    if (!target || !armed.sites.has(holder.site.id)) return [];
+    return holder.reader.read(target as never, holder).buffers ?? [];
   }
 
   private stop(reason: string): void {
@@ -150,13 +150,9 @@ export class Inspection {
             ]);
         }),
       );
-    return id === 0 || this.stopTracing
-      ? {}
-      : {
-          problem: target
-            ? 'The values of this kind of subscription cannot be shown.'
-            : 'That subscription has ended.',
-        };
+    if (id === 0 || this.stopTracing) return {};
+    if (!target) return { problem: 'That subscription has ended.' };
+    return { problem: 'The values of this kind of subscription cannot be shown.' };
   }
 
   private arm({
@@ -174,13 +170,8 @@ export class Inspection {
         problem:
           'No debugger is attached to this program. Start it with F5, or with node --inspect.',
       };
-    const armed: Armed = (this.armed = {
-      on,
-      depth,
-      sites: new Set(sites),
-      streams: new Set(streams),
-      stops: [],
-    });
+    const armed: Armed = { on, depth, sites: new Set(sites), streams: new Set(streams), stops: [] };
+    this.armed = armed;
     if (on !== 'depth') return {};
     this.onDepthWanted?.(depth + 1);
     const watching = (holder: Tracked | number) => (): void =>

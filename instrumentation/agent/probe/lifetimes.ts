@@ -1,9 +1,10 @@
 import type { LifetimeDescription } from '../../catalogue/entries';
 import { clipName } from '../../protocol/clip';
 import type { OwnerRecord } from '../../protocol/telemetry';
+import type { Mark } from './caller';
 import type { Outbox } from './outbox';
 import type { Site } from './sites';
-import type { Tracked } from './subscriptions';
+import type { Tracked } from './tracked';
 
 /** Something that ends, and should take its subscriptions with it. */
 export interface Lifetime {
@@ -12,7 +13,13 @@ export interface Lifetime {
 }
 
 /** Names the lifetime, if any, within which a subscription is being made. */
-export type LifetimeProvider = (tracked: Tracked) => Lifetime | undefined;
+export type LifetimeProvider = (tracked: Tracked, mark: Mark | undefined) => Lifetime | undefined;
+
+function orphan(tracked: Tracked): void {
+  const { target } = tracked;
+  tracked.details.eventsAtDisposal ??= target && tracked.reader.orphaned(target as never);
+  tracked.touch();
+}
 
 /** Gives each new subscription to the lifetimes that it is made within, and notes their ends. */
 export class Lifetimes {
@@ -37,11 +44,16 @@ export class Lifetimes {
   }
 
   /** Asks each provider about a subscription that has just been made. */
-  claim(tracked: Tracked): void {
+  claim(tracked: Tracked, mark: Mark | undefined): void {
     for (const provider of this.providers) {
-      const lifetime = provider(tracked);
+      const lifetime = provider(tracked, mark);
       if (lifetime) this.hold(lifetime, tracked);
     }
+  }
+
+  /** Asks the same of a call that may only later turn out to be a subscription. Nothing holds it yet. */
+  around(tracked: Tracked, mark: Mark | undefined): Lifetime[] {
+    return this.providers.flatMap((provider) => provider(tracked, mark) ?? []);
   }
 
   /** Call it for the innermost lifetime first. */
@@ -53,16 +65,15 @@ export class Lifetimes {
     if (inner) inner.parent ??= { id, kind, name };
     details.lifetimes = [...(details.lifetimes ?? []), lifetime];
     lifetime.subscriptions.add(tracked);
+    if (lifetime.record.disposal) orphan(tracked);
   }
 
-  /** `site` is asked only if something is still held, because a stack is costly. */
-  end(lifetime: Lifetime, method: string, site: () => Site): void {
-    if (lifetime.subscriptions.size === 0) return;
-    lifetime.record.disposal = { time: this.now(), method: clipName(method), site: site().id };
-    for (const tracked of lifetime.subscriptions) {
-      const { target } = tracked;
-      tracked.details.eventsAtDisposal ??= target && tracked.reader.orphaned(target as never);
-      tracked.touch();
-    }
+  end(lifetime: Lifetime, method: string, site: (lifetime: Lifetime) => Site): void {
+    lifetime.record.disposal = {
+      time: this.now(),
+      method: clipName(method),
+      site: site(lifetime).id,
+    };
+    for (const tracked of lifetime.subscriptions) orphan(tracked);
   }
 }

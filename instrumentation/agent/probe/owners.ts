@@ -1,60 +1,55 @@
 import type { LifetimeDescription } from '../../catalogue/entries';
 import { SCOPE } from '../../catalogue/lifetimes';
+import type { Caller } from './caller';
 import type { Lifetime, Lifetimes } from './lifetimes';
 import type { Site } from './sites';
-import type { Tracked } from './subscriptions';
+import type { Tracked } from './tracked';
+
+/** What is known of an object that has a lifetime. */
+export interface OwnerFacts {
+  readonly kind: LifetimeDescription;
+  readonly name: string;
+  /** The only methods that end it. Without a list, whatever is reported does. */
+  readonly teardowns?: readonly string[];
+}
 
 /** The lifetimes of objects. One that is used again after its disposal begins another. */
 export class Owners {
-  private readonly byObject = new WeakMap<object, Lifetime>();
-  private readonly entered: [owner: object, name: string][] = [];
+  private readonly byObject = new WeakMap<object, { lifetime: Lifetime; facts: OwnerFacts }>();
 
-  constructor(private readonly lifetimes: Lifetimes) {
-    lifetimes.providers.push((tracked) => {
-      const { current } = this;
-      return current && this.lifetimeFor(tracked, current[0], SCOPE, current[1]);
+  constructor(
+    private readonly lifetimes: Lifetimes,
+    caller: Caller,
+  ) {
+    lifetimes.providers.push((tracked, mark) => {
+      const { scope } = caller;
+      // A scope that the user has entered says more than the `this` of the call.
+      if (!scope) return mark?.lifetimeFor(tracked);
+      return this.lifetimeOf(scope.owner, tracked, () => ({ kind: SCOPE, name: scope.name }));
     });
   }
 
-  /** An owner that names itself, such as a `Scope`, is in charge until `leave`. */
-  enter(owner: object, name: string): void {
-    this.entered.push([owner, name]);
-  }
-
-  leave(): void {
-    this.entered.pop();
-  }
-
-  get current(): readonly [owner: object, name: string] | undefined {
-    return this.entered.at(-1);
-  }
-
-  /** There is none for an object that listens to itself, because the two go together. */
-  lifetimeFor(
-    tracked: Tracked,
+  /** `describe` is asked once in each lifetime, and gives nothing for an object that has none. */
+  lifetimeOf(
     owner: object,
-    kind: LifetimeDescription,
-    name: string,
+    tracked: Tracked,
+    describe: () => OwnerFacts | undefined,
   ): Lifetime | undefined {
-    if (tracked.isEnded || tracked.reader.isOwnSource?.(tracked.target as never, owner))
-      return undefined;
-    let lifetime = this.byObject.get(owner);
-    if (!lifetime) {
-      lifetime = this.lifetimes.begin(kind, name, tracked.site);
-      this.byObject.set(owner, lifetime);
-    }
+    // An object that listens to itself takes the subscription with it.
+    if (tracked.isEnded || tracked.source === owner) return undefined;
+    const known = this.byObject.get(owner);
+    if (known) return known.lifetime;
+    const facts = describe();
+    if (!facts) return undefined;
+    const lifetime = this.lifetimes.begin(facts.kind, facts.name, tracked.site);
+    this.byObject.set(owner, { lifetime, facts });
     return lifetime;
   }
 
-  assign(tracked: Tracked, owner: object, name: string): void {
-    const lifetime = this.lifetimeFor(tracked, owner, SCOPE, name);
-    if (lifetime) this.lifetimes.hold(lifetime, tracked);
-  }
-
-  disposed(owner: object, method: string, site: () => Site): void {
-    const lifetime = this.byObject.get(owner);
-    if (!lifetime) return;
+  disposed(owner: object, method: string, site: (lifetime: Lifetime) => Site): void {
+    const known = this.byObject.get(owner);
+    if (!known || known.facts.teardowns?.includes(method) === false) return;
     this.byObject.delete(owner);
-    this.lifetimes.end(lifetime, method, site);
+    this.lifetimes.end(known.lifetime, method, site);
   }
 }

@@ -1,17 +1,20 @@
 import type { ApiDescription } from '../../catalogue/entries';
 import { LIMITS } from '../../protocol/constants';
 import type { Batch, Exit, Stage } from '../../protocol/telemetry';
+import { Caller, type Mark } from './caller';
 import { errorChain } from './error-text';
 import { Gaps } from './gaps';
 import type { Host, Transport } from './host';
 import { Inspection } from './inspection';
 import { Lifetimes } from './lifetimes';
+import { MemoryGuard } from './memory-guard';
 import { Outbox } from './outbox';
 import { Owners } from './owners';
 import { Sampler } from './sampler';
 import { Sites, type Site } from './sites';
-import { Streams, type StreamReader } from './streams';
-import { Subscriptions, type SubscriptionReader, type Tracked } from './subscriptions';
+import { Streams } from './streams';
+import { LISTING, Subscriptions } from './subscriptions';
+import type { SubscriptionReader, Tracked } from './tracked';
 
 export const FLUSH_EVERY_MS = 100;
 /** Re-reading quiet subscriptions, and then quiet streams, may each take this long in a flush. */
@@ -21,14 +24,9 @@ const HEARTBEAT_MS = 200;
 /** A storm of errors is counted, not sent. */
 const ERRORS_PER_FLUSH = 50;
 
-/** A source, and how to read it. */
-export interface Origin {
-  readonly target: object;
-  readonly reader: StreamReader<never>;
-}
-
 /** Gathers what the adapters see, and sends it in batches. */
 export class Probe {
+  readonly caller = new Caller();
   readonly sites: Sites;
   readonly sampler: Sampler;
   readonly streams: Streams;
@@ -41,13 +39,15 @@ export class Probe {
   isOn = true;
   /** What is made meanwhile, such as the socket to the collector, is ours, whoever is on the stack. */
   isFlushing = false;
-  /** Asked for the owner of each subscription that no `Scope` claims. */
-  findOwner: ((tracked: Tracked) => void) | undefined;
-  /** The source that is starting up right now. What subscribes meanwhile does so on its behalf. */
-  serving: (() => Origin | undefined) | undefined;
+  /** Told of each subscription in the user's code whose call had no mark. */
+  onUnmarked: ((site: Site) => void) | undefined;
+
+  /** Each is told of an error that nothing in the program has caught. */
+  readonly crashWatchers: ((error: unknown) => void)[] = [];
 
   private readonly outbox = new Outbox();
-  private readonly reported = new WeakSet<object>();
+  private readonly memoryGuard: MemoryGuard | undefined;
+  private readonly reportedErrors = new WeakSet<object>();
   private dropped = 0;
   private lastFlush = 0;
   private lastSend = 0;
@@ -56,15 +56,21 @@ export class Probe {
     readonly host: Host,
     private readonly transport: Transport,
   ) {
-    this.inspection = new Inspection(this, this.outbox);
-    transport.onLine = (line): void => this.inspection.receive(line);
-    this.sites = new Sites(host);
-    this.sampler = new Sampler(this.sites);
-    this.streams = new Streams(this.outbox, host.now);
-    this.subscriptions = new Subscriptions(this.outbox, host.now, this.inspection);
-    this.lifetimes = new Lifetimes(this.outbox, host.now);
-    this.owners = new Owners(this.lifetimes);
-    this.gaps = new Gaps(this.outbox);
+    const { outbox, caller } = this;
+    const { now, memory } = host;
+    this.gaps = new Gaps(outbox);
+    this.inspection = new Inspection(this, outbox);
+    this.sites = new Sites(host, this.gaps);
+    this.sampler = new Sampler(this.sites, caller);
+    this.streams = new Streams(outbox, now);
+    const { streams, gaps, inspection } = this;
+    const listing = this.sampler.budget(LISTING);
+    this.subscriptions = new Subscriptions({ outbox, streams, gaps, inspection, listing, now });
+    this.lifetimes = new Lifetimes(outbox, now);
+    this.owners = new Owners(this.lifetimes, caller);
+    this.memoryGuard = memory && new MemoryGuard(memory, now);
+    this.sampler.onUnplaced = (near): void => this.noteUnplaced(near);
+    transport.onLine = (line): void => inspection.receive(line);
   }
 
   /** Whether there is anything that the program's way of ending could matter for. */
@@ -72,21 +78,49 @@ export class Probe {
     return this.lastSend > 0 || !this.subscriptions.isEmpty || !this.streams.isEmpty;
   }
 
-  /** Notes a new subscription, whose `site` has just come from the sampler. */
+  /** Whether the probe can take hold of a source without the risk of exhausting the program's memory. */
+  mayHold(source: object): boolean {
+    return this.streams.has(source) || (this.memoryGuard?.mayHoldSource() ?? true);
+  }
+
+  /** Notes a subscription that the user's call has just made, and finds its owner. */
   listen<T extends object>(
     target: T,
     reader: SubscriptionReader<T>,
     method: string,
     site: Site,
-    mayHaveOwner = true,
   ): Tracked {
-    const isGuessed = this.sampler.wasGuess;
-    const time = this.pulse();
-    const tracked = this.subscriptions.add(target, reader, method, site, isGuessed, time);
-    if (mayHaveOwner && !this.owners.current && !isGuessed && site.call) this.findOwner?.(tracked);
-    if (mayHaveOwner) this.lifetimes.claim(tracked);
-    if (this.inspection.armed && !reader.connectsLater) this.inspection.notice('listen', tracked);
+    const mark = this.markAt(site);
+    const tracked = this.listenForLibrary(target, reader, method, site);
+    this.lifetimes.claim(tracked, mark);
     return tracked;
+  }
+
+  /** Notes a subscription that an operator has made for itself. It has no owner. */
+  listenForLibrary<T extends object>(
+    target: T,
+    reader: SubscriptionReader<T>,
+    method: string,
+    site: Site,
+  ): Tracked {
+    const tracked = this.subscriptions.prepare(target, reader, method, site, this.pulse());
+    this.follow(tracked);
+    return tracked;
+  }
+
+  /** Takes the mark of the call that is being made at `site`. */
+  markAt(site: Site): Mark | undefined {
+    const mark = this.caller.takeMark(site);
+    if (!mark && site.frame && !site.isGuessed) this.onUnmarked?.(site);
+    return mark;
+  }
+
+  /** Counts a prepared subscription, and reports on it from now on. */
+  follow(tracked: Tracked): void {
+    this.subscriptions.add(tracked);
+    if (this.memoryGuard?.mayFollow(tracked) === false) return this.letGo(tracked);
+    const { inspection } = this;
+    if (inspection.armed && !tracked.reader.connectsLater) inspection.notice('listen', tracked);
   }
 
   /** Flushes if the timer is overdue, as it is in a loop that never yields. Returns the time. */
@@ -104,10 +138,13 @@ export class Probe {
     isFromHandler = false,
   ): void {
     if (typeof error === 'object' && error !== null) {
-      if (this.reported.has(error)) return;
-      this.reported.add(error);
+      if (this.reportedErrors.has(error)) return;
+      this.reportedErrors.add(error);
     }
-    if (this.outbox.sizeOf('errors') >= ERRORS_PER_FLUSH) return void this.dropped++;
+    if (this.outbox.sizeOf('errors') >= ERRORS_PER_FLUSH) {
+      this.dropped++;
+      return;
+    }
     const time = Math.round(this.host.now());
     this.outbox.add('errors', {
       time,
@@ -132,7 +169,10 @@ export class Probe {
 
   fail(error: unknown): void {
     // A program that overflows its stack inside our frames has not broken the probe.
-    if (error instanceof RangeError && /call stack/.test(error.message)) return void this.dropped++;
+    if (error instanceof RangeError && /call stack/.test(error.message)) {
+      this.dropped++;
+      return;
+    }
     this.isOn = false;
     this.transport.fail(errorChain(error)[0]?.stack ?? 'unknown');
   }
@@ -143,8 +183,9 @@ export class Probe {
     this.isFlushing = true;
     this.guard(() => {
       this.lastFlush = this.host.now();
-      if (!this.transport.isOpen) return void (this.isOn = false);
-      this.sampler.refill();
+      this.isOn = this.transport.isOpen;
+      if (!this.isOn) return;
+      this.sampler.flushes++;
       // While the collector is behind, changes merge into the state that is sent later.
       if (!this.transport.catchUp() && !thorough) return this.subscriptions.forgetEnded();
       this.subscriptions.flush(thorough ? Infinity : this.host.now() + SWEEP_MS);
@@ -160,7 +201,7 @@ export class Probe {
     this.flush({ thorough: true });
     const subscriptions = this.subscriptions
       .live()
-      .map((tracked) => this.subscriptions.recordOf(tracked, tracked.target as object));
+      .map((tracked) => tracked.record(tracked.target as object));
     const streams = [...this.streams.known()]
       .filter(({ id }) => id > 0)
       .map(({ id, target, reader }) => this.streams.recordOf(id, target, reader));
@@ -174,6 +215,24 @@ export class Probe {
     };
   }
 
+  private noteUnplaced(near: Site): void {
+    if (near.frame === undefined || near.record?.indirect) return;
+    this.gaps.note(
+      'unplaced',
+      'Several lines, such as this one, subscribe with one handler faster than their stacks can be taken, so some of those subscriptions have no line. Give the program less input, or watch it for longer.',
+      near,
+    );
+  }
+
+  private letGo(tracked: Tracked): void {
+    tracked.end('collected');
+    this.gaps.note(
+      'memory',
+      'Many subscriptions were made here without a pause, while memory grew. They were counted but not followed, because that would have kept their sources in memory. Watch a smaller batch, or one that yields to the event loop.',
+      tracked.site,
+    );
+  }
+
   private send(exit: Exit | undefined): void {
     const time = this.host.now();
     const isAgeing = !this.subscriptions.isEmpty || !this.streams.isEmpty;
@@ -181,10 +240,7 @@ export class Probe {
     if (this.outbox.isEmpty && !isDue) return;
     for (const site of this.sites.takeUnsent()) this.outbox.add('sites', site);
     this.lastSend = time;
-    for (const line of this.outbox.takeLines(Math.round(time), {
-      dropped: this.dropped || undefined,
-      exit,
-    }))
-      this.transport.send(line);
+    const closing = { dropped: this.dropped || undefined, exit };
+    for (const line of this.outbox.takeLines(Math.round(time), closing)) this.transport.send(line);
   }
 }

@@ -5,9 +5,13 @@ export class Rounds<T> {
 
   /** Stops after one lap, or when `visit` returns false. */
   visit(visit: (item: T, visited: number) => boolean): void {
-    for (let visited = 0, size = this.items.size; visited < size; visited++) {
+    const { size } = this.items;
+    for (let visited = 0; visited < size; visited++) {
       let step = this.cursor?.next();
-      if (!step || step.done) step = (this.cursor = this.items.values()).next();
+      if (!step || step.done) {
+        this.cursor = this.items.values();
+        step = this.cursor.next();
+      }
       if (step.done || !visit(step.value, visited)) return;
     }
     // A parked iterator keeps every table that the set outgrows.

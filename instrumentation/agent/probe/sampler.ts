@@ -1,134 +1,119 @@
 import type { Entry } from '../../library/hook';
+import { Budget } from '../../protocol/budget';
+import type { Caller } from './caller';
+import { fingerprint } from './fingerprint';
 import { NO_SITE, type Site, type Sites } from './sites';
 
-/** A stack costs about 25 µs. These allow a start-up of 40 ms, and then about 1% of the time. */
-const FIRST_STACKS = 1500;
-const STACKS_PER_TICK = 40;
+/** A stack costs about 25 µs. This allows a start-up of 40 ms, and then about 1% of the time. */
+const STACKS = { capacity: 1500, refill: 40 };
+/** Where a stream or operator was made is only a label, so each type gets fewer. */
+const LABELS = { capacity: 200, refill: 3 };
 /** A handler's first calls always get a stack, so a hot loop elsewhere cannot hide a new site. */
 const ALWAYS_FIRST = 16;
 const THEN_ONE_IN = 1024;
-/** Where a stream or operator was made is only a label, so each type gets fewer. */
-const FIRST_BIRTHS = 200;
-const BIRTHS_PER_TICK = 3;
-/** Event types can be request ids, so the tables start afresh at this size. */
-const MAX_KEYS = 5000;
+/** Event types can be request ids, so the table starts afresh at this size. */
+const MAX_HISTORIES = 5000;
 
 /** What stacks have shown of the calls that share a handler. */
-interface Print {
+interface History {
   calls: number;
   site: Site;
+  /** The same site, for a call that gets no stack. It is made once, so that such a call allocates nothing. */
+  guess: Site | undefined;
   /** They came from several sites, so the last one says nothing of the next. */
   isMixed: boolean;
 }
 
-const sourceOf = Function.prototype.toString;
-const NATIVE_SOURCE_LENGTH = sourceOf.call(sourceOf.bind(null)).length;
-
-/** Closures of one function share their text. Hashing all of it would cost more than the subscription does. */
-export function fingerprint(handler: unknown): number {
-  if (typeof handler !== 'function') return 0;
-  let text = sourceOf.call(handler);
-  if (text.length === NATIVE_SOURCE_LENGTH)
-    text += String(Object.getOwnPropertyDescriptor(handler, 'name')?.value);
-  let hash = text.length;
-  for (let at = text.length - 1, step = (text.length >> 3) + 1; at >= 0; at -= step)
-    hash = (hash * 31 + text.charCodeAt(at)) & 0x3fffffff;
-  return hash;
-}
-
-/** How many more stacks one kind of thing may have. It fills up again with time. */
-export class Allowance {
-  private left = FIRST_BIRTHS;
-  private filledAt = 0;
-
-  constructor(
-    private readonly sampler: Sampler,
-    private readonly sites: Sites,
-    private readonly cost: number,
-  ) {}
-
-  get isOpen(): boolean {
-    return (
-      this.left + (this.sampler.ticks - this.filledAt) * BIRTHS_PER_TICK > 0 ||
-      this.sampler.isExhaustive
-    );
-  }
-
-  sample(entry: Entry, newborn?: object): Site {
-    const { ticks } = this.sampler;
-    this.left =
-      Math.max(0, Math.min(FIRST_BIRTHS, this.left + (ticks - this.filledAt) * BIRTHS_PER_TICK)) -
-      this.cost;
-    this.filledAt = ticks;
-    return this.sites.capture(entry, newborn);
-  }
-}
+/** Says whether an adapter follows what is made at a site. `kind` is what it gave to `siteOf`. */
+export type SiteFilter = (site: Site, kind: unknown) => boolean;
 
 /** Decides which calls are worth a stack. */
 export class Sampler {
-  /** Whether the last answer of `siteOf` came without a stack. Returning a pair would allocate for each subscription. */
-  wasGuess = false;
   /** Takes every stack, as in tests, or in a page, where sites are free. */
   isExhaustive = false;
-  ticks = 0;
-  private stacks = FIRST_STACKS;
-  private prints = new Map<unknown, Map<number, Print>>();
-  private printCount = 0;
-  private readonly allowances = new Map<unknown, Allowance>();
-  private readonly classAllowances = new WeakMap<object, Allowance>();
+  /** The clock of the agent's budgets. Reading it is cheaper than reading the time. */
+  flushes = 0;
+  /** Told of a call that may be the user's, and whose site could be neither taken nor guessed. */
+  onUnplaced: ((near: Site) => void) | undefined;
+  private readonly stacks = this.budget(STACKS);
+  private histories = new Map<unknown, Map<number, History>>();
+  private historyCount = 0;
+  private readonly labelBudgets = new Map<unknown, Budget>();
+  /** Weak, because a class that the program lets go of must not be kept. */
+  private readonly classBudgets = new WeakMap<object, Budget>();
 
-  constructor(private readonly sites: Sites) {}
+  constructor(
+    private readonly sites: Sites,
+    private readonly caller: Caller,
+  ) {}
+
+  /** A budget that regains `refill` at each flush. */
+  budget(terms: { capacity: number; refill: number }): Budget {
+    return new Budget({ ...terms, clock: () => this.flushes });
+  }
 
   /** The site of a subscription. `kind` is whatever else tells calls apart, such as an event type. */
-  siteOf(
-    entry: Entry,
-    kind: unknown,
-    handler: unknown,
-    isWanted?: (site: Site, kind: unknown) => boolean,
-  ): Site {
-    const print = this.printOf(kind, fingerprint(handler));
-    const isDue =
-      ++print.calls <= ALWAYS_FIRST || print.calls % THEN_ONE_IN === 0 || this.isExhaustive;
-    this.wasGuess = !isDue && (this.stacks <= 0 || (print.site === NO_SITE && !print.isMixed));
-    if (this.wasGuess) return print.isMixed ? NO_SITE : print.site;
+  siteOf(entry: Entry, kind: unknown, handler: unknown, isWanted?: SiteFilter): Site {
+    const { mark } = this.caller;
+    // A mark tells apart the calls that share a handler, so that their owners need no stack.
+    const hash = (fingerprint(handler) ^ (mark?.id ?? 0)) & 0x3fffffff;
+    const history = this.historyOf(kind, hash);
+    if (!this.isStackDue(history))
+      return mark?.isAt(history.site) ? history.site : this.guess(history);
 
-    if (!isDue) this.stacks--;
     const captured = this.sites.capture(entry);
     const site = !isWanted || isWanted(captured, kind) ? captured : NO_SITE;
-    if (print.calls > 1 && site.place !== print.site.place) print.isMixed = true;
-    print.site = site;
+    if (history.calls > 1 && site.key !== history.site.key) history.isMixed = true;
+    if (site !== history.site) history.guess = undefined;
+    history.site = site;
     return site;
   }
 
   /** The site of something less important, or none if many of its kind were just seen. */
   sample(entry: Entry, kind: unknown, cost = 1, newborn?: object): Site {
-    const allowance = this.allowance(kind, cost);
-    return allowance.isOpen ? allowance.sample(entry, newborn) : NO_SITE;
+    return this.sampleWithin(this.labelBudget(kind), entry, cost, newborn);
   }
 
-  /** A hot caller keeps this, to save the look-up. A stack uses up `cost` of it. */
-  allowance(kind: unknown, cost: number): Allowance {
-    // A class that the program lets go of must not be kept.
-    const table = typeof kind === 'function' ? this.classAllowances : this.allowances;
-    let allowance = table.get(kind as object);
-    if (!allowance) table.set(kind as object, (allowance = new Allowance(this, this.sites, cost)));
-    return allowance;
+  /** The same, for a hot caller that keeps its budget to save the look-up. */
+  sampleWithin(budget: Budget, entry: Entry, cost: number, newborn?: object): Site {
+    if (!this.isExhaustive && !budget.take(cost)) return NO_SITE;
+    return this.sites.capture(entry, newborn);
   }
 
-  refill(): void {
-    this.stacks = Math.min(FIRST_STACKS, this.stacks + STACKS_PER_TICK);
-    this.ticks++;
-  }
-
-  private printOf(kind: unknown, hash: number): Print {
-    const found = this.prints.get(kind)?.get(hash);
-    if (found) return found;
-    if (++this.printCount > MAX_KEYS) {
-      this.prints = new Map();
-      this.printCount = 0;
+  labelBudget(kind: unknown): Budget {
+    const table = typeof kind === 'function' ? this.classBudgets : this.labelBudgets;
+    let budget = table.get(kind as object);
+    if (!budget) {
+      budget = this.budget(LABELS);
+      table.set(kind as object, budget);
     }
-    const print: Print = { calls: 0, site: NO_SITE, isMixed: false };
-    this.prints.set(kind, (this.prints.get(kind) ?? new Map<number, Print>()).set(hash, print));
-    return print;
+    return budget;
+  }
+
+  private isStackDue(history: History): boolean {
+    const calls = ++history.calls;
+    if (calls <= ALWAYS_FIRST || calls % THEN_ONE_IN === 0 || this.isExhaustive) return true;
+    const wasNeverWanted = history.site === NO_SITE && !history.isMixed;
+    return !wasNeverWanted && this.stacks.take();
+  }
+
+  private guess(history: History): Site {
+    if (history.isMixed) this.onUnplaced?.(history.site);
+    if (history.isMixed || history.site === NO_SITE) return NO_SITE;
+    history.guess ??= { ...history.site, isGuessed: true };
+    return history.guess;
+  }
+
+  private historyOf(kind: unknown, hash: number): History {
+    const found = this.histories.get(kind)?.get(hash);
+    if (found) return found;
+    if (++this.historyCount > MAX_HISTORIES) {
+      this.histories = new Map();
+      this.historyCount = 0;
+    }
+    const history: History = { calls: 0, site: NO_SITE, guess: undefined, isMixed: false };
+    const ofKind = this.histories.get(kind) ?? new Map<number, History>();
+    this.histories.set(kind, ofKind.set(hash, history));
+    return history;
   }
 }

@@ -1,10 +1,11 @@
+import type { Entry } from '../../library/hook';
 import { clipText } from '../../protocol/clip';
 import { LIMITS, UNKNOWN_SITE } from '../../protocol/constants';
 import { isDependencyFile, isOwnFile, isPlatformFile, isUserFile } from '../../protocol/files';
-import type { SiteRecord } from '../../protocol/telemetry';
-import type { Entry } from '../../library/hook';
-import type { Call, Host } from './host';
-import { classNamesOf } from './teardowns';
+import type { Frame, SiteRecord } from '../../protocol/telemetry';
+import type { Gaps } from './gaps';
+import type { Host, StackFrame } from './host';
+import { classNamesOf } from './reflection';
 
 /** Enough for nearly every call. The cost of a stack grows with its depth. */
 const USUAL_DEPTH = 10;
@@ -12,41 +13,63 @@ const USUAL_DEPTH = 10;
 const FULL_DEPTH = 60;
 /** In a bundle, only the collector can tell the user's frames from a dependency's, so it gets a few. */
 const USER_FRAMES = 5;
-/** Beyond this, as in a program that keeps generating code, new sites are unknown. */
+/** A program that keeps generating code would otherwise grow the table without bound. */
 const MAX_SITES = 50_000;
 
-/** A place in the user's code, and the way from there to the library. */
+/** A call in the user's code, and the way from there to the library. */
 export interface Site {
   readonly id: number;
   /** The same for all sites that share their innermost user frame. */
-  readonly place: string;
+  readonly key: string;
   /** That frame. There is none if only Node or a dependency was involved. */
-  readonly call: Call | undefined;
-  /** The frames between it and the library, innermost first. */
-  readonly through: readonly Call[];
+  readonly frame: StackFrame | undefined;
+  /** The frames between it and the library, innermost first. Our own are left out. */
+  readonly through: readonly StackFrame[];
+  /** The user's code made the call itself, and not through a dependency or our library. */
+  readonly isDirect: boolean;
+  /** A timer of Node's called the user's function. */
   readonly isFromTimer: boolean;
+  /** No stack was taken. It is the site of earlier calls with the same handler. */
+  readonly isGuessed: boolean;
   readonly record: SiteRecord | undefined;
 }
 
 export const NO_SITE: Site = {
   id: UNKNOWN_SITE,
-  place: '',
-  call: undefined,
+  key: '',
+  frame: undefined,
   through: [],
+  isDirect: false,
   isFromTimer: false,
+  isGuessed: false,
   record: undefined,
 };
 
-const position = ({ file, line, column }: Call): string => `${file}:${line}:${column}`;
-/** What a module does as it loads is not the doing of whoever imports it. */
-const isLoader = ({ file }: Call): boolean => file.startsWith('node:internal/modules/');
+/** The user's code or a dependency made the call, and not Node for its own ends. */
+export function isOutsidePlatform({ frame, through }: Site): boolean {
+  const [caller] = through;
+  return frame !== undefined && !(caller && isPlatformFile(caller.file));
+}
 
-function outsideConstructors(calls: Call[], newborn: object): Call[] {
-  const first = calls.findIndex(({ file }) => isUserFile(file));
-  const classes = first >= 0 && calls[first]?.isConstructor ? classNamesOf(newborn) : [];
+const keyOfFrame = ({ file, line, column }: StackFrame): string => `${file}:${line}:${column}`;
+const isUsers = ({ file }: StackFrame): boolean => isUserFile(file);
+/** What a module does as it loads is not the doing of whoever imports it. */
+const isLoader = ({ file }: StackFrame): boolean => file.startsWith('node:internal/modules/');
+/** RxJS is the watched library itself, and so does not stand between it and the user. */
+const isBetween = ({ file }: StackFrame): boolean =>
+  isDependencyFile(file) && !/[\\/]node_modules[\\/]rxjs[^\\/]*[\\/]/.test(file);
+
+function clipped([file, line, column]: Frame): Frame {
+  return [clipText(file), line, column];
+}
+
+function outsideConstructors(frames: StackFrame[], newborn: object): StackFrame[] {
+  const first = frames.findIndex(isUsers);
+  if (!frames[first]?.isConstructor) return frames;
+  const classes = classNamesOf(newborn);
   let end = first;
-  while (calls[end]?.isConstructor && classes.includes(calls[end]?.name ?? '')) end++;
-  return calls.filter((_, index) => index < first || index >= end);
+  while (frames[end]?.isConstructor && classes.includes(frames[end]?.name ?? '')) end++;
+  return frames.filter((_, index) => index < first || index >= end);
 }
 
 /** Gives each call site an id, and tells the collector of it once. */
@@ -54,62 +77,19 @@ export class Sites {
   private readonly known = new Map<string, Site>();
   private unsent: SiteRecord[] = [];
 
-  constructor(private readonly host: Host) {}
+  constructor(
+    private readonly host: Host,
+    private readonly gaps: Gaps,
+  ) {}
 
   /** For the site at which `newborn` is made, the constructors of its own classes are passed over. */
   capture(entry: Entry, newborn?: object): Site {
-    let calls = this.host.stack(entry, USUAL_DEPTH);
+    let frames = this.host.stack(entry, USUAL_DEPTH);
     const mayHideUser =
-      calls.length === USUAL_DEPTH &&
-      !calls.some((call) => isUserFile(call.file) || isLoader(call));
-    if (mayHideUser && !calls.every(({ file }) => isPlatformFile(file)))
-      calls = this.host.stack(entry, FULL_DEPTH);
-    return this.intern(newborn ? outsideConstructors(calls, newborn) : calls);
-  }
-
-  private intern(stack: readonly Call[]): Site {
-    const loader = stack.findIndex(isLoader);
-    const calls = (loader < 0 ? stack : stack.slice(0, loader)).filter(
-      ({ file }) => !isOwnFile(file),
-    );
-    const first = calls.findIndex(({ file }) => isUserFile(file));
-    const call = calls[first];
-    if (!call) return NO_SITE;
-
-    const through = calls.slice(0, first);
-    const own = calls
-      .slice(first, first + LIMITS.framesPerSite)
-      .filter(({ file }) => isUserFile(file))
-      .slice(0, USER_FRAMES);
-    const place = [...through.slice(0, 1), call].map(position).join(' ');
-    const key = `${place} ${through.length} ${own.slice(1).map(position).join(' ')}`;
-    const found = this.known.get(key);
-    if (found || this.known.size >= MAX_SITES) return found ?? NO_SITE;
-
-    const isFromTimer = calls[first + 1]?.file === 'node:internal/timers';
-    const record: SiteRecord = {
-      id: this.known.size + 1,
-      frames: own
-        .map((each) => each.original())
-        .map(([file, line, column]) => [clipText(file), line, column]),
-      indirect:
-        through.some(
-          ({ file }) =>
-            isDependencyFile(file) && !/[\\/]node_modules[\\/]rxjs[^\\/]*[\\/]/.test(file),
-        ) || undefined,
-      topLevel: call.isTopLevel || undefined,
-    };
-    const site: Site = {
-      id: record.id,
-      place,
-      call: call.kept(),
-      through: through.map((each) => each.kept()),
-      isFromTimer,
-      record,
-    };
-    this.known.set(key, site);
-    this.unsent.push(record);
-    return site;
+      frames.length === USUAL_DEPTH && !frames.some((frame) => isUsers(frame) || isLoader(frame));
+    if (mayHideUser && !frames.every(({ file }) => isPlatformFile(file)))
+      frames = this.host.stack(entry, FULL_DEPTH);
+    return this.intern(newborn ? outsideConstructors(frames, newborn) : frames);
   }
 
   records(): SiteRecord[] {
@@ -120,5 +100,53 @@ export class Sites {
     const { unsent } = this;
     this.unsent = [];
     return unsent;
+  }
+
+  private intern(stack: readonly StackFrame[]): Site {
+    const loader = stack.findIndex(isLoader);
+    const aboveLoader = loader < 0 ? stack : stack.slice(0, loader);
+    const frames = aboveLoader.filter(({ file }) => !isOwnFile(file));
+    const first = frames.findIndex(isUsers);
+    const frame = frames[first];
+    if (!frame) return NO_SITE;
+
+    const through = frames.slice(0, first);
+    const nearby = frames.slice(first, first + LIMITS.framesPerSite);
+    const users = nearby.filter(isUsers).slice(0, USER_FRAMES);
+    const isDirect = stack[0] === frame;
+    const key = [...through.slice(0, 1), frame].map(keyOfFrame).join(' ');
+    const callers = users.slice(1).map(keyOfFrame).join(' ');
+    const fullKey = `${key} ${isDirect} ${through.length} ${callers}`;
+    const found = this.known.get(fullKey);
+    if (found) return found;
+    if (this.known.size >= MAX_SITES) return this.refuse();
+
+    const record: SiteRecord = {
+      id: this.known.size + 1,
+      frames: users.map((each) => clipped(each.original())),
+      indirect: through.some(isBetween) || undefined,
+      topLevel: frame.isTopLevel || undefined,
+    };
+    const site: Site = {
+      id: record.id,
+      key,
+      frame: frame.kept(),
+      through: through.map((each) => each.kept()),
+      isDirect,
+      isFromTimer: frames[first + 1]?.file === 'node:internal/timers',
+      isGuessed: false,
+      record,
+    };
+    this.known.set(fullKey, site);
+    this.unsent.push(record);
+    return site;
+  }
+
+  private refuse(): Site {
+    this.gaps.note(
+      'sites',
+      'The program has subscribed from 50,000 different stacks, and new ones are no longer followed. Watch a shorter run.',
+    );
+    return NO_SITE;
   }
 }

@@ -22,6 +22,12 @@ export interface StreamReader<T> {
   onFill?(target: T, onFill: () => void): () => void;
 }
 
+/** A source, and how to read it. */
+export interface Origin {
+  readonly target: object;
+  readonly reader: StreamReader<never>;
+}
+
 export interface Birth {
   readonly site: Site;
   readonly time: number;
@@ -71,14 +77,16 @@ export class Streams {
     return this.births.get(target)?.site.id ?? UNKNOWN_SITE;
   }
 
+  has(target: object): boolean {
+    return this.watched.has(target);
+  }
+
   /** Gives the source a record, if it has none, and has it read at the next flush. */
   touch<T extends object>(target: T, reader: StreamReader<T>): number {
     let watched = this.watched.get(target);
     if (!watched) {
-      this.watched.set(
-        target,
-        (watched = { id: ++this.lastId, weak: weakRef(target), reader, digest: 0 }),
-      );
+      watched = { id: ++this.lastId, weak: weakRef(target), reader, digest: 0 };
+      this.watched.set(target, watched);
       this.all.items.add(watched);
       this.added++;
     }
@@ -87,7 +95,12 @@ export class Streams {
     return watched.id;
   }
 
-  /** Keeps an eye on a source whose library says nothing when it gets into trouble. */
+  /** The id of the source that a subscription feeds, if it feeds one. */
+  idOf(origin: Origin | undefined): number | undefined {
+    return origin && this.touch(origin.target as never, origin.reader);
+  }
+
+  /** Looks now and then at a source whose library says nothing when it gets into trouble. */
   consider<T extends object>(target: T, reader: StreamReader<T>): void {
     this.candidates.items.add({ weak: weakRef(target), reader });
     this.added++;
@@ -145,8 +158,8 @@ export class Streams {
     for (const [watched] of this.urgent) if (this.report(watched)) changing.push(watched);
     this.all.visit((watched, visited) => {
       const hasTime = this.now() < deadline;
-      if ((hasTime || !watched.weak.deref()) && !this.urgent.has(watched) && this.report(watched))
-        changing.push(watched);
+      const isDue = (hasTime || !watched.weak.deref()) && !this.urgent.has(watched);
+      if (isDue && this.report(watched)) changing.push(watched);
       return hasTime || visited < added * 2;
     });
     this.urgent.clear();

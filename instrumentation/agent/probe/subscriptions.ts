@@ -1,354 +1,199 @@
-import type { ApiDescription } from '../../catalogue/entries';
-import { clipName } from '../../protocol/clip';
-import type { Ending, SubscriptionRecord, Tally } from '../../protocol/telemetry';
-import type { Indexed } from '../../library/hook';
+import type { Budget } from '../../protocol/budget';
+import type { Ending } from '../../protocol/telemetry';
+import type { Gaps } from './gaps';
 import type { Inspection } from './inspection';
-import type { Lifetime } from './lifetimes';
+import { ListingQueue } from './listing-queue';
+import { Newcomers } from './newcomers';
 import type { Outbox } from './outbox';
-
 import { Rounds } from './rounds';
-import { NO_SITE, type Site } from './sites';
-import { afterThisTask, weakRef } from './weak';
+import type { Site } from './sites';
+import type { Streams } from './streams';
+import { Tallies, type Group } from './tallies';
+import { Tracked, type ChangeListener, type SubscriptionReader } from './tracked';
 
-export type Reading = Pick<
-  SubscriptionRecord,
-  'state' | 'events' | 'inputs' | 'buffers' | 'topic' | 'feeds' | 'into' | 'clue'
->;
+/** A collector takes some tens of thousands of records a second. The others wait in the queue. */
+export const LISTING = { capacity: 30_000, refill: 500 };
+/** A source that is new needs a record too, and costs the collector more than a subscription does. */
+const COST_OF_A_SOURCE = 3;
+/** At the end, a group's queue is given up after this many new sources: no pile-up looks like that. */
+const LAST_SOURCES_PER_GROUP = 2000;
 
-/** How an adapter reads its library's subscriptions. */
-export interface SubscriptionReader<T> {
-  readonly api: ApiDescription;
-  read(target: T, tracked: Tracked): Reading;
-  /** For a library that does not announce the end. */
-  endingOf?(target: T): Ending | undefined;
-  /** Its owner's teardown is beginning. Returns its count of events, which must be kept from now on. */
-  orphaned(target: T): number;
-  /** Whether the owner is itself the source, so that they die together. */
-  isOwnSource?(target: T, owner: object): boolean;
-  /** Its inputs are not known yet when it is first noted. */
-  readonly connectsLater?: boolean;
-  /** The values in each of its buffers. */
-  contents?(target: T): Indexed[];
-  /** These two go on until the returned function is called. `distance` counts stages from the listener. */
-  trace?(target: T, onValue: (distance: number, stage: string, value: unknown) => void): () => void;
-  onFill?(target: T, onFill: () => void): () => void;
+export interface Parts {
+  readonly outbox: Outbox;
+  readonly streams: Streams;
+  readonly gaps: Gaps;
+  readonly inspection: Inspection;
+  readonly listing: Budget;
+  readonly now: () => number;
 }
 
-/** What few subscriptions have. Kept apart, so that the others stay small. */
-export interface Details {
-  label?: string | undefined;
-  waits?: SubscriptionRecord['waits'];
-  stateSite?: number | undefined;
-  /** The lifetimes that hold it, innermost first. */
-  lifetimes?: Lifetime[];
-  eventsAtDisposal?: number | undefined;
+/** A wait, or an ended owner, can make a finding of one subscription. */
+function cannotQueue(tracked: Tracked): boolean {
+  return tracked.extra?.waits !== undefined || tracked.owner?.record.disposal !== undefined;
 }
 
-/** The sum of all subscriptions that were made at one site by one method. */
-interface Line {
-  readonly site: Site;
-  readonly tally: Tally;
-  readonly reader: SubscriptionReader<never>;
-  readonly table: Subscriptions;
-  isChanged: boolean;
-  /** The last flush in which one of its subscriptions got a record. */
-  listedIn: number;
-}
-
-/** The probe's note of one subscription. It gets an id, and a record, only if it lives until the next flush. */
-export class Tracked {
-  id = 0;
-  digest = 0;
-  isEnded = false;
-  /** Weak from the end of the task that made it. Until then a `WeakRef` would hold it too, at a higher price. */
-  weak: WeakRef<object> | undefined = undefined;
-  extra: Details | undefined = undefined;
-
-  constructor(
-    readonly line: Line,
-    public strong: object | undefined,
-    readonly madeAt: number,
-    readonly isGuessed: boolean,
-  ) {}
-
-  get site(): Site {
-    return this.line.site;
-  }
-
-  /** For a finding that rests on this one subscription. */
-  get certainSite(): Site {
-    return this.isGuessed ? NO_SITE : this.line.site;
-  }
-
-  get reader(): SubscriptionReader<never> {
-    return this.line.reader;
-  }
-
-  get target(): object | undefined {
-    return this.strong ?? this.weak?.deref();
-  }
-
-  get owner(): Lifetime | undefined {
-    const lifetimes = this.extra?.lifetimes;
-    return lifetimes?.find(({ record }) => record.disposal) ?? lifetimes?.[0];
-  }
-
-  get details(): Details {
-    return (this.extra ??= {});
-  }
-
-  /** Has it read again at the next flush, ahead of its turn. */
-  touch(): void {
-    if (this.id !== 0 && !this.isEnded) this.line.table.urgent.add(this);
-  }
-
-  end(how: Ending): void {
-    if (!this.isEnded) this.line.table.end(this, how);
-  }
-}
-
-/** A loop that never yields must not grow the list of young subscriptions without bound. */
-const COMPACT_EVERY = 512;
-
-/**
- * A collector takes some tens of thousands of records a second. Past this credit, each line still lists one new
- * subscription in each flush, and the others are counted in its tally until their turn comes.
- */
-const FULL_CREDIT = 30_000;
-const CREDIT_PER_FLUSH = 500;
-
-/** All live subscriptions. */
-export class Subscriptions {
-  readonly urgent = new Set<Tracked>();
-  private readonly old = new Rounds<Tracked>();
-  private young: Tracked[] = [];
-  /** The young ones before this index have been through `settle`. */
-  private settled = 0;
-  private isSettleDue = false;
-  private compactAt = COMPACT_EVERY;
-  private readonly lines = new Map<Site, Line[]>();
-  private changedLines: Line[] = [];
+/** All live subscriptions, and which of them the collector hears of at each flush. */
+export class Subscriptions implements ChangeListener {
+  private readonly tallies: Tallies;
+  private readonly newcomers = new Newcomers();
+  private readonly queue: ListingQueue;
+  private readonly listed = new Rounds<Tracked>();
+  private readonly urgent = new Set<Tracked>();
   private lastId = 0;
-  private flushes = 0;
-  private credit = FULL_CREDIT;
-  private readonly crowded = new Set<Line>();
 
-  constructor(
-    private readonly outbox: Outbox,
-    private readonly now: () => number,
-    private readonly inspection: Inspection,
-  ) {}
+  constructor(private readonly parts: Parts) {
+    this.tallies = new Tallies(parts.outbox, this);
+    this.queue = new ListingQueue(this.tallies);
+  }
 
   get isEmpty(): boolean {
-    return this.old.items.size === 0 && this.young.length === 0;
+    return this.listed.items.size + this.queue.items.size + this.newcomers.all.length === 0;
   }
 
-  add<T extends object>(
+  /** Makes the note of a subscription. Nothing is counted or sent until it is given to `add`. */
+  prepare<T extends object>(
     target: T,
     reader: SubscriptionReader<T>,
     method: string,
     site: Site,
-    isGuessed: boolean,
     time: number,
   ): Tracked {
-    if (this.young.length >= this.compactAt) this.compact();
-    const line = this.lineOf(site, reader, method);
-    line.tally.listened++;
-    this.markChanged(line);
-    const tracked = new Tracked(line, target, time, isGuessed);
-    this.young.push(tracked);
-    if (!this.isSettleDue) afterThisTask(this.settle);
-    this.isSettleDue = true;
-    return tracked;
+    return new Tracked(this.tallies.groupOf(site, reader, method), target, time, site.isGuessed);
+  }
+
+  add(tracked: Tracked): void {
+    this.tallies.edit(tracked.group).listened++;
+    this.newcomers.add(tracked);
+  }
+
+  changed(tracked: Tracked): void {
+    if (tracked.id !== 0 || tracked.isQueued) this.urgent.add(tracked);
   }
 
   end(tracked: Tracked, how: Ending): void {
-    const { line } = tracked;
-    if (this.inspection.armed && (how === 'cancelled' || how === 'errored'))
-      this.inspection.notice(how === 'errored' ? 'error' : 'cancel', tracked);
+    const { inspection, outbox, now } = this.parts;
+    if (inspection.armed && how === 'cancelled') inspection.notice('cancel', tracked);
+    if (inspection.armed && how === 'errored') inspection.notice('error', tracked);
     tracked.isEnded = true;
-    tracked.strong = tracked.weak = undefined;
+    tracked.strong = undefined;
+    tracked.weak = undefined;
     for (const lifetime of tracked.extra?.lifetimes ?? []) lifetime.subscriptions.delete(tracked);
-    line.tally[how]++;
-    this.markChanged(line);
-    if (tracked.id === 0) return;
-    const time = this.now();
-    if (how !== 'collected')
-      line.tally.longestLife = Math.max(line.tally.longestLife, Math.round(time - tracked.madeAt));
-    this.old.items.delete(tracked);
+    const tally = this.tallies.edit(tracked.group);
+    tally[how]++;
+    if (tracked.id === 0 && !tracked.isQueued) return;
+
+    const time = now();
+    const life = Math.round(time - tracked.madeAt);
+    if (how !== 'collected') tally.longestLife = Math.max(tally.longestLife, life);
     this.urgent.delete(tracked);
-    this.outbox.add('ended', [tracked.id, how, Math.round(time)]);
+    if (tracked.isQueued) return this.queue.remove(tracked);
+    this.listed.items.delete(tracked);
+    outbox.add('ended', [tracked.id, how, Math.round(time)]);
   }
 
-  /** Bounds the young ones while no flush takes them. */
+  /** Bounds what is held while no flush can be sent. */
   forgetEnded(): void {
-    this.young = this.young.filter((tracked) => this.liveTarget(tracked));
-    this.settled = 0;
+    this.newcomers.forgetEnded();
   }
 
   /** Those that are live, or whose end has not been noticed yet. */
   recent(): Tracked[] {
-    return [...this.old.items, ...this.young].filter(({ isEnded }) => !isEnded);
-  }
-
-  find(id: number): Tracked | undefined {
-    return id === 0 ? undefined : this.live().find((tracked) => tracked.id === id);
+    const all = [...this.listed.items, ...this.queue.items, ...this.newcomers.all];
+    return all.filter(({ isEnded }) => !isEnded);
   }
 
   live(): Tracked[] {
-    return this.recent().filter((tracked) => this.liveTarget(tracked));
+    return this.recent().filter((tracked) => tracked.liveTarget());
   }
 
-  /** Reports new and urgent subscriptions, and then others in turn until `deadline`. */
+  find(id: number): Tracked | undefined {
+    return [...this.listed.items].find((tracked) => tracked.id === id && tracked.liveTarget());
+  }
+
+  /** Reports new and changed subscriptions, and then others in turn until `deadline`. */
   flush(deadline: number): void {
+    const idBefore = this.lastId;
     const urgent = [...this.urgent];
-    const { young } = this;
     this.urgent.clear();
-    this.young = [];
-    this.settled = 0;
-
-    for (const tracked of urgent) this.report(tracked);
-    const listed = this.choose(young, deadline === Infinity);
-    for (const tracked of listed) {
-      tracked.id = ++this.lastId;
-      this.old.items.add(tracked);
-      this.report(tracked);
+    for (const tracked of urgent) {
+      if (!tracked.isQueued) this.report(tracked);
+      else if (cannotQueue(tracked)) this.list(tracked);
     }
-    // Visiting at least as many as were added keeps the collected ones from piling up.
-    this.old.visit((tracked, visited) => {
-      const hasTime = this.now() < deadline;
-      if (hasTime) this.report(tracked);
-      else this.liveTarget(tracked);
-      return hasTime || visited < listed.length * 2;
+    this.listNewcomers();
+    if (deadline === Infinity) this.emptyQueue();
+    else this.advanceQueue();
+    this.sweep(deadline, idBefore);
+    this.tallies.flush();
+  }
+
+  /** Each group lists its newest one, whatever the budget, so that growth shows at once. */
+  private listNewcomers(): void {
+    const newcomers = this.newcomers.take().filter((tracked) => tracked.liveTarget());
+    const newest = new Map(newcomers.map((tracked) => [tracked.group, tracked]));
+    for (const tracked of newcomers) {
+      tracked.weaken();
+      const isNewest = newest.get(tracked.group) === tracked;
+      if (isNewest || this.parts.listing.left > 0 || cannotQueue(tracked)) this.list(tracked);
+      else this.queue.add(tracked);
+    }
+  }
+
+  private advanceQueue(): void {
+    for (const tracked of this.queue.items) {
+      if (this.parts.listing.left <= 0) break;
+      this.list(tracked);
+    }
+    this.queue.dropEnded();
+    if (this.queue.items.size === 0) this.parts.gaps.close('unlisted');
+  }
+
+  private emptyQueue(): void {
+    const newSources = new Map<Group, number>();
+    for (const tracked of this.queue.items) {
+      const sources = newSources.get(tracked.group) ?? 0;
+      if (sources < LAST_SOURCES_PER_GROUP)
+        newSources.set(tracked.group, sources + this.list(tracked));
+    }
+    const [left] = this.queue.items;
+    if (!left) return this.parts.gaps.close('unlisted');
+    this.parts.gaps.note(
+      'unlisted',
+      `${this.queue.items.size} subscriptions, such as those made here, were counted but not judged one by one, because they came faster than they could be listed. Let the program run longer, or give it less input.`,
+      left.site,
+    );
+  }
+
+  /** Gives a subscription its id and its first record. Returns how many sources were new. */
+  private list(tracked: Tracked): number {
+    if (!tracked.liveTarget()) return 0;
+    if (tracked.isQueued) this.queue.remove(tracked);
+    const { streams, listing } = this.parts;
+    const sourcesBefore = streams.lastId;
+    tracked.id = ++this.lastId;
+    this.listed.items.add(tracked);
+    this.report(tracked);
+    const newSources = streams.lastId - sourcesBefore;
+    listing.take(1 + newSources * COST_OF_A_SOURCE);
+    return newSources;
+  }
+
+  /** Reads again those with an id up to `lastOld`. The others have just been read. */
+  private sweep(deadline: number, lastOld: number): void {
+    // Visiting more than were added keeps the garbage-collected ones from piling up.
+    const atLeast = (this.lastId - lastOld) * 2;
+    this.listed.visit((tracked, visited) => {
+      const hasTime = this.parts.now() < deadline;
+      if (hasTime && tracked.id <= lastOld) this.report(tracked);
+      else tracked.liveTarget();
+      return hasTime || visited < atLeast;
     });
-
-    for (const line of this.changedLines.splice(0)) {
-      line.isChanged = false;
-      this.outbox.add('tallies', line.tally);
-    }
-  }
-
-  recordOf(tracked: Tracked, target: object): SubscriptionRecord {
-    const {
-      line: { tally },
-      extra,
-    } = tracked;
-    return {
-      id: tracked.id,
-      api: tally.api,
-      method: tally.method,
-      label: extra?.label === undefined ? undefined : clipName(String(extra.label)),
-      site: tally.site,
-      guessed: tracked.isGuessed || undefined,
-      madeAt: Math.round(tracked.madeAt),
-      stateSite: extra?.stateSite,
-      waits: extra?.waits,
-      owner: tracked.owner?.record,
-      eventsAtDisposal: extra?.eventsAtDisposal,
-      ...tracked.reader.read(target as never, tracked),
-    };
-  }
-
-  /** The young ones that get a record now. The newest go first, so that growth shows at once. The others stay young. */
-  private choose(young: Tracked[], takesAll: boolean): Tracked[] {
-    const [chosen, left]: [Tracked[], Tracked[]] = [[], []];
-    this.flushes++;
-    this.credit = Math.min(FULL_CREDIT, Math.max(0, this.credit) + CREDIT_PER_FLUSH);
-    for (const line of this.crowded) {
-      line.tally.unlisted = undefined;
-      this.markChanged(line);
-    }
-    this.crowded.clear();
-    for (let at = young.length - 1; at >= 0; at--) {
-      const tracked = young[at] as Tracked;
-      const target = this.liveTarget(tracked);
-      if (!target) continue;
-      const { line } = tracked;
-      this.weaken(tracked, target);
-      // One with an owner or a wait may be a finding by itself.
-      if (takesAll || tracked.extra || line.listedIn !== this.flushes || this.credit-- > 0) {
-        line.listedIn = this.flushes;
-        chosen.push(tracked);
-      } else {
-        if (line.tally.unlisted === undefined) this.markChanged(line);
-        this.crowded.add(line);
-        line.tally.unlisted = (line.tally.unlisted ?? 0) + 1;
-        left.push(tracked);
-      }
-    }
-    this.young = left.reverse().concat(this.young);
-    this.settled = left.length;
-    this.compactAt = left.length * 2 + COMPACT_EVERY;
-    return chosen.reverse();
   }
 
   private report(tracked: Tracked): void {
-    const target = this.liveTarget(tracked);
+    const target = tracked.liveTarget();
     if (!target) return;
-    const record = this.recordOf(tracked, target);
-    const isChanged = this.outbox.addIfChanged('subscriptions', record, tracked);
+    const record = tracked.record(target);
+    const isChanged = this.parts.outbox.addIfChanged('subscriptions', record, tracked);
     if (isChanged && (record.buffers || record.owner?.disposal)) tracked.touch();
-  }
-
-  private liveTarget(tracked: Tracked): object | undefined {
-    if (tracked.isEnded) return undefined;
-    const { target } = tracked;
-    const ending = target ? tracked.reader.endingOf?.(target as never) : 'collected';
-    if (!ending) return target;
-    this.end(tracked, ending);
-    return undefined;
-  }
-
-  private weaken(tracked: Tracked, target: object): void {
-    if (tracked.weak) return;
-    tracked.weak = weakRef(target);
-    tracked.strong = undefined;
-  }
-
-  private readonly settle = (): void => {
-    this.isSettleDue = false;
-    this.compact();
-    for (; this.settled < this.young.length; this.settled++) {
-      const tracked = this.young[this.settled] as Tracked;
-      // A stalled wait is garbage, so it is held until it has been reported once.
-      if (tracked.strong && !tracked.extra?.waits) this.weaken(tracked, tracked.strong);
-    }
-  };
-
-  private compact(): void {
-    const { young } = this;
-    let kept = this.settled;
-    for (let at = kept; at < young.length; at++) {
-      const tracked = young[at] as Tracked;
-      if (this.liveTarget(tracked)) young[kept++] = tracked;
-    }
-    young.length = kept;
-    this.compactAt = kept * 2 + COMPACT_EVERY;
-  }
-
-  private lineOf(site: Site, reader: SubscriptionReader<never>, method: string): Line {
-    let lines = this.lines.get(site);
-    if (!lines) this.lines.set(site, (lines = []));
-    for (const line of lines)
-      if (line.reader === reader && line.tally.method === method) return line;
-    const tally: Tally = {
-      site: site.id,
-      api: this.outbox.idOfApi(reader.api),
-      method,
-      listened: 0,
-      cancelled: 0,
-      done: 0,
-      errored: 0,
-      collected: 0,
-      longestLife: 0,
-    };
-    const line: Line = { site, tally, reader, table: this, isChanged: false, listedIn: 0 };
-    lines.push(line);
-    return line;
-  }
-
-  private markChanged(line: Line): void {
-    if (!line.isChanged) this.changedLines.push(line);
-    line.isChanged = true;
   }
 }

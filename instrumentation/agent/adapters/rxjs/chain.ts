@@ -1,7 +1,7 @@
 // Reads a subscription's operators, sources and buffers from RxJS's own tree of subscribers, at a flush.
 import type { Probe } from '../../probe/probe';
-import type { Reading } from '../../probe/subscriptions';
-import { typeNameOf } from '../../probe/teardowns';
+import type { Reading } from '../../probe/tracked';
+import { typeNameOf } from '../../probe/reflection';
 import { LIMITS } from '../../../protocol/constants';
 import type { BufferReading, Input, Stage } from '../../../protocol/telemetry';
 import {
@@ -60,12 +60,10 @@ function bufferOf(link: Link, children: Subscriber[]): BufferReading | undefined
 
 /** Why a `takeUntil` in the chain has not ended it. */
 function clueOf(listened: Observable | undefined, live: Set<Label>): Reading['clue'] {
-  for (
-    let observable = listened, depth = 0;
-    observable && depth < LIMITS.stages;
-    observable = observable.source, depth++
-  ) {
+  let observable = listened;
+  for (let depth = 0; observable && depth < LIMITS.stages; depth++) {
     const label = Labelled.of(observable);
+    observable = observable.source;
     if (label?.role !== 'until') continue;
     if (!live.has(label)) return 'inner-after-take-until';
     if ((label.notifier as Subject | undefined)?.isStopped === true) return 'notifier-completed';
@@ -104,7 +102,7 @@ export function readChain(probe: Probe, sources: Sources, root: Subscriber): Rea
     events,
     inputs: inputs.slice(0, LIMITS.inputs),
     buffers: buffers.length > 0 ? buffers.slice(0, LIMITS.inputs) : undefined,
-    feeds: feeds && probe.streams.touch(feeds.target as never, feeds.reader),
+    feeds: probe.streams.idOf(feeds),
     clue: tracked?.owner?.record.disposal && clueOf(first, live),
   };
 }

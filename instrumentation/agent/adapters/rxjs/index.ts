@@ -1,7 +1,8 @@
 import { RXJS } from '../../../catalogue/rxjs';
-import type { Origin, Probe } from '../../probe/probe';
+import type { Probe } from '../../probe/probe';
 import { NO_SITE } from '../../probe/sites';
-import type { SubscriptionReader } from '../../probe/subscriptions';
+import type { Origin } from '../../probe/streams';
+import type { SubscriptionReader } from '../../probe/tracked';
 import { assignOwn, patch, tap, type Method } from '../patch';
 import { errorTrail, readChain, subscribersOf } from './chain';
 import { Names, isNamed } from './names';
@@ -17,6 +18,7 @@ import {
   type Subscriber,
 } from './shapes';
 import { Sources } from './sources';
+import { subscriberMaker } from './subscribers';
 
 /** `repeat` and `catchError` can pass one subscriber on without end. */
 const MAX_PASSES = 8;
@@ -44,7 +46,7 @@ function tapAll(
 export class RxjsAdapter {
   private readonly names: Names;
   private readonly sources: Sources;
-  private readonly copies = new WeakSet<object>();
+  private readonly patched = new WeakSet<object>();
   /** The cold source or the `share` that is starting up, until a listener's handler runs. */
   private starting: Observable | undefined;
   private sharedSubject: Subject | undefined;
@@ -57,7 +59,7 @@ export class RxjsAdapter {
   private readonly reader: SubscriptionReader<Subscriber> = {
     api: RXJS,
     orphaned: (subscriber) => Linked.of(subscriber)?.events ?? 0,
-    isOwnSource: (subscriber, owner) => Linked.of(subscriber)?.first === owner,
+    sourceOf: (subscriber) => Linked.of(subscriber)?.first,
     connectsLater: true,
     read: (subscriber) => readChain(this.probe, this.sources, subscriber),
     contents: (root) =>
@@ -86,26 +88,38 @@ export class RxjsAdapter {
   }
 
   watch(rxjs: Rxjs): void {
-    const { prototype } = rxjs.Observable;
-    if (this.copies.has(prototype)) return;
-    this.copies.add(prototype);
-    const sample = new rxjs.Observable().subscribe() as Subscriber;
+    this.watchObservables(rxjs);
+    this.watchSubjects(rxjs);
     for (const name of ['EMPTY', 'NEVER'] as const)
-      new Labelled(rxjs[name], { name, site: NO_SITE, role: 'inert' });
+      if (!Labelled.of(rxjs[name]))
+        new Labelled(rxjs[name], { name, site: NO_SITE, role: 'inert' });
+  }
+
+  watchSubjects({ Subject }: Pick<Rxjs, 'Subject'>): void {
+    if (this.patched.has(Subject.prototype)) return;
+    this.patched.add(Subject.prototype);
+    this.sources.watchSubjectBirths(Subject);
+  }
+
+  watchObservables({ Observable }: Pick<Rxjs, 'Observable'>): void {
+    const { prototype } = Observable;
+    if (this.patched.has(prototype)) return;
+    this.patched.add(prototype);
+    const sample = new Observable().subscribe() as Subscriber;
     this.patchListenerEnd(Object.getPrototypeOf(sample) as Subscriber);
-    this.patchSubscribe(rxjs, sample);
-    this.sources.watchBirths(rxjs);
+    this.patchSubscribe(prototype, sample);
+    this.sources.watchObservableBirths(prototype);
     for (const method of ['toPromise', 'forEach'])
       patch(prototype, method, (original) => this.names.waiting(method, 'done', original));
   }
 
-  private patchSubscribe(rxjs: Rxjs, sample: Subscriber): void {
+  private patchSubscribe(prototype: Observable, sample: Subscriber): void {
     const { probe, served } = this;
-    const toSubscriber = subscriberMaker(rxjs, sample);
+    const toSubscriber = subscriberMaker(sample);
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- the patch has a `this` of its own.
     const adapter = this;
     patch(
-      rxjs.Observable.prototype,
+      prototype,
       'subscribe',
       (original) =>
         function subscribe(
@@ -117,10 +131,10 @@ export class RxjsAdapter {
           if (!probe.isOn) return original.call(this, observer, error, complete);
           const subscriber = toSubscriber(observer, error, complete);
           const { starting, sharedSubject } = adapter;
-          const { serving } = probe;
+          const { serving } = probe.caller;
           try {
             adapter.link(this, subscriber, subscribe, observer, error);
-            if (adapter.starting !== starting) probe.serving = served;
+            if (adapter.starting !== starting) probe.caller.serving = served;
           } catch (failure) {
             probe.fail(failure);
           }
@@ -130,15 +144,18 @@ export class RxjsAdapter {
             // Once a handler has run, what follows may be its doing.
             adapter.starting &&= starting;
             if (adapter.sharedSubject !== this) adapter.sharedSubject = sharedSubject;
-            probe.serving = serving;
-            const tracked =
-              probe.inspection.armed && Linked.of(subscriber)?.first === this
-                ? Linked.of(subscriber)?.tracked
-                : undefined;
-            if (tracked) probe.guard(() => probe.inspection.notice('listen', tracked));
+            probe.caller.serving = serving;
+            if (probe.inspection.armed) adapter.connected(this, subscriber);
           }
         },
     );
+  }
+
+  private connected(observable: Observable, subscriber: Subscriber): void {
+    const { probe } = this;
+    const { first, tracked } = Linked.of(subscriber) ?? {};
+    if (tracked && first === observable)
+      probe.guard(() => probe.inspection.notice('listen', tracked));
   }
 
   private link(
@@ -150,19 +167,20 @@ export class RxjsAdapter {
   ): void {
     let link = Linked.of(subscriber);
     if (link) {
-      const later = (link.later ??= []);
-      later[Math.min(later.length, MAX_PASSES)] = observable;
+      link.later ??= [];
+      link.later[Math.min(link.later.length, MAX_PASSES)] = observable;
     } else {
-      new Linked(subscriber, (link = new Link(observable)));
+      link = new Link(observable);
+      new Linked(subscriber, link);
       const parent = parentOf(subscriber);
       if (parent) adopt(Linked.of(parent), subscriber, link);
       else this.listened(subscriber, link, entry, observer, error);
     }
 
     const label = Labelled.of(observable);
-    if (label && label.role !== 'plain') this.enter(observable, label, subscriber, link);
-    else if (observable.source) return;
-    else if (!isSubject(observable)) this.starting = observable;
+    if (label && label.role !== 'plain') return this.enter(observable, label, subscriber, link);
+    if (observable.source) return;
+    if (!isSubject(observable)) this.starting = observable;
     else if (this.starting) this.sharedSubject ??= observable;
   }
 
@@ -188,27 +206,18 @@ export class RxjsAdapter {
     observer: unknown,
     error: unknown,
   ): void {
-    const { probe, names, sharedSubject } = this;
-    const { waiter } = names;
+    const { probe, sharedSubject } = this;
+    const { waiter } = probe.caller;
     const share = this.starting && sharedSubject && Labelled.of(this.starting);
     const handlers =
       typeof observer === 'object'
         ? (observer as { next?: unknown; error?: unknown } | null)
         : undefined;
-    names.waiter = undefined;
+    probe.caller.waiter = undefined;
     link.handlesErrors = Boolean(handlers ? handlers.error : error);
-    link.feeds = probe.serving?.();
-    if (share?.role === 'share' && sharedSubject) {
-      probe.sampler.wasGuess = false;
-      link.tracked = probe.listen(subscriber, this.reader, share.name, share.site, false);
-      this.sources.shared(sharedSubject, {
-        label: share,
-        connection: subscriber,
-        tracked: link.tracked,
-      });
-      this.starting = undefined;
-      return;
-    }
+    link.feeds = probe.caller.serving?.();
+    if (share?.role === 'share' && sharedSubject)
+      return this.shared(subscriber, link, share, sharedSubject);
     const method = waiter?.method ?? 'subscribe';
     const site = probe.sampler.siteOf(
       waiter?.entry ?? entry,
@@ -217,6 +226,14 @@ export class RxjsAdapter {
     );
     link.tracked = probe.listen(subscriber, this.reader, method, site);
     if (waiter) link.tracked.details.waits = waiter.waits;
+  }
+
+  /** A `share` has subscribed to its source. */
+  private shared(connection: Subscriber, link: Link, label: Label, subject: Subject): void {
+    const tracked = this.probe.listenForLibrary(connection, this.reader, label.name, label.site);
+    link.tracked = tracked;
+    this.sources.shared(subject, { label, connection, tracked });
+    this.starting = undefined;
   }
 
   /** `prototype` is that of the subscribers that stand for a listener. In RxJS 6, operators' subscribers inherit from it. */
@@ -250,8 +267,7 @@ export class RxjsAdapter {
             if (how === 'errored' && !link.handlesErrors)
               probe.guard(() => probe.uncaught(RXJS, site, error, errorTrail(this)));
             link.tracked.end(how);
-            // A subscription that the program keeps must not keep its chain alive.
-            link.first = link.later = link.holder = link.feeds = undefined;
+            link.release();
           }
           return original.call(this, error);
         };
@@ -268,41 +284,11 @@ function adopt(parent: Link | undefined, child: Subscriber, link: Link): void {
   const isCounted = parent.holder.role === 'zip' || (parent.holder.role === 'queue' && isOuter);
   // Only RxJS 7 has it as a field. The buffers of 6 can be read as they are.
   if (!isCounted || !Object.hasOwn(child, '_next')) return;
-  (parent.counted ??= []).push(link);
+  parent.counted ??= [];
+  parent.counted.push(link);
   const next = child._next;
   child._next = function (this: Subscriber, value: unknown): unknown {
     link.events++;
     return next.call(this, value);
-  };
-}
-
-/** Makes the subscriber that `subscribe` would, so that it can be marked before the first event. */
-function subscriberMaker(
-  { Subscriber: Base }: Rxjs,
-  sample: Subscriber,
-): (observer: unknown, error: unknown, complete: unknown) => Subscriber {
-  const Listening = sample.constructor as new (...handlers: unknown[]) => Subscriber;
-  const isOwn = (value: unknown): value is Subscriber => value instanceof (Base as never);
-  const [conversion] = Listening === Base ? Object.getOwnPropertySymbols(Base.prototype) : [];
-  const isForeign = (value: Record<string, unknown>): boolean =>
-    'closed' in value &&
-    ['add', 'remove', 'unsubscribe', 'next', 'error', 'complete'].every(
-      (key) => typeof value[key] === 'function',
-    );
-  const silent = conversion && new Listening().destination;
-  return (observer, error, complete) => {
-    if (silent && !observer && !error && !complete) return new Listening(silent);
-    if (typeof observer !== 'object' || observer === null)
-      return new Listening(observer, error, complete);
-    if (isOwn(observer)) return observer;
-    const converted = conversion
-      ? ((observer as Record<symbol, Method | undefined>)[conversion]?.() as Subscriber | undefined)
-      : undefined;
-    return (
-      converted ??
-      (!conversion && isForeign(observer as Record<string, unknown>)
-        ? (observer as Subscriber)
-        : new Listening(observer, error, complete))
-    );
   };
 }

@@ -1,7 +1,7 @@
 // An observable does not know which operator made it, so each exported function is wrapped to say so.
 import type { Wait } from '../../../library/hook';
 import type { Probe } from '../../probe/probe';
-import { NO_SITE } from '../../probe/sites';
+import { NO_SITE, type Site } from '../../probe/sites';
 import { disguise, type Method } from '../patch';
 import { Labelled, isSubject, type Label, type Observable, type Role } from './shapes';
 
@@ -43,16 +43,7 @@ export function isNamed(name: string, value: unknown): value is Method {
   return typeof value === 'function' && /^[a-z]/.test(name) && !NOT_OPERATORS.has(name);
 }
 
-/** A function that subscribes for a promise. */
-export interface Waiter {
-  readonly method: string;
-  readonly waits: Wait;
-  readonly entry: Method;
-}
-
 export class Names {
-  /** Set while such a function runs, until its subscription takes it. */
-  waiter: Waiter | undefined;
   private readonly wrappers = new WeakMap<Method, Method>();
 
   constructor(private readonly probe: Probe) {}
@@ -72,13 +63,13 @@ export class Names {
   }
 
   waiting(method: string, waits: Wait, original: Method): Method {
-    const start = (waiter: Waiter | undefined): void => void (this.waiter = waiter);
+    const { caller } = this.probe;
     return function entry(this: unknown, ...args: unknown[]): unknown {
-      start({ method, waits, entry });
+      caller.waiter = { method, waits, entry };
       try {
         return original.apply(this, args);
       } finally {
-        start(undefined);
+        caller.waiter = undefined;
       }
     };
   }
@@ -88,13 +79,15 @@ export class Names {
     const roleOf = Object.hasOwn(ROLES, name) ? ROLES[name] : undefined;
     const unplaced: Label = { name, site: NO_SITE, role: 'plain' };
     // A finding may have to blame one that has a role, so it gets a stack more often.
-    const sampling = probe.sampler.allowance(name, roleOf ? 0.25 : 1);
+    const cost = roleOf ? 0.25 : 1;
+    const { sampler } = probe;
+    const budget = sampler.labelBudget(name);
+    const sample = (entry: Method): Site =>
+      probe.guard(() => sampler.sampleWithin(budget, entry, cost)) ?? NO_SITE;
     return function entry(this: unknown, ...args: unknown[]): unknown {
       const result: unknown = original.apply(this, args);
       if (!probe.isOn) return result;
-      const site = sampling.isOpen
-        ? (probe.guard(() => sampling.sample(entry)) ?? NO_SITE)
-        : NO_SITE;
+      const site = budget.left > 0 || sampler.isExhaustive ? sample(entry) : NO_SITE;
       const role = roleOf?.(args) ?? 'plain';
       const label =
         site === NO_SITE && role === 'plain'

@@ -1,8 +1,8 @@
 /** The private parts of RxJS 6 and 7 that the adapter reads, and the notes that it keeps on them. */
-import type { Origin } from '../../probe/probe';
 import type { Site } from '../../probe/sites';
-import type { Tracked } from '../../probe/subscriptions';
-import { Onto, type Method } from '../patch';
+import type { Origin } from '../../probe/streams';
+import type { Tracked } from '../../probe/tracked';
+import { Stamp, type Method } from '../patch';
 
 export interface Observable {
   readonly source?: Observable;
@@ -57,7 +57,7 @@ export interface Label {
   readonly notifier?: unknown;
 }
 
-export class Labelled extends Onto {
+export class Labelled extends Stamp {
   readonly #label: Label;
 
   constructor(observable: Observable, label: Label) {
@@ -90,13 +90,21 @@ export class Link {
 
   constructor(public first: Observable | undefined) {}
 
+  /** A subscription that the program keeps after its end must not keep its chain alive. */
+  release(): void {
+    this.first = undefined;
+    this.later = undefined;
+    this.holder = undefined;
+    this.feeds = undefined;
+  }
+
   /** From the listener's side to the source's. */
   get chain(): Observable[] {
     return this.first ? [this.first, ...(this.later ?? [])] : [];
   }
 }
 
-export class Linked extends Onto {
+export class Linked extends Stamp {
   readonly #link: Link;
 
   constructor(subscriber: object, link: Link) {

@@ -2,8 +2,8 @@ import { RXJS } from '../../../catalogue/rxjs';
 import type { Probe } from '../../probe/probe';
 import { NO_SITE, type Site } from '../../probe/sites';
 import type { StreamReader, StreamReading } from '../../probe/streams';
-import type { Tracked } from '../../probe/subscriptions';
-import { typeNameOf } from '../../probe/teardowns';
+import type { Tracked } from '../../probe/tracked';
+import { typeNameOf } from '../../probe/reflection';
 import type { BufferReading } from '../../../protocol/telemetry';
 import { assignOwn, tap, type Method } from '../patch';
 import {
@@ -20,13 +20,26 @@ import {
 /** By this event, a producer that is called from a timer is taken to repeat. */
 const REPEATING_EVENT = 3;
 
+/** A `share`, and its subscription to the source. */
+interface Sharing {
+  readonly label: Label;
+  readonly connection: Subscriber;
+  readonly tracked: Tracked;
+}
+
 interface Notes {
-  /** For the subject inside `share`: the operator, and its subscription to the source. */
-  sharing?: { readonly label: Label; readonly connection: Subscriber; readonly tracked: Tracked };
+  /** For the subject inside a `share`. */
+  sharing?: Sharing;
   /** For the user's own `new Observable`. */
   events?: number;
   isTimer?: boolean;
   wasted?: { readonly site: Site; events: number };
+}
+
+/** A `share` that stays subscribed to its source with no subscriber of its own. */
+function keptBy({ label, tracked }: Sharing, subject: Subject): StreamReading['abandoned'] {
+  if (tracked.isEnded || subject.observers?.length !== 0) return undefined;
+  return { how: 'kept', site: label.site.id || tracked.site.id };
 }
 
 /** Where RxJS chains begin: subjects, the library's own sources, and `new Observable`. */
@@ -55,11 +68,8 @@ export class Sources {
     api: RXJS,
     concern: (subject) => {
       const buffer = this.replayOf(subject as Subject);
-      return (subject as Subject).isStopped || buffer?.limit !== undefined
-        ? 'never'
-        : buffer
-          ? 'now'
-          : 'later';
+      if ((subject as Subject).isStopped || buffer?.limit !== undefined) return 'never';
+      return buffer ? 'now' : 'later';
     },
     read: (source) => (isSubject(source) ? this.readSubject(source) : this.readCold(source)),
     contents(source) {
@@ -74,8 +84,8 @@ export class Sources {
       isSubject(source) ? tap(source, 'next', onFill, 'after') : (): void => undefined,
   };
 
-  /** Learns where subjects and observables are made, from an assignment that their constructors make. */
-  watchBirths({ Observable, Subject }: Rxjs): void {
+  /** Learns where subjects are made, from an assignment that their constructor makes. */
+  watchSubjectBirths(Subject: Rxjs['Subject']): void {
     const { probe } = this;
     // Operators on a subject make these by the million, and must not pay for the setter below.
     const lifted = Object.getPrototypeOf(
@@ -89,10 +99,16 @@ export class Sources {
     this.onAssignment(Subject.prototype, 'thrownError', (subject, _value, entry) => {
       const site = probe.sampler.sample(entry, subject.constructor, 1, subject);
       probe.streams.born(subject, site);
-      if (site !== NO_SITE && ('_getNow' in subject || '_trimBuffer' in subject))
+      const isReplay = '_getNow' in subject || '_trimBuffer' in subject;
+      if (site !== NO_SITE && isReplay && probe.mayHold(subject))
         probe.streams.consider(subject, this.reader);
     });
-    this.onAssignment(Observable.prototype, '_subscribe', (observable, producer, entry) => {
+  }
+
+  /** The same for `new Observable`. */
+  watchObservableBirths(prototype: Observable): void {
+    const { probe } = this;
+    this.onAssignment(prototype, '_subscribe', (observable, producer, entry) => {
       // Subclasses assign it on their prototypes.
       if (Object.hasOwn(observable, 'constructor')) return;
       const site = probe.sampler.siteOf(
@@ -112,7 +128,7 @@ export class Sources {
       Reflect.defineProperty(subscriber, 'next', this.nextWatcher);
   }
 
-  shared(subject: Subject, sharing: NonNullable<Notes['sharing']>): void {
+  shared(subject: Subject, sharing: Sharing): void {
     this.notesOf(subject).sharing = sharing;
     this.probe.streams.born(subject, sharing.label.site);
   }
@@ -125,7 +141,10 @@ export class Sources {
     const { probe } = this;
     let inherited: unknown = Reflect.get(prototype, key);
     function set(this: Observable, value: unknown): void {
-      if (this === prototype) return void (inherited = value);
+      if (this === prototype) {
+        inherited = value;
+        return;
+      }
       assignOwn(this, key, value);
       try {
         if (probe.isOn) note(this, value, set);
@@ -137,7 +156,9 @@ export class Sources {
   }
 
   private notesOf(source: object): Notes {
-    return this.notes.get(source) ?? (this.notes.set(source, {}).get(source) as Notes);
+    const notes = this.notes.get(source) ?? {};
+    this.notes.set(source, notes);
+    return notes;
   }
 
   private produced(subscriber: Subscriber, entry: Method): void {
@@ -145,11 +166,14 @@ export class Sources {
     if (!producer) return;
     const notes = this.notesOf(producer);
     if (subscriber.isStopped) {
-      (notes.wasted ??= { site: this.probe.sampler.sample(entry, 'waste'), events: 0 }).events++;
-      this.probe.streams.touch(producer, this.reader);
-    } else if ((notes.events = (notes.events ?? 0) + 1) === REPEATING_EVENT) {
-      notes.isTimer = this.probe.sampler.sample(entry, 'produce', 0.25).isFromTimer;
+      notes.wasted ??= { site: this.probe.sampler.sample(entry, 'waste'), events: 0 };
+      notes.wasted.events++;
+      if (this.probe.mayHold(producer)) this.probe.streams.touch(producer, this.reader);
+      return;
     }
+    notes.events = (notes.events ?? 0) + 1;
+    if (notes.events === REPEATING_EVENT)
+      notes.isTimer = this.probe.sampler.sample(entry, 'produce', 0.25).isFromTimer;
   }
 
   private replayOf(subject: Subject): BufferReading | undefined {
@@ -172,15 +196,12 @@ export class Sources {
 
   private readSubject(subject: Subject): StreamReading {
     const { sharing } = this.notes.get(subject) ?? {};
-    const isKept = sharing && !sharing.tracked.isEnded && subject.observers?.length === 0;
     return {
       type: sharing?.label.name ?? typeNameOf(subject),
       multicast: true,
       closed: subject.isStopped || subject.closed || undefined,
       events: sharing && Linked.of(sharing.connection)?.events,
-      abandoned: isKept
-        ? { how: 'kept', site: sharing.label.site.id || sharing.tracked.site.id }
-        : undefined,
+      abandoned: sharing && keptBy(sharing, subject),
       buffer: this.replayOf(subject),
     };
   }

@@ -1,0 +1,58 @@
+// Gives marks to the files that Node's loaders read. The loaders' own functions are not wrapped: a
+// frame of ours would then be in the stack of every error that a module throws as it loads.
+import fs from 'node:fs';
+import { isDependencyFile } from '../../protocol/files';
+import { seeThrough, type Method } from '../adapters/patch';
+import { onBuiltinsLoaded } from './modules';
+import type { Rewriting } from './rewriting';
+import { pathOf } from './marked-files';
+import { nodeStack, stackWithAwaiters } from './stack';
+
+const LOADER_FILE = /^node:internal\/modules\//;
+const HOOK_DEPTH = 5;
+
+/** Node's loader reads, or a compiler such as tsx that the loader has called. */
+function isCalledByLoader(entry: Method): boolean {
+  const caller = nodeStack(entry, 1)[0]?.file ?? '';
+  if (!isDependencyFile(caller)) return LOADER_FILE.test(caller);
+  const outer = stackWithAwaiters(entry, HOOK_DEPTH).find(({ file }) => !isDependencyFile(file));
+  if (!outer || !LOADER_FILE.test(outer.file)) return false;
+  // A module's own code is called from `_compile`, and a handler of its extension from `load`.
+  return outer.file.endsWith('hooks') || outer.name.endsWith('.load');
+}
+
+function fileOf(argument: unknown): string {
+  return typeof argument === 'string' || argument instanceof URL ? pathOf(String(argument)) : '';
+}
+
+export function markLoadedFiles(rewriting: Rewriting): void {
+  function marked(contents: string | Buffer, file: string): string | Buffer {
+    if (!rewriting.wants(file)) return contents;
+    const code = contents.toString();
+    const rewritten = rewriting.mark(code, file, false);
+    if (rewritten === code) return contents;
+    return typeof contents === 'string' ? rewritten : Buffer.from(rewritten);
+  }
+
+  const readMarked = (read: Method, self: unknown, args: unknown[]): unknown =>
+    marked(Reflect.apply(read, self, args) as string | Buffer, fileOf(args[0]));
+  fs.readFileSync = seeThrough(fs.readFileSync, (entry) =>
+    isCalledByLoader(entry) ? readMarked : undefined,
+  );
+
+  onBuiltinsLoaded({
+    'internal/fs/promises': () => {
+      const { promises } = fs;
+      promises.readFile = seeThrough(promises.readFile, (entry) => {
+        if (!isCalledByLoader(entry)) return undefined;
+        return (read: Method, self: unknown, args: unknown[]) => {
+          const reading = Reflect.apply(read, self, args) as Promise<Buffer>;
+          const file = fileOf(args[0]);
+          return rewriting.wants(file)
+            ? reading.then((contents) => marked(contents, file))
+            : reading;
+        };
+      });
+    },
+  });
+}

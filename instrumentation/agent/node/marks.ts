@@ -1,0 +1,158 @@
+// The agent's side of the marks that the rewriter puts into the user's code.
+import type { Catalogue } from '../../catalogue/entries';
+import {
+  FILE_TAGS,
+  fileTag,
+  markId,
+  MARKS_GLOBAL,
+  tagOfMark,
+  type Marks,
+  type NoArguments,
+} from '../../rewriter/marks';
+import { DescribedApi } from '../adapters/described';
+import type { Method } from '../adapters/patch';
+import type { Mark } from '../probe/caller';
+import type { Lifetime } from '../probe/lifetimes';
+import { describeObject, isInstance } from '../probe/object-owners';
+import type { Probe } from '../probe/probe';
+import type { Site } from '../probe/sites';
+import type { Tracked } from '../probe/tracked';
+import { watchUnmarkedTeardowns } from './unmarked-teardowns';
+
+const NO_ARGUMENTS: NoArguments = [];
+
+/** A mark's id stands for a line of the code that runs, or of the source that was compiled to it. */
+function markIdsOf({ frame, record }: Site): number[] {
+  const [file = '', line = 0] = record?.frames[0] ?? [];
+  return frame ? [markId(fileTag(frame.file), frame.line), markId(fileTag(file), line)] : [];
+}
+
+export class MarkHandler {
+  private apis: DescribedApi[] = [];
+  private readonly idsBySite: number[][] = [];
+  private readonly tagsRun = new Uint8Array(FILE_TAGS);
+  /** A teardown's stack is taken once, so that each disposal is cheap. */
+  private readonly teardownSites = new Map<string, Site>();
+
+  constructor(
+    private readonly probe: Probe,
+    private catalogue: Catalogue,
+  ) {
+    this.describe(catalogue);
+  }
+
+  /** What rewritten code calls. It is frozen, so that a test runner's clean-up of globals leaves it whole. */
+  readonly marks: Marks = Object.freeze({
+    by: (id: number, self: unknown, declared?: string) => {
+      this.tagsRun[tagOfMark(id)] = 1;
+      if (isInstance(self))
+        this.announce(id, (tracked) => this.lifetimeOfObject(self, tracked, declared));
+      return NO_ARGUMENTS;
+    },
+    within: (id: number, token: object, kindId: string, name: string) => {
+      this.tagsRun[tagOfMark(id)] = 1;
+      this.announce(id, (tracked) => this.lifetimeOfRun(token, tracked, kindId, name));
+      return NO_ARGUMENTS;
+    },
+    ends: (id: number, owner: unknown, method: string) => {
+      if (isInstance(owner)) this.ended(owner, method, id, this.marks.ends);
+      return NO_ARGUMENTS;
+    },
+    method: (receiver: unknown, name: string) => {
+      this.probe.guard(() => this.apis.forEach((api) => api.watchMethod(receiver, name)));
+      return name;
+    },
+    methodOfUnknown: (name: string) => {
+      this.probe.guard(() => this.noteUnknownReceiver(name));
+      return NO_ARGUMENTS;
+    },
+    callee: <F>(callee: F, name: string): F => {
+      if (typeof callee !== 'function') return callee;
+      const wrap = (): Method =>
+        this.apis.reduce((inner, api) => api.watchFunction(inner, name), callee as Method);
+      return (this.probe.guard(wrap) as F | undefined) ?? callee;
+    },
+  });
+
+  describe(catalogue: Catalogue): void {
+    this.catalogue = catalogue;
+    this.apis = catalogue.apis
+      .filter(({ language, hasAdapter }) => language === 'javascript' && !hasAdapter)
+      .map((api) => new DescribedApi(this.probe, api));
+  }
+
+  /** Lets the rewritten code of a realm reach the agent. */
+  expose(global: object): void {
+    if (!Object.hasOwn(global, MARKS_GLOBAL))
+      Reflect.defineProperty(global, MARKS_GLOBAL, {
+        value: this.marks,
+        writable: true,
+        configurable: true,
+      });
+  }
+
+  /** Whether a mark has run in a file of this name. */
+  hasRunIn(file: string): boolean {
+    return this.tagsRun[fileTag(file)] === 1;
+  }
+
+  private idsAt(site: Site): number[] {
+    this.idsBySite[site.id] ??= markIdsOf(site);
+    return this.idsBySite[site.id] as number[];
+  }
+
+  private announce(id: number, lifetimeFor: Mark['lifetimeFor']): void {
+    if (!this.probe.isOn) return;
+    this.probe.caller.announce({ id, lifetimeFor, isAt: (site) => this.idsAt(site).includes(id) });
+  }
+
+  private lifetimeOfObject(
+    self: object,
+    tracked: Tracked,
+    declared: string | undefined,
+  ): Lifetime | undefined {
+    // Looking at a proxy would run the program's traps.
+    if (this.probe.host.isProxy?.(self)) return undefined;
+    return this.probe.owners.lifetimeOf(self, tracked, () => {
+      const isFromBirth = tracked.site.frame?.isConstructor ?? false;
+      const facts = describeObject(this.catalogue, self, isFromBirth, declared?.split(','));
+      const onCall = (method: string, entry: Method): void => this.ended(self, method, 0, entry);
+      if (facts) watchUnmarkedTeardowns(self, facts.teardowns ?? [], onCall);
+      return facts;
+    });
+  }
+
+  private lifetimeOfRun(
+    token: object,
+    tracked: Tracked,
+    kindId: string,
+    name: string,
+  ): Lifetime | undefined {
+    return this.probe.owners.lifetimeOf(token, tracked, () => {
+      const kind = this.catalogue.lifetimes.find(({ id }) => id === kindId);
+      return kind && { kind, name };
+    });
+  }
+
+  private ended(owner: object, method: string, id: number, entry: Method): void {
+    const { probe } = this;
+    const siteOf = ({ record }: Lifetime): Site => {
+      const key = `${id} ${record.name} ${method}`;
+      const site = this.teardownSites.get(key) ?? probe.sites.capture(entry);
+      this.teardownSites.set(key, site);
+      return site;
+    };
+    probe.guard(() => probe.owners.disposed(owner, method, siteOf));
+  }
+
+  /** Once any receiver's method has been wrapped, others of its class are seen too. */
+  private noteUnknownReceiver(name: string): void {
+    if (this.apis.some((api) => api.hasWatched(name))) return;
+    const { probe } = this;
+    probe.gaps.note(
+      `described ${name}`,
+      `This call of ${name}() was not followed, because its receiver is an expression. Put the receiver in a variable first.`,
+      probe.sampler.sample(this.marks.methodOfUnknown, 'unknown receiver'),
+    );
+  }
+}

@@ -1,0 +1,88 @@
+import type { Memory } from './host';
+import { liveIn, type Group } from './tallies';
+import type { Tracked } from './tracked';
+import { weakRef } from './weak';
+
+/** A group may grow by this many subscriptions in a turn before memory is looked at. */
+const ALWAYS_FOLLOWED = 4;
+/** How much the memory in use may then grow in that turn. */
+const MAX_GROWTH_BYTES = 32 * 1024 * 1024;
+/** Reading the memory in use costs about 20 µs. */
+const READ_EVERY_MS = 2;
+
+/** A group's growth within one turn of the event loop. */
+interface Burst {
+  /** A source that is held in any case, so that more subscriptions to it cost nothing. */
+  readonly source: WeakRef<object> | undefined;
+  readonly bytesAtStart: number;
+  isOverLimit: boolean;
+}
+
+/**
+ * JavaScript keeps the target of a `WeakRef` until the event loop turns. So in a batch that never
+ * yields, all that the probe follows stays in memory. This says when the probe must stop following.
+ */
+export class MemoryGuard {
+  private readonly bursts = new Map<Group, Burst>();
+  private bytes = 0;
+  private readAt = -Infinity;
+  /** The memory in use when the first source with no subscription was taken in this turn. */
+  private bytesAtFirstSource: number | undefined;
+  private isEndDue = false;
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly now: () => number,
+  ) {}
+
+  /** For a source that is taken for its own sake, such as one whose buffer is filling. */
+  mayHoldSource(): boolean {
+    const bytes = this.bytesAt(this.now());
+    this.bytesAtFirstSource ??= bytes;
+    this.awaitEnd();
+    return bytes - this.bytesAtFirstSource <= MAX_GROWTH_BYTES;
+  }
+
+  mayFollow(tracked: Tracked): boolean {
+    const { group, madeAt } = tracked;
+    const live = liveIn(group);
+    group.liveBeforeBurst = Math.min(group.liveBeforeBurst, live);
+    if (live - group.liveBeforeBurst <= ALWAYS_FOLLOWED) return true;
+
+    const burst = this.bursts.get(group) ?? this.begin(tracked);
+    if (burst.source && tracked.source === burst.source.deref()) return true;
+    burst.isOverLimit ||= this.bytesAt(madeAt) - burst.bytesAtStart > MAX_GROWTH_BYTES;
+    return !burst.isOverLimit;
+  }
+
+  private begin({ group, source, madeAt }: Tracked): Burst {
+    this.awaitEnd();
+    const burst: Burst = {
+      source: source && weakRef(source),
+      bytesAtStart: this.bytesAt(madeAt),
+      isOverLimit: false,
+    };
+    this.bursts.set(group, burst);
+    return burst;
+  }
+
+  private awaitEnd(): void {
+    if (!this.isEndDue) this.memory.afterThisTurn(this.endBursts);
+    this.isEndDue = true;
+  }
+
+  private bytesAt(time: number): number {
+    if (time - this.readAt >= READ_EVERY_MS) {
+      this.bytes = this.memory.bytesInUse();
+      this.readAt = time;
+    }
+    return this.bytes;
+  }
+
+  private readonly endBursts = (): void => {
+    for (const group of this.bursts.keys()) group.liveBeforeBurst = liveIn(group);
+    this.bursts.clear();
+    this.bytesAtFirstSource = undefined;
+    this.isEndDue = false;
+  };
+}
