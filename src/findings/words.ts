@@ -24,5 +24,6 @@ export function createdHere(program: Program, stream: StreamState | undefined): 
 
 /** What a subscription is called in a message, such as `'data' listener` or `interval`. */
 export function nounOf(program: Program, { api, topic }: SubscriptionRecord): string {
-  return topic ? `'${topic}' listener` : program.apiOf(api).noun;
+  const { noun } = program.apiOf(api);
+  return topic ? `'${topic}' ${noun}` : noun;
 }
