@@ -26,13 +26,15 @@ export function run(
   return watchAndReport(options, async (session) => {
     const collector = collectorFor(session, launch.cwd, await session.listen());
     const prepared = await prepareLaunch(launch, collector);
+    let outcome: Outcome | undefined;
     try {
-      const outcome = await runChild(command, prepared.args, { ...launch.env, ...prepared.env });
+      outcome = await runChild(command, prepared.args, { ...launch.env, ...prepared.env });
       await session.drain();
       return outcome;
     } finally {
       const gap = await prepared.finish();
-      if (gap) session.addGap(gap);
+      // A command that could not start has an error of its own, and must begin no recording.
+      if (gap && outcome) session.addGap(gap);
     }
   });
 }

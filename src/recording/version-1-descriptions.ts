@@ -18,9 +18,9 @@ const DART_ADVICE: Advice = {
   },
 };
 
-function api(id: string, traits: Trait[], advice: Advice): ApiDescription {
+function api(id: string, traits: Trait[], advice: Advice, noun = 'subscription'): ApiDescription {
   const usual = { end: 'Call close() on it', orphaned: 'Stop the producer in onCancel.' };
-  return { id, noun: 'subscription', traits, advice: { ...usual, ...advice } };
+  return { id, noun, traits, advice: { ...usual, ...advice } };
 }
 
 export const VERSION_1_APIS: readonly ApiDescription[] = [
@@ -43,10 +43,15 @@ export const VERSION_1_APIS: readonly ApiDescription[] = [
       Observable: 'Return a teardown that stops the producer.',
     },
   }),
-  api('emitter', ['emits-errors', 'births-seen'], {
-    release: 'Keep the listener, and pass the same function to off()',
-    unhandledError: "Add a listener for 'error'.",
-  }),
+  api(
+    'emitter',
+    ['emits-errors', 'births-seen'],
+    {
+      release: 'Keep the listener, and pass the same function to off()',
+      unhandledError: "Add a listener for 'error'.",
+    },
+    'listener',
+  ),
   api('node-stream', ['emits-errors'], {
     release: 'Remove the listener or unpipe the stream',
     unhandledError:
@@ -55,10 +60,15 @@ export const VERSION_1_APIS: readonly ApiDescription[] = [
       "Stop when write() or push() returns false, and go on at 'drain' or the next read().",
     end: 'Read it, and call end() or push(null) on it',
   }),
-  api('event-target', [], {
-    release: 'Keep the listener, and pass the same function to removeEventListener()',
-    unhandledError: 'Catch it inside the listener.',
-  }),
+  api(
+    'event-target',
+    [],
+    {
+      release: 'Keep the listener, and pass the same function to removeEventListener()',
+      unhandledError: 'Catch it inside the listener.',
+    },
+    'listener',
+  ),
   api('web-stream', [], {
     release: 'Cancel the reader or abort the pipe',
     unhandledError: 'Catch the promise that the pipe or the read returns.',

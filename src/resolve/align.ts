@@ -47,6 +47,21 @@ export function sharpen(segment: string, offset: number, source: string): number
  */
 export function align(
   generated: readonly string[],
+  call: LineAndColumn,
+  source: readonly string[],
+): LineAndColumn | undefined {
+  const { line } = call;
+  // A frame may point at no name, or at one that was changed. Any other name still gives the line.
+  const names = [...(generated[line - 1] ?? '').slice(0, MAX_REACH).matchAll(WORD)];
+  for (const column of [call.column, ...names.map(({ index }) => index + 1)]) {
+    const found = alignByName(generated, { line, column }, source);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+function alignByName(
+  generated: readonly string[],
   { line, column }: LineAndColumn,
   source: readonly string[],
 ): LineAndColumn | undefined {

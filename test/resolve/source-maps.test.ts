@@ -24,6 +24,14 @@ setTimeout(() => clearInterval(feed), 900);
 const SOURCES = {
   'owner.cjs': `const { EventEmitter } = require('node:events');\n${BODY}`,
   'src/owner.mjs': `import { EventEmitter } from 'node:events';\nexport const a = 1;\n${BODY}`,
+  'src/wait.mjs': `import { EventEmitter, once } from 'node:events';
+const bus = new EventEmitter();
+async function main() {
+  once(bus, 'start'); const [done] = await once(bus, 'done');
+  return done;
+}
+main();
+`,
 };
 
 async function bundled(entry: string, devtool: string) {
@@ -48,14 +56,21 @@ function assertFoundInSource({ findings, gaps, folder, stderr }, entry: string, 
 }
 
 describe('a program that webpack has bundled', () => {
-  for (const devtool of ['source-map']) {
-    for (const entry of Object.keys(SOURCES)) {
+  for (const devtool of ['source-map', 'eval', 'eval-source-map']) {
+    for (const entry of ['owner.cjs', 'src/owner.mjs']) {
       it(`has its finding in ${entry} with devtool '${devtool}'`, async () => {
         const cwd = await bundled(entry, devtool);
         assertFoundInSource(await watchCommand(['node', 'dist/main.js'], cwd), entry);
       });
     }
   }
+
+  it('has it on the call of an imported function, among others on one line', async () => {
+    const cwd = await bundled('src/wait.mjs', 'eval');
+    const { findings, gaps } = await watchCommand(['node', 'dist/main.js'], cwd);
+    const location = { file: join(cwd, 'src/wait.mjs'), line: 4, column: 44 };
+    assert.deepEqual([findings.map((each) => each.location), gaps], [[location], []]);
+  });
 
   it('has it there too when Node has mapped the frames', async () => {
     const cwd = await bundled('owner.cjs', 'source-map');
@@ -77,8 +92,8 @@ describe('a program that webpack has bundled', () => {
 describe('a source map', () => {
   function compiled() {
     const cwd = workspace(SOURCES);
-    const options = { entryPoints: ['owner.cjs'], outfile: 'out.cjs', minify: true };
-    buildSync({ ...options, absWorkingDir: cwd, sourcemap: true, keepNames: true });
+    const options = { entryPoints: ['owner.cjs'], outfile: 'out.cjs' };
+    buildSync({ ...options, absWorkingDir: cwd, sourcemap: true });
     return cwd;
   }
 

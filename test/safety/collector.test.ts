@@ -114,15 +114,12 @@ const damaged = (messages, changes) =>
     .join('');
 
 async function useAll(session: Session) {
-  const { programs, findings } = session.snapshot();
+  const { programs, findings, gaps } = session.snapshot();
+  const results = { findings, gaps, scope: '' };
   for (const { id, nodes } of programs)
     for (const kind of ['why', 'lifelines', 'moment'])
       await session.ask({ kind, program: id, node: nodes[0]?.key ?? '', time: 1 });
-  return [
-    textReport(session.findings(), '', false),
-    sarifReport(findings),
-    ...findings.map(markdownOf),
-  ].join();
+  return [textReport(results, false), sarifReport(results), ...findings.map(markdownOf)].join();
 }
 
 describe('the readers, under seeded fuzzing', () => {
@@ -188,15 +185,16 @@ describe("a program's text", () => {
     location: { file: '/a.js', line: 1, column: 1 },
     excerpt: { firstLine: 1, lines: [text] },
   };
+  const results = { findings: [finding], gaps: [{ message: text }], scope: '' };
 
   it('is no link, tag or fence in Markdown, no link in SARIF, and no escape in a terminal', () => {
     const [prose, code] = markdownOf(finding).split(/\n````text\n/);
     assert.doesNotMatch(prose, /(?<!\\)[[<@]/);
     assert.match(code, /``` @team\n````\n/);
     assert.doesNotMatch(
-      JSON.parse(sarifReport([finding])).runs[0].results[0].message.text,
+      JSON.parse(sarifReport(results)).runs[0].results[0].message.text,
       /(?<!\\)\[/,
     );
-    assert.ok(!textReport([finding], '', false).includes('\u001b'));
+    assert.ok(!textReport(results, false).includes('\u001b'));
   });
 });
