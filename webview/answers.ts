@@ -6,7 +6,10 @@ import { useHost } from './context';
 /** While a program runs, a question is not asked again sooner than this. */
 const REFRESH_MS = 500;
 
-/** The latest answer. It is asked for again when the question changes, and after each change of `program`. */
+/**
+ * The latest answer. It is asked for again when the question changes, and after each change of
+ * `program`.
+ */
 export function useAnswer<Q extends Question>(
   question: Q | undefined,
   program?: Pick<ProgramView, 'time' | 'status'>,

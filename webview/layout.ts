@@ -68,7 +68,9 @@ interface Box {
   height: number;
 }
 
-/** A node that has its rank to itself is moved from the middle to the start, where it can be seen. */
+/**
+ * A node that has its rank to itself is moved from the middle to the start, where it can be seen.
+ */
 function raiseLoneNodes(boxes: Box[], direction: Direction): void {
   const [along, across] = direction === 'LR' ? (['x', 'y'] as const) : (['y', 'x'] as const);
   const { width, height } = NODE_SIZES.source;

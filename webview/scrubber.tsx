@@ -12,7 +12,10 @@ interface Props {
   choose: Choose;
 }
 
-/** The slider, and the checkpoints' button. It stays in view, because the graph and the buffers follow it. */
+/**
+ * The slider, and the checkpoints' button. It stays in view, because the graph and the buffers
+ * follow it.
+ */
 export function Scrubber({ program, choices: { time }, choose }: Props): JSX.Element {
   const host = useHost();
   const end = Math.ceil(program.time / STEP_MS) * STEP_MS;

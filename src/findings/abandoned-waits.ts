@@ -37,7 +37,9 @@ function describe(program: Program, links: Links, waits: SubscriptionState[]): S
       kind: 'stalled',
       certainty: 'proven',
       site: program.siteOf(first.record.site),
-      summary: `${counted(waits.length, 'wait')} made here never ended, and each still listens to ${name}.`,
+      summary:
+        `${counted(waits.length, 'wait')} made here never ended, ` +
+        `and each still listens to ${name}.`,
       advice:
         'A time-out or a race does not cancel the wait that loses. ' +
         'Put the time-out on the stream, or cancel the wait when it has lost.',

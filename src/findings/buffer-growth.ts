@@ -95,7 +95,9 @@ function describe(
     kind: 'buffer-growth',
     certainty: 'likely',
     site: blamedSite(program, reading) ?? program.siteOf(consumer?.site),
-    summary: `${amount(depth)} are waiting in ${holder}, and the buffer keeps growing: ${CAUSES[reason]}.`,
+    summary:
+      `${amount(depth)} are waiting in ${holder}, ` +
+      `and the buffer keeps growing: ${CAUSES[reason]}.`,
     advice: adviceFor(reason, api),
     evidence: [
       `It grew from ${amount(climb.from)} to ${amount(climb.peak)} in ${duration(span)}, ` +

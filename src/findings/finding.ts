@@ -35,7 +35,9 @@ export interface Suspicion {
   streams: readonly StreamState[];
 }
 
-/** Evidence that is too thin for a finding, because something could not be seen. It becomes a gap. */
+/**
+ * Evidence that is too thin for a finding, because something could not be seen. It becomes a gap.
+ */
 export interface Doubt {
   kind: 'doubt';
   site: ResolvedSite | undefined;

@@ -46,7 +46,10 @@ export const orphanedSource: Check = (program, links) => {
   });
 };
 
-/** A producer that will not stop is mended where its stream is made, and any other at the call that keeps it. */
+/**
+ * A producer that will not stop is mended where its stream is made, and any other at the call that
+ * keeps it.
+ */
 function blamedSite(program: Program, { stream, abandoned }: Orphan): ResolvedSite | undefined {
   const made = program.siteOf(stream.record.site);
   const kept = program.siteOf(abandoned.site);
@@ -144,7 +147,10 @@ function summaryOf(program: Program, orphan: Orphan): string {
     case 'kept': {
       const source = heldSource(orphan);
       const held = source ? streamName(program, source) : 'its source';
-      return `Every listener of ${name} has gone, and ${stream.record.type} still holds ${held}${since}.`;
+      return (
+        `Every listener of ${name} has gone, ` +
+        `and ${stream.record.type} still holds ${held}${since}.`
+      );
     }
     case 'still-added':
       return `The last listener of ${name} has gone, and events are still added to it${since}.`;

@@ -10,7 +10,9 @@ import { isPilingUp, oldestFirst } from './piles';
 import { counted, duration, number } from './units';
 import { createdHere, nounOf, streamName } from './words';
 
-/** Where some from a line do end, the others count once they are this many times as old as those. */
+/**
+ * Where some from a line do end, the others count once they are this many times as old as those.
+ */
 const LIFETIMES = 2;
 /** A life that is shorter than the time between two flushes is not measured. */
 const UNMEASURED_LIFE_MS = 150;

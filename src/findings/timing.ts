@@ -7,7 +7,10 @@ export const GRACE_MS = 450;
 const MIN_GROWTH_MS = 600;
 /** Growth over this long is no start-up, so it stays a finding while the program is idle. */
 const LONG_GROWTH_MS = 5000;
-/** Shorter growth is taken for a start-up once it has rested for this share of the time that it took. */
+/**
+ * Shorter growth is taken for a start-up once it has rested for this share of the time that it
+ * took.
+ */
 const REST_SHARE = 0.7;
 
 export function keepsGrowing(first: number, last: number, now: number): boolean {

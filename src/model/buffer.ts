@@ -1,6 +1,9 @@
 import type { BufferReading } from '../../instrumentation/protocol/telemetry';
 
-/** At this many samples every other one is dropped, so the whole life stays in view in bounded memory. */
+/**
+ * At this many samples every other one is dropped, so the whole life stays in view in bounded
+ * memory.
+ */
 const MAX_SAMPLES = 160;
 
 export type Sample = readonly [time: number, depth: number];

@@ -1,4 +1,7 @@
-/** What the model is fed, live or from a recording: telemetry whose sites have been looked up in the source. */
+/**
+ * What the model is fed, live or from a recording: telemetry whose sites have been looked up in the
+ * source.
+ */
 import * as v from 'valibot';
 import {
   batch,
@@ -13,7 +16,9 @@ import {
 
 const location = v.object({ file: text, line: count, column: count });
 
-/** Where the handle that a call returns is put, when that is no collection and no other function. */
+/**
+ * Where the handle that a call returns is put, when that is no collection and no other function.
+ */
 const handle = v.variant('keptIn', [
   /** With `isUnconditional`, the call is made each time that its function runs. */
   v.object({ keptIn: v.literal('nothing'), isUnconditional: v.boolean() }),
@@ -31,7 +36,10 @@ const handle = v.variant('keptIn', [
 const resolvedSite = v.object({
   id: count,
   location,
-  /** The source line, and those around it, so that a recording shows code where the files are absent. */
+  /**
+   * The source line, and those around it, so that a recording shows code where the files are
+   * absent.
+   */
   excerpt: v.optional(v.object({ firstLine: count, lines: v.pipe(v.array(text), v.maxLength(9)) })),
   /** The variable or field that the call's result is stored in. */
   variable: v.optional(name),

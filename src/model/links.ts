@@ -7,7 +7,10 @@ export const MAX_SOURCES = 64;
 const membersOf = (shapes: Shape[] | undefined): SubscriptionState[] =>
   shapes?.flatMap(({ members }) => [...members]) ?? [];
 
-/** Who listens to each stream and who feeds it, at one moment. It goes by shapes, so a crowd costs no more than one. */
+/**
+ * Who listens to each stream and who feeds it, at one moment. It goes by shapes, so a crowd costs
+ * no more than one.
+ */
 export class Links {
   /** The shapes for which `sourcesOf` has left sources out. */
   readonly cutShapes = new Set<Shape>();
@@ -36,7 +39,10 @@ export class Links {
     return feeds !== undefined && this.listeners.has(feeds);
   }
 
-  /** Every stream whose events reach a subscription, nearest first. The list is shared, and must not be changed. */
+  /**
+   * Every stream whose events reach a subscription, nearest first. The list is shared, and must not
+   * be changed.
+   */
   sourcesOf({ shape }: Pick<SubscriptionState, 'shape'>): StreamState[] {
     const known = this.sources.get(shape);
     if (known) return known;

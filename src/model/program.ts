@@ -24,7 +24,7 @@ const MAX_LOST = 1000;
 /** Past this, a program's gaps are only counted. */
 const MAX_GAPS = 100;
 
-/** The timeline keeps this many ended subscriptions, this many pauses and resumes of each, and this many marbles. */
+/** How much the timeline keeps. `changes` are the pauses and resumes of one subscription. */
 export const HISTORY = { lifelines: 2000, changes: 40, marbles: 300, marks: 20 } as const;
 
 /** Subscriptions that differ only in their ids and counts. Views work each shape out once. */
@@ -300,12 +300,13 @@ function keepLast(list: unknown[], count: number): void {
   list.splice(0, Math.max(0, list.length - count));
 }
 
-/** The same for subscriptions that take the same way, where `nameOf` says which streams count as one. */
+/** Equal for subscriptions that take the same way. `nameOf` says which streams count as one. */
 export function shapeKey(
   record: SubscriptionRecord,
   nameOf: (stream: number | undefined) => string | number | undefined,
 ): string {
-  let key = `${record.site} ${record.method} ${record.topic} ${record.label} ${nameOf(record.feeds)} ${nameOf(record.into)}`;
+  const { method, topic, label, feeds, into } = record;
+  let key = `${record.site} ${method} ${topic} ${label} ${nameOf(feeds)} ${nameOf(into)}`;
   for (const { stream, stages } of record.inputs) {
     key += `\n${nameOf(stream)}`;
     for (const { name, site } of stages) key += ` ${name} ${site}`;

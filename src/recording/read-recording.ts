@@ -58,11 +58,15 @@ export async function readRecording(
   }
   if (!header) {
     throw new UserError(
-      `'${file}' is not a Streamscope recording. Make one with: streamscope run --record FILE -- COMMAND`,
+      `'${file}' is not a Streamscope recording. ` +
+        `Make one with: streamscope run --record FILE -- COMMAND`,
     );
   }
   if (isClosed) return undefined;
-  return `This recording was cut off, as by a crash or a full disk. It is shown up to the cut. ${RECORD_AGAIN}`;
+  return (
+    `This recording was cut off, as by a crash or a full disk. ` +
+    `It is shown up to the cut. ${RECORD_AGAIN}`
+  );
 }
 
 async function checkSize(file: string): Promise<void> {

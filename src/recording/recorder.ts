@@ -17,7 +17,10 @@ export class Recorder {
   private descriptor: number | undefined;
   private size = 0;
 
-  /** `root` is the folder that the program's paths are under. `onProblem` hears why a recording stops early. */
+  /**
+   * `root` is the folder that the program's paths are under. `onProblem` hears why a recording
+   * stops early.
+   */
   constructor(
     readonly file: string,
     root: string,

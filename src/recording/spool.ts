@@ -71,7 +71,8 @@ export class Spool {
       this.recorder = new Recorder(join(this.folder, 'spool'), '', onProblem);
     } catch (error) {
       const { message } = error as Error;
-      this.failure = `This run cannot be saved, because the temporary folder cannot be written: ${message}`;
+      this.failure =
+        `This run cannot be saved, ` + `because the temporary folder cannot be written: ${message}`;
       onProblem(this.failure);
     }
     return this.recorder;

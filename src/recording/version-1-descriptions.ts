@@ -28,13 +28,15 @@ export const VERSION_1_APIS: readonly ApiDescription[] = [
   api('streamscope', [], {
     ...DART_ADVICE,
     backPressure:
-      'Stop the producer in onPause and go on in onResume, or write it as a generator, or use LimitedStreamController.',
+      'Stop the producer in onPause and go on in onResume, or write it as a generator, or ' +
+      'use LimitedStreamController.',
   }),
   api('rxjs', ['caches-by-replay', 'cold-sources'], {
     release: 'Keep the subscription, and call unsubscribe() on it',
     unhandledError: 'Pass an error callback to subscribe, or add catchError before it.',
     backPressure:
-      'Slow the source, or use an operator that drops what it cannot keep up with, such as exhaustMap or switchMap.',
+      'Slow the source, or use an operator that drops what it cannot keep up with, ' +
+      'such as exhaustMap or switchMap.',
     end: 'Call complete() on it',
     orphaned: 'Unsubscribe its connection, or use share().',
     orphanedByType: {

@@ -12,7 +12,9 @@ const MULTICAST_TYPES: Record<string, RegExp> = {
   dart: /broadcast/i,
 };
 
-/** Reads the lines of one recording in order. What is not valid is left for the schema to refuse. */
+/**
+ * Reads the lines of one recording in order. What is not valid is left for the schema to refuse.
+ */
 export function version1Events(): v.GenericSchema<unknown, ModelEvent> {
   const described = new Set<unknown>();
   const upgrade = (event: unknown): unknown => {

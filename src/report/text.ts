@@ -55,8 +55,13 @@ export function describeFinding(finding: Finding, paint: Paint = (_, text) => te
 }
 
 export function totalsLine({ listened, live, pending, dropped }: Totals): string {
-  const lost = dropped > 0 ? `, ${counted(dropped, 'record')} lost` : '';
-  return `${counted(listened, 'subscription')} seen, ${number(live)} still live, ${counted(pending, 'event')} pending${lost}`;
+  const parts = [
+    `${counted(listened, 'subscription')} seen`,
+    `${number(live)} still live`,
+    `${counted(pending, 'event')} pending`,
+  ];
+  if (dropped > 0) parts.push(`${counted(dropped, 'record')} lost`);
+  return parts.join(', ');
 }
 
 /** Each finding with its code, evidence and advice, and then a line that sums up. */

@@ -7,7 +7,9 @@ const MAX_REACH = 500;
 
 type LineAndColumn = Pick<Location, 'line' | 'column'>;
 
-/** The call of an imported function becomes `(0, module.name)(…)`, with its frame at the last `(`. */
+/**
+ * The call of an imported function becomes `(0, module.name)(…)`, with its frame at the last `(`.
+ */
 function importedAt(text: string, offset: number): string | undefined {
   const before = text.slice(Math.max(0, offset - MAX_REACH), offset);
   return before.endsWith(')') ? before.match(WORD)?.at(-1) : undefined;

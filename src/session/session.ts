@@ -30,7 +30,10 @@ const MORE_GAPS =
 /** Of more ended programs than this, only the findings, gaps and totals are kept. */
 const MAX_ENDED_PROGRAMS = 50;
 
-/** One run: the collector, the model and the verdicts. The editor, the command and the browser share it. */
+/**
+ * One run: the collector, the model and the verdicts. The editor, the command and the browser share
+ * it.
+ */
 export class Session {
   readonly model = new Model();
   readonly intake = new Intake(

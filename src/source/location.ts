@@ -1,4 +1,6 @@
-/** A position in the user's source. Lines and columns start at 1, and columns count UTF-16 units. */
+/**
+ * A position in the user's source. Lines and columns start at 1, and columns count UTF-16 units.
+ */
 export interface Location {
   file: string;
   line: number;

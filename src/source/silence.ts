@@ -6,8 +6,9 @@ const DIRECTIVE =
   /(?:\/\/|\/\*)\s*streamscope-ignore((?:[\s,]+[a-z]+(?:-[a-z]+)*)*)\s*(?:--|:)\s*(?!\*\/)\S/;
 
 /**
- * What `// streamscope-ignore [KIND, …] -- REASON` silences on a line, from 1. The comment stands on that line, above it,
- * or above the chain of calls that it is part of. An empty list means every kind. With no reason, it silences nothing.
+ * The kinds that `// streamscope-ignore [KIND, …] -- REASON` silences on a line, counted from 1.
+ * The comment stands on that line, above it, or above the chain of calls that it is part of.
+ * An empty list means every kind. A comment with no reason silences nothing.
  */
 export function silencedKinds(lines: readonly string[], line: number): string[] | undefined {
   const start = chainStart(lines, line - 1);

@@ -138,7 +138,9 @@ export class Graph {
     }
   }
 
-  /** Subscriptions that are only counted so far are taken to be like the listed ones of their line. */
+  /**
+   * Subscriptions that are only counted so far are taken to be like the listed ones of their line.
+   */
   private addUnlisted({ unlisted = 0 }: Tally, route: Route | undefined): void {
     if (!route) return;
     const state = LEAKS.has(route.listener.finding) ? 'leaked' : 'active';

@@ -1,6 +1,8 @@
 import type { ProgramView } from './snapshot';
 
-/** Past either bound, every other moment is dropped, so the whole run stays in reach in flat memory. */
+/**
+ * Past either bound, every other moment is dropped, so the whole run stays in reach in flat memory.
+ */
 const MAX_MOMENTS = 200;
 const MAX_NODES = 40_000;
 /** A buffer, with its samples, takes as much memory as this many nodes. */

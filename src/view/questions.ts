@@ -1,4 +1,7 @@
-/** What the inspector asks for only when the user wants it, because it is too large or too private for every snapshot. */
+/**
+ * What the inspector asks for only when the user wants it, because it is too large or too private
+ * for every snapshot.
+ */
 import * as v from 'valibot';
 import { BREAK_EVENTS } from '../../instrumentation/protocol/commands';
 import { count, time, type Ending, type Reply } from '../../instrumentation/protocol/telemetry';

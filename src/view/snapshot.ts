@@ -1,4 +1,7 @@
-/** All that the editor and the inspector show. It is plain data, and small however large the program is. */
+/**
+ * All that the editor and the inspector show. It is plain data, and small however large the program
+ * is.
+ */
 import type { ApiId, Marble } from '../../instrumentation/protocol/telemetry';
 import type { Gap } from '../findings/gap';
 import type { Finding } from '../findings/verdict';
@@ -63,7 +66,10 @@ export interface GraphNode {
   location: Location | undefined;
   excerpt: ResolvedSite['excerpt'];
   state: State;
-  /** Subscriptions that end in it or pass through it, by state. A leaked one is counted only as leaked. */
+  /**
+   * Subscriptions that end in it or pass through it, by state. A leaked one is counted only as
+   * leaked.
+   */
   counts: Record<State, number>;
   live: number;
   events: number | undefined;

@@ -7,7 +7,9 @@ function enclosing(node: Node): Node[] {
   return between(node, around(node, 'function'));
 }
 
-/** Whether a function that gets as far as `start` always goes on to `node`, unless a call throws. */
+/**
+ * Whether a function that gets as far as `start` always goes on to `node`, unless a call throws.
+ */
 export function isAlwaysReached(node: Node, start?: Node): boolean {
   const func = around(node, 'function');
   if (start && around(start, 'function') !== func) return false;
@@ -52,7 +54,9 @@ export function runsOnce(file: ParsedFile, node: Node, seen = new Set<Func>()): 
   return call !== undefined && runsOnce(file, call, seen);
 }
 
-/** One that is called where it is written is its own reference. Those of other files are unknown. */
+/**
+ * One that is called where it is written is its own reference. Those of other files are unknown.
+ */
 function referencesToFunction(file: ParsedFile, func: Func): Node[] {
   if (callOf(func)) return [func, ...file.referencesTo(func)];
   const declaration = func.parent?.kind === 'variable' ? func.parent : func;
