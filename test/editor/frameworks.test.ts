@@ -20,9 +20,7 @@ app.listen(Number(process.argv[2]), '127.0.0.1');
 `;
 
 /** A class that subscribes and has a teardown, so the agent marks its calls as the file loads. */
-const VIEW = `import { EventEmitter } from 'node:events';
-import { writeFileSync } from 'node:fs';
-
+const VIEW = `
 const prices = new EventEmitter();
 
 class View {
@@ -37,7 +35,13 @@ class View {
 }
 
 new View('first').dispose();
+setTimeout(() => prices.emit('price'), 50);
 `;
+
+const VIEWS = {
+  'view.mjs': `import { EventEmitter } from 'node:events';\nimport { writeFileSync } from 'node:fs';\n${VIEW}`,
+  'view.cjs': `const { EventEmitter } = require('node:events');\nconst { writeFileSync } = require('node:fs');\n${VIEW}`,
+};
 
 const NEXT_APP = {
   'package.json': JSON.stringify({ private: true, scripts: { dev: 'next dev' } }),
@@ -56,7 +60,7 @@ function configurationsFor(port: number) {
   const address = ['--hostname', '127.0.0.1', '--port', String(port)];
   return [
     { ...node, name: 'Express', program: '${workspaceFolder}/server.cjs', args: [String(port)] },
-    { ...node, name: 'View', program: '${workspaceFolder}/view.mjs' },
+    { ...node, name: 'Open file', program: '${file}' },
     { ...node, name: 'Unwatched', program: '${workspaceFolder}/unwatched.cjs' },
     {
       ...node,
@@ -107,7 +111,7 @@ describe('F5 with the packaged extension', function () {
     folder = workspace({
       ...NEXT_APP,
       'server.cjs': EXPRESS_SERVER,
-      'view.mjs': VIEW,
+      ...VIEWS,
       'unwatched.cjs':
         "require('child_process').spawnSync(process.execPath, ['-e', '1'], { env: {} });",
       '.vscode/launch.json': JSON.stringify({ configurations: configurationsFor(port) }),
@@ -132,23 +136,33 @@ describe('F5 with the packaged extension', function () {
     await stop();
   });
 
-  it('stops at a breakpoint in a class that subscribes, in its own file', async () => {
-    await editor.open('view.mjs');
-    await editor.page.locator('.view-line', { hasText: 'disposed' }).click();
-    await editor.page.keyboard.press('F9');
-    await start('View');
-    const stopped = '.monaco-editor[data-uri$="/view.mjs"] .debug-top-stack-frame-line';
-    await editor.page.locator(stopped).waitFor();
-    await status('Ln 13, Col 5').waitFor();
-    await editor.page.locator('.codicon-debug-breakpoint').first().waitFor();
-    assert.equal(await editor.page.locator('.tab', { hasText: 'view.mjs' }).count(), 1);
-    assert.ok(!existsSync(join(folder, 'disposed')));
-    await screenshot('breakpoint');
-
-    await editor.command('Debug: Continue');
-    await status('ended · 1 finding (proven)').waitFor();
-    assert.equal(readFileSync(join(folder, 'disposed'), 'utf8'), 'first');
-  });
+  for (const file of Object.keys(VIEWS)) {
+    it(`stops at breakpoints in a class that subscribes, in its own file: ${file}`, async () => {
+      const { page } = editor;
+      rmSync(join(folder, 'disposed'), { force: true });
+      await editor.open(file);
+      for (const text of ['prices.on', 'disposed']) {
+        await page.locator('.view-line', { hasText: text }).click();
+        await page.keyboard.press('F9');
+      }
+      await start('Open file');
+      const stopped = `.monaco-editor[data-uri$="/${file}"] .debug-top-stack-frame-line`;
+      for (const line of [9, 13]) {
+        await page.locator(stopped).waitFor();
+        await status(`Ln ${line},`).waitFor();
+        assert.equal(await page.locator('.tab', { hasText: file }).count(), 1);
+        assert.ok(!existsSync(join(folder, 'disposed')));
+        await screenshot(`breakpoint-${file}-${line}`);
+        await editor.command('Debug: Continue');
+      }
+      await status('ended · 1 finding (proven)').waitFor();
+      await page
+        .getByRole('treeitem', { name: /Certainty: proven/ })
+        .getByText(`${file}:9`)
+        .waitFor();
+      assert.equal(readFileSync(join(folder, 'disposed'), 'utf8'), 'first');
+    });
+  }
 
   it('shows a gap in the status bar and the sidebar, and never "no findings"', async () => {
     await start('Unwatched');

@@ -149,6 +149,21 @@ describe('in VS Code', () => {
     );
   });
 
+  it('a gap that has a location is marked there, as information', async () => {
+    // Owners are not followed while coverage is measured.
+    await launch('ticker.mjs', {
+      args: ['60'],
+      env: { NODE_V8_COVERAGE: uriOf('coverage').fsPath },
+    });
+    const { message, severity, range } = await until('a gap', () =>
+      vscode.languages
+        .getDiagnostics(uriOf('ticker.mjs'))
+        .find(({ source }) => source === 'Streamscope (not seen)'),
+    );
+    assert.match(message, /coverage is being measured/);
+    assert.deepEqual([severity, range.start.line + 1], [vscode.DiagnosticSeverity.Information, 13]);
+  });
+
   it('a launch keeps its own NODE_OPTIONS, also from an env file', async () => {
     const env = await environmentOfLaunch('kept.json', { envFile: uriOf('launch.env').fsPath });
     assert.match(env.NODE_OPTIONS, /streamscope-register.*--max-old-space-size=777/);
