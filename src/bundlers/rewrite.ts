@@ -93,6 +93,9 @@ function scopeOf(call: ts.Node): { context: Context; hasThis: boolean } {
   return { context, hasThis: !isBeforeSuper && !ts.findAncestor(call, ts.isDecorator) };
 }
 
+const isWatchedMethod = (member: ts.PropertyAccessExpression | undefined): boolean =>
+  member !== undefined && METHODS.has(member.name.text);
+
 /** In `a?.b().c`, wrapping the call would end the optional chain early. */
 const isMidChain = (call: ts.Node): boolean =>
   ts.isOptionalChain(call) && ts.isOptionalChain(call.parent) && call.parent.expression === call;
@@ -139,8 +142,7 @@ class PageMarker {
     const { expression: callee, arguments: args } = call;
     const member = ts.isPropertyAccessExpression(callee) ? callee : undefined;
     const imported = this.importOf(member?.expression ?? callee);
-    const matters = imported || METHODS.has(member?.name.text ?? '');
-    if (!args || !matters || isMidChain(call)) return;
+    if (!args || !(imported || isWatchedMethod(member)) || isMidChain(call)) return;
     if (imported?.rxjs && ts.isCallExpression(call)) this.nameOperator(callee, imported);
     this.wrap(call, args, ts.isNewExpression(call) ? call : (member?.name ?? callee));
   }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { launchBrowser } from '../support/browser';
-import { execute, lineOf } from '../support/cli';
+import { CLI, execute, launch, lineOf } from '../support/cli';
 import { openInspector } from '../support/inspector';
 import { until } from '../support/until';
 import { ROOT, workspace } from '../support/workspace';
@@ -70,7 +70,9 @@ const SERVERS = {
 
 describe('the bundler plugins', () => {
   let browser;
-  before(async () => (browser = await launchBrowser()));
+  before(async () => {
+    browser = await launchBrowser();
+  });
   after(() => browser?.close());
 
   for (const [name, files] of Object.entries(SERVERS)) {
@@ -111,6 +113,28 @@ describe('the bundler plugins', () => {
       }
     });
   }
+
+  it('leave a classic worker running under Vite, though it cannot import the agent', async () => {
+    const cwd = workspace({
+      ...SERVERS.Vite,
+      'app.ts': `const worker = new Worker(new URL('./doubler.ts', import.meta.url));
+        worker.addEventListener('message', ({ data }) => (document.title = String(data)));
+        worker.addEventListener('error', ({ message }) => (document.title = message));
+        worker.postMessage(21);`,
+      'doubler.ts': "self.addEventListener('message', ({ data }) => postMessage(data * 2));",
+    });
+    const server = launch([process.execPath, CLI, 'run', '--', 'node', 'serve.mjs'], { cwd });
+    const app = await browser.newPage();
+    try {
+      const [, port] = await server.printed(/serving on (\d+)/);
+      await app.goto(`http://127.0.0.1:${port}/`);
+      assert.equal(await until('an answer of the worker', () => app.title()), '42');
+    } finally {
+      await app.close();
+      server.child.kill();
+      await server.ended;
+    }
+  });
 
   it('leave a build alone when Streamscope does not watch it', async () => {
     const cwd = workspace({ 'app.ts': APP, 'build.mjs': `${BUILD}await esbuild.build(options);` });
