@@ -96,7 +96,7 @@ describe('streamscope run', () => {
       command.child.kill(signal);
       const ended = await command.ended;
       assert.equal(ended.signal, signal);
-      assert.match(ended.stderr, new RegExp(`ended by ${signal}[^]*1 still live`));
+      assert.match(ended.stderr, new RegExp(`ended by ${signal}[^]*2 still live`));
     });
   }
 

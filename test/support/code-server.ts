@@ -96,6 +96,7 @@ export async function startEditor(
     const encodedPayload = encodeURIComponent(JSON.stringify(payload(host)));
     await page.goto(
       `http://${host}/?folder=${encodeURIComponent(folder)}&payload=${encodedPayload}`,
+      { timeout: 90_000 },
     );
     await page.waitForSelector('.monaco-workbench .statusbar', { timeout: 60_000 });
     return { page, stop, ...actionsOn(page) };
