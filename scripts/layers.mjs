@@ -66,7 +66,7 @@ const LAYERS = {
     folders: [CATALOGUE, PROTOCOL, REWRITER, `${AGENT}/page`],
     packages: ANY_BUT_VSCODE,
   },
-  'src/testing': { folders: [...COLLECTOR, AGENT, LIBRARY], packages: NODE },
+  'src/testing': { folders: [...COLLECTOR, 'src/project', AGENT, LIBRARY], packages: NODE },
   'src/cli': { folders: [...RUNS, 'src/lint', 'src/project'], packages: ANY_BUT_VSCODE },
   'src/editor': { folders: [...RUNS, 'src/threads', 'src/lint', 'src/project'], packages: /./ },
   webview: {

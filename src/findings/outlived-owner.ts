@@ -138,14 +138,21 @@ function isLasting(program: Program, { record }: StreamState): boolean {
 }
 
 /** Whether a source lives on after a lifetime whose beginning is known, such as a test. */
-function outlasts(program: Program, source: StreamState, { beganAt = 0 }: OwnerRecord): boolean {
+function outlasts(program: Program, source: StreamState, owner: OwnerRecord): boolean {
   const { timer, permanent, multicast, madeAt } = source.record;
+  const api = program.apiOf(source.record.api);
   if (timer || permanent) return true;
   // This comes before the test for module level, because a test may load a module afresh.
-  if (madeAt !== undefined) return madeAt < Math.round(beganAt);
-  const api = program.apiOf(source.record.api);
+  if (madeAt !== undefined) return madeAt < Math.round(owner.beganAt ?? 0);
   const holdsListeners = multicast || !api.has('cold-sources');
   return (holdsListeners && api.has('births-seen')) || isLasting(program, source);
+}
+
+/** Where the making of a source cannot be seen, the call may show that a module holds it. */
+function isModulesOwn(program: Program, source: StreamState, survivor: Survivor): boolean {
+  const { api, inputs } = survivor.subscription.record;
+  if (!survivor.site?.isOnConstant || program.apiOf(api).has('births-seen')) return false;
+  return inputs[0]?.stream === source.record.id;
 }
 
 function leftBehind(
@@ -155,7 +162,9 @@ function leftBehind(
 ): Leak | undefined {
   // What a dependency or a module sets up on its first use is meant to last.
   if (survivor.site?.indirect || survivor.site?.topLevel) return undefined;
-  const source = sources.find((each) => outlasts(program, each, survivor.owner));
+  const source = sources.find(
+    (each) => outlasts(program, each, survivor.owner) || isModulesOwn(program, each, survivor),
+  );
   return source && { ...survivor, source };
 }
 

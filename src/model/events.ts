@@ -51,6 +51,8 @@ const resolvedSite = v.object({
   handle: v.optional(handle),
   indirect: v.optional(v.boolean()),
   topLevel: v.optional(v.boolean()),
+  /** It calls a method of an import, a global, or a module's variable that is never set again. */
+  isOnConstant: v.optional(v.boolean()),
   silenced: v.optional(v.array(name)),
 });
 

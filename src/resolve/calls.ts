@@ -7,6 +7,7 @@ import { silencedKinds } from '../source/silence';
 import type { SourceFiles } from './source-files';
 import { handleOf } from './syntax/handle';
 import { ParsedFile, type Grammar } from './syntax/parsed-file';
+import { isOnConstant } from './syntax/receiver';
 import { useOf, variableOf } from './syntax/result';
 
 const CONTEXT_LINES = 2;
@@ -20,7 +21,7 @@ const MAX_TREES = 16;
 /** What the source says about one call. */
 export type CallFacts = Pick<
   ResolvedSite,
-  'excerpt' | 'variable' | 'use' | 'handle' | 'silenced'
+  'excerpt' | 'variable' | 'use' | 'handle' | 'silenced' | 'isOnConstant'
 > & {
   /** It is an awaiting loop with nothing after it in its function. */
   readonly isLastLoop?: boolean;
@@ -61,6 +62,7 @@ export class Calls {
       isLastLoop: use === 'last-loop',
       isTopLevel: call.kind !== 'file' && !around(call, 'function') && !around(call, 'class'),
       handle: handleOf(parsed, call),
+      isOnConstant: isOnConstant(parsed, call) || undefined,
     };
   }
 

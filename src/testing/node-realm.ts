@@ -22,6 +22,6 @@ export function startWatching(): TestWatch {
   if (watch) return watch;
   const { watchTests } = nodeRequire('./streamscope-test-watch.cjs') as typeof import('./watch');
   watch = watchTests();
-  watch.enter({ hook, modules: require.cache });
+  watch.enter({ hook, modules: require.cache, realm: globalThis });
   return watch;
 }

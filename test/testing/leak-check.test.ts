@@ -10,8 +10,8 @@ const listen = (topic) => bus.on(topic, () => {});
 const verdictOf = (check) => check().then(() => 'sound', (error) => error instanceof LeakError ? 'leaks' : error);
 `;
 
-async function run(body: string) {
-  const cwd = workspace({ 'main.mjs': HEAD + body });
+async function run(body: string, files = {}) {
+  const cwd = workspace({ ...files, 'main.mjs': HEAD + body });
   const { stdout, stderr, code } = await execute([process.execPath, 'main.mjs'], { cwd });
   assert.equal(code, 0, stderr);
   return { lines: stdout.trim().split('\n'), stderr };
@@ -49,6 +49,23 @@ describe('startLeakCheck', () => {
       console.log(await verdictOf(outer));
     `);
     assert.deepEqual(lines, ['leaks', 'leaks']);
+  });
+
+  it('finds a leak after more subscriptions than it takes stacks for', async () => {
+    const { lines } = await run(`
+      const check = startLeakCheck();
+      const churn = () => listen('x').removeAllListeners('x');
+      for (let count = 0; count < 20_000; count++) churn();
+      (() => bus.on('y', () => {}))();
+      console.log(await verdictOf(check));
+    `);
+    assert.deepEqual(lines, ['leaks']);
+  });
+
+  it('names the line of a mistake in the configuration', async () => {
+    const body = 'try { startLeakCheck(); } catch (error) { console.log(error.message); }';
+    const { lines } = await run(body, { 'streamscope.config.json': '{\n  "apis": 1\n}' });
+    assert.match(lines[0], /streamscope\.config\.json:2:3: 'apis' is not valid/);
   });
 
   it('says that it cannot judge checks that overlap', async () => {

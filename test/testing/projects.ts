@@ -22,6 +22,8 @@ export interface Runner {
   parse(text: string): Result[];
 }
 
+/** A time-out that a busy machine does not reach. */
+export const SLOW_MS = 300_000;
 const RESULTS = 'results.txt';
 const OWN = join(ROOT, 'node_modules');
 const OLDER = join(__dirname, 'packages/older/node_modules');
@@ -72,7 +74,13 @@ function parseMocha(text: string): Result[] {
 
 function jest(name: string, folder: string, environmentFolder: string): Runner {
   const bin = join(folder, 'jest/bin/jest.js');
-  const flags = ['--json', `--outputFile=${RESULTS}`, '--no-watchman', '--cacheDirectory=.cache'];
+  const flags = [
+    '--json',
+    `--outputFile=${RESULTS}`,
+    '--no-watchman',
+    '--cacheDirectory=.cache',
+    `--testTimeout=${SLOW_MS}`,
+  ];
   return {
     name,
     packages: packagesIn(environmentFolder, 'jest-environment-jsdom'),
@@ -86,7 +94,14 @@ function vitest(name: string, folder: string): Runner {
   return {
     name,
     packages: packagesIn(folder, 'vitest'),
-    command: [process.execPath, bin, 'run', '--reporter=json', `--outputFile=${RESULTS}`],
+    command: [
+      process.execPath,
+      bin,
+      'run',
+      '--reporter=json',
+      `--outputFile=${RESULTS}`,
+      `--testTimeout=${SLOW_MS}`,
+    ],
     parse: parseJest,
   };
 }
@@ -96,7 +111,13 @@ function mocha(name: string, folder: string): Runner {
   return {
     name,
     packages: {},
-    command: [process.execPath, bin, '--reporter=json', `--reporter-option=output=${RESULTS}`],
+    command: [
+      process.execPath,
+      bin,
+      '--reporter=json',
+      `--reporter-option=output=${RESULTS}`,
+      `--timeout=${SLOW_MS}`,
+    ],
     parse: parseMocha,
   };
 }

@@ -90,6 +90,65 @@ it('leaks a cache of its own', () => {
 });
 `;
 
+export const TIMERS = `
+const running = [];
+it('leaks an interval', () => { running.push(setInterval(() => {}, 60_000)); }); // leak
+it('clears the interval of the last test', () => { clearInterval(running.pop()); });
+it('clears its interval', () => { clearTimeout(setInterval(() => {}, 60_000)); });
+it('leaves a background interval', () => {
+  const interval = setInterval(() => {}, 60_000);
+  // In jsdom a handle is a number.
+  if (interval.unref) interval.unref();
+  else clearInterval(interval);
+});
+it('leaves some retries to run out', () => {
+  const retry = (left) => { if (left > 0) setTimeout(retry, 10, left - 1); };
+  retry(20);
+  return new Promise((resolve) => setTimeout(resolve, 30));
+});
+it('waits for those', () => new Promise((resolve) => setTimeout(resolve, 250)));
+`;
+
+/** The making of these sources cannot be seen, so other evidence must show their age. */
+export const UNSEEN_BIRTHS = `
+import { Radio, radio } from './radio.cjs';
+const target = new EventTarget();
+let own;
+describe('sources of no known age', () => {
+  const shared = new Radio();
+  beforeEach(() => { own = new Radio(); });
+  it('leaks on an imported source', () => { radio.tune('news', () => {}); }); // leak
+  it('releases it', () => { const play = () => {}; radio.tune('news', play); radio.mute('news', play); });
+  it('listens to a source of its own', () => { own.tune('news', () => {}); });
+  it('uses a shared source', () => { const play = () => {}; shared.tune('a', play); shared.mute('a', play); });
+  it('leaks on a source that an earlier test used', () => { shared.tune('a', () => {}); }); // leak
+  it('leaks on an event target', () => { target.addEventListener('x', () => {}); }); // leak
+  it('listens to its own event target', () => { new EventTarget().addEventListener('x', () => {}); });
+});
+`;
+
+/** An API that only the project's configuration describes. */
+export const RADIO = {
+  'streamscope.config.json': JSON.stringify({
+    apis: [
+      {
+        name: 'radio',
+        acquire: 'radio.tune(topic, handler)',
+        release: 'radio.mute(topic, handler)',
+      },
+    ],
+  }),
+  'radio.cjs': `
+class Radio {
+  handlers = new Set();
+  tune(topic, handler) { this.handlers.add(handler); }
+  mute(topic, handler) { this.handlers.delete(handler); }
+}
+exports.Radio = Radio;
+exports.radio = new Radio();
+`,
+};
+
 /** Whether this leaks is known only once the suite has ended. */
 export const LATE_LEAK = `
 import { EventEmitter } from 'node:events';

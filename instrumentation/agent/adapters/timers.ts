@@ -22,6 +22,7 @@ interface Timeout {
   readonly _idleTimeout: number;
   /** Node sets it again each time that an interval has run. */
   _idleStart: number;
+  hasRef(): boolean;
 }
 
 /** What all timers of one site have in common. It stands in the graph as their source. */
@@ -195,6 +196,7 @@ class Timers {
       // Node holds a timer for as long as it is pending.
       endingIfCollected: ending,
       endingOf: ({ timer }) => (timer._destroyed ? ending : undefined),
+      isBackground: ({ timer }) => !timer.hasRef(),
       orphaned(repetition): number {
         repetition.ticks = 0;
         // Nearly always the teardown clears it before this runs.

@@ -7,6 +7,7 @@ import { typeNameOf } from '../probe/reflection';
 import { Listener, Listeners } from './listener-table';
 import { isAskedFor, listenerReader, track } from './listeners';
 import { after } from './patch';
+import { isTestDouble, watchWindowIntervals } from './window-intervals';
 
 /** The global object of the code that is tested. */
 export interface Realm {
@@ -63,11 +64,13 @@ export class Windows {
     if (Object.hasOwn(window, 'addEventListener')) this.watchMethods(window, window);
     if (!this.prototypes.has(prototype)) this.watchMethods(prototype, window);
     this.prototypes.add(prototype);
+    watchWindowIntervals(this.probe, window);
   }
 
   private watchMethods(holder: EventTarget, window: Window): void {
     const { probe } = this;
     const { addEventListener: add, removeEventListener: remove } = holder;
+    if (isTestDouble(add) || isTestDouble(remove)) return;
     /** Adds a listener of ours beside the program's, to learn of the events that reach that one. */
     const shadow = (listener: Listener, onEvent: (event: Event) => void): (() => void) => {
       const { source, capture } = listener;

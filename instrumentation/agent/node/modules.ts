@@ -3,6 +3,7 @@
 import Module from 'node:module';
 import vm from 'node:vm';
 import { assignOwn, type Method } from '../adapters/patch';
+import { watchScriptModules } from './script-modules';
 
 type OnLoaded = (file: string, exports: Record<string, unknown>) => void;
 
@@ -58,6 +59,7 @@ export function onFileLoaded(pattern: RegExp, onLoaded: OnLoaded): void {
     if (pattern.test(file) && module?.loaded)
       onLoaded(file, module.exports as Record<string, unknown>);
   watchCompiledModules(pattern, onLoaded);
+  watchScriptModules(pattern, onLoaded);
 }
 
 function builtinLoaded(entry: string): void {

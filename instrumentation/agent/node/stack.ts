@@ -21,7 +21,24 @@ const capture = runInNewContext(
 ) as Capture;
 
 /** The `Error` whose formatter knows the program's source maps. Inside a test runner's sandbox, the global one is another. */
-const programError = runInThisContext('Error') as ErrorConstructor;
+let programError = runInThisContext('Error') as ErrorConstructor;
+
+/** Vitest 3's `vm` pools give their source maps only to the `Error` of a test file's own context. */
+export function useFormatterOf(error: ErrorConstructor): void {
+  if (typeof error.prepareStackTrace === 'function') programError = error;
+}
+
+/** A formatter reads the column from the site, and its map knows nothing of our marks. */
+function atColumn(site: NodeJS.CallSite, column: number): NodeJS.CallSite {
+  if (site.getColumnNumber() === column) return site;
+  return new Proxy(site, {
+    get(_site, key): unknown {
+      if (key === 'getColumnNumber') return () => column;
+      const value: unknown = Reflect.get(site, key);
+      return typeof value === 'function' ? value.bind(site) : value;
+    },
+  });
+}
 
 /** Code that is compiled in memory, as by tsx, ts-node, jest or vitest, has its source map only there. */
 function originalOf(site: NodeJS.CallSite, [file, line, column]: Frame): Frame {
@@ -29,7 +46,8 @@ function originalOf(site: NodeJS.CallSite, [file, line, column]: Frame): Frame {
     const entry = Module.findSourceMap(file)?.findEntry(line - 1, column - 1);
     if (entry && 'originalSource' in entry)
       return [entry.originalSource, entry.originalLine + 1, entry.originalColumn + 1];
-    const formatted: unknown = programError.prepareStackTrace?.(new programError(), [site]);
+    const sites = [atColumn(site, column)];
+    const formatted: unknown = programError.prepareStackTrace?.(new programError(), sites);
     const match =
       typeof formatted === 'string' && /^\s+at (?:.*? \()?(.+):(\d+):(\d+)\)?$/m.exec(formatted);
     if (match) return [match[1] as string, Number(match[2]), Number(match[3])];

@@ -13,6 +13,7 @@ import { sendLastWords } from './last-words';
 import { startMarking } from './marking';
 import { loadPipes } from './pipe';
 import { SocketTransport } from './socket';
+import { useFormatterOf } from './stack';
 import { FLUSH_EVERY_MS, Probe } from '../probe/probe';
 import { clipName } from '../../protocol/clip';
 import {
@@ -30,8 +31,10 @@ export interface Agent {
   readonly describe: (users: Catalogue) => void;
   /** Watches a copy of our library that has another global object, as in a test runner's sandbox. */
   readonly observe: (hook: Hook) => void;
-  /** Follows a test runner's own modules, and from now on takes every stack. */
+  /** Follows a test runner's own modules, and from now on notes when each source is made. */
   readonly watchSandbox: (modules: NodeJS.Dict<NodeJS.Module>) => void;
+  /** Maps frames with the formatter of another realm's `Error`. */
+  readonly useFormatterOf: (error: ErrorConstructor) => void;
   /** Watches the window that jsdom or its like has put on a global object. */
   readonly watchWindow: (realm: Realm) => void;
 }
@@ -98,14 +101,13 @@ function createAgent(): Agent {
   observe(hook);
   const onFile = watchLibraries(probe);
   const watchSandbox: Agent['watchSandbox'] = (modules) => {
-    probe.sampler.isExhaustive = true;
     probe.streams.keepsEveryBirth = true;
     for (const file of Object.keys(modules))
       onFile(file, () => modules[file]?.exports as Record<string, unknown>);
   };
   const windows = new Windows(probe);
   const watchWindow = (realm: Realm): void => probe.guard(() => windows.watch(realm));
-  return { probe, describe, observe, watchSandbox, watchWindow };
+  return { probe, describe, observe, watchSandbox, useFormatterOf, watchWindow };
 }
 
 /** Starts watching this thread, unless that has been done. */

@@ -2,13 +2,14 @@ import { TEST } from '../../catalogue/lifetimes';
 import { RXJS } from '../../catalogue/rxjs';
 import { isPlatformFile, isUserFile } from '../../protocol/files';
 import type { OwnerRecord } from '../../protocol/telemetry';
+import type { StackFrame } from '../probe/host';
 import type { Lifetime } from '../probe/lifetimes';
 import type { Probe } from '../probe/probe';
 import { NO_SITE, type Site } from '../probe/sites';
+import type { Tracked } from '../probe/tracked';
 
-type Tracked = Parameters<Probe['lifetimes']['claim']>[0];
-type Frame = ReturnType<Probe['host']['stack']>[number];
-
+/** More would slow a test that measures its own speed. Past this, the usual sampling takes over. */
+const STACKS_PER_TEST = 1000;
 /** Deep enough to reach the loader from a few nested constructors. */
 const LOADER_DEPTH = 40;
 /** The module loaders of Node, jest and vitest. */
@@ -22,7 +23,11 @@ interface RunningTest {
 }
 
 /** Some loaders wrap a module so that only their own frame, just below it, gives it away. */
-function isModuleBody({ file, isTopLevel }: Frame, index: number, frames: Frame[]): boolean {
+function isModuleBody(
+  { file, isTopLevel }: StackFrame,
+  index: number,
+  frames: StackFrame[],
+): boolean {
   if (isTopLevel) return !isPlatformFile(file);
   return isUserFile(file) && LOADER_FILE.test(frames[index + 1]?.file ?? '');
 }
@@ -38,6 +43,10 @@ function isUnnamedShare({ reader, site }: Tracked): boolean {
   return site.through.some(({ file }) => RXJS_OPERATOR_FILE.test(file));
 }
 
+function isBackground({ reader, target }: Tracked): boolean {
+  return target !== undefined && reader.isBackground?.(target as never) === true;
+}
+
 /** Gives each subscription to the innermost test that is running when it is made. */
 export class TestLifetimes {
   /** Oldest first, so a subtest comes after its parent. */
@@ -50,16 +59,18 @@ export class TestLifetimes {
 
   constructor(private readonly probe: Probe) {
     probe.lifetimes.providers.push((tracked) => this.ownerOf(tracked));
+    probe.sampler.beExhaustiveFor(STACKS_PER_TEST);
   }
 
   /** `ageMs` is for a test that the runner has begun already. */
   begin(name: string, ageMs: number): Lifetime {
     // Records keep whole milliseconds, so a fresh one tells the test's sources from earlier ones.
-    const { host, lifetimes } = this.probe;
+    const { host, lifetimes, sampler } = this.probe;
     const before = Math.round(host.now());
     while (Math.round(host.now()) === before);
 
     this.noteSites();
+    sampler.beExhaustiveFor(STACKS_PER_TEST);
     const lifetime = lifetimes.begin(TEST, name);
     lifetime.record.beganAt = Math.max(0, host.now() - ageMs);
     const files = host.stack(this.begin, LOADER_DEPTH).map(({ file }) => file);
@@ -71,6 +82,11 @@ export class TestLifetimes {
   stop(lifetime: Lifetime): OwnerRecord {
     this.noteSites();
     this.holdConnections(lifetime);
+    for (const tracked of lifetime.subscriptions) {
+      if (isBackground(tracked)) this.probe.lifetimes.disown(lifetime, tracked);
+    }
+    // The next test file may be loaded now.
+    this.probe.sampler.beExhaustiveFor(STACKS_PER_TEST);
     this.running = this.running.filter((test) => test.lifetime !== lifetime);
     const disposal = { time: this.probe.host.now(), method: '', site: NO_SITE.id };
     return { ...lifetime.record, disposal };
@@ -79,15 +95,27 @@ export class TestLifetimes {
   /** Tells a collector, if there is one, so that the leak shows in the editor too. */
   end(lifetime: Lifetime): void {
     this.probe.lifetimes.end(lifetime, '', () => NO_SITE);
+    // A runner may kill its worker as soon as the file has ended.
+    this.probe.flush({ thorough: true });
   }
 
   private ownerOf(tracked: Tracked): Lifetime | undefined {
     this.offered.add(tracked);
+    this.noteFirstUse(tracked);
     const test = this.running.at(-1);
     if (!test || !isUsersOwn(tracked) || isUnnamedShare(tracked)) return undefined;
+    // Whether a chain of timeouts ends shows only with time, so a verdict on it would be flaky.
+    if (tracked.reader.api.traits.includes('renews-itself')) return undefined;
     // What a module sets up as it loads is not the doing of the test that first imports it.
     const module = this.loadingModuleAt(tracked.site);
     return module === undefined || test.files.has(module) ? test.lifetime : undefined;
+  }
+
+  /** Where a source's making cannot be seen, its first use tells later tests that it is older. */
+  private noteFirstUse({ reader, source }: Tracked): void {
+    const { streams } = this.probe;
+    if (reader.api.traits.includes('births-seen')) return;
+    if (source && !streams.birthOf(source)) streams.born(source, NO_SITE);
   }
 
   /** The file of the innermost module that is being loaded, if there is one. */
@@ -100,8 +128,8 @@ export class TestLifetimes {
   }
 
   private noteSites(): void {
-    const unnoted = this.probe.sites.records().slice(this.sitesOfTests.length);
-    for (const _site of unnoted) this.sitesOfTests.push(this.running.length > 0);
+    const { sitesOfTests, running } = this;
+    while (sitesOfTests.length < this.probe.sites.lastId) sitesOfTests.push(running.length > 0);
   }
 
   /**

@@ -18,7 +18,7 @@ interface CompileOptions {
 }
 
 /** What the user's own code compiles is its data, and is left as it is. */
-function isCalledByTool(entry: Method): boolean {
+export function isCalledByTool(entry: Method): boolean {
   const caller = nodeStack(entry, 6).find(({ file }) => !isPlatformFile(file) && !isOwnFile(file));
   return caller !== undefined && isDependencyFile(caller.file);
 }

@@ -7,6 +7,8 @@ const MAX_GAPS = 200;
 
 /** What the agent could not see in this program. */
 export class Gaps {
+  /** For a reader in this process, where there is no collector. */
+  onNote: ((message: string, site: Site | undefined) => void) | undefined;
   private readonly messages = new Map<string, string>();
 
   constructor(private readonly outbox: Outbox) {}
@@ -15,6 +17,7 @@ export class Gaps {
   note(key: string, message: string, site?: Site): void {
     if (this.messages.get(key) === message) return;
     if (!this.messages.has(key) && this.messages.size >= MAX_GAPS) return;
+    if (!this.messages.has(key)) this.onNote?.(message, site);
     this.messages.set(key, message);
     this.outbox.add('gaps', { key: clipName(key), message: clipText(message), site: site?.id });
   }

@@ -68,6 +68,12 @@ export class Lifetimes {
     if (lifetime.record.disposal) orphan(tracked);
   }
 
+  /** Takes a subscription from a lifetime that turns out not to own it. */
+  disown(lifetime: Lifetime, tracked: Tracked): void {
+    lifetime.subscriptions.delete(tracked);
+    tracked.details.lifetimes = tracked.details.lifetimes?.filter((each) => each !== lifetime);
+  }
+
   end(lifetime: Lifetime, method: string, site: (lifetime: Lifetime) => Site): void {
     lifetime.record.disposal = {
       time: this.now(),

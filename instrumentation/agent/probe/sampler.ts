@@ -31,6 +31,7 @@ export type SiteFilter = (site: Site, kind: unknown) => boolean;
 export class Sampler {
   /** Takes every stack, as in tests, or in a page, where sites are free. */
   isExhaustive = false;
+  private exhaustiveStacks = Infinity;
   /** The clock of the agent's budgets. Reading it is cheaper than reading the time. */
   flushes = 0;
   /** Told of a call that may be the user's, and whose site could be neither taken nor guessed. */
@@ -52,6 +53,12 @@ export class Sampler {
     return new Budget({ ...terms, clock: () => this.flushes });
   }
 
+  /** Takes every stack again, until it has taken this many. */
+  beExhaustiveFor(stacks: number): void {
+    this.isExhaustive = true;
+    this.exhaustiveStacks = stacks;
+  }
+
   /** The site of a subscription. `kind` is whatever else tells calls apart, such as an event type. */
   siteOf(entry: Entry, kind: unknown, handler: unknown, isWanted?: SiteFilter): Site {
     const { mark } = this.caller;
@@ -61,7 +68,7 @@ export class Sampler {
     if (!this.isStackDue(history))
       return mark?.isAt(history.site) ? history.site : this.guess(history);
 
-    const captured = this.sites.capture(entry);
+    const captured = this.capture(entry);
     const site = !isWanted || isWanted(captured, kind) ? captured : NO_SITE;
     if (history.calls > 1 && site.key !== history.site.key) history.isMixed = true;
     if (site !== history.site) history.guess = undefined;
@@ -77,7 +84,7 @@ export class Sampler {
   /** The same, for a hot caller that keeps its budget to save the look-up. */
   sampleWithin(budget: Budget, entry: Entry, cost: number, newborn?: object): Site {
     if (!this.isExhaustive && !budget.take(cost)) return NO_SITE;
-    return this.sites.capture(entry, newborn);
+    return this.capture(entry, newborn);
   }
 
   labelBudget(kind: unknown): Budget {
@@ -88,6 +95,11 @@ export class Sampler {
       table.set(kind as object, budget);
     }
     return budget;
+  }
+
+  private capture(entry: Entry, newborn?: object): Site {
+    if (this.isExhaustive && --this.exhaustiveStacks === 0) this.isExhaustive = false;
+    return this.sites.capture(entry, newborn);
   }
 
   private isStackDue(history: History): boolean {

@@ -92,6 +92,11 @@ export class Sites {
     return this.intern(newborn ? outsideConstructors(frames, newborn) : frames);
   }
 
+  /** Ids are given in order, from 1. */
+  get lastId(): number {
+    return this.known.size;
+  }
+
   records(): SiteRecord[] {
     return [...this.known.values()].flatMap(({ record }) => record ?? []);
   }

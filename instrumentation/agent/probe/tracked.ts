@@ -24,6 +24,8 @@ export interface SubscriptionReader<T> {
   orphaned(target: T): number;
   /** The object that it listens to, and that holds it. */
   sourceOf?(target: T): object | undefined;
+  /** The program has said that it need not wait for this one, as with an `unref()` on a timer. */
+  isBackground?(target: T): boolean;
   /** Its inputs are not known yet when it is first noted. */
   readonly connectsLater?: boolean;
   /** The values in each of its buffers. */

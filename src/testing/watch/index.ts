@@ -1,20 +1,29 @@
 // This part runs in Node's own realm, once for each thread. So it outlasts the sandbox of a test
 // file, and sees none of that file's mocks and fake timers.
+import timers from 'node:timers';
 import type { Realm } from '../../../instrumentation/agent/adapters/window';
-import { onScriptModuleLoaded } from '../../../instrumentation/agent/node/script-modules';
 import { startAgent, type Agent } from '../../../instrumentation/agent/node/start';
 import { TestLifetimes } from '../../../instrumentation/agent/node/test-lifetimes';
+import type { Site } from '../../../instrumentation/agent/probe/sites';
+import { withBuiltIn } from '../../../instrumentation/catalogue';
+import type { Catalogue } from '../../../instrumentation/catalogue/entries';
 import type { Hook } from '../../../instrumentation/library/hook';
+import { ADDRESS_VARIABLE } from '../../../instrumentation/protocol/constants';
+import { Configs } from '../../project/config';
 import { Judge } from './judge';
 import { withNodeGlobals } from './node-globals';
 import { WatchedTest } from './watched-test';
 
 export type { Leak, WatchedTest } from './watched-test';
 
+/** The global object of a test file. */
+type TestRealm = Realm & Pick<typeof globalThis, 'Error' | 'setInterval'>;
+
 /** What one test file has of its own, where the runner gives each a sandbox. */
 export interface Sandbox {
   readonly hook: Hook;
   readonly modules: NodeJS.Dict<NodeJS.Module>;
+  readonly realm: TestRealm;
 }
 
 export interface TestStart {
@@ -23,17 +32,30 @@ export interface TestStart {
   readonly ageMs?: number;
 }
 
-const RXJS_FOLDER = /[\\/]rxjs[^\\/]*[\\/]/;
+// Taken before the agent starts. A sandbox that was made by then has a copy of it.
+const { setInterval: unwatchedSetInterval } = timers;
+
+/** It avoids `console`, on which many suites fail a test. */
+function printGap(message: string, site?: Site): void {
+  const frame = site?.record?.frames[0];
+  const where = frame ? ` (${frame.join(':')})` : '';
+  process.stderr.write(`streamscope: ${message}${where}\n`);
+}
 
 /** Watches the tests of one thread. */
 export class TestWatch {
   private readonly lifetimes: TestLifetimes;
   private readonly judge: Judge;
 
-  constructor(private readonly agent: Agent) {
+  constructor(
+    private readonly agent: Agent,
+    users: Catalogue,
+  ) {
+    // A collector reports the gaps itself.
+    if (!process.env[ADDRESS_VARIABLE]) agent.probe.gaps.onNote = printGap;
+    agent.describe(users);
     this.lifetimes = new TestLifetimes(agent.probe);
-    this.judge = new Judge(agent.probe);
-    onScriptModuleLoaded(RXJS_FOLDER, agent.watchSandbox);
+    this.judge = new Judge(agent.probe, withBuiltIn(users));
   }
 
   /** False once the agent has failed, or its collector has gone. */
@@ -41,29 +63,47 @@ export class TestWatch {
     return this.agent.probe.isOn;
   }
 
-  enter({ hook, modules }: Sandbox): void {
+  enter({ hook, modules, realm }: Sandbox): void {
     this.agent.observe(hook);
     this.agent.watchSandbox(modules);
+    // Jest's must not be used, because it fails the run if it is called after its file has ended.
+    if ('__vitest_worker__' in realm) this.agent.useFormatterOf(realm.Error);
+    this.watchGlobals(realm);
   }
 
-  begin(realm: Realm, { title, ageMs = 0 }: TestStart): WatchedTest {
-    this.agent.watchWindow(realm);
+  begin(realm: TestRealm, { title, ageMs = 0 }: TestStart): WatchedTest {
+    // A suite may have made a window, or put the real timers back, since the last test.
+    this.watchGlobals(realm);
     const name = title ? `The test '${title}'` : 'The test';
     const lifetime = this.lifetimes.begin(name, ageMs);
     return new WatchedTest(lifetime, this.lifetimes, this.judge);
   }
 
-  /** Says what could not be judged. It avoids `console`, on which many suites fail a test. */
+  /** Says what could not be judged. */
   noteGap(message: string): void {
-    this.agent.probe.gaps.note(`test ${message}`, message);
-    process.stderr.write(`streamscope: ${message}\n`);
+    const { gaps } = this.agent.probe;
+    // An agent that has stopped can no longer reach its collector.
+    if (gaps.onNote || !this.isWatching) return printGap(message);
+    gaps.note(`test ${message}`, message);
+    // A runner may kill its worker as soon as the file has ended.
+    this.agent.probe.flush();
+  }
+
+  private watchGlobals(realm: TestRealm): void {
+    if (realm.setInterval === unwatchedSetInterval) realm.setInterval = timers.setInterval;
+    this.agent.watchWindow(realm);
   }
 }
 
 let watch: TestWatch | undefined;
 
-/** Starts the agent, unless that has been done. From now on it learns when each source is made. */
+/**
+ * Starts the agent, unless that has been done. From now on it learns when each source is made.
+ * It throws for a mistake in the nearest configuration.
+ */
 export function watchTests(): TestWatch {
-  watch ??= withNodeGlobals(() => new TestWatch(startAgent()));
+  if (watch) return watch;
+  const { catalogue } = new Configs().forFolder(process.cwd());
+  watch = withNodeGlobals(() => new TestWatch(startAgent(), catalogue));
   return watch;
 }

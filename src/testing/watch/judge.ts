@@ -1,5 +1,5 @@
 import type { Probe } from '../../../instrumentation/agent/probe/probe';
-import { BUILT_IN } from '../../../instrumentation/catalogue';
+import type { Catalogue } from '../../../instrumentation/catalogue/entries';
 import type { Batch } from '../../../instrumentation/protocol/telemetry';
 import { judge, type Finding } from '../../findings/verdict';
 import type { ResolvedSite } from '../../model/events';
@@ -12,7 +12,10 @@ export class Judge {
   /** Looking a site up in the source is costly, and most tests share theirs. */
   private readonly sites = new Map<number, ResolvedSite | undefined>();
 
-  constructor(private readonly probe: Probe) {}
+  constructor(
+    private readonly probe: Probe,
+    private readonly catalogue: Catalogue,
+  ) {}
 
   /** All that is live now. */
   state(): Batch {
@@ -25,8 +28,8 @@ export class Judge {
       type: 'batch',
       program: 0,
       time: batch.time,
-      apis: [...BUILT_IN.apis],
-      lifetimeKinds: [...BUILT_IN.lifetimes],
+      apis: [...this.catalogue.apis],
+      lifetimeKinds: [...this.catalogue.lifetimes],
       sites: this.resolveSites(batch),
       streams: batch.streams,
       subscriptions: batch.subscriptions,

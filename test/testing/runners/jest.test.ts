@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { JEST_29, JEST_30, assertEndsAsTitled, runTests } from '../projects';
+import { SLOW_MS, JEST_29, JEST_30, assertEndsAsTitled, runTests } from '../projects';
 import * as suites from '../suites';
 
 const { asCommonJs } = suites;
@@ -33,6 +33,17 @@ jest.mock('node:path', () => ({}));
 const { Subject } = require('rxjs');
 const bus = new Subject();
 it('leaks while core modules are mocked', () => { bus.subscribe(); }); // leak
+`;
+
+const SPIES = `
+beforeAll(() => {
+  jest.spyOn(window, 'addEventListener');
+  jest.spyOn(window, 'setInterval');
+});
+it('finds its spies in place', () => {
+  expect(window.addEventListener).not.toHaveBeenCalled();
+  expect(window.setInterval).not.toHaveBeenCalled();
+});
 `;
 
 const SOUND = `${CHECK}
@@ -76,10 +87,15 @@ const FILES = {
   'dom.test.js': JSDOM + asCommonJs(suites.DOM),
   'jest.test.js': JEST_ONLY,
   'mocks.test.js': MOCKS,
+  'spies.test.js': JSDOM + SPIES,
+  'timers.test.js': suites.TIMERS,
+  'dom-timers.test.js': JSDOM + suites.TIMERS,
 };
 
 for (const jest of [JEST_29, JEST_30]) {
-  describe(`failOnLeaks in ${jest.name}`, () => {
+  describe(`failOnLeaks in ${jest.name}`, function () {
+    this.timeout(SLOW_MS);
+
     it('fails the tests that leak, with all files in one process', async () => {
       assertEndsAsTitled(await runTests(jest, FILES, ['--runInBand']));
     });
@@ -101,6 +117,12 @@ for (const jest of [JEST_29, JEST_30]) {
         ...configured({ fakeTimers: { enableGlobally: true } }),
         'a.test.js': asCommonJs(suites.fakeTimers('jest')),
       };
+      assertEndsAsTitled(await runTests(jest, files));
+    });
+
+    it('follows the APIs of the configuration, and intervals in the first file', async () => {
+      const source = asCommonJs(suites.UNSEEN_BIRTHS) + suites.TIMERS;
+      const files = { ...configured(), ...suites.RADIO, 'a.test.js': source };
       assertEndsAsTitled(await runTests(jest, files));
     });
 

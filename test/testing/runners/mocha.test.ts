@@ -1,4 +1,4 @@
-import { MOCHA_10, MOCHA_12, assertEndsAsTitled, runTests } from '../projects';
+import { SLOW_MS, MOCHA_10, MOCHA_12, assertEndsAsTitled, runTests } from '../projects';
 import * as suites from '../suites';
 
 const forMocha = (source: string) => suites.withBeforeAndAfter(suites.asCommonJs(source));
@@ -28,16 +28,21 @@ globalThis.navigator ??= window.navigator;
 
 const FILES = {
   ...suites.LAZY_MODULES,
+  ...suites.RADIO,
   'sources.test.cjs': forMocha(suites.SOURCES),
   'operators.test.cjs': forMocha(suites.OPERATORS),
   'clean-up.test.cjs': forMocha(suites.CLEAN_UP),
   'late.test.cjs': forMocha(suites.LATE_LEAK),
   'server.test.cjs': forMocha(suites.SERVER),
+  'timers.test.cjs': suites.TIMERS,
+  'radio.test.cjs': forMocha(suites.UNSEEN_BIRTHS),
   'mocha.test.cjs': MOCHA_ONLY,
 };
 
 for (const mocha of [MOCHA_10, MOCHA_12]) {
-  describe(`streamscope/testing in ${mocha.name}`, () => {
+  describe(`streamscope/testing in ${mocha.name}`, function () {
+    this.timeout(SLOW_MS);
+
     it('fails the tests that leak, with all files in one process', async () => {
       assertEndsAsTitled(await runTests(mocha, FILES, [...REQUIRE, '*.test.cjs']));
     });

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { node } from '../../../scripts/tools.mjs';
-import { assertEndsAsTitled, nodeTest, runTests } from '../projects';
+import { SLOW_MS, assertEndsAsTitled, nodeTest, runTests } from '../projects';
 import * as suites from '../suites';
 
 const CHECK = `
@@ -55,6 +55,7 @@ const FILES = {
   'sources.test.mjs': checked(suites.SOURCES),
   'clean-up.test.mjs': checked(suites.CLEAN_UP),
   'server.test.mjs': checked(suites.SERVER),
+  'timers.test.mjs': checked(suites.TIMERS),
   'subtests.test.mjs': checked(SUBTESTS),
   'concurrent.test.mjs': checked(CONCURRENT),
 };
@@ -62,11 +63,24 @@ const FILES = {
 for (const version of [undefined, '20.12.2', '22', '24', '26.10.0']) {
   const runner = () => nodeTest(version ? node(version) : process.execPath);
 
-  describe(`failOnLeaks in node:test, on Node ${version ?? process.versions.node}`, () => {
+  describe(`failOnLeaks in node:test, on Node ${version ?? process.versions.node}`, function () {
+    this.timeout(SLOW_MS);
+
     it('fails the tests that leak, and names those that ran at the same time', async () => {
       const outcome = await runTests(runner(), FILES);
       assertEndsAsTitled(outcome);
       assert.match(outcome.output, /2 tests were not checked for leaks \('is quick', 'is slow'\)/);
+    });
+
+    it('checks every file from a set-up file, with the APIs of the configuration', async () => {
+      const head = "import { beforeEach, describe, it } from 'node:test';";
+      const files = {
+        ...suites.RADIO,
+        'setup.mjs': CHECK,
+        'radio.test.mjs': head + suites.UNSEEN_BIRTHS,
+        'operators.test.mjs': head + suites.OPERATORS,
+      };
+      assertEndsAsTitled(await runTests(runner(), files, ['--import=./setup.mjs']));
     });
 
     it("fails the suite in a test's name, for a leak that its `after` leaves", async () => {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { VITEST_3, VITEST_4, assertEndsAsTitled, runTests } from '../projects';
+import { SLOW_MS, VITEST_3, VITEST_4, assertEndsAsTitled, runTests } from '../projects';
 import * as suites from '../suites';
 
 const CHECK = "import { failOnLeaks } from 'streamscope/testing';\nfailOnLeaks();\n";
@@ -83,6 +83,7 @@ it.concurrent('is slow', () => hold(300));
 
 const FILES = {
   ...LAZY_MODULES,
+  ...suites.RADIO,
   'sources.test.mjs': suites.SOURCES,
   'operators.test.mjs': suites.OPERATORS,
   'clean-up.test.mjs': suites.CLEAN_UP,
@@ -90,6 +91,9 @@ const FILES = {
   'server.test.mjs': suites.SERVER,
   'dom.test.mjs': JSDOM + suites.DOM,
   'timers.test.mjs': `vi.useFakeTimers();\nafterAll(() => { vi.useRealTimers(); });${suites.fakeTimers('vi')}`,
+  'intervals.test.mjs': suites.TIMERS,
+  'dom-intervals.test.mjs': JSDOM + suites.TIMERS,
+  'radio.test.mjs': suites.UNSEEN_BIRTHS,
   'lazy.test.mjs': LAZY,
   'vitest.test.ts': VITEST_ONLY,
 };
@@ -100,12 +104,22 @@ const POOLS = {
 };
 
 for (const vitest of [VITEST_3, VITEST_4]) {
-  describe(`failOnLeaks in ${vitest.name}`, () => {
+  describe(`failOnLeaks in ${vitest.name}`, function () {
+    this.timeout(SLOW_MS);
+
     for (const [name, pool] of Object.entries(POOLS)) {
       it(`fails the tests that leak, with ${name}`, async () => {
         assertEndsAsTitled(await runTests(vitest, { ...configured(pool), ...FILES }));
       });
     }
+
+    it('fails the tests that leak, with a context for each file', async () => {
+      // These pools cannot load one of Express's dependencies.
+      const { 'server.test.mjs': _server, ...files } = FILES;
+      assertEndsAsTitled(
+        await runTests(vitest, { ...configured({ pool: 'vmThreads' }), ...files }),
+      );
+    });
 
     it('needs no globals, and names the tests that ran at the same time', async () => {
       const files = { 'a.test.ts': VITEST_ONLY, 'b.test.mjs': CHECK + CONCURRENT };
