@@ -35,7 +35,7 @@ const LAYERS = {
   [`${AGENT}/probe`]: { folders: [CATALOGUE, PROTOCOL, HOOK] },
   [`${AGENT}/adapters`]: { folders: PROBE, packages: NODE },
   [`${AGENT}/node`]: { folders: [...PROBE, `${AGENT}/adapters`, REWRITER, LAUNCH], packages: NODE },
-  [`${AGENT}/page`]: { folders: [...PROBE, `${AGENT}/adapters`] },
+  [`${AGENT}/page`]: { folders: [...PROBE, `${AGENT}/adapters`, `${REWRITER}/marks`] },
   'src/groups': { folders: [] },
   'src/requests': { folders: [] },
   'src/errors': { folders: [] },
@@ -57,7 +57,7 @@ const LAYERS = {
   },
   'src/transport': { folders: [...CORE, 'src/files', 'src/resolve'], packages: ANY_BUT_VSCODE },
   'src/targets': {
-    folders: [...COLLECTOR, 'src/project', LAUNCH, HOOK, `${AGENT}/dart`],
+    folders: [...COLLECTOR, 'src/project', LAUNCH, REWRITER, HOOK, `${AGENT}/dart`],
     packages: ANY_BUT_VSCODE,
   },
   'src/session': { folders: [...COLLECTOR, 'src/targets'], packages: ANY_BUT_VSCODE },

@@ -87,7 +87,9 @@ export type LifetimeTrait =
   /** All of its clean-up has run when its end is reported, so nothing is merely late. */
   | 'ends-after-clean-up'
   /** Its beginning is seen, and it must leave nothing on a source that was there before. */
-  | 'leaves-no-trace';
+  | 'leaves-no-trace'
+  /** The first of its kind may install something for good, so only a later one proves a leak. */
+  | 'may-install-once';
 
 export interface LifetimeDescription {
   readonly id: string;

@@ -31,6 +31,8 @@ export const LIMITS = {
   /** The operators between a source and its listener. */
   stages: 64,
   framesPerSite: 8,
+  /** In a page's bundle, a framework's frames cannot be told from the user's without a map. */
+  framesPerPageSite: 16,
   /** The values that are shown from each end of a buffer. */
   previews: 3,
 } as const;

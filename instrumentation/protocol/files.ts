@@ -14,7 +14,7 @@ export function isOwnFile(file: string): boolean {
 }
 
 export function isDependencyFile(file: string): boolean {
-  return /[\\/](?:node_modules|\.pub-cache|Pub[\\/]Cache|\.yarn[\\/](?:berry[\\/])?cache|packages[\\/]flutter[\\/]lib)[\\/]/.test(
+  return /[\\/](?:node_modules|\.angular[\\/]cache|\.pub-cache|Pub[\\/]Cache|\.yarn[\\/](?:berry[\\/])?cache|packages[\\/]flutter[\\/]lib)[\\/]/.test(
     file,
   );
 }

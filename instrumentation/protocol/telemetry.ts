@@ -26,7 +26,7 @@ const frame = v.tuple([text, count, count]);
 const siteRecord = v.object({
   id: site,
   /** Innermost first, as the runtime gives them. The collector maps them, and picks the user's. */
-  frames: v.pipe(v.array(frame), v.maxLength(LIMITS.framesPerSite)),
+  frames: v.pipe(v.array(frame), v.maxLength(LIMITS.framesPerPageSite)),
   /** A dependency made the call for the user's line. */
   indirect: v.optional(v.boolean()),
   /** Module-level code, which runs once. */
@@ -207,6 +207,9 @@ const lifetimeDescription = v.object({
 /** Something that could not be seen. It replaces the gap with its key, and an empty message closes that. */
 const gapRecord = v.object({ key: name, message: text, site: v.optional(site) });
 
+/** A visit to a part of a page, and the way back. Those with one name took the same way. */
+const trip = v.object({ name, beganAt: time, endedAt: time });
+
 export const programInfo = v.object({
   runtime: v.picklist(['node', 'browser', 'dart']),
   name,
@@ -241,6 +244,8 @@ export const batch = v.object({
   gaps: v.optional(v.array(gapRecord)),
   replies: v.optional(v.array(reply)),
   marbles: v.optional(v.array(marble)),
+  /** A round trip that has just ended. */
+  trip: v.optional(trip),
   /** Records lost so far. */
   dropped: v.optional(count),
   /** `drained`: the event loop ran out of work, so nothing that is still awaited can come. */
@@ -267,6 +272,7 @@ export type ErrorRecord = v.InferOutput<typeof errorRecord>;
 export type ProgramInfo = v.InferOutput<typeof programInfo>;
 export type Reply = v.InferOutput<typeof reply>;
 export type Marble = v.InferOutput<typeof marble>;
+export type Trip = v.InferOutput<typeof trip>;
 export type Hello = v.InferOutput<typeof hello>;
 export type Batch = v.InferOutput<typeof batch>;
 export type Failure = v.InferOutput<typeof failure>;

@@ -166,6 +166,7 @@ export class Marker {
       holders.some((holder) => holder && products.has(holder)),
     );
     if (isProduct) return false;
+    if (this.vocabulary.marksEveryClass && classOf(binder)) return true;
     return this.teardowns.size > 0 || Boolean(classOf(binder)?.superClass);
   }
 

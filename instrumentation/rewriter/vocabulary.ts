@@ -20,7 +20,11 @@ export class Vocabulary {
   private readonly acquiringCall: RegExp;
   private readonly enoughAlone: RegExp;
 
-  constructor(readonly catalogue: Catalogue) {
+  /** With `marksEveryClass`, a framework may end an object that has no teardown of its own. */
+  constructor(
+    readonly catalogue: Catalogue,
+    readonly marksEveryClass = false,
+  ) {
     for (const api of catalogue.apis.filter(({ language }) => language === 'javascript')) {
       for (const { call, isGlobal } of api.acquire) {
         this.acquiring.add(call);
@@ -46,6 +50,7 @@ export class Vocabulary {
   /** Most files have nothing to mark, and this spares them the parser. */
   mayNeedMarks(code: string): boolean {
     if (this.enoughAlone.test(code)) return true;
-    return /\bextends\b/.test(code) && this.acquiringCall.test(code);
+    const ofOwner = this.marksEveryClass ? /\bclass\b/ : /\bextends\b/;
+    return ofOwner.test(code) && this.acquiringCall.test(code);
   }
 }

@@ -1,11 +1,12 @@
 import type { OwnerRecord, SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
-import { addTo } from '../groups';
+import { addTo, groupBy } from '../groups';
 import type { LifetimeKind } from '../model/descriptions';
 import type { ResolvedSite } from '../model/events';
 import type { Links } from '../model/links';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
 import { relate, type Check, type Suspicion } from './finding';
+import { momentsOf, oldestFirst } from './piles';
 import { GRACE_MS } from './timing';
 import { counted, duration } from './units';
 import { capital, createdHere, nounOf, streamName } from './words';
@@ -70,9 +71,19 @@ export const outlivedOwner: Check = (program, links) => {
   return [...survivorsByCall.values()].flatMap((survivors) => {
     const shared = sharedSources(links, survivors);
     const leaks = survivors.flatMap((survivor) => asLeak(program, links, survivor, shared) ?? []);
-    return describe(program, links, leaks);
+    return mayBeInstalledOnce(leaks) ? [] : describe(program, links, leaks);
   });
 };
+
+/** What a component sets up on its first use is meant to last, unless a later one does it again. */
+function mayBeInstalledOnce(leaks: Leak[]): boolean {
+  if (!leaks.every(({ kind }) => kind.has('may-install-once'))) return false;
+  return [...groupBy(leaks, ({ owner }) => owner.name).values()].every((namesakes) => {
+    const owners = new Set(namesakes.map(({ owner }) => owner.id));
+    const made = oldestFirst(namesakes.map(({ subscription }) => subscription));
+    return owners.size < 2 || momentsOf(made) < 2;
+  });
+}
 
 const callOf = ({ site, owner }: Survivor): string =>
   site ? locationKey(site.location) : owner.name;

@@ -7,6 +7,7 @@ import type { Check, Doubt, Suspicion } from './finding';
 import { innerPiles } from './inner-pile';
 import { overwrittenHandles } from './overwritten-handles';
 import { isPilingUp, oldestFirst } from './piles';
+import { roundTrips } from './round-trips';
 import { counted, duration, number } from './units';
 import { createdHere, nounOf, streamName } from './words';
 
@@ -28,6 +29,7 @@ interface Line {
 }
 
 export const pileUp: Check = (program, links) => [
+  ...roundTrips(program, links),
   ...overwrittenHandles(program, links),
   ...growingLines(program, links),
   ...innerPiles(program),

@@ -10,6 +10,7 @@ import { lossesOf } from './losses';
 import { orphanedSource } from './orphaned-source';
 import { outlivedOwner } from './outlived-owner';
 import { pileUp } from './pile-up';
+import { tripEvidence } from './round-trips';
 import { stalled } from './stalled';
 import { uncaughtError } from './uncaught-error';
 
@@ -75,15 +76,17 @@ export function judge(program: Program): Verdict {
     for (const subject of subjects) blamed.set(subject, kind);
     const line = lineKey(site.location);
     const sameLine = byLine.get(line);
-    if (!sameLine) byLine.set(line, findingOf(suspicion, site));
+    if (!sameLine) byLine.set(line, findingOf(program, suspicion, site));
     else if (sameLine.kind === kind) sameLine.count += suspicion.count;
   }
   const gaps = [...lossesOf(program, links), ...gapsOf(doubts, explained)];
   return { findings: [...byLine.values()], gaps: distinctGaps(gaps), blamed };
 }
 
-function findingOf(suspicion: Suspicion, { location, excerpt }: ResolvedSite): Finding {
-  const { kind, certainty, summary, advice, evidence, count } = suspicion;
+function findingOf(program: Program, suspicion: Suspicion, site: ResolvedSite): Finding {
+  const { location, excerpt } = site;
+  const { kind, certainty, summary, advice, count } = suspicion;
+  const evidence = [...suspicion.evidence, ...tripEvidence(program, suspicion.subscriptions)];
   // An error's story is told whole. Elsewhere a location is named once.
   const related =
     kind === 'uncaught-error' ? suspicion.related : withoutRepeats(suspicion.related, location);

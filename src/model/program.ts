@@ -7,6 +7,7 @@ import type {
   StreamRecord,
   SubscriptionRecord,
   Tally,
+  Trip,
 } from '../../instrumentation/protocol/telemetry';
 import { getOrAdd } from '../groups';
 import { lineKey } from '../source/location';
@@ -23,6 +24,8 @@ const MAX_ERRORS = 200;
 const MAX_LOST = 1000;
 /** Past this, a program's gaps are only counted. */
 const MAX_GAPS = 100;
+/** More round trips than this add no proof. */
+const MAX_TRIPS = 10_000;
 
 /** How much the timeline keeps. `changes` are the pauses and resumes of one subscription. */
 export const HISTORY = { lifelines: 2000, changes: 40, marbles: 300, marks: 20 } as const;
@@ -93,6 +96,8 @@ export class Program {
   readonly lifelines: Past[] = [];
   readonly marbles: Marble[] = [];
   marks: number[] = [];
+  /** The round trips of a page, oldest first. */
+  readonly trips: Trip[] = [];
   private readonly descriptions = new Descriptions();
   private readonly collectedWaits = new Evidence<Past>(MAX_LOST);
   private readonly collectedSources = new Evidence<StreamState>(MAX_LOST);
@@ -137,6 +142,7 @@ export class Program {
     this.descriptions.add(batch);
     for (const site of batch.sites ?? []) this.sites.set(site.id, site);
     this.applyRecords(batch);
+    if (batch.trip && this.trips.length < MAX_TRIPS) this.trips.push(batch.trip);
     for (const error of batch.errors ?? []) this.addError(error);
     for (const gap of batch.gaps ?? []) this.updateGap(gap);
     for (const marble of batch.marbles ?? []) this.marbles.push(marble);

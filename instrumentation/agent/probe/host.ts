@@ -48,6 +48,8 @@ export interface Host {
   now(): number;
   /** The frames below `entry`, innermost first. */
   stack(entry: Entry, depth: number): StackFrame[];
+  /** How many frames a site keeps, where the usual few may all be a bundled dependency's. */
+  readonly framesPerSite?: number;
   readonly isProxy?: (value: object) => boolean;
   readonly memory?: Memory;
   isDebugged?(): boolean;

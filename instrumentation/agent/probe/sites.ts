@@ -84,9 +84,10 @@ export class Sites {
 
   /** For the site at which `newborn` is made, the constructors of its own classes are passed over. */
   capture(entry: Entry, newborn?: object): Site {
-    let frames = this.host.stack(entry, USUAL_DEPTH);
+    const depth = this.host.framesPerSite ?? USUAL_DEPTH;
+    let frames = this.host.stack(entry, depth);
     const mayHideUser =
-      frames.length === USUAL_DEPTH && !frames.some((frame) => isUsers(frame) || isLoader(frame));
+      frames.length === depth && !frames.some((frame) => isUsers(frame) || isLoader(frame));
     if (mayHideUser && !frames.every(({ file }) => isPlatformFile(file)))
       frames = this.host.stack(entry, FULL_DEPTH);
     return this.intern(newborn ? outsideConstructors(frames, newborn) : frames);
@@ -116,8 +117,9 @@ export class Sites {
     if (!frame) return NO_SITE;
 
     const through = frames.slice(0, first);
-    const nearby = frames.slice(first, first + LIMITS.framesPerSite);
-    const users = nearby.filter(isUsers).slice(0, USER_FRAMES);
+    const { framesPerSite } = this.host;
+    const nearby = frames.slice(first, first + (framesPerSite ?? LIMITS.framesPerSite));
+    const users = nearby.filter(isUsers).slice(0, framesPerSite ?? USER_FRAMES);
     const isDirect = stack[0] === frame;
     const key = [...through.slice(0, 1), frame].map(keyOfFrame).join(' ');
     const callers = users.slice(1).map(keyOfFrame).join(' ');

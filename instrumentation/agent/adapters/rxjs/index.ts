@@ -6,6 +6,7 @@ import type { SubscriptionReader } from '../../probe/tracked';
 import { assignOwn, patch, tap, type Method } from '../patch';
 import { errorTrail, readChain, subscribersOf } from './chain';
 import { Names, isNamed } from './names';
+import { recognise } from './recognise';
 import {
   Labelled,
   Link,
@@ -51,7 +52,11 @@ export class RxjsAdapter {
   private starting: Observable | undefined;
   private sharedSubject: Subject | undefined;
 
-  constructor(private readonly probe: Probe) {
+  /** With `hasNames` false, RxJS's exports are not wrapped, so operators are recognised by shape. */
+  constructor(
+    private readonly probe: Probe,
+    private readonly hasNames = true,
+  ) {
     this.names = new Names(probe);
     this.sources = new Sources(probe);
   }
@@ -130,6 +135,7 @@ export class RxjsAdapter {
         ): unknown {
           if (!probe.isOn) return original.call(this, observer, error, complete);
           const subscriber = toSubscriber(observer, error, complete);
+          if (!adapter.hasNames) probe.guard(() => adapter.labelLate(this, subscriber, subscribe));
           const { starting, sharedSubject } = adapter;
           const { serving } = probe.caller;
           try {
@@ -182,6 +188,20 @@ export class RxjsAdapter {
     if (observable.source) return;
     if (!isSubject(observable)) this.starting = observable;
     else if (this.starting) this.sharedSubject ??= observable;
+  }
+
+  /** What it sets lasts until the operator's own `subscribe` returns, as if the label had been there. */
+  private labelLate(next: Observable, subscriber: Subscriber, entry: Method): void {
+    const link = Linked.of(subscriber);
+    const operator = link?.later?.at(-1) ?? link?.first;
+    const recognised = operator && recognise(operator, next, subscriber);
+    if (!link || !recognised) return;
+    const site = recognised.role === 'share' ? this.probe.sites.capture(entry) : NO_SITE;
+    const label = { ...recognised, site };
+    new Labelled(operator, label);
+    if (label.role !== 'share') return;
+    this.enter(operator, label, subscriber, link);
+    this.probe.caller.serving = this.served;
   }
 
   private enter(observable: Observable, label: Label, subscriber: Subscriber, link: Link): void {
