@@ -13,10 +13,12 @@ const runtime = options.node ? node(options.node) : process.execPath;
 const failedSeeds = [];
 const added = [];
 let subscriptions = 0;
+let withGap = 0;
 for (const seed of seeds) {
   const program = generate(seed);
-  const { faults, addedBytes, listened } = await compare(program, runtime);
+  const { faults, addedBytes, listened, hasGap } = await compare(program, runtime);
   subscriptions += listened;
+  if (hasGap) withGap++;
   // A program that did not reach its end has no peak.
   if (!Number.isNaN(addedBytes)) added.push(addedBytes);
   if (faults.length === 0) continue;
@@ -30,6 +32,7 @@ table(
   [
     ['Programs', whole(seeds.length)],
     ['Subscriptions seen', whole(subscriptions)],
+    ['Programs with a gap', whole(withGap)],
     ['Seeds that failed', failedSeeds.join(', ') || 'None'],
     ['Peak memory added, median', megabytes(median(added))],
     ['Peak memory added, worst', megabytes(Math.max(...added))],

@@ -12,11 +12,16 @@ import { PEAK_VARIABLE, type SoundProgram } from './generate';
  */
 export const MAX_ADDED_BYTES = 150e6;
 
+/** Whether the agent reaches these budgets depends on the machine's pace, so neither gap is a fault. */
+const BUDGET_GAPS = [/without a pause, while memory grew/, /faster than their stacks can be taken/];
+const MINIFIED_GAP = /because it is minified/;
+
 export interface Comparison {
   /** Empty if watching changed nothing, saw the subscriptions and raised no alarm. */
   faults: string[];
   addedBytes: number;
   listened: number;
+  hasGap: boolean;
 }
 
 interface Launched<Outcome> {
@@ -73,6 +78,9 @@ export function changesOfBehaviour(plain: Plain, watched: Plain): string[] {
 }
 
 function faultsOfVerdict({ files }: SoundProgram, { findings, gaps, seen }: Watched): string[] {
+  const isMinified = files.some(({ isOneLine }) => isOneLine);
+  const allowedGaps = isMinified ? [...BUDGET_GAPS, MINIFIED_GAP] : BUDGET_GAPS;
+  const otherGaps = gaps.filter(({ message }) => !allowedGaps.some((gap) => gap.test(message)));
   const unseen = files.flatMap(({ name, seenLines }) =>
     seenLines.filter((line) => !seen.hasSubscription(name, line)).map((line) => `${name}:${line}`),
   );
@@ -80,7 +88,7 @@ function faultsOfVerdict({ files }: SoundProgram, { findings, gaps, seen }: Watc
     ...findings.map(
       ({ kind, location, message }) => `${kind} on line ${location.line}: ${message}`,
     ),
-    ...gaps.map(({ message }) => `A gap: ${message}`),
+    ...otherGaps.map(({ message }) => `A gap: ${message}`),
     ...unseen.map((location) => `No subscription was seen at ${location}.`),
   ];
 }
@@ -101,7 +109,7 @@ export async function compare(program: SoundProgram, node = process.execPath): P
   if (addedBytes > MAX_ADDED_BYTES) {
     faults.push(`Watching added ${Math.round(addedBytes / 1e6)} MB to the peak memory.`);
   }
-  return { faults, addedBytes, listened };
+  return { faults, addedBytes, listened, hasGap: watched.gaps.length > 0 };
 }
 
 /** All that is needed to run a failure again: the seed, the program, and then the faults. */

@@ -10,6 +10,7 @@ export interface SoundFile {
   text: string;
   /** The lines on which a subscription must be seen. */
   seenLines: number[];
+  isOneLine: boolean;
 }
 
 export interface SoundProgram {

@@ -17,10 +17,11 @@ const LAYOUTS: Record<string, (text: string) => string> = {
 export const LAYOUT_NAMES = Object.keys(LAYOUTS);
 
 /** The text of the file, and the lines of it on which a subscription must be seen. */
-export function layOut(source: string, layout: string): { text: string; seenLines: number[] } {
+export function layOut(source: string, layout: string) {
   const marked = LAYOUTS[layout](source);
   const seenLines = marked
     .split('\n')
     .flatMap((line, index) => (line.includes(SEEN) ? [index + 1] : []));
-  return { text: marked.replaceAll(SEEN, ''), seenLines };
+  const isOneLine = layout === 'one line' || layout === 'minified';
+  return { text: marked.replaceAll(SEEN, ''), seenLines, isOneLine };
 }
