@@ -6,6 +6,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 /** Requests go round this list. Its length is odd, so each path gets both kinds of connection. */
 const PATHS = ['/quote', '/export', '/job', '/events', '/quote', '/report', '/broken'];
 const LISTENS_FOR_MS = 1500;
+/** On a busy machine the load slows down, or its backlog would use up the file descriptors. */
+const MAX_OPEN = 150;
 
 async function request(port, path, agent) {
   const [response] = await once(http.get({ host: '127.0.0.1', port, path, agent }), 'response');
@@ -30,6 +32,7 @@ export async function sendLoad(port, { rate, seconds }) {
   for (let sent = 0; sent < total; sent++) {
     const wait = start + (sent * 1000) / rate - performance.now();
     if (wait > 0) await sleep(wait);
+    while (open.size >= MAX_OPEN) await sleep(10);
     const agent = sent % 2 === 0 ? keepAlive : false;
     const reply = request(port, PATHS[sent % PATHS.length], agent)
       .catch((error) => failures.push(error.message))
