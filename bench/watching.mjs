@@ -16,7 +16,16 @@ import {
 import { MODULES, writeProject } from './start-up-project.mjs';
 
 const node = process.execPath;
-const WORKLOADS = ['throughput', 'server', 'churn', 'switching', 'timers'];
+const WORKLOADS = [
+  'throughput',
+  'server',
+  'express',
+  'fastify',
+  'churn',
+  'switching',
+  'timers',
+  'emitters',
+];
 /** rxjs-spy runs out of memory at the full sizes, so it is compared at these. */
 const SMALL = { throughput: 300_000, churn: 10_000, switching: 6000 };
 
