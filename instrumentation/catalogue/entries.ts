@@ -10,6 +10,10 @@ export interface Acquire {
   readonly call: string;
   /** It is a global function, as `setInterval` is. Otherwise it is a method of the source. */
   readonly isGlobal?: boolean;
+  /** It is a class, and the handle is what its constructor makes. */
+  readonly isNew?: boolean;
+  /** It is a static method of this class, as `periodic` is of `Timer`. */
+  readonly of?: string;
   /** The argument that gets the events. */
   readonly handler?: number;
   /** The argument that names which events it gets. */

@@ -18,9 +18,16 @@ const ENDINGS: Record<string, string> = {
   dart: '.dart',
 };
 
-export const LINTED: vscode.DocumentSelector = Object.keys(ENDINGS).flatMap((language) =>
-  ['file', 'untitled'].map((scheme) => ({ language, scheme })),
-);
+/** A component is known by its ending, whatever language the user has chosen for it. */
+export const LINTED: vscode.DocumentSelector = [
+  ...Object.keys(ENDINGS).flatMap((language) =>
+    ['file', 'untitled'].map((scheme) => ({ language, scheme })),
+  ),
+  { scheme: 'file', pattern: '**/*.{vue,svelte}' },
+];
+
+/** All that lint may read besides the file in hand. */
+const READ_FILES = `**/{${CONFIG_FILE},package.json,pubspec.yaml,[jt]sconfig*.json,*.[jt]s,*.[cm][jt]s,*.[jt]sx,*.dart}`;
 
 /** A text that was never saved has no ending to tell its language by. */
 const fileOf = ({ fileName, languageId }: vscode.TextDocument): string =>
@@ -53,10 +60,11 @@ export class Linter implements vscode.Disposable {
     this.log.error(error),
   );
   private readonly listening: vscode.Disposable;
+  private rereading: NodeJS.Timeout | undefined;
 
   constructor(private readonly log: vscode.LogOutputChannel) {
     const { workspace } = vscode;
-    const settings = workspace.createFileSystemWatcher(`**/{${CONFIG_FILE},package.json}`);
+    const settings = workspace.createFileSystemWatcher(READ_FILES);
     const onSettings = (uri: vscode.Uri): void => this.readAgain(uri);
     this.listening = vscode.Disposable.from(
       this.notes,
@@ -81,6 +89,7 @@ export class Linter implements vscode.Disposable {
 
   dispose(): void {
     this.timers.forEach(clearTimeout);
+    clearTimeout(this.rereading);
     this.listening.dispose();
     void this.worker.terminate();
   }
@@ -91,9 +100,13 @@ export class Linter implements vscode.Disposable {
 
   private readAgain(uri: vscode.Uri): void {
     if (isDependencyFile(uri.fsPath)) return;
-    this.notes.delete(uri);
-    if (this.worker.isStarted) this.worker.call('forget').catch((error) => this.log.error(error));
-    this.lintAll();
+    if (basename(uri.fsPath) === CONFIG_FILE) this.notes.delete(uri);
+    // A build or a checkout changes many files at once.
+    clearTimeout(this.rereading);
+    this.rereading = setTimeout(() => {
+      if (this.worker.isStarted) this.worker.call('forget').catch((error) => this.log.error(error));
+      this.lintAll();
+    }, AFTER_TYPING_MS);
   }
 
   private drop(document: vscode.TextDocument): void {

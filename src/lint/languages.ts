@@ -1,13 +1,17 @@
 export type Language = 'typescript' | 'javascript' | 'dart';
 
+/** A single-file component holds its scripts among markup. */
+export const isComponentFile = (file: string): boolean => /\.(?:vue|svelte)$/.test(file);
+
+/** A component's script may say that it is TypeScript. */
 export function languageOf(file: string): Language | undefined {
   if (file.endsWith('.dart')) return 'dart';
   if (/\.(?:[cm]?ts|tsx)$/.test(file)) return 'typescript';
-  return /\.(?:[cm]?js|jsx)$/.test(file) ? 'javascript' : undefined;
+  return /\.(?:[cm]?js|jsx)$/.test(file) || isComponentFile(file) ? 'javascript' : undefined;
 }
 
 /** Files that hold scripts which lint cannot read. */
-export const UNREAD_ENDINGS = ['.vue', '.svelte', '.astro'];
+export const UNREAD_ENDINGS = ['.astro', '.marko', '.coffee'];
 
 /** A larger file is generated or bundled. The largest hand-written ones are a tenth of this. */
 export const MAX_LINTED_BYTES = 5 * 1024 * 1024;

@@ -1,11 +1,11 @@
 import type { Finding } from '../findings/verdict';
 import { withoutMark, type Location } from '../source/location';
 import { silencedKinds, silences } from '../source/silence';
-import { parseDart } from './dart';
 import type { Fix } from './fixes/edit';
 import { languageOf } from './languages';
 import { LineIndex } from './line-index';
 import { markOf } from './marks';
+import { parseText } from './parse';
 import { NO_PROJECT, type Level, type Project } from './project';
 import { RULES } from './rules';
 import type { Problem } from './rules/rule';
@@ -39,11 +39,7 @@ export function mayMatter(file: string, text: string, { catalogue }: Project): b
 
 /** Without `withTree`, a script is only checked for its syntax. */
 export function parse(file: string, text: string, project = NO_PROJECT, withTree = true): Unit {
-  const language = languageOf(file) ?? 'javascript';
-  if (language === 'dart') return new Unit(language, text, parseDart(text), project);
-  // TypeScript's parser takes a tenth of a second to load, which a Dart project need not pay.
-  const { parseScript } = require('./script') as typeof import('./script');
-  return new Unit(language, text, parseScript(file, text, withTree), project);
+  return new Unit(file, text, parseText(file, text, withTree), project);
 }
 
 /** One problem for each node. Of several, the earliest rule's is kept. */

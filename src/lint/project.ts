@@ -1,19 +1,38 @@
 import type { Catalogue } from '../../instrumentation/catalogue/entries';
+import type { Guesses } from './guesses';
+import type { Parsed } from './tree';
 
 export type Level = 'off' | 'warning' | 'error';
 export type Levels = Readonly<Record<string, Level>>;
+
+/** Another file of the project, or of a package. The object is new whenever a file has changed. */
+export interface Module {
+  readonly file: string;
+  readonly text: string;
+  readonly project: Project;
+  /** Is kept for as long as the text stays the same. */
+  parsed(): Parsed;
+}
 
 /** All that lint may ask about the project around a file. Lint itself reads no disk. */
 export interface Project {
   readonly levels: Levels;
   /** The user's own entries. Lint adds the built-in ones. */
   readonly catalogue: Catalogue;
+  readonly guesses: Guesses;
   /** The major version of an npm package that the project uses, if it is known. */
   versionOf(name: string): number | undefined;
+  /** What an import of this file names. */
+  moduleAt(specifier: string): Module | undefined;
+  /** All that a function finds in the files of this file's package and language. */
+  gather(find: (text: string) => string[]): ReadonlySet<string>;
 }
 
 export const NO_PROJECT: Project = {
   levels: {},
   catalogue: { apis: [], lifetimes: [] },
+  guesses: {},
   versionOf: () => undefined,
+  moduleAt: () => undefined,
+  gather: () => new Set(),
 };

@@ -1,5 +1,6 @@
 // The front end for TypeScript and JavaScript, on TypeScript's own parser.
 import ts from 'typescript';
+import { asVueClass, withPrototypeClasses } from './class-shapes';
 import {
   make,
   wrapped,
@@ -28,7 +29,6 @@ const PLAIN: Partial<Record<ts.SyntaxKind, Plain['kind']>> = {
   [Syntax.AwaitExpression]: 'await',
   [Syntax.TryStatement]: 'try',
   [Syntax.ArrayLiteralExpression]: 'list',
-  [Syntax.ObjectLiteralExpression]: 'object',
   [Syntax.ThisKeyword]: 'this',
   [Syntax.StringLiteral]: 'string',
   [Syntax.NoSubstitutionTemplateLiteral]: 'string',
@@ -108,6 +108,25 @@ function importsOf(source: ts.SourceFile): Parsed['imports'] {
   return imports;
 }
 
+function originalsOf(source: ts.SourceFile): Parsed['originals'] {
+  const originals = new Map<string, string>();
+  for (const { importClause } of source.statements.filter(ts.isImportDeclaration)) {
+    if (importClause?.name) originals.set(importClause.name.text, 'default');
+    const bindings = importClause?.namedBindings;
+    for (const { name, propertyName } of bindings && ts.isNamedImports(bindings)
+      ? bindings.elements
+      : []) {
+      if (propertyName) originals.set(name.text, propertyName.text);
+    }
+  }
+  for (const { declarationList } of source.statements.filter(ts.isVariableStatement)) {
+    for (const { name, initializer } of declarationList.declarations) {
+      if (ts.isIdentifier(name) && requiredBy(initializer)) originals.set(name.text, 'default');
+    }
+  }
+  return originals;
+}
+
 /** Turns TypeScript's tree into ours. One of its nodes gives none, one or several of ours. */
 class Converter {
   constructor(private readonly source: ts.SourceFile) {}
@@ -155,6 +174,10 @@ class Converter {
     }
     if (ts.isCaseBlock(node)) return make('branch', start, node.end, children, { test: undefined });
     if (ts.isIterationStatement(node, false)) return make('loop', start, node.end, children);
+    if (ts.isObjectLiteralExpression(node)) {
+      const object = make('object', start, node.end, children);
+      return asVueClass(object, this.source.fileName.includes('.vue.')) ?? object;
+    }
     return make(PLAIN[node.kind] ?? 'other', start, node.end, children);
   }
 
@@ -254,7 +277,8 @@ class Converter {
     if (!ts.isObjectBindingPattern(node.name) && !ts.isArrayBindingPattern(node.name)) {
       return [declare(this.textOf(node.name), value)];
     }
-    const variables = namesIn(node.name).map((name) => declare(name, undefined));
+    const from = ts.isObjectBindingPattern(node.name) ? value : undefined;
+    const variables = namesIn(node.name).map((name) => ({ ...declare(name, undefined), from }));
     return [...variables, make('other', start, node.end, [value])];
   }
 
@@ -300,8 +324,10 @@ export function parseScript(file: string, text: string, withTree = true): Parsed
   const converter = new Converter(source);
   const children = withTree ? source.statements.flatMap((each) => converter.convert(each)) : [];
   return {
-    root: make('file', 0, text.length, children),
+    root: make('file', 0, text.length, withPrototypeClasses(children)),
     imports: importsOf(source),
+    originals: originalsOf(source),
+    isTyped: /\.[cm]?tsx?$/.test(file),
     syntaxError: syntaxErrorOf(source),
   };
 }

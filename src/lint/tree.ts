@@ -52,6 +52,8 @@ export interface Variable extends Span {
   name: string;
   role: 'local' | 'field' | 'parameter';
   value: Node | undefined;
+  /** For a name in a pattern, the value that the pattern takes apart. */
+  from?: Node | undefined;
   /** As written. */
   type: string;
   /**
@@ -121,6 +123,9 @@ export interface Parsed {
   readonly root: Node;
   /** Each imported module, and the names that it brings in. */
   readonly imports: Map<string, string[]>;
+  /** For each name that an import gives to something, the name that it was exported by. */
+  readonly originals: Map<string, string>;
+  readonly isTyped: boolean;
   readonly syntaxError: { readonly offset: number; readonly message: string } | undefined;
 }
 

@@ -1,5 +1,7 @@
 import { addTo, groupBy } from '../groups';
-import type { Language } from './languages';
+import { baseName } from '../source/location';
+import { GUESSES, type GuessName } from './guesses';
+import { languageOf, type Language } from './languages';
 import type { Project } from './project';
 import { within } from './search';
 import {
@@ -27,31 +29,58 @@ export function isWritten(use: Node): boolean {
 
 /** One parsed file, and what its names refer to. */
 export class Unit {
+  readonly language: Language;
   readonly isDart: boolean;
   readonly vocabulary: Vocabulary;
   readonly classes: Class[] = [];
-  private readonly calls = new Map<string, Call[]>();
+  readonly allCalls: Call[] = [];
+  readonly loops: Node[] = [];
+  private readonly calls: Map<string, Call[]>;
   private readonly mentions = new Map<string, Node[]>();
   private readonly facts = new Map<Node, Map<string, unknown>>();
   /** The module that each imported name comes from. */
   private readonly modules = new Map<string, string>();
 
   constructor(
-    readonly language: Language,
+    readonly file: string,
     readonly text: string,
     readonly parsed: Parsed,
     readonly project: Project,
   ) {
-    this.isDart = language === 'dart';
+    this.isDart = languageOf(file) === 'dart';
+    const script = parsed.isTyped ? 'typescript' : 'javascript';
+    this.language = this.isDart ? 'dart' : script;
     this.vocabulary = Vocabulary.of(project.catalogue, this.isDart);
     for (const [from, names] of parsed.imports) {
       for (const name of names) this.modules.set(name, from);
     }
     for (const node of descendants(parsed.root)) {
-      if (node.kind === 'call') addTo(this.calls, nameOf(node), node);
+      if (node.kind === 'call') this.allCalls.push(node);
       if (node.kind === 'name' || node.kind === 'member') addTo(this.mentions, node.name, node);
+      if (node.kind === 'loop') this.loops.push(node);
       if (node.kind === 'class') this.classes.push(node);
     }
+    this.calls = groupBy(this.allCalls, nameOf);
+  }
+
+  /** The file's name without its folder and its ending. */
+  get baseName(): string {
+    return baseName(this.file).replace(/\..*/, '');
+  }
+
+  guesses(guess: GuessName, name: string): boolean {
+    return (this.project.guesses[guess] ?? GUESSES[guess].pattern).test(name);
+  }
+
+  /** `this`, or a name for it as in `const self = this`. */
+  isThis(node: Node): boolean {
+    if (node.kind !== 'name' || this.isDart) return node.kind === 'this';
+    const declaration = this.lookUp(node.name, node);
+    return declaration?.kind === 'variable' && declaration.value?.kind === 'this';
+  }
+
+  topLevel(name: string): Declaration | undefined {
+    return this.namesIn(this.parsed.root).get(name);
   }
 
   textOf({ start, end }: Range): string {
@@ -123,7 +152,7 @@ export class Unit {
   declarationOf(node: Node | undefined): Declaration | undefined {
     if (node?.kind === 'cascaded') return this.declarationOf(node.target);
     if (node?.kind === 'name') return this.lookUp(node.name, node);
-    if (node?.kind !== 'member' || node.object.kind !== 'this') return undefined;
+    if (node?.kind !== 'member' || !this.isThis(node.object)) return undefined;
     const owner = around(node, 'class');
     return owner && (this.memberOf(owner, node.name) ?? this.declareField(owner, node.name));
   }

@@ -6,6 +6,7 @@ import type {
   Catalogue,
   Release,
 } from '../../instrumentation/catalogue/entries';
+import { LINT_APIS } from '../../instrumentation/catalogue/lint-apis';
 import { teardownNames } from '../../instrumentation/catalogue/teardowns';
 import { addTo } from '../groups';
 
@@ -14,9 +15,9 @@ export interface Acquiring {
   readonly acquire: Acquire;
 }
 
-/** What the rules on controllers, operators and futures look for. */
+/** What the rules on controllers, operators, futures and owners look for. */
 const RULE_WORDS =
-  /Subject|Stream|shareReplay|[uU]ntil|Promise\.all|wait(?:All)?\b(?<!await)|async\s*\*/;
+  /Subject|Stream|shareReplay|[uU]ntil|Promise\.all|wait(?:All)?\b(?<!await)|async\s*\*|for await|Effect\b|[mM]ount|OnInit/;
 
 export const callsOf = (releases: readonly Release[]): string[] =>
   releases.flatMap((release) => ('call' in release ? release.call : []));
@@ -27,6 +28,10 @@ export const releasesBy = ({ release }: ApiEntry, by: Release['by']): Release[] 
 /** Whether what its acquiring call returns can release it. */
 export const hasHandle = ({ release }: ApiEntry): boolean =>
   release.some(({ by }) => by !== 'same-handler' && by !== 'source-method');
+
+export const isUsers = ({ id }: ApiEntry): boolean => id.startsWith('user:');
+
+export const isTimer = ({ api }: Acquiring): boolean => api.traits.includes('self-driven');
 
 export const takesHandlerBack = (api: ApiEntry): boolean =>
   releasesBy(api, 'same-handler').length > 0;
@@ -54,14 +59,15 @@ export class Vocabulary {
 
   private constructor(
     readonly catalogue: Catalogue,
-    isDart: boolean,
+    private readonly isDart: boolean,
   ) {
-    const apis = catalogue.apis.filter(({ language }) => (language === 'dart') === isDart);
+    const apis = [...catalogue.apis, ...LINT_APIS].filter(
+      ({ language }) => (language === 'dart') === isDart,
+    );
     const all = apis.flatMap((api) => api.acquire.map((acquire) => ({ api, acquire })));
     for (const each of all.filter(isReadable)) addTo(this.acquiring, each.acquire.call, each);
 
-    // Dart has none of its own, but Flutter's listeners are removed by the same names.
-    const listeners = catalogue.apis.filter(takesHandlerBack);
+    const listeners = apis.filter((api) => takesHandlerBack(api) && !isUsers(api));
     const namesBy = (entries: ApiEntry[], by: Release['by']): string[] => [
       ...new Set(entries.flatMap((api) => callsOf(releasesBy(api, by)))),
     ];
@@ -90,6 +96,6 @@ export class Vocabulary {
 
   /** False for a text of which no rule can speak, so that it need not be parsed. */
   mayMatter(text: string): boolean {
-    return this.calls.test(text) || RULE_WORDS.test(text);
+    return this.isDart || this.calls.test(text) || RULE_WORDS.test(text);
   }
 }

@@ -1,5 +1,6 @@
 // What streamscope.config.json may hold. Its JSON schema is generated from this.
 import * as v from 'valibot';
+import { GUESSES } from '../lint/guesses';
 import { RULES } from '../lint/rules';
 import { acquireOf, CALL_PATTERN, METHOD_NAME, releaseOf } from './call-patterns';
 
@@ -138,6 +139,28 @@ const rules = v.strictObject(
   ({ expected }) => (expected === 'never' ? 'There is no such rule.' : 'It must be an object.'),
 );
 
+function isPattern(source: string): boolean {
+  try {
+    return Boolean(new RegExp(source));
+  } catch {
+    return false;
+  }
+}
+
+const pattern = v.pipe(
+  v.string('It must be a string.'),
+  v.check(isPattern, 'It must be a regular expression.'),
+);
+
+const guesses = objectOf(
+  Object.fromEntries(
+    Object.entries(GUESSES).map(([name, guess]) => [
+      name,
+      v.optional(described(`${guess.description} The default is ${guess.pattern.source}`, pattern)),
+    ]),
+  ),
+);
+
 export const configSchema = objectOf({
   $schema: v.optional(v.string('It must be a string.')),
   rules: v.optional(described('The level of each lint rule.', rules), {}),
@@ -147,6 +170,10 @@ export const configSchema = objectOf({
       v.array(v.string('It must be a string.'), 'It must be a list.'),
     ),
     [],
+  ),
+  guesses: v.optional(
+    described('What lint takes a name to mean, where it cannot see more.', guesses),
+    {},
   ),
   apis: v.optional(
     described('Your own APIs that deliver until they are released.', namedList(api)),

@@ -1,5 +1,6 @@
 import { dirname, join } from 'node:path';
 import type { Catalogue } from '../../instrumentation/catalogue/entries';
+import type { Guesses } from '../lint/guesses';
 import type { Level, Levels } from '../lint/project';
 import type { Settings } from './config-schema';
 import { matcher } from './ignore-patterns';
@@ -13,12 +14,14 @@ export interface Config {
   readonly levels: Levels;
   /** The user's own entries only. `withBuiltIn` adds the rest. */
   readonly catalogue: Catalogue;
+  readonly guesses: Guesses;
   ignores(path: string): boolean;
 }
 
 export const NO_CONFIG: Config = {
   levels: {},
   catalogue: { apis: [], lifetimes: [] },
+  guesses: {},
   ignores: () => false,
 };
 
@@ -30,12 +33,19 @@ function levelsOf({ rules }: Settings): Levels {
   return levels;
 }
 
+function guessesOf({ guesses }: Settings): Guesses {
+  return Object.fromEntries(
+    Object.entries(guesses).map(([name, source]) => [name, new RegExp(source ?? '')]),
+  );
+}
+
 function parseConfig(file: string, text: string): Config {
   const settings = parseSettings(file, text);
   const matches = matcher(dirname(file), settings.ignore);
   return {
     levels: levelsOf(settings),
     catalogue: catalogueOf(settings),
+    guesses: guessesOf(settings),
     ignores: (path) => matches(path).ignored,
   };
 }

@@ -11,8 +11,16 @@ import { Projects } from './projects';
 /** ESLint asks each rule in turn. The engine runs once for a text. */
 const linted = new WeakMap<object, FixableWarning[]>();
 
+/** ESLint may run for days in an editor, and does not say when a file changes. */
+const MAX_AGE_MS = 2000;
+let projects = new Projects();
+let renewedAt = Date.now();
+
 function lint(file: string, text: string): FixableWarning[] {
-  const projects = new Projects();
+  if (Date.now() - renewedAt > MAX_AGE_MS) {
+    projects = projects.renewed();
+    renewedAt = Date.now();
+  }
   if (projects.configs.for(file).ignores(file)) return [];
   return lintText(file, text, projects.for(file)).warnings;
 }

@@ -40,7 +40,7 @@ class Walk implements Listing {
 
   constructor(
     paths: string[],
-    private readonly configs: Configs,
+    private readonly configs: Configs | undefined,
   ) {
     this.roots = paths.filter(existsSync).map((path) => realpathSync(path) + sep);
     for (const path of paths) this.addNamed(path);
@@ -56,7 +56,7 @@ class Walk implements Listing {
     } else if (languageOf(path) || isUnread(path)) {
       this.addFile(path);
     } else {
-      throw new UserError(`'${given}' is not a TypeScript, JavaScript or Dart file.`);
+      throw new UserError(`'${given}' is not a TypeScript, JavaScript, Vue, Svelte or Dart file.`);
     }
   }
 
@@ -104,11 +104,11 @@ class Walk implements Listing {
   private isIgnored(path: string, matchers: Matcher[]): boolean {
     const answers = matchers.map((matches) => matches(path));
     const nearest = answers.findLast(({ ignored, unignored }) => ignored || unignored);
-    return nearest?.ignored || this.configs.for(path).ignores(path);
+    return nearest?.ignored || Boolean(this.configs?.for(path).ignores(path));
   }
 }
 
 /** A file that is named is taken even if it is ignored. */
-export function filesUnder(paths: string[], configs: Configs): Listing {
+export function filesUnder(paths: string[], configs?: Configs): Listing {
   return new Walk(paths, configs);
 }

@@ -55,9 +55,9 @@ const methods = {
     }
   },
 
-  /** Drops what was read from the disk. */
+  /** Some file on the disk has changed. */
   forget(): void {
-    projects = new Projects();
+    projects = projects.renewed();
   },
 };
 

@@ -286,6 +286,28 @@ describe('streamscope/eslint', () => {
     assert.match(messages[0].suggestions[0].fix.text, /bufferSize: 1, refCount: true/);
   });
 
+  it('lints and fixes Vue and Svelte files, under the parsers of their plugins', async () => {
+    const parsers = join(ROOT, 'test/lint/frameworks/package.json');
+    const config = `import { createRequire } from 'node:module';
+      import streamscope from 'streamscope/eslint';
+      const { resolve } = createRequire(${JSON.stringify(parsers)});
+      const under = async (files, name) => ({ files, languageOptions: { parser: await import(resolve(name)) } });
+      export default [
+        await under(['*.vue'], 'vue-eslint-parser'),
+        await under(['*.svelte'], 'svelte-eslint-parser'),
+        streamscope.configs.recommended,
+      ];`;
+    const script = "import { bus } from './bus';\nbus.on('a', () => {});\n</script>\n";
+    const files = {
+      'eslint.config.mjs': config,
+      'a.svelte': `<p>é</p>\n<script>\n${script}`,
+      'b.vue': `<template><p /></template>\n<script setup>\n${script}`,
+    };
+    const [svelte, vue] = await eslint(files, '--fix', 'a.svelte', 'b.vue');
+    assert.match(svelte.output, /onDestroy\(\(\) => bus\.off\('a', listener\)\)/);
+    assert.match(vue.output, /onUnmounted\(\(\) => bus\.off\('a', listener\)\)/);
+  });
+
   it("takes each rule's level from the configuration", async () => {
     const rules = { 'uncancelled-subscription': 'error', 'unreleased-share': 'warn' };
     const files = {

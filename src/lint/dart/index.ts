@@ -17,6 +17,8 @@ export function parseDart(text: string): Parsed {
   return {
     root: make('file', 0, text.length, children),
     imports: declarations.imports,
+    originals: new Map(),
+    isTyped: true,
     syntaxError: cursor.fault && syntaxErrorAt(text, cursor.fault),
   };
 }

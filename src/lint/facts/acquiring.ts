@@ -1,17 +1,24 @@
 // Which entry of the catalogue a call belongs to. Many things are named `subscribe` or `on`.
 import { DART_STREAMS, OUR_STREAMS } from '../../../instrumentation/catalogue/dart-async';
+import { RENDERER } from '../../../instrumentation/catalogue/lint-apis';
 import { RXJS } from '../../../instrumentation/catalogue/rxjs';
 import { nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
-import type { Acquiring } from '../vocabulary';
-import { isGlobal } from './values';
+import { isUsers, type Acquiring } from '../vocabulary';
+import { isObservable, isStore } from './observables';
+import { isEndlessChain } from './timer-chains';
+import { typeOf } from './types';
+import { constructedBy, isGlobal } from './values';
 
 /** Whether the receiver is spelt as only an observable is. */
 const isOnObservable = (call: Call): boolean => /\$$|^pipe$/.test(nameOf(receiverOf(call)));
 
 function isRxjs(unit: Unit, call: Call): boolean {
-  const isAround = unit.imports(/^(?:rxjs|@angular\/|@ngrx\/)/) || isOnObservable(call);
-  return isAround && call.args[0]?.kind !== 'string';
+  const receiver = receiverOf(call) as Node;
+  if (call.args[0]?.kind === 'string') return false;
+  if (isOnObservable(call)) return true;
+  if (unit.imports(/^(?:rxjs|@angular\/|@ngrx\/)/)) return !isStore(unit, receiver);
+  return isObservable(unit, receiver);
 }
 
 /** Riverpod's `ref.listen` has two plain arguments, and some plugins' `listen` has none. */
@@ -39,28 +46,54 @@ function isGlobalCall(unit: Unit, call: Call, { api }: Acquiring): boolean {
   if (receiver) return isGlobal(unit, receiver);
   const declaration = unit.declarationOf(call.callee);
   // A user's function is imported or declared somewhere, at the top of a file.
-  if (!api.hasAdapter) return !declaration || declaration.parent?.kind === 'file';
+  if (isUsers(api)) return !declaration || declaration.parent?.kind === 'file';
   const from = unit.moduleOf(nameOf(call));
-  return !declaration && (from === undefined || /^(?:node:)?timers$/.test(from));
+  return !declaration && (from === undefined || /^(?:node:)?timers$|firebase/.test(from));
 }
 
-function hasTopic(call: Call, { api, acquire }: Acquiring): boolean {
-  if (acquire.topic === undefined) return true;
-  const kind = call.args[acquire.topic]?.kind;
-  if (api.hasAdapter) return kind === 'string' || kind === 'member';
-  return kind !== undefined && kind !== 'function';
+function isCalledSo(unit: Unit, call: Call, acquiring: Acquiring): boolean {
+  const { acquire, api } = acquiring;
+  if (acquire.isNew)
+    return constructedBy(unit, call) !== undefined && !unit.classNamed(acquire.call);
+  const receiver = receiverOf(call);
+  if (call.isNew) return false;
+  if (acquire.isGlobal) return isGlobalCall(unit, call, acquiring);
+  if (api.id === RENDERER.id)
+    return receiver !== undefined && /^Renderer2?$/.test(typeOf(unit, receiver)?.name ?? '');
+  return acquire.of ? nameOf(receiver) === acquire.of : receiver !== undefined;
+}
+
+function hasTopic(call: Call, acquiring: Acquiring): boolean {
+  const { api, acquire } = acquiring;
+  const kind = topicOf(call, acquiring)?.kind;
+  if (acquire.topic === undefined || isUsers(api))
+    return acquire.topic === undefined || kind !== undefined;
+  return (
+    kind === 'string' || kind === 'member' || (kind === 'name' && acquire.call !== 'subscribe')
+  );
+}
+
+function hasHandler(call: Call, acquiring: Acquiring): boolean {
+  const { api, acquire } = acquiring;
+  if (acquire.handler === undefined) return true;
+  const kind = handlerOf(call, acquiring)?.kind ?? 'other';
+  // Without a topic, a second argument shows that this is some other API of the same name.
+  const hasMore =
+    acquire.topic === undefined && !acquire.isGlobal && call.args.length > acquire.handler + 1;
+  return (
+    ['function', 'name', 'member', 'call', 'this'].includes(kind) && (isUsers(api) || !hasMore)
+  );
 }
 
 function matches(unit: Unit, call: Call, acquiring: Acquiring): boolean {
-  const { api, acquire } = acquiring;
-  const isCalledSo = acquire.isGlobal ? isGlobalCall(unit, call, acquiring) : receiverOf(call);
-  if (!isCalledSo || call.isNew) return false;
+  const { api } = acquiring;
+  if (!isCalledSo(unit, call, acquiring)) return false;
   const isOfLibrary = STREAM_LIBRARIES.get(api.id);
   if (isOfLibrary) return isOfLibrary(unit, call);
   // The user's own `subscribe` does not take over those of RxJS.
-  if (!api.hasAdapter && isOnObservable(call)) return false;
-  const hasHandler = acquire.handler === undefined || handlerOf(call, acquiring) !== undefined;
-  return hasHandler && hasTopic(call, acquiring);
+  if (isUsers(api) && isOnObservable(call)) return false;
+  if (api.repeatsItself) return isEndlessChain(unit, call, handlerOf(call, acquiring));
+  return hasHandler(call, acquiring) && hasTopic(call, acquiring);
 }
 
 export function handlerOf({ args }: Call, { acquire }: Acquiring): Node | undefined {
@@ -79,15 +112,19 @@ export function optionsOf({ args }: Call, { acquire }: Acquiring): Node | undefi
 
 /** Whether the call itself may say when it ends. */
 export function isBounded(unit: Unit, call: Call, acquiring: Acquiring): boolean {
-  if (acquiring.acquire.endsItself || optionOf(call, 'signal') || optionOf(call, 'once')) {
+  if (acquiring.acquire.endsItself || optionOf(call, 'signal') || optionOf(call, 'once'))
     return true;
-  }
   const options = optionsOf(call, acquiring);
-  if (!options || /^(?:true|false)$/.test(unit.textOf(options))) return false;
+  if (!options || /^(?:true|false|this)$/.test(unit.textOf(options))) return false;
   // Options that are not written out may hold either of those.
   return options.kind !== 'object' || options.children.some(({ kind }) => kind !== 'property');
 }
 
+/** A named constructor, such as `AnimationController.unbounded`, goes by its class. */
 export function acquiringOf(unit: Unit, call: Call): Acquiring | undefined {
-  return unit.vocabulary.acquiring.get(nameOf(call))?.find((each) => matches(unit, call, each));
+  const { acquiring } = unit.vocabulary;
+  const candidates =
+    acquiring.get(nameOf(call)) ??
+    acquiring.get(nameOf(receiverOf(call)))?.filter(({ acquire }) => acquire.isNew);
+  return candidates?.find((each) => matches(unit, call, each));
 }

@@ -1,6 +1,15 @@
 // What becomes of the value that a call returns.
-import { nameOf, receiverOf, type Call, type Node, type Variable } from '../tree';
+import {
+  callOn,
+  nameOf,
+  receiverOf,
+  type Call,
+  type Func,
+  type Node,
+  type Variable,
+} from '../tree';
 import type { Unit } from '../unit';
+import { RESULT_DROPPERS } from './known-names';
 import { variableGiven } from './values';
 
 /** In a variable or field, or in the list or composite that one holds. */
@@ -14,19 +23,25 @@ export interface Stored {
 
 export type Fate = { readonly kind: 'dropped' } | Stored | { readonly kind: 'handed-on' };
 
-export const COLLECTING = ['push', 'add'];
+export const COLLECTING = ['push', 'add', 'addTo'];
 
-/** The call that puts a node into a collection, as in `list.push(node);`. */
+/** The call that puts a node into a collection, as `list.push(node);` and `node.addTo(bag);` do. */
 function collectorOf(node: Node): Call | undefined {
   const { parent } = node;
-  if (parent?.kind !== 'call' || parent.callee === node) return undefined;
-  const isStatement = parent.parent?.kind === 'statement';
-  return isStatement && COLLECTING.includes(nameOf(parent)) ? parent : undefined;
+  const isArgument = parent?.kind === 'call' && parent.callee !== node;
+  const call = isArgument ? parent : callOn(node);
+  const collects = isArgument ? COLLECTING.includes(nameOf(call)) : nameOf(call) === 'addTo';
+  return collects && call?.parent?.kind === 'statement' ? call : undefined;
+}
+
+function collectionOf(collector: Call): Node | undefined {
+  return nameOf(collector) === 'addTo' ? collector.args[0] : receiverOf(collector);
 }
 
 /** Whether the node's parent has the same value, or is as good as a statement. */
 function passesUp(node: Node, parent: Node): boolean {
   if (parent.kind === 'await') return true;
+  if (parent.kind === 'cascade') return parent.children[0] === node;
   return parent.kind === 'branch' && parent.test !== node && parent.parent?.kind === 'statement';
 }
 
@@ -35,15 +50,27 @@ function isUnused(unit: Unit, variable: Variable): boolean {
   return isInFunction && unit.readsOf(variable).length === 0;
 }
 
+/** For the expression after an arrow. */
+function fateOfResult(unit: Unit, func: Func): Fate {
+  if (func.type === 'void') return { kind: 'dropped' };
+  const call = func.parent;
+  const isDropped =
+    call?.kind === 'call' &&
+    RESULT_DROPPERS.has(nameOf(call)) &&
+    fateOf(unit, call).kind === 'dropped';
+  return { kind: isDropped ? 'dropped' : 'handed-on' };
+}
+
 export function fateOf(unit: Unit, node: Node): Fate {
   const by = node.parent as Node;
   if (by.kind === 'statement') return { kind: 'dropped' };
+  if (by.kind === 'function') return fateOfResult(unit, by);
   if (passesUp(node, by)) return fateOf(unit, by);
   // The value of an assignment that is an argument also goes to the function.
   if (by.kind === 'assign' && by.parent?.kind === 'call') return { kind: 'handed-on' };
 
   const collector = collectorOf(node);
-  const variable = collector ? unit.variableOf(receiverOf(collector)) : variableGiven(unit, node);
+  const variable = collector ? unit.variableOf(collectionOf(collector)) : variableGiven(unit, node);
   if (!variable || variable.modifiers.some((word) => word === 'using' || word === 'export')) {
     return { kind: 'handed-on' };
   }

@@ -1,5 +1,5 @@
 // When code runs, and how often.
-import { around, between, type Func, type Node } from '../tree';
+import { around, between, contains, descendants, type Func, type Node } from '../tree';
 import type { Declaration, Unit } from '../unit';
 
 function leaves(node: Node): boolean {
@@ -45,4 +45,16 @@ export function isCallback({ parent }: Func): boolean {
 /** Each place where a function is called or handed on by its name. */
 export function usesOfFunction(unit: Unit, func: Func): readonly Node[] {
   return unit.usesOf(declarationFor(func));
+}
+
+/** The waits that come before a node in its own function, and not on another arm of a branch. */
+export function awaitsBefore(node: Node): Node[] {
+  const func = around(node, 'function');
+  if (!func?.modifiers.includes('async')) return [];
+  const isOnSamePath = (wait: Node): boolean => {
+    const common = between(wait, undefined).find((outer) => contains(outer, node));
+    return common?.kind !== 'branch' || (common.test !== undefined && contains(common.test, wait));
+  };
+  const waits = descendants(func).filter(({ kind, end }) => kind === 'await' && end <= node.start);
+  return waits.filter((wait) => around(wait, 'function') === func && isOnSamePath(wait));
 }

@@ -1,28 +1,33 @@
-// Whether a file releases what it acquires. In doubt, it does.
+// Whether what is acquired is released by the end of its owner. In doubt, it is.
 import type { Release } from '../../../instrumentation/catalogue/entries';
-import { anyBetween } from '../search';
-import { callOn, contains, nameOf, receiverOf, type Call, type Node, type Variable } from '../tree';
+import { FLUTTER_STATE } from '../../../instrumentation/catalogue/frameworks';
+import {
+  around,
+  between,
+  callOn,
+  contains,
+  nameOf,
+  receiverOf,
+  type Node,
+  type Variable,
+} from '../tree';
 import type { Unit } from '../unit';
-import { callsOf, hasHandle, releasesBy, takesHandlerBack } from '../vocabulary';
-import { topicOf } from './acquiring';
+import { callsOf, hasHandle, isTimer } from '../vocabulary';
+import { handlerOf, topicOf } from './acquiring';
 import { COLLECTING } from './fates';
 import { memberAround } from './flow';
-import { SOURCE_ENDINGS } from './guesses';
-import { isInCleanUp, type Owner } from './owners';
-import { isTimer, type Subscription } from './subscriptions';
-import { partsOf } from './values';
+import { GESTURE_EVENT, INPUT_EVENT, SOURCE_ENDINGS } from './known-names';
+import { isInCleanUp, withCallees, type Owner } from './owner';
+import { lastNameOf, removalsOf } from './removals';
+import type { Subscription } from './subscriptions';
+import { resolve } from './types';
+import { isReachable, partsOf, stringOf, throughBox } from './values';
 
 /** Uses of a subscription, or of a list of them, that neither end it nor give it to anyone. */
 const HARMLESS = new Set([
   ...['pause', 'resume', 'isPaused', 'closed', 'onData', 'onError', 'onDone', 'unref', 'ref'],
-  ...[...COLLECTING, 'length'],
+  ...[...COLLECTING, 'length', 'isActive', 'tick'],
 ]);
-
-/** Stands for a topic that is not written out, and so may be any. */
-const ANY_TOPIC = '';
-
-/** A private field and its public getter are the same source. */
-const lastNameOf = (node: Node | undefined): string => nameOf(node).replace(/^[_#]/, '');
 
 /** The way to release it that advice and fixes use. `addListener` pairs with `removeListener`. */
 export function preferredRelease({ api, acquire }: Subscription): Release {
@@ -37,53 +42,73 @@ export function releaseWords(subscription: Subscription): string {
   return release.by === 'calling-handle' ? 'the function that it returns' : `${release.call}()`;
 }
 
-function removedTopicOf(unit: Unit, { args }: Call, isBuiltIn: boolean): string {
-  // A user's API may take its topic anywhere, and its handler may be a member too.
-  const topic = isBuiltIn ? args[0] : args.find(({ kind }) => kind === 'string');
-  return topic?.kind === 'string' || topic?.kind === 'member' ? unit.keyOf(topic) : ANY_TOPIC;
-}
-
-/** The topics that the file removes a handler of, and each `topic\nsource` that it clears. */
-function removalsIn(unit: Unit, { api }: Subscription): Set<string> {
-  const isBuiltIn = api.hasAdapter === true;
-  const { vocabulary } = unit;
-  const isPooled = isBuiltIn && takesHandlerBack(api);
-  const removers = isPooled ? vocabulary.removers : callsOf(releasesBy(api, 'same-handler'));
-  const clearers = isPooled ? vocabulary.clearers : callsOf(releasesBy(api, 'source-method'));
-  const removedTopic = (call: Call): string => removedTopicOf(unit, call, isBuiltIn);
-  const cleared = (call: Call): string => `${removedTopic(call)}\n${lastNameOf(receiverOf(call))}`;
-  return new Set([
-    ...unit.callsTo(...removers).map(removedTopic),
-    ...unit.callsTo(...clearers).map(cleared),
-  ]);
-}
-
-/** Whether the file takes the handler off its source, in any place. */
-export function isRemoved(unit: Unit, subscription: Subscription): boolean {
-  const { api, call, source } = subscription;
-  const removals = unit.once(`removals of ${api.id}`, () => removalsIn(unit, subscription));
-  const topic = topicOf(call, subscription);
-  if (!api.hasAdapter && topic?.kind !== 'string') return removals.size > 0;
-  return [ANY_TOPIC, unit.keyOf(topic)].some(
-    (key) => removals.has(key) || removals.has(`${key}\n${lastNameOf(source)}`),
-  );
-}
-
 /** Whether its owner ends the source, or something that the source is part of. */
-function endsWithOwner(unit: Unit, subscription: Subscription, owner: Owner): boolean {
-  if (isTimer(subscription)) return false;
+export function isEndedByOwner(unit: Unit, source: Node, owner: Owner): boolean {
   const { teardowns, clearers } = unit.vocabulary;
   const ended = unit.onceFor(owner.node, 'ended sources', () => {
     const endings = unit.callsIn(owner.node, ...teardowns, ...clearers, ...SOURCE_ENDINGS);
     return new Set(endings.map((call) => lastNameOf(receiverOf(call))));
   });
-  const names = partsOf(subscription.source).map(lastNameOf);
-  return names.some((name) => name !== '' && ended.has(name));
+  const parts = partsOf(source);
+  const origins = parts.flatMap((part) => unit.variableOf(part)?.value ?? []).flatMap(partsOf);
+  return [...parts, ...origins].map(lastNameOf).some((name) => name !== '' && ended.has(name));
 }
 
-/** Whether a use of a handle is the call that releases it. */
-function isReleasing(use: Node, { api }: Subscription): boolean {
+/** What runs when the subscription delivers. */
+function handlingOf(unit: Unit, { call }: Subscription): Node[] {
+  return unit.onceFor(call, 'handling', () => withCallees(unit, call.args));
+}
+
+/** Flutter throws at a `setState` after `dispose`, so there a handler cannot wait to end itself. */
+function failsWhenLate(unit: Unit, subscription: Subscription, owner: Owner): boolean {
+  if (owner.kind !== 'class' || owner.framework?.id !== FLUTTER_STATE.id) return false;
+  const text = handlingOf(unit, subscription)
+    .map((each) => unit.textOf(each))
+    .join();
+  return (
+    /\bsetState\(/.test(text) && !text.includes('mounted') && !unit.memberOf(owner.node, 'setState')
+  );
+}
+
+/** Whether a release follows the call in its own function, or is in a closure that it makes. */
+function followsInFunction({ call }: Subscription, owner: Owner, release: Node): boolean {
+  const func = around(call, 'function');
+  if (!func || !contains(func, release)) return false;
+  const isInClosure = around(release, 'function') !== func;
+  if (isInClosure) return func !== owner.node;
+  const common = between(release, undefined).find((outer) => contains(outer, call));
+  return release.start > call.end && common?.kind !== 'branch';
+}
+
+/** Whether code that we cannot see may run a release at the right time. */
+function mayBeRunByOthers({ api, call }: Subscription, owner: Owner, release: Node): boolean {
+  if (!contains(owner.node, release)) return true;
+  if (owner.kind !== 'class') return owner.isOpen;
+  // A release just before the next subscription leaves the last one live.
+  if (around(release, 'function') === around(call, 'function')) return false;
+  // Where no framework drives a class, its user calls a `stop` that removes its listeners.
+  return owner.isOpen || (!owner.framework && !hasHandle(api));
+}
+
+/** Whether a release runs by the end of the owner, or soon after. */
+function runsInTime(unit: Unit, subscription: Subscription, owner: Owner, release: Node): boolean {
+  const { call, acquire } = subscription;
+  if (isInCleanUp(owner, release)) return true;
+  const releasesItself = handlingOf(unit, subscription).some((each) => contains(each, release));
+  if (releasesItself && failsWhenLate(unit, subscription, owner)) return false;
+  const event = stringOf(unit, topicOf(call, subscription)) ?? '';
+  return (
+    followsInFunction(subscription, owner, release) ||
+    GESTURE_EVENT.test(event) ||
+    (releasesItself && !INPUT_EVENT.test(event) && !acquire.endsItself) ||
+    mayBeRunByOthers(subscription, owner, release)
+  );
+}
+
+/** Whether a use of a handle, or of a list of them, is there to release it. */
+export function isReleasing(use: Node, { api }: Subscription): boolean {
   const { parent } = use;
+  if (parent?.kind === 'loop' || nameOf(callOn(use)) === 'forEach') return true;
   return api.release.some((release) => {
     if (release.by === 'handle-method') return nameOf(callOn(use)) === release.call;
     if (parent?.kind !== 'call') return false;
@@ -92,49 +117,88 @@ function isReleasing(use: Node, { api }: Subscription): boolean {
   });
 }
 
-function isReadToRelease(
-  unit: Unit,
-  subscription: Subscription,
-  owner: Owner,
-  variable: Variable,
-): boolean {
-  const stores = ({ parent }: Node): boolean => {
-    if (parent?.kind !== 'assign') return COLLECTING.includes(nameOf(parent));
-    return unit.vocabulary.acquiring.has(nameOf(parent.value));
-  };
-  const subscribing = new Set(unit.usesOf(variable).filter(stores).map(memberAround));
-  return unit.readsOf(variable).some((use) => {
-    const { parent } = use;
-    if (isInCleanUp(owner, use)) return true;
-    if (parent?.kind === 'member' && HARMLESS.has(parent.name)) return false;
-    if (parent?.kind === 'branch' || parent?.kind === 'other') return false;
-    if (variable.role === 'local' || !isReleasing(use, subscription)) return true;
-    // A release just before the next subscription leaves the last one live. A method that only
-    // releases is there to be called.
-    return !subscribing.has(memberAround(use));
-  });
+/** Flutter's widgets and animations borrow a controller, and leave it to its maker to dispose of. */
+function isLent(use: Node): boolean {
+  const { parent } = use;
+  if (parent?.kind === 'property') return true;
+  if (parent?.kind === 'call')
+    return /^(?:_?[A-Z]|animate$|requestFocus$|merge$)/.test(nameOf(parent));
+  if (parent?.kind === 'list') return isLent(parent);
+  return parent?.kind === 'function' && parent.role === 'getter';
+}
+
+/** Whether a use leaves a handle as it is, and with its owner. */
+function isHarmless(unit: Unit, use: Node, { api, acquire }: Subscription): boolean {
+  const parent = use.parent as Node;
+  const releases = (node: Node): boolean => callsOf(api.release).includes(nameOf(node));
+  switch (parent.kind) {
+    case 'branch':
+    case 'other':
+      return true;
+    case 'assign':
+      return parent.target === use;
+    case 'cascade':
+      return !parent.children.slice(1).some(releases);
+    case 'member':
+      return acquire.isNew ? !releases(parent) : HARMLESS.has(parent.name);
+    default:
+      return nameOf(parent) === 'addTo' || (acquire.isNew === true && unit.isDart && isLent(use));
+  }
 }
 
 /** Whether code that we cannot see has the variable too, and may release what it holds. */
-function isShared(variable: Variable, owner: Owner): boolean {
-  if (variable.role === 'parameter') return true;
-  if (owner.kind !== 'class') return false;
-  if (variable.role === 'local') return !contains(owner.node, variable);
-  return owner.hasUnknownBase && variable.modifiers.includes('undeclared');
+function isShared(unit: Unit, variable: Variable, owner: Owner, use: Node): boolean {
+  if (variable.role === 'parameter' || variable.from) return true;
+  if (variable.role === 'local') {
+    const isOfFile = variable.parent?.kind === 'file';
+    return owner.kind === 'effect'
+      ? isOfFile && isReachable(unit, variable)
+      : !contains(owner.node, variable);
+  }
+  if (owner.kind !== 'class' || variable.modifiers.includes('static')) return true;
+  const isForOthers = owner.node.modifiers.some((word) => word === 'abstract' || word === 'mixin');
+  if (variable.modifiers.includes('override') || (isForOthers && isReachable(unit, variable)))
+    return true;
+  if (!variable.modifiers.includes('undeclared')) return false;
+  return owner.hasUnknownBase || resolve(unit, use)?.unit !== unit;
 }
 
-/** Whether anything in the file may end a subscription by the end of its owner. */
+/** Whether the handler is given its own handle, as that of `Timer.periodic` is, and uses it. */
+function releasesThroughParameter(unit: Unit, subscription: Subscription): boolean {
+  const { call, acquire } = subscription;
+  const handler = unit.functionOf(acquire.isNew ? call.args[0] : handlerOf(call, subscription));
+  const isGivenHandle = acquire.isNew || (unit.isDart && isTimer(subscription));
+  const uses =
+    isGivenHandle && handler
+      ? handler.parameters.slice(acquire.isNew ? 1 : 0).flatMap((each) => unit.readsOf(each))
+      : [];
+  return uses.some((use) => !isHarmless(unit, use, subscription));
+}
+
+function usesOfHandle(unit: Unit, variable: Variable): readonly Node[] {
+  // In Dart, another class of the file may reach a field through its object.
+  const isOnOther = (use: Node): boolean =>
+    use.kind === 'member' && !unit.declarationOf(use) && memberAround(use) !== undefined;
+  const others = variable.role === 'field' ? unit.mentionsOf(variable.name).filter(isOnOther) : [];
+  return [...unit.readsOf(variable).map(throughBox), ...others];
+}
+
 export function isReleased(unit: Unit, subscription: Subscription, owner: Owner): boolean {
-  const { api, call, fate } = subscription;
-  if (endsWithOwner(unit, subscription, owner) || isRemoved(unit, subscription)) return true;
-  if (fate.kind !== 'stored') return fate.kind === 'handed-on';
+  const { api, fate } = subscription;
+  const isInTime = (release: Node): boolean => runsInTime(unit, subscription, owner, release);
+  const hasSource = !isTimer(subscription) && !subscription.acquire.isNew;
+  if (fate.kind === 'handed-on' || (hasSource && isEndedByOwner(unit, subscription.source, owner)))
+    return true;
+  if (removalsOf(unit, subscription).some(isInTime)) return true;
+  if (releasesThroughParameter(unit, subscription) && !failsWhenLate(unit, subscription, owner))
+    return true;
+  if (fate.kind === 'dropped') return false;
+  const { variable, by } = fate;
   // Some emitters return a function that removes the listener.
-  if (!hasHandle(api) || isShared(fate.variable, owner)) return true;
-  const { variable } = fate;
-  const releasesItself = anyBetween(unit.readsOf(variable), call.start, call.end);
-  const key = `${api.id} released by ${owner.node.start}`;
-  return (
-    releasesItself ||
-    unit.onceFor(variable, key, () => isReadToRelease(unit, subscription, owner, variable))
-  );
+  if (!hasHandle(api) || isShared(unit, variable, owner, by.children[0] ?? by)) return true;
+  return usesOfHandle(unit, variable).some((use) => {
+    if (isReleasing(use, subscription)) return isInTime(use);
+    const isListed = use.parent?.kind === 'list' || use.parent?.kind === 'other';
+    return (isListed && isInCleanUp(owner, use)) || !isHarmless(unit, use, subscription);
+  });
 }

@@ -2,6 +2,7 @@
 import {
   around,
   between,
+  callOf,
   contains,
   nameOf,
   type Call,
@@ -11,7 +12,7 @@ import {
 } from '../tree';
 import type { Unit } from '../unit';
 import { declarationFor, functionsAround, isCallback, isConditional, usesOfFunction } from './flow';
-import { REPEATED_METHOD } from './guesses';
+import { isLasting } from './life';
 import { listenerAround } from './subscriptions';
 
 const MAX_CALLERS_DEEP = 3;
@@ -100,7 +101,7 @@ function atEachCallOf(func: Func, isRenewal: boolean): Repeat {
 
 function isInEventHandler(unit: Unit, point: Node, func: Func): boolean {
   const outer = listenerAround(unit, point);
-  return outer ? outer.life !== 'unknown' : nameOf(func.parent) === 'periodic';
+  return outer ? isLasting(outer.life) : nameOf(func.parent) === 'periodic';
 }
 
 function repeatByCallers(
@@ -136,8 +137,35 @@ export function repeatOf(
   if (!func || contains(func, variable) || isConditional(unit, point)) return undefined;
 
   if (isInEventHandler(unit, point, func)) return { when: 'for each event', isRenewal: true };
-  if (func.role === 'setter' || REPEATED_METHOD.test(func.name)) return atEachCallOf(func, true);
+  if (func.role === 'setter' || unit.guesses('repeated-method', func.name))
+    return atEachCallOf(func, true);
   const reentered = reenteredAround(unit, variable, point);
   if (reentered) return atEachCallOf(reentered, true);
   return depth < MAX_CALLERS_DEEP ? repeatByCallers(unit, variable, func, depth) : undefined;
+}
+
+/** Whether a function looks at the variable before a point, itself or through a direct call. */
+function looksFirst(unit: Unit, variable: Variable, point: Node): boolean {
+  const func = around(point, 'function');
+  const readers = unit.readsOf(variable).flatMap((use) => around(use, 'function') ?? []);
+  const calls = readers.flatMap((reader) => usesOfFunction(unit, reader)).filter(callOf);
+  return [...unit.readsOf(variable), ...calls].some(
+    (use) => use.end < point.start && around(use, 'function') === func,
+  );
+}
+
+/**
+ * For a timeout that guards an attempt. The event that cancels it does not come when the attempt
+ * fails, which is just when another is made.
+ */
+export function retryOf(unit: Unit, variable: Variable, point: Node): Repeat | undefined {
+  const func = around(point, 'function');
+  if (!func || contains(func, variable) || unit.readsOf(variable).length > 1) return undefined;
+  const isUnchecked = (node: Node): boolean =>
+    !isConditional(unit, node) && !looksFirst(unit, variable, node);
+  const callers = callersOf(unit, func)
+    .filter(isUnchecked)
+    .flatMap((call) => around(call, 'function') ?? []);
+  const repeated = [func, ...callers].find(({ name }) => unit.guesses('repeated-method', name));
+  return repeated && isUnchecked(point) ? atEachCallOf(repeated, false) : undefined;
 }

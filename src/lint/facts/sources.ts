@@ -1,78 +1,60 @@
-// How long the source in an expression goes on. Where the text does not show it, no rule speaks.
+// How long the stream in an expression goes on.
 import {
-  around,
   descendants,
   nameOf,
   receiverOf,
   resultsOf,
   type Call,
   type Func,
+  type Member,
   type Node,
-  type Variable,
 } from '../tree';
-import type { Unit } from '../unit';
+import { functionIn, type Unit } from '../unit';
 import { isPipe, operatorsOf } from './chains';
-import { declarationFor } from './flow';
+import { fieldOrResultLife, holderLife, MAX_DEPTH } from './holders';
 import {
+  BOUNDING,
   COMBINING,
-  LOCATORS,
-  OWN_SERVICES,
-  PARENT_VIEW,
+  FINITE_MAKERS,
+  HTTP_CLIENTS,
   PASSING,
   RESUBSCRIBING,
-  SHORT_LIVED,
   STREAM_NAMESPACES,
-  WATCHING,
-} from './guesses';
-import { constructedBy, isGlobal } from './values';
-
-/**
- * A `timer` runs by itself. An `outside` source is held by something that outlasts the listener's
- * owner. An `own` source goes with that owner.
- */
-export type Life = 'timer' | 'outside' | 'own' | 'unknown';
-
-/** How many names and calls are followed. Variables may be defined by one another. */
-const MAX_DEPTH = 8;
-const LONGEST_FIRST: Life[] = ['timer', 'outside', 'unknown', 'own'];
-
-export const isEndless = (life: Life): boolean => life === 'timer' || life === 'outside';
-
-function longest(lives: Life[]): Life {
-  return LONGEST_FIRST.find((life) => lives.includes(life)) ?? 'unknown';
-}
+} from './known-names';
+import { agreed, isEndless, longest, type Life } from './life';
+import { classOf, resolve, typeOf } from './types';
+import { isGlobal } from './values';
 
 const itemsOf = (node: Node): Node[] => (node.kind === 'list' ? node.children : [node]);
 
 /** The life of the streams that an operator such as `switchMap` subscribes to. */
 export function innerLife(unit: Unit, operator: Node, depth = 0): Life {
-  if (operator.kind !== 'call' || !RESUBSCRIBING.has(nameOf(operator))) return 'own';
+  if (operator.kind !== 'call' || !RESUBSCRIBING.has(nameOf(operator))) return 'finite';
   const inners = operator.args.flatMap((arg) =>
     arg.kind === 'function' ? resultsOf(arg) : itemsOf(arg),
   );
   const life = longest(inners.map((inner) => lifeOf(unit, inner, depth + 1)));
-  return isEndless(life) ? life : 'own';
+  return isEndless(life) ? life : 'finite';
+}
+
+function afterOperator(unit: Unit, life: Life, operator: Node, depth: number): Life {
+  const name = operator.kind === 'call' ? nameOf(operator) : '';
+  if (RESUBSCRIBING.has(name)) return longest([life, innerLife(unit, operator, depth)]);
+  if (PASSING.has(name)) return life;
+  // An operator that we do not know may well end the stream.
+  return BOUNDING.has(name) || life === 'finite' ? 'finite' : 'unknown';
 }
 
 export function afterOperators(unit: Unit, source: Life, operators: Node[], depth = 0): Life {
-  let life = source;
-  for (const operator of operators) {
-    const name = operator.kind === 'call' ? nameOf(operator) : '';
-    if (life === 'unknown') break;
-    if (RESUBSCRIBING.has(name)) life = longest([life, innerLife(unit, operator, depth)]);
-    // An operator that we do not know may well end the stream.
-    else if (!PASSING.has(name)) life = 'unknown';
-  }
-  return life;
+  return operators.reduce((life, operator) => afterOperator(unit, life, operator, depth), source);
 }
 
-function isEndlessGenerator(unit: Unit, func: Func | undefined): boolean {
-  if (!func?.modifiers.includes('*')) return false;
+function generatorLife(unit: Unit, func: Func): Life {
   const loops = descendants(func).filter(({ kind }) => kind === 'loop');
-  return loops
-    .map((loop) => unit.textOf(loop))
-    .filter((text) => /^(?:while\s*\(true\)|for\s*\([^;]*;\s*;)/.test(text))
-    .some((text) => !/\b(?:break|return)\b/.test(text));
+  const isEndlessLoop = (text: string): boolean =>
+    /^(?:while\s*\(true\)|for\s*\([^;]*;\s*;)/.test(text) && !/\b(?:break|return)\b/.test(text);
+  if (loops.some((loop) => isEndlessLoop(unit.textOf(loop)))) return 'timer';
+  return /\byield\s*\*|\bawait for\b|\bfor await\b/.test(unit.textOf(func)) ? 'unknown' : 'finite';
 }
 
 function isTicking(unit: Unit, call: Call): boolean {
@@ -84,132 +66,82 @@ function isTicking(unit: Unit, call: Call): boolean {
 /** The life of a stream that a library's function makes, or nothing for any other call. */
 function createdLife(unit: Unit, call: Call, depth: number): Life | undefined {
   const receiver = receiverOf(call);
+  const name = nameOf(call);
   if (receiver && !STREAM_NAMESPACES.has(nameOf(receiver))) return undefined;
   if (isTicking(unit, call)) return 'timer';
-  if (/^fromEvent(?:Target)?$/.test(nameOf(call))) {
+  if (FINITE_MAKERS.has(name)) return 'finite';
+  if (/^fromEvent(?:Target)?$/.test(name))
     return isGlobal(unit, call.args[0]) ? 'outside' : 'unknown';
-  }
-  if (!COMBINING.test(nameOf(call))) return undefined;
+  if (!COMBINING.test(name)) return undefined;
   const parts = call.args.filter(({ kind }) => kind !== 'function').flatMap(itemsOf);
   return longest(parts.map((part) => lifeOf(unit, part, depth + 1)));
 }
 
-function methodLife(unit: Unit, call: Call, receiver: Node, depth: number): Life {
-  const name = nameOf(call);
-  if (isPipe(call) || PASSING.has(name) || RESUBSCRIBING.has(name)) {
-    // NgRx's `select` is also an operator, which then comes first.
-    const selects = name === 'pipe' && nameOf(call.args[0]) === 'select';
-    const operators = operatorsOf(call).slice(selects ? 1 : 0);
-    return afterOperators(unit, lifeOf(unit, receiver, depth + 1), operators, depth);
-  }
-  const isDartEventBus = unit.isDart && name === 'on';
-  return WATCHING.test(name) || isDartEventBus ? holderLife(unit, receiver, depth + 1) : 'unknown';
+/** What a function of the project returns, in the terms of its own class. */
+export function resultLife(unit: Unit, func: Func, depth: number): Life {
+  if (func.modifiers.includes('*')) return generatorLife(unit, func);
+  const life = agreed(resultsOf(func).map((result) => lifeOf(unit, result, depth + 1)));
+  return life === 'fresh' ? 'unknown' : life;
 }
 
-/** The life of the stream that an expression gives. */
+function isOperator(call: Call, receiver: Node): boolean {
+  const name = nameOf(call);
+  if (isPipe(call)) return true;
+  // A service may have a `scan` or a `filter` of its own.
+  const isNamedSo = PASSING.has(name) || RESUBSCRIBING.has(name) || BOUNDING.has(name);
+  return isNamedSo && receiver.kind !== 'this';
+}
+
+function operatorLife(unit: Unit, call: Call, receiver: Node, depth: number): Life {
+  const name = nameOf(call);
+  // RxJS has had no such methods since version 6.
+  const isOldStyle = !unit.isDart && name !== 'pipe' && name !== 'asObservable';
+  if (
+    isOldStyle &&
+    !unit.imports(/^streamscope|^rxjs\/(?:add|Rx|Observable)/) &&
+    !unit.guesses('observable-member', nameOf(receiver))
+  ) {
+    return 'unknown';
+  }
+  // NgRx's `select` is also an operator, which then comes first.
+  const selects = name === 'pipe' && nameOf(call.args[0]) === 'select';
+  const operators = operatorsOf(call).slice(selects ? 1 : 0);
+  return afterOperators(unit, lifeOf(unit, receiver, depth + 1), operators, depth);
+}
+
+function guessedLife(unit: Unit, call: Call, receiver: Node, depth: number): Life {
+  const name = nameOf(call);
+  if (HTTP_CLIENTS.has(typeOf(unit, receiver)?.name ?? '')) return 'finite';
+  const isWatching = unit.guesses('watching-method', name) || (unit.isDart && name === 'on');
+  return isWatching ? holderLife(unit, receiver, depth + 1) : 'unknown';
+}
+
+function callLife(unit: Unit, call: Call, depth: number): Life {
+  const receiver = receiverOf(call);
+  const found = nameOf(call) === 'pipe' ? undefined : resolve(unit, call.callee);
+  const func = functionIn(found?.node);
+  if (found && func?.body) {
+    const life = fieldOrResultLife(unit, receiver, resultLife(found.unit, func, depth), depth);
+    return life === 'unknown' && receiver ? guessedLife(unit, call, receiver, depth) : life;
+  }
+  const created = createdLife(unit, call, depth);
+  if (created || !receiver) return created ?? 'unknown';
+  return isOperator(call, receiver)
+    ? operatorLife(unit, call, receiver, depth)
+    : guessedLife(unit, call, receiver, depth);
+}
+
+/** A plugin's object is mostly a handle on the platform's one stream, whoever makes it. */
+function isOfPlugin(unit: Unit, { object, name }: Member): boolean {
+  const type = unit.isDart && /^on[A-Z]|Stream$/.test(name) ? typeOf(unit, object) : undefined;
+  const declared = classOf(type);
+  return type !== undefined && (!declared || /pub-cache/.test(declared.unit.file));
+}
+
 export function lifeOf(unit: Unit, node: Node | undefined, depth = 0): Life {
   if (!node || depth > MAX_DEPTH) return 'unknown';
-  if (node.kind !== 'call') return holderLife(unit, node, depth);
-  const created = createdLife(unit, node, depth);
-  if (created) return created;
-  if (isEndlessGenerator(unit, unit.functionOf(node.callee))) return 'timer';
-  const receiver = receiverOf(node);
-  return receiver ? methodLife(unit, node, receiver, depth) : 'unknown';
-}
-
-/** The life of whatever holds the object that an expression such as `this.store.changes` names. */
-export function holderLife(unit: Unit, node: Node, depth = 0): Life {
-  if (depth > MAX_DEPTH) return 'unknown';
-  const declaration = unit.declarationOf(node);
-  if (declaration?.kind === 'variable') return variableLife(unit, declaration, depth + 1);
-  if (declaration) {
-    const results = declaration.role === 'getter' ? resultsOf(declaration) : [];
-    return longest(results.map((each) => lifeOf(unit, each, depth + 1)));
-  }
-  switch (node.kind) {
-    case 'this':
-      return 'own';
-    case 'cascaded':
-      return holderLife(unit, node.target, depth + 1);
-    case 'member':
-      return SHORT_LIVED.test(node.name) ? 'unknown' : holderLife(unit, node.object, depth);
-    case 'name':
-      return isFromOutside(unit, node) ? 'outside' : 'unknown';
-    case 'call':
-      return fetchedLife(unit, node);
-    default:
-      return 'unknown';
-  }
-}
-
-/** Whether a name that this file does not declare is a global or an import. */
-function isFromOutside(unit: Unit, node: Node): boolean {
-  const name = nameOf(node);
-  if (!unit.isDart) return isGlobal(unit, node) || unit.moduleOf(name) !== undefined;
-  if (name === 'widget' || /^[A-Z]/.test(name)) return true;
-  if (['context', 'ref', 'super'].includes(name)) return false;
-  // Any other name may be inherited, unless we know what the bases hold.
-  const supers = around(node, 'class')?.supers;
-  return supers?.every((each) => /^(?:State|Stateless\w+|ChangeNotifier)$/.test(each)) ?? false;
-}
-
-/** The life of an object that a call returns. */
-function fetchedLife(unit: Unit, call: Call): Life {
-  const name = nameOf(call);
-  if (name === 'inject' && PARENT_VIEW.test(unit.textOf(call))) return 'unknown';
-  if (name === 'inject' && OWN_SERVICES.test(unit.textOf(call))) return 'own';
-  // With an argument, `get` is more likely a request or a look-up in a map.
-  const isLocated = LOCATORS.has(name) && (name !== 'get' || call.args.length === 0);
-  // In Dart, `Connectivity().onConnectivityChanged` is the platform's one stream.
-  const isPlugin =
-    unit.isDart &&
-    constructedBy(unit, call) !== undefined &&
-    /^on[A-Z]|Stream$/.test(nameOf(call.parent));
-  return isLocated || isPlugin ? 'outside' : 'unknown';
-}
-
-/** Whether Angular makes what it injects here for this component alone. */
-function isOwnService(parameter: Variable): boolean {
-  const { type, modifiers } = parameter;
-  const decorators = around(parameter, 'class')?.decorators ?? [];
-  const isProvided =
-    type !== '' && decorators.some((text) => /[pP]roviders:/.test(text) && text.includes(type));
-  const isLocal = modifiers.some((each) => /@(?:Self|Host)/.test(each));
-  return OWN_SERVICES.test(type) || isProvided || isLocal;
-}
-
-function parameterLife(unit: Unit, parameter: Variable): Life {
-  const { type, parent: func } = parameter;
-  if (PARENT_VIEW.test(type)) return 'unknown';
-  if (isOwnService(parameter)) return 'own';
-  if (func?.kind !== 'function') return 'unknown';
-  const isComponentOrHook = !unit.isDart && /^(?:[A-Z]|use[A-Z])/.test(declarationFor(func).name);
-  // A method may be given a socket that goes with its owner. Only a type says that it is a stream.
-  const isGivenStream = func.role === 'method' && /^(?:Stream|\w*Subject)</.test(type);
-  return func.role === 'constructor' || isComponentOrHook || isGivenStream ? 'outside' : 'unknown';
-}
-
-/** Whether a Dart constructor has the parameter `this.name` for a field. */
-function isGivenToConstructor({ name, role, parent }: Variable): boolean {
-  const fills = (given: Variable): boolean =>
-    given.name === name && given.modifiers.includes('this');
-  const members = role === 'field' ? (parent?.children ?? []) : [];
-  return members.some((each) => each.kind === 'function' && each.parameters.some(fills));
-}
-
-function variableLife(unit: Unit, variable: Variable, depth: number): Life {
-  if (variable.role === 'parameter') return parameterLife(unit, variable);
-  const isLasting = variable.parent?.kind === 'file' || variable.modifiers.includes('static');
-  const values = unit.valuesOf(variable);
-  if (unit.isDart && isGivenToConstructor(variable)) return 'outside';
-  if (isLasting && values.length === 0) return 'outside';
-
-  const lives = values.slice(0, MAX_DEPTH).map((value): Life => {
-    if (constructedBy(unit, value) !== undefined) return isLasting ? 'outside' : 'own';
-    const name = value.kind === 'call' ? nameOf(value) : '';
-    const isLocated = LOCATORS.has(name) && !WATCHING.test(name);
-    return isLocated ? holderLife(unit, value, depth) : lifeOf(unit, value, depth);
-  });
-  const [first = 'unknown'] = lives;
-  return lives.every((life) => life === first) ? first : 'unknown';
+  if (node.kind === 'call') return callLife(unit, node, depth);
+  const life = holderLife(unit, node, depth);
+  const isMadeHere = node.kind === 'member' && (life === 'own' || life === 'fresh');
+  return isMadeHere && isOfPlugin(unit, node) ? 'outside' : life;
 }

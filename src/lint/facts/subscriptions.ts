@@ -1,89 +1,98 @@
 // The calls that acquire something from the catalogue, with all that the rules ask about each.
-import { EVENT_TARGETS } from '../../../instrumentation/catalogue/web';
-import { around, callOn, nameOf, receiverOf, type Call, type Node } from '../tree';
+import { around, callOn, nameOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
-import { hasHandle, type Acquiring } from '../vocabulary';
-import { acquiringOf, handlerOf, isBounded, isStream } from './acquiring';
+import { hasHandle, isTimer, type Acquiring } from '../vocabulary';
+import { acquiringOf, isBounded } from './acquiring';
 import { fateOf, type Fate } from './fates';
-import { LASTING_TARGET, WRAPPED_ELEMENT } from './guesses';
-import { ownerOf, type Owner } from './owners';
-import { holderLife, lifeOf, type Life } from './sources';
-import { isEndlessChain } from './timer-chains';
-import { isGlobal, partsOf } from './values';
+import type { Life } from './life';
+import type { Owner } from './owner';
+import { ownerOf } from './owners';
+import { sourceLife, sourceOf } from './targets';
+import { disposableAcquiring, wrappedAcquiring } from './wrappers';
 
 export interface Subscription extends Acquiring {
   readonly call: Call;
   /** What it listens to. For a global function, that is the function itself. */
   readonly source: Node;
+  /** Is worked out when it is first read, since that may take other files. */
   readonly life: Life;
   readonly fate: Fate;
   readonly owner: Owner | undefined;
 }
 
-export const isTimer = ({ api }: Acquiring): boolean => api.traits.includes('self-driven');
-
-/** An emitter's `on` returns the emitter, so in `a.on(…).on(…)` both listen to `a`. */
-function sourceOf(unit: Unit, call: Call, acquiring: Acquiring): Node {
-  let source = acquiring.acquire.isGlobal ? call.callee : (receiverOf(call) as Node);
-  if (hasHandle(acquiring.api)) return source;
-  while (source.kind === 'call' && unit.vocabulary.acquiring.has(nameOf(source))) {
-    source = receiverOf(source) ?? source.callee;
-  }
-  return source;
+function fateOfCall(unit: Unit, call: Call, { api, acquire }: Acquiring): Fate {
+  const next = callOn(call);
+  if (acquire.isNew && nameOf(next) === 'observe') return fateOf(unit, next as Call);
+  const isSection = call.parent?.kind === 'cascade' && call.parent.children[0] !== call;
+  // Most emitters return nothing that a caller could use.
+  const isUseless =
+    !hasHandle(api) &&
+    (next !== undefined || (call.parent?.kind === 'function' && !isEffectBody(unit, call)));
+  return isSection || isUseless ? { kind: 'dropped' } : fateOf(unit, call);
 }
 
-/** An element's listeners go with the element. */
-function isElement(unit: Unit, source: Node, { api }: Acquiring): boolean {
-  if (api.id !== EVENT_TARGETS.id) return WRAPPED_ELEMENT.test(nameOf(source));
-  return !isGlobal(unit, source) && !LASTING_TARGET.test(nameOf(source));
+/** Some emitters return the function that removes the listener, which an effect may return. */
+function isEffectBody(unit: Unit, call: Call): boolean {
+  return (
+    nameOf(call) !== 'addEventListener' && !unit.isDart && fateOf(unit, call).kind === 'handed-on'
+  );
 }
 
-/** The user has said that this API holds on to its handlers, so a module's own instance counts. */
-function describedLife(unit: Unit, source: Node): Life {
-  const life = holderLife(unit, source);
-  const parts = partsOf(source);
-  const isTopLevel = unit.variableOf(parts.at(-1))?.parent?.kind === 'file';
-  const isNamed = parts.every(({ kind }) => kind !== 'call');
-  return life === 'unknown' && isTopLevel && isNamed ? 'outside' : life;
-}
-
-function sourceLife(unit: Unit, source: Node, acquiring: Acquiring): Life {
-  if (isTimer(acquiring)) return 'timer';
-  if (acquiring.acquire.isGlobal) return 'outside';
-  if (isStream(acquiring)) return lifeOf(unit, source);
-  if (!acquiring.api.hasAdapter) return describedLife(unit, source);
-  return isElement(unit, source, acquiring) ? 'unknown' : holderLife(unit, source);
-}
-
-function subscriptionOf(unit: Unit, call: Call): Subscription | undefined {
-  const acquiring = acquiringOf(unit, call);
-  if (!acquiring || isBounded(unit, call, acquiring)) return undefined;
-  const { api } = acquiring;
-  if (api.repeatsItself && !isEndlessChain(unit, call, handlerOf(call, acquiring)))
-    return undefined;
+function subscriptionOf(unit: Unit, call: Call, acquiring: Acquiring): Subscription {
   const source = sourceOf(unit, call, acquiring);
-  const isChained = !hasHandle(api) && callOn(call) !== undefined;
-  const isDropped = isChained || call.parent?.kind === 'cascade';
   return {
     ...acquiring,
     call,
     source,
-    life: sourceLife(unit, source, acquiring),
-    fate: isDropped ? { kind: 'dropped' } : fateOf(unit, call),
+    get life() {
+      return unit.onceFor(call, 'life', () => sourceLife(unit, call, source, acquiring));
+    },
+    fate: fateOfCall(unit, call, acquiring),
     owner: ownerOf(unit, call),
   };
 }
 
+/** The calls that are not in the catalogue by their name, but that the project may explain. */
+function derivedAcquiring(unit: Unit, call: Call): Acquiring | undefined {
+  const isDropped = call.parent?.kind === 'statement' && call.args.length > 0;
+  if (isDropped) return ownerOf(unit, call) && wrappedAcquiring(unit, call);
+  if (!unit.isDart || !/^_?[A-Z]/.test(unit.textOf(call.callee))) return undefined;
+  const fate = fateOf(unit, call);
+  const isInField = fate.kind === 'stored' && fate.variable.role === 'field';
+  return isInField && ownerOf(unit, call) ? disposableAcquiring(unit, call) : undefined;
+}
+
+function allIn(unit: Unit): Subscription[] {
+  return unit.once('acquiring calls', () =>
+    unit.allCalls.flatMap((call) => {
+      const acquiring = acquiringOf(unit, call) ?? derivedAcquiring(unit, call);
+      return acquiring ? subscriptionOf(unit, call, acquiring) : [];
+    }),
+  );
+}
+
 function byCall(unit: Unit): Map<Node, Subscription> {
   return unit.once('subscriptions', () => {
-    const calls = unit.callsTo(...unit.vocabulary.acquiring.keys());
-    const found = calls.flatMap((call) => subscriptionOf(unit, call) ?? []);
-    return new Map(found.map((each) => [each.call, each]));
+    const lasting = allIn(unit).filter(
+      (each) => !each.acquire.isNew && !isBounded(unit, each.call, each),
+    );
+    return new Map(lasting.map((each) => [each.call, each]));
   });
 }
 
+/** Those that go on until they are released. */
 export function subscriptionsIn(unit: Unit): Subscription[] {
   return [...byCall(unit).values()];
+}
+
+/** Objects that are made here, and hold something until they are disposed of. */
+export function resourcesIn(unit: Unit): Subscription[] {
+  return allIn(unit).filter(({ acquire }) => acquire.isNew);
+}
+
+/** Timers that fire once. */
+export function timeoutsIn(unit: Unit): Subscription[] {
+  return allIn(unit).filter((each) => each.acquire.endsItself && isTimer(each));
 }
 
 export function subscriptionAt(unit: Unit, call: Node | undefined): Subscription | undefined {

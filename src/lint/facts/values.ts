@@ -1,7 +1,12 @@
 // What an expression is, as far as one file shows it.
-import { nameOf, type Node, type Variable } from '../tree';
+import { nameOf, receiverOf, resultsOf, type Call, type Node, type Variable } from '../tree';
 import type { Unit } from '../unit';
-import { GLOBAL_PARTS, GLOBALS } from './guesses';
+import { GLOBAL_PARTS, GLOBALS } from './known-names';
+import { findClass } from './links';
+
+/** React and Vue keep a value in a box, which lasts as long as its component. */
+const BOX_MAKER = /^(?:useRef|ref|shallowRef)$/;
+const BOX_CONTENT = /^(?:current|value)$/;
 
 /** `a` or `a.b`, and nothing for a longer expression. */
 function shortNameOf(node: Node): string {
@@ -10,18 +15,44 @@ function shortNameOf(node: Node): string {
   return isQualified ? `${nameOf(node.object)}.${node.name}` : '';
 }
 
+/** `A.b()` is a named constructor, unless its name or its class shows it to make nothing new. */
+function isStaticCall(unit: Unit, call: Call): boolean {
+  const receiver = receiverOf(call);
+  if (!receiver) return false;
+  const found = findClass(unit, nameOf(receiver));
+  if (!found) return !/^(?:_\w*|unbounded|network\w*|asset|file|fromValue)$/.test(nameOf(call));
+  const member = found.unit.memberOf(found.node, nameOf(call));
+  const results = member?.kind === 'function' ? resultsOf(member) : [];
+  const makesOwnKind = (result: Node): boolean =>
+    result.kind === 'call' &&
+    shortNameOf(result.callee).split('.')[0] === found.node.name &&
+    /^(?:_|[A-Z])/.test(nameOf(result));
+  return member !== undefined && !(results.length > 0 && results.every(makesOwnKind));
+}
+
 /** `Subject` for `new Subject()`, and `StreamController.broadcast` for a call of that. */
 export function constructedBy(unit: Unit, value: Node | undefined): string | undefined {
   const call = value?.kind === 'cascade' ? value.children[0] : value;
   if (call?.kind !== 'call') return undefined;
   if (call.isNew) return nameOf(call);
   const name = shortNameOf(call.callee);
-  const isDartClass = unit.isDart && /^_?[A-Z]\w*$/.test(name);
+  const isDartClass =
+    unit.isDart && /^_?[A-Z]\w*(?:\.\w+)?$/.test(name) && !isStaticCall(unit, call);
   return isDartClass || /^(?:StreamController|\w+Subject)\.\w+$/.test(name) ? name : undefined;
 }
 
 /** `window`, `document.body` and the like. */
 export function isGlobal(unit: Unit, node: Node | undefined): boolean {
+  if (node?.kind === 'member' && unit.isThis(node.object)) {
+    // Angular injects them.
+    const field = unit.variableOf(node);
+    return (
+      field !== undefined &&
+      /^(?:Document|Window)$|^inject\((?:DOCUMENT|WINDOW)\)$/.test(
+        field.type || unit.keyOf(field.value),
+      )
+    );
+  }
   if (node?.kind === 'member') return GLOBAL_PARTS.has(node.name) && isGlobal(unit, node.object);
   return node?.kind === 'name' && GLOBALS.has(node.name) && !unit.declarationOf(node);
 }
@@ -35,7 +66,18 @@ export function stringOf(unit: Unit, node: Node | undefined): string | undefined
 /** The variable that an expression is assigned to, or that it initialises. */
 export function variableGiven(unit: Unit, { parent }: Node): Variable | undefined {
   if (parent?.kind === 'variable') return parent;
-  return parent?.kind === 'assign' ? unit.variableOf(parent.target) : undefined;
+  if (parent?.kind !== 'assign') return undefined;
+  const { target } = parent;
+  const box =
+    target.kind === 'member' && BOX_CONTENT.test(target.name)
+      ? unit.variableOf(target.object)
+      : undefined;
+  return box && BOX_MAKER.test(nameOf(box.value)) ? box : unit.variableOf(target);
+}
+
+/** `ref.current` where the use is the `ref` in that, and otherwise the use itself. */
+export function throughBox(use: Node): Node {
+  return use.parent?.kind === 'member' && BOX_CONTENT.test(use.parent.name) ? use.parent : use;
 }
 
 /** For `a.b().c`, the nodes `a.b().c`, `a.b()`, `a.b` and `a`. */

@@ -1,7 +1,7 @@
 // Angular's own way to end a subscription with its component.
 import { RXJS } from '../../../instrumentation/catalogue/rxjs';
 import { isObservable } from '../facts/observables';
-import { isAngular, type ClassOwner } from '../facts/owners';
+import { isAngular, type ClassOwner } from '../facts/owner';
 import type { Subscription } from '../facts/subscriptions';
 import { around, nameOf, outerRange, type Call, type Variable } from '../tree';
 import type { Unit } from '../unit';

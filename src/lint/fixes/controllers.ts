@@ -1,6 +1,6 @@
 // Fixes that use a controller or a subject in its owner's teardown.
 import type { Controller } from '../facts/controllers';
-import { whereToRelease, type ClassOwner } from '../facts/owners';
+import { whereToRelease, type ClassOwner } from '../facts/owner';
 import type { Node } from '../tree';
 import type { Unit } from '../unit';
 import type { Fix } from './edit';

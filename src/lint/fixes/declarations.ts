@@ -4,9 +4,13 @@ import type { Unit } from '../unit';
 import { insert, type Edit } from './edit';
 import { Style } from './style';
 
+/** An object of options, and a prototype, have no place to declare one. */
+export const hasFields = ({ modifiers }: Class): boolean =>
+  !modifiers.includes('options') && !modifiers.includes('prototype');
+
 export function memberIndent(unit: Unit, owner: Class): string {
   const style = Style.of(unit);
-  const first = owner.children.find(({ start }) => style.startsLine(start));
+  const first = hasFields(owner) && owner.children.find(({ start }) => style.startsLine(start));
   return first ? style.indentAt(first.start) : style.indentAt(owner.end - 1) + style.step;
 }
 

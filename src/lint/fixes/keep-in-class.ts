@@ -2,12 +2,13 @@
 import { DART_STREAMS } from '../../../instrumentation/catalogue/dart-async';
 import { handlerOf } from '../facts/acquiring';
 import { memberAround } from '../facts/flow';
-import type { ClassOwner } from '../facts/owners';
+import type { ClassOwner } from '../facts/owner';
 import { preferredRelease } from '../facts/releases';
-import { isTimer, type Subscription } from '../facts/subscriptions';
-import { around, between, descendants, outerRange, type Node } from '../tree';
+import { isTimer } from '../vocabulary';
+import { type Subscription } from '../facts/subscriptions';
+import { around, between, descendants, nameOf, outerRange, type Node } from '../tree';
 import type { Unit } from '../unit';
-import { addField, freeFieldName, importDartAsync } from './declarations';
+import { addField, freeFieldName, hasFields, importDartAsync } from './declarations';
 import { insert, type Change } from './edit';
 import { listFor, type ListWanted } from './lists';
 import {
@@ -81,8 +82,9 @@ function keepLastStep(
   const { call } = subscription;
   const name = freeFieldName(unit, owner.node, 'timer', owner.hasUnknownBase);
   const releasing = intoTeardown(unit, owner, releaseOfHandle(subscription, `this.${name}`));
-  if (!releasing || !statementOf(call) || unit.isDart) return undefined;
-  const declaration = `declare private ${name}?: ReturnType<typeof setTimeout> | number`;
+  const isUndeclarable = unit.language === 'typescript' && !hasFields(owner.node);
+  if (!releasing || !statementOf(call) || isUndeclarable) return undefined;
+  const declaration = `declare private ${name}: ReturnType<typeof ${nameOf(call)}>`;
   const declaring = unit.language === 'typescript' ? [addField(unit, owner.node, declaration)] : [];
   return { edits: [...declaring, releasing, insert(call.start, `this.${name} = `)], isSafe: false };
 }

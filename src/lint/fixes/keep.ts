@@ -1,13 +1,13 @@
-import { isInCleanUp, whereToRelease, type ClassOwner, type Owner } from '../facts/owners';
+import { isInCleanUp, whereToRelease, type ClassOwner, type Owner } from '../facts/owner';
 import type { Subscription } from '../facts/subscriptions';
 import type { Unit } from '../unit';
 import { takeUntilDestroyed } from './angular';
 import type { Change, Fix } from './edit';
 import { keepInClass } from './keep-in-class';
-import { keepInEffect, keepInScope } from './keep-in-function';
+import { keepInEffect, keepInScope, registerWith, riverpodHook } from './keep-in-function';
 import { releaseField } from './release-field';
 import { usesHandler } from './releasing';
-import { isApiCertain, isEndOfUse } from './safety';
+import { isApiCertain, isEndOfUse, isInSetUp } from './safety';
 
 function changeInClass(
   unit: Unit,
@@ -15,6 +15,8 @@ function changeInClass(
   owner: ClassOwner,
 ): Change | undefined {
   const { fate, call } = subscription;
+  if (owner.framework?.hook)
+    return registerWith(unit, subscription, riverpodHook(isInSetUp(owner, call)));
   const change =
     fate.kind === 'stored' && fate.variable.role === 'field'
       ? releaseField(unit, subscription, owner, fate)
@@ -33,6 +35,11 @@ function changeFor(unit: Unit, subscription: Subscription, owner: Owner): Change
   }
 }
 
+function verbFor(subscription: Subscription): string {
+  if (subscription.acquire.isNew) return 'Release';
+  return usesHandler(subscription) ? 'Remove' : 'Cancel';
+}
+
 /** Has a subscription released at the end of its owner. */
 export function releaseWithOwner(unit: Unit, subscription: Subscription): Fix[] {
   const { owner, fate, call } = subscription;
@@ -41,7 +48,7 @@ export function releaseWithOwner(unit: Unit, subscription: Subscription): Fix[] 
   const idiom = isDroppedInClass ? takeUntilDestroyed(unit, subscription, owner) : undefined;
   const change = idiom ?? changeFor(unit, subscription, owner);
   if (!change) return [];
-  const verb = usesHandler(subscription) ? 'Remove' : 'Cancel';
+  const verb = verbFor(subscription);
   const title = idiom ? 'End it with takeUntilDestroyed' : `${verb} it ${whereToRelease(owner)}`;
   return [
     { title, edits: change.edits, isSafe: change.isSafe && isApiCertain(unit, subscription) },

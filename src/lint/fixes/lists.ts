@@ -1,9 +1,9 @@
 // A list in a class, which its teardown empties.
 import { memberAround } from '../facts/flow';
-import type { ClassOwner } from '../facts/owners';
+import type { ClassOwner } from '../facts/owner';
 import type { Node } from '../tree';
 import type { Unit } from '../unit';
-import { addField, freeFieldName } from './declarations';
+import { addField, freeFieldName, hasFields } from './declarations';
 import type { Edit } from './edit';
 import { Style } from './style';
 import { intoTeardown } from './teardown';
@@ -48,7 +48,12 @@ function textsOf(unit: Unit, name: string, wanted: ListWanted, isLazy: boolean):
 
 /** A base's constructor may call a method before the fields of its subclass are made. */
 function mustBeLazy(unit: Unit, owner: ClassOwner): boolean {
-  return !unit.isDart && owner.node.supers.length > 0 && !owner.framework?.isCertain;
+  if (!hasFields(owner.node)) return true;
+  return (
+    !unit.isDart &&
+    owner.node.supers.length > 0 &&
+    (owner.hasUnknownBase || !owner.framework?.isCertain)
+  );
 }
 
 /** The name of a list that an earlier fix made. */
@@ -67,7 +72,7 @@ function makeList(unit: Unit, owner: ClassOwner, wanted: ListWanted): List | und
   const { node } = owner;
   const isLazy = mustBeLazy(unit, owner);
   const earlier = earlierName(unit, owner, wanted);
-  const name = earlier ?? freeFieldName(unit, node, wanted.name, isLazy);
+  const name = earlier ?? freeFieldName(unit, node, wanted.name, isLazy && hasFields(node));
   const use = {
     add: unit.isDart ? `${name}.add(` : `this.${name}.push(`,
     prepare: isLazy ? `this.${name} ??= []` : undefined,
@@ -77,7 +82,8 @@ function makeList(unit: Unit, owner: ClassOwner, wanted: ListWanted): List | und
   const isConst = node.children.some(
     (each) => each.kind === 'function' && each.modifiers.includes('const'),
   );
-  if (isConst || node.modifiers.includes('extension')) return undefined;
+  const isUndeclarable = !hasFields(node) && unit.language === 'typescript';
+  if (isConst || isUndeclarable || node.modifiers.includes('extension')) return undefined;
   const { declaration, emptying } = textsOf(unit, name, wanted, isLazy);
   const releasing = intoTeardown(unit, owner, emptying);
   const declaring = declaration ? [addField(unit, node, declaration)] : [];

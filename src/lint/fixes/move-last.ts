@@ -1,24 +1,12 @@
 // The fix that moves a `takeUntil` to the end of its chain.
 import { applying } from '../facts/chains';
-import { isInCleanUp, ownerOf } from '../facts/owners';
-import { callOn, nameOf, outerRange, receiverOf, type Call, type Node } from '../tree';
+import { firesAtTeardown } from '../facts/notifiers';
+import { nameOf, outerRange, receiverOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { insert, replace, type Edit, type Fix } from './edit';
 
 /** Operators that hold no value back, so that an earlier end loses nothing. */
 const PROMPT = /^(?:switchMap|mergeMap|flatMap|map|filter|where|tap|distinct\w*|scan|startWith)$/;
-
-/** Any other notifier may be meant to stop new work, and to let started work go on. */
-function firesAtTeardown(unit: Unit, until: Call): boolean {
-  if (nameOf(until) !== 'takeUntil') return true;
-  const owner = ownerOf(unit, until);
-  const notifier = unit.variableOf(until.args[0]);
-  const uses = notifier ? unit.readsOf(notifier) : [];
-  const firings = uses.filter((use) => /^(?:next|add)$/.test(nameOf(callOn(use))));
-  return (
-    owner !== undefined && firings.length > 0 && firings.every((use) => isInCleanUp(owner, use))
-  );
-}
 
 function editsFor(unit: Unit, until: Call, after: Node[]): Edit[] | undefined {
   const next = outerRange(after[0] as Node);
@@ -41,6 +29,7 @@ function editsFor(unit: Unit, until: Call, after: Node[]): Edit[] | undefined {
 
 export function moveLast(unit: Unit, until: Call, after: Node[]): Fix[] {
   const edits = editsFor(unit, until, after);
+  // Any other notifier may be meant to stop new work, and to let started work go on.
   const isSafe = firesAtTeardown(unit, until) && after.every((each) => PROMPT.test(nameOf(each)));
   return edits ? [{ title: `Make ${nameOf(until)} the last operator`, edits, isSafe }] : [];
 }

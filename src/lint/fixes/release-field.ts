@@ -2,7 +2,7 @@
 import { acquiringOf } from '../facts/acquiring';
 import { COLLECTING, type Stored } from '../facts/fates';
 import { isConditional } from '../facts/flow';
-import type { ClassOwner } from '../facts/owners';
+import type { ClassOwner } from '../facts/owner';
 import type { Subscription } from '../facts/subscriptions';
 import { constructedBy } from '../facts/values';
 import { around, callOn, nameOf, type Node, type Variable } from '../tree';

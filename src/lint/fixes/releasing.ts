@@ -4,7 +4,7 @@ import { handlerOf, optionsOf, topicOf } from '../facts/acquiring';
 import { preferredRelease } from '../facts/releases';
 import type { Subscription } from '../facts/subscriptions';
 import { around, nameOf, optionOf, outerRange, receiverOf, type Node } from '../tree';
-import type { Unit } from '../unit';
+import type { Declaration, Unit } from '../unit';
 import { freeName } from './declarations';
 import { insert, replace, type Edit } from './edit';
 import { isStable } from './safety';
@@ -69,24 +69,30 @@ function annotationOf(unit: Unit, subscription: Subscription, handler: Node): st
 }
 
 /** The text that says whether a listener captures, which its removal must repeat. */
-export function captureOf(unit: Unit, subscription: Subscription): string | undefined {
+function captureOf(unit: Unit, subscription: Subscription): string | undefined {
   const options = optionsOf(subscription.call, subscription);
-  if (!options) return undefined;
-  const capture =
-    options.kind === 'object' ? optionOf(subscription.call, 'capture')?.value : options;
-  return capture && unit.textOf(capture) !== 'false' ? outerText(unit, capture) : undefined;
+  if (options?.kind !== 'object') return options && outerText(unit, options);
+  const capture = optionOf(subscription.call, 'capture');
+  return capture && `{ ${unit.textOf(capture)} }`;
 }
 
 /** Whether no other object adds the same function. A removal would take that one's listener too. */
 export function isOwnHandler(unit: Unit, handler: Node): boolean {
-  if (handler.kind === 'function' || nameOf(handler) === 'bind') return true;
+  if (['function', 'this'].includes(handler.kind) || nameOf(handler) === 'bind') return true;
   const declaration = unit.declarationOf(handler);
   if (!declaration || declaration.modifiers.includes('static')) return false;
-  const isMember = declaration.parent?.kind === 'class';
-  if (isMember && unit.isDart) return true;
-  if (!isMember && !around(declaration, 'function')) return false;
-  // All objects share a method, unless the constructor has put a bound one in its place.
-  if (declaration.kind === 'function') return !isMember || unit.writesOf(declaration).length > 0;
+  const holder = declaration.parent?.kind === 'class' ? declaration.parent : undefined;
+  // Dart and Vue bind each method to its object.
+  if (holder && (unit.isDart || holder.modifiers.includes('options'))) return true;
+  if (!holder && !around(declaration, 'function')) return false;
+  return isMadeAnew(unit, declaration);
+}
+
+function isMadeAnew(unit: Unit, declaration: Declaration): boolean {
+  if (declaration.kind === 'function') {
+    // All objects share a method, unless the constructor has put a bound one in its place.
+    return declaration.role !== 'method' || unit.writesOf(declaration).length > 0;
+  }
   const values = unit.valuesOf(declaration);
   return values.length > 0 && values.every(({ kind }) => kind === 'function' || kind === 'call');
 }
@@ -165,7 +171,11 @@ function byHandle(unit: Unit, subscription: Subscription, statement: Node): Rele
 /** For a call that is a statement of its own, or that initialises a constant. */
 export function releasingOf(unit: Unit, subscription: Subscription): Releasing | undefined {
   const { call } = subscription;
-  if (call.parent?.kind === 'variable' && isSelfContained(subscription)) {
+  if (
+    call.parent?.kind === 'variable' &&
+    call.parent.role === 'local' &&
+    isSelfContained(subscription)
+  ) {
     const isSafe = unit.writesOf(call.parent).length === 0;
     return { edits: [], release: releaseOfHandle(subscription, call.parent.name), isSafe };
   }

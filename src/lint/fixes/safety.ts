@@ -1,12 +1,13 @@
 // What a file must show, for a fix to be applied without a look.
+import { STORES } from '../../../instrumentation/catalogue/lint-apis';
 import { RXJS } from '../../../instrumentation/catalogue/rxjs';
 import { memberAround, usesOfFunction } from '../facts/flow';
-import { isObservable } from '../facts/observables';
-import { isInCleanUp, type ClassOwner } from '../facts/owners';
+import { isObservable, isStore } from '../facts/observables';
+import { isInCleanUp, type ClassOwner } from '../facts/owner';
 import type { Subscription } from '../facts/subscriptions';
 import { isGlobal } from '../facts/values';
 import { around, callOf, descendants, nameOf, type Func, type Node } from '../tree';
-import type { Unit } from '../unit';
+import type { Declaration, Unit } from '../unit';
 
 /** Whether an expression gives the same value each time, with no side effect. */
 export function isStable(unit: Unit, node: Node): boolean {
@@ -15,10 +16,17 @@ export function isStable(unit: Unit, node: Node): boolean {
   if (node.kind !== 'name' && node.kind !== 'member')
     return /^(?:true|false)$/.test(unit.textOf(node));
   const declaration = unit.declarationOf(node);
+  // By Flutter's convention, a State removes its listener from the widget that it has at the end.
+  if (unit.isDart && /^(?:widget\.\w+|WidgetsBinding\.instance)$/.test(unit.textOf(node)))
+    return true;
   if (!declaration) {
     // A constant of an import, such as `Events.Close`.
     return node.kind === 'name' || (/^[A-Z]/.test(node.name) && isStable(unit, node.object));
   }
+  return isSetOnce(unit, declaration);
+}
+
+function isSetOnce(unit: Unit, declaration: Declaration): boolean {
   if (declaration.kind === 'function' && declaration.role === 'getter') return false;
   const writes = unit.writesOf(declaration);
   const isSetFromOutside = declaration.modifiers.some((word) => word.startsWith('@'));
@@ -29,8 +37,10 @@ export function isStable(unit: Unit, node: Node): boolean {
 }
 
 /** Whether a call is what its name suggests. Redux has a `subscribe` too, with another handle. */
-export function isApiCertain(unit: Unit, { api, source }: Subscription): boolean {
-  if (api.repeatsItself) return false;
+export function isApiCertain(unit: Unit, { api, source, acquire }: Subscription): boolean {
+  // The last step of a timer may be meant to run, and a class's own teardown may do anything.
+  if (api.repeatsItself || acquire.endsItself || api.id.startsWith('disposable-by')) return false;
+  if (api.id === STORES.id) return isStore(unit, source);
   return api.id !== RXJS.id || isObservable(unit, source);
 }
 

@@ -10,7 +10,7 @@ import {
   type Node,
 } from '../tree';
 import type { Unit } from '../unit';
-import { addField, freeName } from './declarations';
+import { addField, freeName, hasFields } from './declarations';
 import { replace, type Change, type Fix } from './edit';
 import { seesInstance } from './keep-in-class';
 import { outerText, statementOf } from './releasing';
@@ -33,7 +33,7 @@ function capturesLocal(unit: Unit, added: Node): boolean {
 function inField(unit: Unit, owner: Class, added: Node, removed: Node): Change | undefined {
   if (!seesInstance(unit, added) || !seesInstance(unit, removed) || capturesLocal(unit, added))
     return undefined;
-  if (!contains(owner, removed)) return undefined;
+  if (!contains(owner, removed) || !hasFields(owner)) return undefined;
   if (added.kind === 'call') {
     // A field that is made first can bind only a method, and sees no other field.
     const isMethod = unit.declarationOf(receiverOf(added))?.kind === 'function';

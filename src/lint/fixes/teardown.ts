@@ -1,5 +1,5 @@
 // Edits that have a statement run in an owner's teardown.
-import type { ClassOwner } from '../facts/owners';
+import type { ClassOwner } from '../facts/owner';
 import { outerRange, type Func, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { memberIndent } from './declarations';
@@ -62,7 +62,8 @@ function headOf(unit: Unit, { node, teardownName, framework }: ClassOwner): stri
 function addTeardown(unit: Unit, owner: ClassOwner, statement: string): Edit | undefined {
   const { node, teardownName, framework } = owner;
   // It would hide the base's own teardown, and we cannot see whether there is one to call.
-  if (!framework || owner.hasUnknownBase || unit.text[node.end - 1] !== '}') return undefined;
+  if (!framework || framework.hook || owner.hasUnknownBase || unit.text[node.end - 1] !== '}')
+    return undefined;
   // A mixin may have no base to call, and a member of that name may be abstract.
   if (node.modifiers.includes('mixin') || unit.memberOf(node, teardownName)) return undefined;
   const style = Style.of(unit);
@@ -75,7 +76,10 @@ function addTeardown(unit: Unit, owner: ClassOwner, statement: string): Edit | u
   const isClosedOnOwnLine = unit.text.slice(end, node.end).includes('\n');
   const closing = isClosedOnOwnLine ? '' : style.newline + style.indentAt(node.start);
   const method = `${indent}${headOf(unit, owner)} ${style.block(indent, statements)}`;
-  return insert(end, style.newline + style.newline + method + closing);
+  if (!node.modifiers.includes('options'))
+    return insert(end, style.newline + style.newline + method + closing);
+  // Where the last option has no comma, it goes first, so that no comment is in the way of one.
+  return insert(unit.text[end - 1] === ',' ? end : node.bodyStart, `${style.newline}${method},`);
 }
 
 /** The teardown is added if there is none. */

@@ -1,5 +1,6 @@
 import { applying, endOfChain, operatorsAfter } from '../facts/chains';
-import { afterOperators, innerLife, isEndless } from '../facts/sources';
+import { afterOperators, innerLife } from '../facts/sources';
+import { isEndless } from '../facts/life';
 import { subscriptionAt } from '../facts/subscriptions';
 import { moveLast } from '../fixes/move-last';
 import { nameOf, type Call } from '../tree';
@@ -10,7 +11,7 @@ function examine(unit: Unit, until: Call): Problem[] {
   const after = operatorsAfter(unit, until);
   const index = after.findIndex((each) => isEndless(innerLife(unit, each)));
   const inner = after[index];
-  const mayEndLater = afterOperators(unit, 'outside', after.slice(index + 1)) === 'unknown';
+  const mayEndLater = !isEndless(afterOperators(unit, 'outside', after.slice(index + 1)));
   const end = endOfChain(unit, applying(until));
   const subscription = subscriptionAt(unit, end);
   if (!inner || mayEndLater || (subscription && subscription.fate.kind !== 'dropped')) return [];

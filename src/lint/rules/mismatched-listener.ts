@@ -1,27 +1,47 @@
 import { groupBy } from '../../groups';
+import { holderLife } from '../facts/holders';
+import { isInCleanUp } from '../facts/owner';
+import { ownerOf } from '../facts/owners';
+import { isEndedByOwner } from '../facts/releases';
+import { lastNameOf } from '../facts/removals';
+import { isGlobal } from '../facts/values';
+import { useSameCapture, useSameTarget } from '../fixes/same-arguments';
 import { useSameFunction } from '../fixes/same-function';
-import { around, nameOf, receiverOf, type Call, type Node } from '../tree';
+import { around, contains, nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
 import type { Problem, Rule } from './rule';
 
 /** Each evaluation of it makes a new function. */
 const isFresh = (handler: Node | undefined): boolean =>
-  handler?.kind === 'function' || (handler?.kind === 'call' && nameOf(handler) === 'bind');
+  handler?.kind === 'function' ||
+  (handler?.kind === 'call' && /^(?:bind|debounce|throttle)$/.test(nameOf(handler)));
 
 /** Flutter's `addListener` takes no event type. */
 const handlerOf = (unit: Unit, { args }: Call): Node | undefined => args[unit.isDart ? 0 : 1];
 
-/** The source and the event type, as one class means them. */
-function targetOf(unit: Unit, call: Call): string {
-  const topic = unit.isDart ? '' : unit.keyOf(call.args[0]);
-  return `${around(call, 'class')?.start} ${unit.keyOf(receiverOf(call))} ${topic}`;
+/** The event type, as one class means it. */
+function topicKeyOf(unit: Unit, call: Call): string {
+  return `${around(call, 'class')?.start} ${unit.isDart ? '' : unit.keyOf(call.args[0])}`;
 }
 
-function addsFor(unit: Unit, remove: Call): Call[] {
-  const byTarget = unit.once('adds by target', () =>
-    groupBy(unit.callsTo(...unit.vocabulary.adders), (add) => targetOf(unit, add)),
+/** The calls that add or remove a listener of the same event type as this one. */
+function callsLike(unit: Unit, call: Call, kind: 'adders' | 'removers'): Call[] {
+  const byTopic = unit.once(kind, () =>
+    groupBy(unit.callsTo(...unit.vocabulary[kind]), (each) => topicKeyOf(unit, each)),
   );
-  return byTarget.get(targetOf(unit, remove)) ?? [];
+  return byTopic.get(topicKeyOf(unit, call)) ?? [];
+}
+
+const hasSameTarget = (unit: Unit, one: Call, other: Call): boolean =>
+  unit.keyOf(receiverOf(one)) === unit.keyOf(receiverOf(other));
+
+function hasSameHandler(unit: Unit, add: Call, remove: Call): boolean {
+  const [added, removed] = [handlerOf(unit, add), handlerOf(unit, remove)];
+  if (added === unit.functionOf(removed)) return true;
+  return (
+    unit.keyOf(added) === unit.keyOf(removed) &&
+    unit.declarationOf(added) === unit.declarationOf(removed)
+  );
 }
 
 /** Whether what was added is a new function around the one that is removed. */
@@ -34,32 +54,105 @@ function wraps(unit: Unit, add: Call, remove: Call, removed: Node): boolean {
   return unit.keyOf(added).includes(unit.keyOf(removed));
 }
 
+/** Of several, the one that shares the innermost function with the removal. */
+function nearest(adds: Call[], remove: Call): Call | undefined {
+  for (let outer = around(remove, 'function'); outer; outer = around(outer, 'function')) {
+    const found = adds.find((add) => contains(outer, add));
+    if (found) return found;
+  }
+  return adds[0];
+}
+
+function problem(add: Call, remove: Call, given: string, advice: string): Problem {
+  return {
+    node: add,
+    summary: `This listener is never removed: ${nameOf(remove)} is ${given}.`,
+    advice,
+    related: [{ node: remove, message: 'This removes nothing' }],
+  };
+}
+
+function otherFunction(unit: Unit, remove: Call, removed: Node): Problem | undefined {
+  const adds = callsLike(unit, remove, 'adders').filter((add) => hasSameTarget(unit, add, remove));
+  const same = adds.filter((add) => hasSameHandler(unit, add, remove));
+  if (same.length > 0 && !isFresh(removed)) return undefined;
+  const alike = adds.filter((add) => isFresh(removed) || wraps(unit, add, remove, removed));
+  const add = nearest(same, remove) ?? nearest(alike, remove);
+  const given = `given another function than was added. Each ${unit.isDart ? 'closure' : 'bind() or arrow'} is a new one`;
+  const advice = 'Store the listener, and pass that same function to both.';
+  const added = add && handlerOf(unit, add);
+  if (add && added) {
+    return {
+      ...problem(add, remove, given, advice),
+      fixes: () => useSameFunction(unit, added, removed, adds.length === 1),
+    };
+  }
+  const isOfListener = nameOf(remove) !== 'unsubscribe';
+  return isFresh(removed) && isOfListener
+    ? { node: remove, summary: `This removes nothing: ${nameOf(remove)} is ${given}.`, advice }
+    : undefined;
+}
+
+/** Whether it captures, where that is written out. */
+function captureOf(unit: Unit, call: Call): boolean | undefined {
+  const options = call.args[2];
+  const isSpread =
+    options?.kind === 'object' && options.children.some(({ kind }) => kind !== 'property');
+  const flag = options?.kind === 'object' && !isSpread ? optionOf(call, 'capture')?.value : options;
+  return { true: true, false: false }[flag ? unit.textOf(flag) : 'false'];
+}
+
+function mayMatch(unit: Unit, add: Call, remove: Call): boolean {
+  const flags = [captureOf(unit, add), captureOf(unit, remove)];
+  return hasSameTarget(unit, add, remove) && !(flags.includes(true) && flags.includes(false));
+}
+
+/** The browser removes a listener only from the same target, and with the same capture flag. */
+function otherArguments(unit: Unit, remove: Call): Problem | undefined {
+  const isOfPage = (call: Call): boolean => nameOf(call).endsWith('EventListener');
+  const adds = callsLike(unit, remove, 'adders').filter(
+    (add) => isOfPage(add) && hasSameHandler(unit, add, remove),
+  );
+  if (!isOfPage(remove) || adds.some((add) => mayMatch(unit, add, remove))) return undefined;
+  const removals = callsLike(unit, remove, 'removers');
+  const add = adds.find(
+    (each) =>
+      !removals.some((other) => hasSameHandler(unit, each, other) && mayMatch(unit, each, other)),
+  );
+  if (!add) return undefined;
+  if (hasSameTarget(unit, add, remove)) {
+    const found = problem(add, remove, 'given another capture flag', 'Pass the same flag to both.');
+    return { ...found, fixes: () => useSameCapture(remove, captureOf(unit, add) === true) };
+  }
+  const [target, other] = [receiverOf(add), receiverOf(remove)];
+  if (!target || !other || !isGlobal(unit, target) || !isGlobal(unit, other)) return undefined;
+  if (lastNameOf(target) === lastNameOf(other)) return undefined;
+  const found = problem(
+    add,
+    remove,
+    `called on ${unit.textOf(other)}`,
+    `Call it on ${unit.textOf(target)}.`,
+  );
+  return { ...found, fixes: () => useSameTarget(unit, target, other) };
+}
+
+/** A listener that stays on its owner's own object does no harm. */
+function goesWithOwner(unit: Unit, remove: Call): boolean {
+  const target = receiverOf(remove);
+  const owner = ownerOf(unit, remove);
+  if (!target || !owner || !isInCleanUp(owner, remove)) return false;
+  return holderLife(unit, target) === 'own' || isEndedByOwner(unit, target, owner);
+}
+
 function examine(unit: Unit, remove: Call): Problem[] {
   const removed = handlerOf(unit, remove);
-  if (!removed) return [];
-  const adds = addsFor(unit, remove);
-  const same = adds.find((add) => {
-    const added = handlerOf(unit, add);
-    return unit.keyOf(added) === unit.keyOf(removed) || added === unit.functionOf(removed);
-  });
-  const add = same ?? adds.find((each) => isFresh(removed) || wraps(unit, each, remove, removed));
-  if (!isFresh(removed) && (same || !add)) return [];
-  const added = add && handlerOf(unit, add);
-  const fault = add ? 'This listener is never removed' : 'This removes nothing';
-  const maker = unit.isDart ? 'closure' : 'bind() or arrow';
-  return [
-    {
-      node: add ?? remove,
-      summary: `${fault}: ${nameOf(remove)} is given another function than was added. Each ${maker} is a new one.`,
-      advice: 'Store the listener, and pass that same function to both.',
-      related: add ? [{ node: remove, message: 'This removes nothing' }] : [],
-      fixes: () => (added ? useSameFunction(unit, added, removed, adds.length === 1) : []),
-    },
-  ];
+  const found = removed && (otherFunction(unit, remove, removed) ?? otherArguments(unit, remove));
+  return found && !goesWithOwner(unit, remove) ? [found] : [];
 }
 
 export const mismatchedListener: Rule = {
-  description: 'A listener that is removed with another function than was added.',
+  description:
+    'A listener that is removed with another function, target or flag than it was added with.',
   help: 'Give the removal the same target, function and capture flag as the addition.',
   check: (unit) => unit.callsTo(...unit.vocabulary.removers).flatMap((each) => examine(unit, each)),
 };

@@ -1,11 +1,13 @@
 import { groupBy } from '../../groups';
 import type { Stored } from '../facts/fates';
-import { releaseWords } from '../facts/releases';
-import { repeatOf, type Repeat } from '../facts/repeats';
-import { subscriptionsIn, type Subscription } from '../facts/subscriptions';
+import { isLasting } from '../facts/life';
+import { isInCleanUp, withCallees } from '../facts/owner';
+import { isReleasing, releaseWords } from '../facts/releases';
+import { repeatOf, retryOf, type Repeat } from '../facts/repeats';
+import { subscriptionsIn, timeoutsIn, type Subscription } from '../facts/subscriptions';
 import { releaseFirst } from '../fixes/release-field';
 import { anyBetween } from '../search';
-import { nameOf, type Call, type Node } from '../tree';
+import { contains, nameOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { hasHandle } from '../vocabulary';
 import type { Problem, Rule } from './rule';
@@ -25,13 +27,14 @@ function twiceInARow(unit: Unit, call: Call, { variable, by }: Stored): Repeat |
 }
 
 function examine(unit: Unit, subscription: Subscription): Problem[] {
-  const { api, call, fate, life } = subscription;
+  const { api, acquire, call, fate } = subscription;
   // The step of a timer chain that is overwritten has just run.
-  if (!hasHandle(api) || api.repeatsItself || life === 'unknown') return [];
+  if (!hasHandle(api) || api.repeatsItself) return [];
   if (fate.kind !== 'stored' || fate.by.kind !== 'assign' || fate.by.operator !== '=') return [];
   const { variable, by } = fate;
-  const repeat = twiceInARow(unit, call, fate) ?? repeatOf(unit, variable, by);
-  if (!repeat) return [];
+  const repeat =
+    twiceInARow(unit, call, fate) ?? (acquire.endsItself ? retryOf : repeatOf)(unit, variable, by);
+  if (!repeat || !isLasting(subscription.life)) return [];
   return [
     {
       node: call,
@@ -42,8 +45,21 @@ function examine(unit: Unit, subscription: Subscription): Problem[] {
   ];
 }
 
+/** A timeout that guards an attempt is cancelled when that succeeds. A lost one fires regardless. */
+function isMeantToBeCancelled(unit: Unit, timeout: Subscription): boolean {
+  const { fate, owner, call } = timeout;
+  if (fate.kind !== 'stored') return false;
+  const releases = unit.readsOf(fate.variable).filter((use) => isReleasing(use, timeout));
+  // One whose handler leads back here is overwritten only after it has fired.
+  const isRenewedByItself = withCallees(unit, call.args).some((each) => contains(each, call));
+  return !isRenewedByItself && releases.some((use) => !owner || !isInCleanUp(owner, use));
+}
+
 export const overwrittenSubscription: Rule = {
   description: 'A subscription that replaces another which may still be live.',
   help: 'Release the last one before storing the next.',
-  check: (unit) => subscriptionsIn(unit).flatMap((each) => examine(unit, each)),
+  check(unit) {
+    const timeouts = timeoutsIn(unit).filter((each) => isMeantToBeCancelled(unit, each));
+    return [...subscriptionsIn(unit), ...timeouts].flatMap((each) => examine(unit, each));
+  },
 };

@@ -1,12 +1,16 @@
 import { RXJS } from '../../../instrumentation/catalogue/rxjs';
+import { ANGULAR_EFFECT } from '../../../instrumentation/catalogue/scopes';
 import { topicOf } from '../facts/acquiring';
 import { declarationFor, isConditional } from '../facts/flow';
-import { REPEATED_EVENTS, SINGLE_EVENT } from '../facts/guesses';
-import { isRemoved } from '../facts/releases';
+import { REPEATED_EVENTS, SINGLE_EVENT } from '../facts/known-names';
+import { isEndless, isLasting, type Life } from '../facts/life';
+import { lifeWithinOwner } from '../facts/notifiers';
+import { isRemoved } from '../facts/removals';
 import { listenerAround, subscriptionsIn, type Subscription } from '../facts/subscriptions';
 import { stringOf } from '../facts/values';
 import { around, contains, descendants, type Func, type Node } from '../tree';
 import type { Unit } from '../unit';
+import { isTimer } from '../vocabulary';
 import { quoted, type Problem, type Rule } from './rule';
 
 function isRender(unit: Unit, func: Func): boolean {
@@ -22,61 +26,80 @@ function isRender(unit: Unit, func: Func): boolean {
 }
 
 /** A source that comes with the event, or is made for it, is a new one each time. */
-function isFresh(unit: Unit, { source, life }: Subscription, func: Func): boolean {
+function isFresh(unit: Unit, source: Node, life: Life, func: Func): boolean {
   const isLocal = (node: Node): boolean =>
     contains(func, unit.declarationOf(node) ?? unit.parsed.root);
-  if (life === 'timer' || (life !== 'own' && isRender(unit, func))) return false;
+  if (life === 'timer' || (life === 'outside' && isRender(unit, func))) return false;
   return descendants(source).some(isLocal);
 }
 
-function isRepeated(unit: Unit, outer: Subscription): boolean {
-  const event = stringOf(unit, topicOf(outer.call, outer)) ?? '';
-  return !SINGLE_EVENT.test(event) && (outer.life !== 'unknown' || REPEATED_EVENTS.has(event));
+/** What an owner's end bounds is still made again and again until then. */
+function lifeFor(unit: Unit, subscription: Subscription): Life {
+  const { api, life, source } = subscription;
+  return api.id === RXJS.id && life === 'finite' ? lifeWithinOwner(unit, source) : life;
 }
 
-function atEachEvent(
-  unit: Unit,
-  { api, call, source }: Subscription,
-  outer: Subscription,
-): Problem {
+function isRepeated(unit: Unit, outer: Subscription): boolean {
+  const topic = topicOf(outer.call, outer);
+  if (!topic) return isLasting(lifeFor(unit, outer));
+  const event = stringOf(unit, topic);
+  if (event === undefined || SINGLE_EVENT.test(event)) return false;
+  return REPEATED_EVENTS.has(event) || isEndless(outer.life);
+}
+
+/** Why a function runs again. */
+interface Occasion extends Pick<Problem, 'advice' | 'related'> {
+  readonly when: string;
+}
+
+function eventOccasion(unit: Unit, { api, call }: Subscription): Occasion | undefined {
+  const outer = listenerAround(unit, call);
+  if (!outer || !isRepeated(unit, outer)) return undefined;
   const way = api.id === RXJS.id && outer.api === api ? 'Use switchMap' : 'Subscribe once';
   return {
-    node: call,
-    summary: `${addsOneMore(unit, api.noun, source, call)} for each event of ${quoted(unit, outer.source)}, and none is ever released.`,
+    when: isTimer(outer) ? 'at each tick' : `for each event of ${quoted(unit, outer.source)}`,
     advice: `${way}, or release the last one first.`,
     related: [{ node: outer.call, message: 'This handler runs for each event' }],
   };
 }
 
-function atEachRender(unit: Unit, { api, call, source }: Subscription): Problem {
-  return {
-    node: call,
-    summary: `${addsOneMore(unit, api.noun, source, call)} at each render, and none is ever released.`,
-    advice: unit.isDart
+function occasionOf(unit: Unit, subscription: Subscription, func: Func): Occasion | undefined {
+  if (isRender(unit, func)) {
+    const advice = unit.isDart
       ? 'Listen in initState, or use a StreamBuilder.'
-      : 'Subscribe in an effect, and return a cleanup.',
-  };
-}
-
-function addsOneMore(unit: Unit, noun: string, source: Node, call: Subscription['call']): string {
-  return source === call.callee
-    ? `This starts one more ${noun}`
-    : `This adds one more ${noun} to ${quoted(unit, source)}`;
+      : 'Subscribe in an effect, and return a cleanup.';
+    return { when: 'at each render', advice };
+  }
+  const { owner, api } = subscription;
+  const isInEffect =
+    owner?.kind === 'scope' && owner.scope === ANGULAR_EFFECT && owner.node === func;
+  // With no bound at all, it is uncancelled-subscription's, which has a fix.
+  if (
+    (isInEffect || func.name === 'ngOnChanges') &&
+    api.id === RXJS.id &&
+    subscription.life === 'finite'
+  ) {
+    const when = isInEffect ? 'at each run of the effect' : 'at each change of an input';
+    return { when, advice: 'Release the last one first.' };
+  }
+  return eventOccasion(unit, subscription);
 }
 
 function examine(unit: Unit, subscription: Subscription): Problem[] {
-  const { api, call, fate, life } = subscription;
+  const { api, call, source, fate } = subscription;
   const func = around(call, 'function');
-  if (!func || fate.kind !== 'dropped' || life === 'unknown' || api.repeatsItself) return [];
-  if (
-    isConditional(unit, call) ||
-    isRemoved(unit, subscription) ||
-    isFresh(unit, subscription, func)
-  )
-    return [];
-  const outer = listenerAround(unit, call);
-  if (outer && isRepeated(unit, outer)) return [atEachEvent(unit, subscription, outer)];
-  return isRender(unit, func) ? [atEachRender(unit, subscription)] : [];
+  if (!func || fate.kind !== 'dropped' || api.repeatsItself || isConditional(unit, call)) return [];
+  const occasion = occasionOf(unit, subscription, func);
+  if (!occasion || isRemoved(unit, subscription)) return [];
+  const life = lifeFor(unit, subscription);
+  if (!isLasting(life) || isFresh(unit, source, life, func)) return [];
+  const { when, ...rest } = occasion;
+  const action = isTimer(subscription)
+    ? `starts one more ${api.noun}`
+    : `adds one more ${api.noun} to ${quoted(unit, source)}`;
+  return [
+    { ...rest, node: call, summary: `This ${action} ${when}, and the earlier ones stay live.` },
+  ];
 }
 
 export const repeatedSubscription: Rule = {

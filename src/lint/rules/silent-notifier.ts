@@ -1,8 +1,11 @@
 import { applying, endOfChain, operatorsOf } from '../facts/chains';
 import { controllersIn, memberUsed, membersUsedOn, type Controller } from '../facts/controllers';
-import { classOwnerOf, ownerOf, whereToRelease } from '../facts/owners';
-import { afterOperators, isEndless, lifeOf } from '../facts/sources';
+import { classOwnerOf, isEverEnded, ownerOf } from '../facts/owners';
+import { whereToRelease } from '../facts/owner';
+import { afterOperators, lifeOf } from '../facts/sources';
+import { isEndless } from '../facts/life';
 import { subscriptionAt } from '../facts/subscriptions';
+import { lineageOf } from '../facts/types';
 import { isReachable } from '../facts/values';
 import { fireInTeardown } from '../fixes/controllers';
 import { callOn, nameOf, receiverOf, type Call, type Node } from '../tree';
@@ -24,7 +27,14 @@ function mayFireElsewhere(unit: Unit, { variable, made }: Controller): boolean {
   const owner = ownerOf(unit, made);
   if (owner?.kind !== 'class') return !owner && isReachable(unit, variable);
   const isForSubclasses = owner.node.modifiers.includes('abstract') && isReachable(unit, variable);
-  return isForSubclasses || (owner.hasUnknownBase && variable.modifiers.includes('override'));
+  // A base that has the same field may fire it.
+  const bases = lineageOf(unit, owner.node).classes.slice(1);
+  const isInherited = bases.some((base) => base.unit.memberOf(base.node, variable.name));
+  return (
+    isInherited ||
+    isForSubclasses ||
+    (owner.hasUnknownBase && variable.modifiers.includes('override'))
+  );
 }
 
 function mayFire(unit: Unit, controller: Controller): boolean {
@@ -68,6 +78,8 @@ function problemAt(unit: Unit, controller: Controller, until: Call): Problem {
 function examine(unit: Unit, controller: Controller): Problem[] {
   const untils = unit.readsOf(controller.variable).flatMap((use) => untilOf(use) ?? []);
   if (untils.length === 0 || mayFire(unit, controller)) return [];
+  const owner = ownerOf(unit, controller.made);
+  if (owner && !isEverEnded(unit, owner)) return [];
   return untils
     .filter((until) => isOnlyBound(unit, until))
     .map((until) => problemAt(unit, controller, until));

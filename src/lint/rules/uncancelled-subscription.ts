@@ -1,11 +1,12 @@
-import { whereToRelease } from '../facts/owners';
+import { whereToRelease } from '../facts/owner';
+import { isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
-import { isEndless } from '../facts/sources';
+import { isEndless } from '../facts/life';
 import { subscriptionsIn, type Subscription } from '../facts/subscriptions';
 import { releaseWithOwner } from '../fixes/keep';
 import { around, nameOf, type Call } from '../tree';
 import type { Unit } from '../unit';
-import { hasHandle } from '../vocabulary';
+import { hasHandle, isTimer } from '../vocabulary';
 import { quoted, type Problem, type Rule } from './rule';
 
 /** In `new Observable(…)` or a controller's `onListen`, it lasts while that stream is listened to. */
@@ -21,11 +22,18 @@ function faultOf({ api, fate }: Subscription): string {
   return `is kept in '${fate.variable.name}', which the teardown does not cancel`;
 }
 
+function effectOf(unit: Unit, subscription: Subscription): string {
+  const { source, life, acquire } = subscription;
+  if (isTimer(subscription) || acquire.isGlobal) return 'it goes on';
+  return life === 'timer' ? 'its timer runs on' : `${quoted(unit, source)} holds it`;
+}
+
 function examine(unit: Unit, subscription: Subscription): Problem[] {
-  const { api, call, source, owner, fate, life } = subscription;
-  if (!owner || !isEndless(life) || isInProducer(call)) return [];
-  if (isReleased(unit, subscription, owner)) return [];
-  const effect = life === 'timer' ? 'its timer runs on' : `${quoted(unit, source)} holds it`;
+  const { api, call, owner, fate } = subscription;
+  if (!owner || isInProducer(call) || isReleased(unit, subscription, owner)) return [];
+  const { life } = subscription;
+  if (!isEndless(life) || !isEverEnded(unit, owner)) return [];
+  const effect = effectOf(unit, subscription);
   const start = fate.kind === 'stored' ? 'Call' : 'Keep it, and call';
   const { teardown } = owner;
   return [

@@ -1,5 +1,6 @@
 import { controllersIn, memberUsed, membersUsedOn, type Controller } from '../facts/controllers';
-import { classOwnerOf, whereToRelease } from '../facts/owners';
+import { classOwnerOf, isEverEnded } from '../facts/owners';
+import { whereToRelease } from '../facts/owner';
 import { isReachable } from '../facts/values';
 import { closeInTeardown } from '../fixes/controllers';
 import { around, callOn, nameOf, resultsOf, type Call, type Func, type Node } from '../tree';
@@ -64,6 +65,7 @@ function leftOpen(unit: Unit, controller: Controller): Problem | undefined {
   const owner = isInstanceField ? classOwnerOf(unit, made) : undefined;
   if (!owner?.teardown || owner.isView || !isOffered(unit.readsOf(variable))) return undefined;
   if (owner.hasUnknownBase && variable.modifiers.includes('undeclared')) return undefined;
+  if (!isEverEnded(unit, owner)) return undefined;
   return {
     node: made,
     summary: `${owner.name} never closes '${variable.name}', so those who listen to it are never told that it has ended.`,

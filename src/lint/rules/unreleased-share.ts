@@ -1,5 +1,5 @@
 import { applying, operatorsOf } from '../facts/chains';
-import { ownerOf } from '../facts/owners';
+import { isEverEnded, ownerOf } from '../facts/owners';
 import { afterOperators, lifeOf } from '../facts/sources';
 import { releaseShared, writtenOut } from '../fixes/share';
 import { nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
@@ -23,7 +23,8 @@ function examine(unit: Unit, share: Call): Problem[] {
   const before = operatorsOf(pipe).filter(({ end }) => end < share.end);
   const life = afterOperators(unit, lifeOf(unit, receiverOf(pipe)), before);
   // A service that caches another's events for good means to. Something with a lifetime does not.
-  const outlivesOwner = life === 'outside' && isReplay && ownerOf(unit, share) !== undefined;
+  const owner = life === 'outside' && isReplay ? ownerOf(unit, share) : undefined;
+  const outlivesOwner = owner !== undefined && isEverEnded(unit, owner);
   if (life !== 'timer' && !outlivesOwner) return [];
   return [
     {

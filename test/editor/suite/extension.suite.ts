@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { until } from '../../support/until';
@@ -93,6 +93,48 @@ describe('in VS Code', () => {
     await vscode.workspace.applyEdit(actions[0].edit);
     await until('it to go', () => ours(document.uri).length === 0);
     await run('workbench.action.revertAndCloseActiveEditor');
+  });
+
+  it('lint warns in a Vue file, and silencing leaves the cursor where the reason goes', async () => {
+    const uri = uriOf('Clock.vue');
+    writeFileSync(uri.fsPath, '<script setup>\n  setInterval(() => {}, 1);\n</script>\n');
+    const editor = await vscode.window.showTextDocument(uri);
+    const { range } = await until('a warning', () => ours(uri)[0]);
+    const actions = await run('vscode.executeCodeActionProvider', uri, range);
+    await vscode.workspace.applyEdit(actions.find(({ title }) => /^Silence/.test(title)).edit);
+    await until('the cursor', () => editor.selection.active.line === 1);
+    await editor.edit((builder) => builder.insert(editor.selection.active, 'wanted'));
+    assert.match(
+      editor.document.getText(),
+      /\n {2}\/\/ streamscope-ignore \S+ -- wanted\n {2}setInterval/,
+    );
+    await until('it to go', () => ours(uri).length === 0);
+    await run('workbench.action.revertAndCloseActiveEditor');
+  });
+
+  it('the configuration is completed, and a mistake in it is shown on its line while lint goes on', async () => {
+    mkdirSync(uriOf('configured').fsPath);
+    const config = uriOf('configured/streamscope.config.json');
+    const linted = uriOf('configured/ticker.dart');
+    writeFileSync(config.fsPath, '{\n  // Why.\n  "rules": { "second-listen": "loud" },\n  \n}\n');
+    writeFileSync(linted.fsPath, readFileSync(uriOf('ticker.dart').fsPath));
+    await vscode.window.showTextDocument(linted);
+    await until('a warning', () => ours(linted)[0]);
+    const mistake = await until('the mistake', () => vscode.languages.getDiagnostics(config)[0]);
+    assert.equal(mistake.range.start.line, 2);
+    await vscode.window.showTextDocument(config);
+    await until('the keys of the schema', async () => {
+      const { items } = await run(
+        'vscode.executeCompletionItemProvider',
+        config,
+        new vscode.Position(3, 2),
+      );
+      return items.some(({ label }) => label === 'lifetimes');
+    });
+    assert.deepEqual(
+      vscode.languages.getDiagnostics(config).filter(({ range }) => range.start.line !== 2),
+      [],
+    );
   });
 
   it('a warning that a run confirms becomes one diagnostic, with the evidence', async () => {

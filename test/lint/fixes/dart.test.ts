@@ -92,3 +92,91 @@ Future<void> main() async {
     assert.equal(await outputOf('a.dart', applyEdits(text, pausing.edits)), '0 1');
   });
 });
+
+/** The SDK has no Flutter and no Riverpod, so these stand in for the few members that a fix uses. */
+const FRAMEWORKS = {
+  'flutter.dart': `class State {
+  bool mounted = true;
+  void dispose() => mounted = false;
+}
+class TextEditingController {
+  final listeners = <void Function()>[];
+  void addListener(void Function() listener) => listeners.add(listener);
+  void removeListener(void Function() listener) => listeners.remove(listener);
+  void dispose() => print('disposed');
+}
+class Ref {
+  final cleanUps = <void Function()>[];
+  void onDispose(void Function() cleanUp) => cleanUps.add(cleanUp);
+}
+class Provider {
+  Provider.autoDispose(void Function(Ref) create) {
+    final ref = Ref();
+    create(ref);
+    for (final cleanUp in ref.cleanUps) { cleanUp(); }
+  }
+}`,
+};
+
+describe('a fixed Flutter or Riverpod program', () => {
+  const run = (name: string, text: string) =>
+    outputOf(name, text.replace('package:flutter/widgets.dart', 'flutter.dart'), FRAMEWORKS);
+  const cases = {
+    'releases its listeners, timers, controllers and provider': {
+      code: `final volume = TextEditingController();
+class A extends State {
+  final _name = TextEditingController();
+  void initState() {
+    volume.addListener(_changed);
+    volume.addListener(() {
+      print(_name.listeners);
+    });
+    Timer.periodic(const Duration(milliseconds: 1), (_) => throw 'ticked');
+  }
+  void _changed() {}
+}
+void main() {
+  runZonedGuarded(() {
+    A()..initState()..dispose();
+    Provider.autoDispose((ref) {
+      bus.stream.listen(print);
+    });
+    print('\${volume.listeners.length} \${bus.hasListener}');
+  }, (error, _) { print(error); exit(0); });
+}`,
+      before: '2 true ticked',
+      after: 'disposed 0 false',
+      shows: /volume\.removeListener\(_changed\);[^]*ref\.onDispose/,
+    },
+    'does not listen once it is gone, by hand': {
+      code: `class A extends State {
+  StreamSubscription<int>? _updates;
+  Future<void> join() async {
+    await null;
+    _updates = bus.stream.listen(print);
+  }
+  @override
+  void dispose() {
+    _updates?.cancel();
+    super.dispose();
+  }
+}
+Future<void> main() async {
+  final a = A();
+  final joining = a.join();
+  a.dispose();
+  await joining;
+  print(bus.hasListener);
+}`,
+      before: 'true',
+      after: 'false',
+      isByHand: true,
+    },
+  };
+  fixes(
+    'a.dart',
+    `import 'dart:io';\nimport 'package:flutter/widgets.dart';\n${PRELUDE}`,
+    cases,
+    run,
+  );
+});

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { createRequire } from 'node:module';
 import { fixText } from '../../../src/lint/fixes';
 import { NO_PROJECT } from '../../../src/lint/project';
-import { fixes } from './run';
+import { ROOT } from '../../support/workspace';
+import { fixes, outputOf } from './run';
 
 const NEWS = `const news = new Subject();
 const held = () => console.log(news.observers.length);
@@ -133,4 +135,90 @@ visit(A);`,
       after: '1 0',
     },
   });
+});
+
+const framework = createRequire(`${ROOT}/test/lint/frameworks/`);
+
+const PAGE = `import { Window } from 'happy-dom';
+import { EventEmitter } from 'node:events';
+const page = new Window();
+for (const name of ['document', 'Node', 'Element', 'SVGElement', 'Text', 'Comment']) globalThis[name] = page[name];
+globalThis.window = page;
+globalThis.navigator ??= page.navigator;
+globalThis.Bus = new EventEmitter();
+const held = () => console.log(Bus.listenerCount('a'));
+`;
+const BUS = "import { bus } from './bus.mjs';";
+
+function runComponent(compiled: string, visit: string) {
+  const files = { 'component.mjs': compiled, 'bus.mjs': 'export const bus = globalThis.Bus;' };
+  const main = `${PAGE}const { default: A } = await import('./component.mjs');\n${visit}\nprocess.exit();`;
+  return outputOf('main.mjs', main, files);
+}
+
+function runVue(_name: string, text: string) {
+  const { parse, compileScript } = framework('vue/compiler-sfc');
+  const { content } = compileScript(parse(text).descriptor, { id: 'a' });
+  const visit = `const app = (await import('vue')).createApp({ ...A, render: () => null });
+    app.mount(document.body); held(); app.unmount(); held();`;
+  return runComponent(content, visit);
+}
+
+function runSvelte(_name: string, text: string) {
+  const { js } = framework('svelte/compiler').compile(text, { generate: 'client' });
+  const visit = `const { mount, unmount, flushSync } = await import('svelte');
+    const app = mount(A, { target: document.body }); flushSync(); held(); await unmount(app); held();`;
+  return runComponent(js.code, visit);
+}
+
+describe('a fixed Vue component', () => {
+  const cases = {
+    'releases in onUnmounted what its set-up and onMounted acquire': {
+      code: `<script setup>
+import { onMounted } from 'vue';
+${BUS}
+bus.on('a', () => {});
+onMounted(() => {
+  bus.on('a', () => {});
+});
+</script>`,
+      before: '2 2',
+      after: '2 0',
+    },
+    'gets a teardown among its options, by hand where the version is not known': {
+      code: `<script>
+${BUS}
+export default {
+  mounted() {
+    bus.on('a', this.onA);
+    bus.on('a', () => {});
+  },
+  methods: { onA() {} } // The last.
+};
+</script>`,
+      before: '2 2',
+      after: '2 0',
+      isByHand: true,
+      shows: /beforeUnmount\(\) \{\n {4}bus\.off\('a', this\.onA\);/,
+    },
+  };
+  fixes('Clock.vue', '<template><p /></template>\n', cases, runVue);
+});
+
+describe('a fixed Svelte component', () => {
+  const cases = {
+    'releases in onDestroy, and in what onMount returns': {
+      code: `<script>
+  import { onMount } from 'svelte';
+  ${BUS}
+  bus.on('a', () => {});
+  onMount(() => {
+    bus.on('a', () => {});
+  });
+</script>`,
+      before: '2 2',
+      after: '2 0',
+    },
+  };
+  fixes('Clock.svelte', '', cases, runSvelte);
 });

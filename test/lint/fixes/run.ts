@@ -10,6 +10,8 @@ import { lintText } from '../../../src/lint/lint';
 import { execute } from '../../support/cli';
 import { ROOT, scratch } from '../../support/workspace';
 
+/** Svelte mounts components only in its build for browsers. */
+const NODE = [process.execPath, '--conditions=browser'];
 const MAX_STEPS = 20;
 const TYPESCRIPT = {
   compilerOptions: { experimentalDecorators: true, useDefineForClassFields: true },
@@ -44,13 +46,19 @@ export function frameworksFolder(): string {
   return folder;
 }
 
-export async function outputOf(name: string, text: string): Promise<string> {
+export async function outputOf(
+  name: string,
+  text: string,
+  others: Record<string, string> = {},
+): Promise<string> {
   const folder = frameworksFolder();
+  for (const [other, content] of Object.entries(others))
+    writeFileSync(join(folder, other), content);
   const isDart = name.endsWith('.dart');
   const file = join(folder, isDart ? name : 'main.mjs');
   const compiled = () => transformSync(text, { loader: 'ts', tsconfigRaw: TYPESCRIPT }).code;
   writeFileSync(file, name.endsWith('.ts') ? compiled() : text);
-  const { code, stdout, stderr } = await execute([isDart ? dart() : process.execPath, file]);
+  const { code, stdout, stderr } = await execute([...(isDart ? [dart()] : NODE), file]);
   assert.equal(code, 0, `${stderr}\n${text}`);
   return stdout.trim().replaceAll('\n', ' ');
 }
@@ -60,7 +68,7 @@ export function fixes(
   name: string,
   prelude: string,
   cases: Record<string, FixCase>,
-  run = outputOf,
+  run: (name: string, text: string) => Promise<string> = outputOf,
 ) {
   for (const [title, { code, before, after, isByHand, shows }] of Object.entries(cases)) {
     it(title, async () => {

@@ -154,6 +154,91 @@ held();`,
       before: '1',
       after: '0',
     },
+    'removes with the same capture flag': {
+      code: `const target = new EventTarget();
+const onA = () => console.log('heard');
+target.addEventListener('a', onA, true);
+target.removeEventListener('a', onA);
+target.dispatchEvent(new Event('a'));`,
+      before: 'heard',
+      after: '',
+    },
+    'removes from the same target, by hand': {
+      code: `Object.assign(globalThis, { window: new EventTarget(), document: new EventTarget() });
+const onA = () => console.log('heard');
+document.addEventListener('a', onA);
+window.removeEventListener('a', onA);
+document.dispatchEvent(new Event('a'));`,
+      before: 'heard',
+      after: '',
+      isByHand: true,
+    },
+    'closes its channel': {
+      code: `class A {
+  readonly channel = new BroadcastChannel('a');
+  dispose() {}
+}
+const a = new A();
+a.dispose();
+try { a.channel.postMessage(1); console.log('open'); } catch { console.log('closed'); }
+end();`,
+      before: 'open',
+      after: 'closed',
+    },
+    'cancels a long timeout, by hand': {
+      code: `class A {
+  private expiry?: NodeJS.Timeout;
+  constructor() {
+    this.expiry = setTimeout(() => {}, 60_000);
+  }
+  dispose() {}
+}
+new A().dispose();
+timers();
+end();`,
+      before: '1',
+      after: '0',
+      isByHand: true,
+    },
+    "releases a connection's interval at its close, by hand": {
+      code: `const server = new EventEmitter();
+server.on('connection', (socket) => {
+  if (socket) {
+    setInterval(() => {}, 1000);
+  }
+});
+server.emit('connection', bus);
+bus.emit('close');
+timers();
+end();`,
+      before: '1',
+      after: '0',
+      isByHand: true,
+    },
+    'makes a function async, by hand': {
+      code: `function load(id: number): Promise<void> {
+  if (id < 0) throw new Error('now');
+  return Promise.reject(new Error('later'));
+}
+process.on('unhandledRejection', () => console.log('uncaught'));
+try { await Promise.all([1, -1].map(load)); } catch { console.log('caught'); }`,
+      before: 'caught uncaught',
+      after: 'caught',
+      isByHand: true,
+    },
+    'completes its subject, by hand': {
+      code: `class A {
+  private readonly out = new Subject<void>();
+  get changes() { return this.out.asObservable(); }
+  dispose() {}
+}
+const a = new A();
+a.changes.subscribe({ complete: () => console.log('done') });
+a.dispose();`,
+      before: '',
+      after: 'done',
+      isByHand: true,
+    },
     'fires its notifier, and has it last in the pipe': {
       code: `class A {
   private readonly gone = new Subject<void>();

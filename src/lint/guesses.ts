@@ -1,0 +1,65 @@
+// What lint takes a name to mean, where the project does not show more. Users can replace each one.
+
+export const GUESSES = {
+  'root-class': {
+    description: 'A component or a widget at the root of an app, which lasts as long as the app.',
+    pattern: /^(?:App|AppComponent|MyApp)$/,
+  },
+  'own-service': {
+    description: 'A type that Angular makes for the component that injects it, and ends with it.',
+    pattern:
+      /^(?:ActivatedRoute|(?:Element|ViewContainer|Template|Component|\w*(?:Dialog|Modal|Overlay|Sheet|SnackBar|Drawer))Ref|\w*Form(?:Builder|Group|Control)\w*|Ng(?:Control|Form|Model)|ControlContainer|(?:Mat|Cdk)[A-Z]\w*|QueryList)$/,
+  },
+  'parent-view': {
+    description: 'The type of an injected parent, which may go together with its child.',
+    pattern: /(?:Component|Directive)$/,
+  },
+  'short-lived': {
+    description: "A member that is a form's or an element's, or that gives one last event.",
+    pattern:
+      /^(?:valueChanges|statusChanges|nativeElement|current|\$el|\$refs)$|(?:[dD]estroy(?:ed)?|[cC]losed|[dD]isposed?)\$?$/,
+  },
+  'lasting-target': {
+    description: 'An event target of unknown type that is not an element.',
+    pattern: /signal|bus|target|channel|socket|source|emitter|events|worker|media|query/i,
+  },
+  'wrapped-element': {
+    description: 'An element that a library such as jQuery or D3 has wrapped.',
+    pattern: /^\W*(?:el|node|svg)$|[eE]lement$/,
+  },
+  'watching-method': {
+    description: 'A method that cannot be read, and gives changes for as long as someone listens.',
+    pattern:
+      /^(?:select|watch\w*|observe|snapshots|receiveBroadcastStream|\w+Changes|on[A-Z]\w*Changed?)$/,
+  },
+  'observable-member': {
+    description: 'A member or a method that gives an RxJS observable.',
+    pattern: /\$$|^(?:pipe|asObservable|select|valueChanges|statusChanges|events)$/,
+  },
+  locator: {
+    description: 'A function that fetches a service which someone else has made.',
+    pattern:
+      /^(?:inject|read|watch|of|maybeOf|find|get|getIt|locator|sl|require|getInstance|getContext|defineProps|withDefaults|\$props|use(?!Ref$|State$|Memo$|Callback$|TemplateRef$)[A-Z]\w*)$/,
+  },
+  'effect-hook': {
+    description: 'A hook that cannot be read, and takes a callback as useEffect does.',
+    pattern: /^(?:use\w*Effect(?:Once)?|useMount)$/,
+  },
+  'repeated-method': {
+    description: 'A method that is called again and again.',
+    pattern:
+      /^(?:didUpdateWidget|didChangeDependencies|ngOnChanges|ngDoCheck|componentDidUpdate|attributeChangedCallback|build|render|writeValue|_?re(?:connect|subscribe|start|fresh|load|try|bind)\w*)$/,
+  },
+  'releasing-method': {
+    description: 'A method that is not a teardown, but is called when its object is left.',
+    pattern:
+      /^(?:onClose|onRemove|deactivated?|detach(?:ed)?|unmount|beforeRouteLeave|ionView(?:Will|Did)Leave)$/,
+  },
+  'releasing-decorator': {
+    description: "A decorator that releases a class's subscriptions for it.",
+    pattern: /Unsubscribe|UntilDestroy/,
+  },
+};
+
+export type GuessName = keyof typeof GUESSES;
+export type Guesses = Readonly<Partial<Record<GuessName, RegExp>>>;

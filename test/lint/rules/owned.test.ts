@@ -1,0 +1,174 @@
+// The rules on what an owner makes, waits for, or releases too late.
+import { DART, SCRIPT, inClass, inEffect, inState, table } from '../tables';
+
+const script = { file: 'a.tsx', prelude: SCRIPT };
+const state = { file: 'a.dart', prelude: DART, wrap: inState };
+
+table('undisposed-resource', 'in a script', {
+  ...script,
+  wrap: inEffect,
+  invalid: {
+    'a dropped observer': '§new ResizeObserver(f).observe(document.body);',
+    'an observer that is only used':
+      '§const watcher = new MutationObserver(f);\nwatcher.observe(box);',
+    'a socket': "§const events = new EventSource('/a');\nevents.onmessage = f;",
+    'a worker': "§const worker = new Worker('a.js');\nworker.postMessage(1);",
+  },
+  valid: {
+    'a disconnect in the clean-up':
+      'const o = new ResizeObserver(f);\nreturn () => o.disconnect();',
+    'an observer that ends itself':
+      'new IntersectionObserver((_, self) => self.disconnect()).observe(box);',
+    'a socket that is handed on': "const socket = new WebSocket('/a');\nsetSocket(socket);",
+  },
+});
+
+const withModel = (mark: string, model: string) => ({
+  'a.dart': `${DART}import 'model.dart';\n${inState(`${mark}final model = Model.start();`)}`,
+  'model.dart': model,
+});
+
+table('undisposed-resource', 'in a Flutter State', {
+  ...state,
+  invalid: {
+    'an animation that is lent out':
+      '§late final c = AnimationController(vsync: this)..repeat();\nWidget f() => Fade(opacity: tween.animate(c), by: c);',
+    'a named constructor':
+      'late AnimationController c;\nvoid initState() { §c = AnimationController.unbounded(vsync: this); }',
+    'one that dispose only stops':
+      '§final c = AnimationController();\nvoid dispose() { c.stop(); }',
+    'a class of the project with a teardown': withModel(
+      '§',
+      'class Model {\n  Model.start();\n  void dispose() {}\n}',
+    ),
+  },
+  valid: {
+    'a dispose in a cascade':
+      'final c = AnimationController();\nvoid dispose() { c..stop()..dispose(); }',
+    'a dispose in a loop':
+      'final c = AnimationController();\nvoid dispose() { for (final each in [c]) { each.dispose(); } }',
+    'one that is handed to a function': 'final c = AnimationController();\nvoid f() { adopt(c); }',
+    'a local one': 'void f() { final c = AnimationController(); show(by: c); }',
+    'a singleton of the project': withModel(
+      '',
+      'class Model {\n  static final Model one = Model.start();\n  void dispose() {}\n}',
+    ),
+    'a static method that makes nothing': withModel(
+      '',
+      'class Model {\n  static Model start() => known;\n  void dispose() {}\n}',
+    ),
+  },
+});
+
+table('undisposed-notifier', 'in Flutter', {
+  ...state,
+  invalid: {
+    'a text controller':
+      '§final text = TextEditingController();\nWidget f() => TextField(controller: text);',
+    'a notifier of the project': withModel(
+      '§',
+      'class Model extends ChangeNotifier {\n  static Model start() => Model();\n}',
+    ),
+  },
+  valid: {
+    'one that is disposed of': 'final node = FocusNode();\nvoid dispose() { node.dispose(); }',
+    "a model's, which its widget may dispose of": {
+      'a.dart': 'class A extends ChangeNotifier { final node = FocusNode(); }',
+    },
+  },
+});
+
+const inReact = (version: number, mark: string) => ({
+  'a.js': `import React from 'react';\nclass A extends React.Component {\nf() { ${mark}setTimeout(() => this.setState({}), 500); }\n}`,
+  'package.json': `{ "dependencies": { "react": "^${version}.0.0" } }`,
+});
+
+table('pending-timer', 'in a script', {
+  ...script,
+  wrap: inClass,
+  invalid: {
+    'a long one that is kept': 'f() { §this.t = setTimeout(g, 60 * 1000); } dispose() {}',
+    'a late setState in React 17': inReact(17, '§'),
+  },
+  valid: {
+    'a short one': 'f() { this.t = setTimeout(g, 300); } dispose() {}',
+    'a long one that nobody keeps': 'f() { setTimeout(g, 60000); } dispose() {}',
+    'one that is cleared':
+      'f() { this.t = setTimeout(g, 60000); } dispose() { clearTimeout(this.t); }',
+    'one that the teardown starts': 'dispose() { this.t = setTimeout(g, 60000); }',
+    'a late setState in React 18': inReact(18, ''),
+  },
+});
+
+table('pending-timer', 'in a Flutter State', {
+  ...state,
+  invalid: {
+    'a late setState': 'void f() { §Timer(const Duration(seconds: 1), () => setState(() {})); }',
+    'a delay that the caller decides':
+      'Timer? _t;\nvoid f(Duration after) { §_t = Timer(after, g); }',
+  },
+  valid: {
+    'a look at mounted': 'void f() { Timer(second, () { if (mounted) setState(() {}); }); }',
+    'no delay': 'void f() { Timer(Duration.zero, () => setState(() {})); }',
+  },
+});
+
+table('endless-await-for', 'in a Flutter State', {
+  ...state,
+  invalid: {
+    'a loop with no way out':
+      'void f() async {\n§await for (final each in bus.stream) { print(each); }\n}',
+  },
+  valid: {
+    'a break': 'void f() async { await for (final each in bus.stream) { if (!mounted) break; } }',
+    'a stream with an end': 'void f() async { await for (final each in bus.stream.take(2)) {} }',
+    'a generator':
+      'Stream<int> f() async* { await for (final each in bus.stream) { yield each; } }',
+    'a stream that its owner closes':
+      'void f() async { await for (final each in bus.stream) {} } void dispose() { bus.close(); }',
+  },
+});
+
+table('endless-await-for', 'in a script', {
+  ...script,
+  wrap: inClass,
+  invalid: {
+    'for await': 'async f() {\n§for await (const each of bus.changes) show(each);\n} dispose() {}',
+  },
+  valid: {
+    'a class with no end': 'async f() { for await (const each of bus.changes) show(each); }',
+  },
+});
+
+table('late-subscription', 'in a Flutter State', {
+  ...state,
+  wrap: (code) =>
+    inState(
+      `StreamSubscription? _s;\nFuture<void> f() async {\n${code}\n}\nvoid dispose() { _s?.cancel(); }`,
+    ),
+  invalid: { 'a listen after an await': 'await load();\n§_s = bus.stream.listen(print);' },
+  valid: {
+    'a look at mounted': 'await load();\nif (!mounted) return;\n_s = bus.stream.listen(print);',
+    'a listen before the await': '_s = bus.stream.listen(print);\nawait load();',
+    'an await on another arm': 'if (a) { await load(); } else { _s = bus.stream.listen(print); }',
+    'a stream with an end': 'await load();\n_s = bus.stream.take(1).listen(print);',
+  },
+});
+
+table('skipped-release', 'in Dart', {
+  ...state,
+  wrap: (code) => `Future<void> f() async {\n${code}\n}`,
+  invalid: {
+    'a timeout before the cancel':
+      '§final s = bus.stream.listen(print);\nawait done.timeout(second);\ns.cancel();',
+  },
+  valid: {
+    'a finally block':
+      'final s = bus.stream.listen(print);\ntry { await done.timeout(second); } finally { s.cancel(); }',
+    'a catch':
+      'final s = bus.stream.listen(print);\ntry { await done.timeout(second); } catch (_) {}\ns.cancel();',
+    'a timeout that does not throw':
+      'final s = bus.stream.listen(print);\nawait done.timeout(second, onTimeout: g);\ns.cancel();',
+    'a plain wait': 'final s = bus.stream.listen(print);\nawait done;\ns.cancel();',
+  },
+});
