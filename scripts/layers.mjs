@@ -57,7 +57,15 @@ const LAYERS = {
   },
   'src/transport': { folders: [...CORE, 'src/files', 'src/resolve'], packages: ANY_BUT_VSCODE },
   'src/targets': {
-    folders: [...COLLECTOR, 'src/project', LAUNCH, REWRITER, HOOK, `${AGENT}/dart`],
+    folders: [
+      ...COLLECTOR,
+      'src/project',
+      'src/lint/dart/scanner',
+      LAUNCH,
+      REWRITER,
+      HOOK,
+      `${AGENT}/dart`,
+    ],
     packages: ANY_BUT_VSCODE,
   },
   'src/session': { folders: [...COLLECTOR, 'src/targets'], packages: ANY_BUT_VSCODE },

@@ -93,7 +93,9 @@ export type LifetimeTrait =
   /** Its beginning is seen, and it must leave nothing on a source that was there before. */
   | 'leaves-no-trace'
   /** The first of its kind may install something for good, so only a later one proves a leak. */
-  | 'may-install-once';
+  | 'may-install-once'
+  /** There is one for each client, so what the open ones hold grows only with the clients. */
+  | 'is-one-client';
 
 export interface LifetimeDescription {
   readonly id: string;

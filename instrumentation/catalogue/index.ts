@@ -1,4 +1,5 @@
 import { DART_STREAMS, OUR_STREAMS } from './dart-async';
+import { DART_LIFETIMES, DART_RESOURCES } from './dart-runtime';
 import type { Catalogue } from './entries';
 import { CLOSABLE, DART_COMPONENT, DISPOSABLE, EFFECT, FACTORY, SCOPE, TEST } from './lifetimes';
 import { EMITTERS, NODE_STREAMS } from './node';
@@ -36,5 +37,14 @@ export function forDart({ apis, lifetimes }: Catalogue): Catalogue {
     lifetimes: lifetimes.flatMap((each) =>
       each.id === CLOSABLE.id ? [DART_COMPONENT, each] : each,
     ),
+  };
+}
+
+/** All that the agent in a Dart program watches, with the user's own entries first. */
+export function forDartAgent(users: Catalogue): Catalogue {
+  const { apis, lifetimes } = forDart(withBuiltIn(users));
+  return {
+    apis: [...apis.filter(({ language }) => language === 'dart'), ...DART_RESOURCES],
+    lifetimes: [...lifetimes, ...DART_LIFETIMES],
   };
 }

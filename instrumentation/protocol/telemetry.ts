@@ -133,7 +133,9 @@ const subscriptionRecord = v.object({
   /** What `events` was when the owner's teardown began. */
   eventsAtDisposal: v.optional(count),
   /** Why it did not end as its author meant, where the adapter can tell. */
-  clue: v.optional(v.picklist(['notifier-completed', 'inner-after-take-until', 'removed-another'])),
+  clue: v.optional(
+    v.picklist(['notifier-completed', 'inner-after-take-until', 'removed-another', 'timed-out']),
+  ),
 });
 
 /** All subscriptions ever made at a site, including those too short-lived to get a record. */
@@ -248,8 +250,11 @@ export const batch = v.object({
   trip: v.optional(trip),
   /** Records lost so far. */
   dropped: v.optional(count),
-  /** `drained`: the event loop ran out of work, so nothing that is still awaited can come. */
-  exit: v.optional(v.picklist(['drained', 'exited', 'crashed'])),
+  /**
+   * `drained`: the event loop ran out of work, so nothing that is still awaited can come.
+   * `killed`: it was ended from outside, and this is the last state that it told.
+   */
+  exit: v.optional(v.picklist(['drained', 'exited', 'crashed', 'killed'])),
 });
 
 /** The probe has failed, and will say no more. */

@@ -1,49 +1,39 @@
-// A wait that loses a race, as against a time-out, stays on its source. One does no harm.
+// A time-out on a future gives up the wait, and leaves its subscription on the stream.
 import { addTo } from '../groups';
 import type { Links } from '../model/links';
 import type { Program, SubscriptionState } from '../model/program';
-import { locationKey } from '../source/location';
 import type { Suspicion } from './finding';
 import { momentsOf, oldestFirst } from './piles';
-import { counted } from './units';
+import { counted, duration } from './units';
 import { createdHere, streamName } from './words';
 
-/** This many, one after another, show that the line leaves one behind each time. */
+/** One or two may be a program that gives up, and then ends. */
 const MIN_MOMENTS = 3;
 
-/** For a program that has run out of work, in which every race is therefore over. */
 export function abandonedWaits(program: Program, links: Links): Suspicion[] {
-  const byCallAndSource = new Map<string, SubscriptionState[]>();
+  const bySite = new Map<number, SubscriptionState[]>();
   for (const subscription of program.subscriptions.values()) {
-    const { waits, guessed } = subscription.record;
-    const site = program.siteOf(subscription.record.site);
-    if (!waits || guessed || site?.use !== 'raced' || site.indirect) continue;
-    const source = links.sourcesOf(subscription).at(-1);
-    if (!source || source.record.closed) continue;
-    addTo(byCallAndSource, `${locationKey(site.location)} ${source.record.id}`, subscription);
+    const { clue, site } = subscription.record;
+    if (clue === 'timed-out') addTo(bySite, site, subscription);
   }
-  return [...byCallAndSource.values()]
-    .filter((waits) => momentsOf(oldestFirst(waits)) >= MIN_MOMENTS)
-    .flatMap((waits) => describe(program, links, waits));
+  return [...bySite.values()].flatMap((waits) => examine(program, links, oldestFirst(waits)));
 }
 
-function describe(program: Program, links: Links, waits: SubscriptionState[]): Suspicion[] {
-  const [first] = waits;
-  const source = first && links.sourcesOf(first).at(-1);
-  if (!first || !source) return [];
-  const name = streamName(program, source);
+function examine(program: Program, links: Links, all: SubscriptionState[]): Suspicion[] {
+  const [oldest] = all;
+  const source = oldest && links.sourcesOf(oldest).find(({ record }) => !record.closed);
+  if (!oldest || !source) return [];
+  const waits = all.filter((each) => links.sourcesOf(each).includes(source));
+  if (momentsOf(waits) < MIN_MOMENTS) return [];
+  const { site, method, madeAt } = oldest.record;
   return [
     {
-      kind: 'stalled',
-      certainty: 'proven',
-      site: program.siteOf(first.record.site),
-      summary:
-        `${counted(waits.length, 'wait')} made here never ended, ` +
-        `and each still listens to ${name}.`,
-      advice:
-        'A time-out or a race does not cancel the wait that loses. ' +
-        'Put the time-out on the stream, or cancel the wait when it has lost.',
-      evidence: ['The program ran out of work, so nothing is left that could end them.'],
+      kind: 'pile-up',
+      certainty: 'likely',
+      site: program.siteOf(site),
+      summary: `${counted(waits.length, 'wait')} made here timed out, and each still listens to ${streamName(program, source)}.`,
+      advice: `Put timeout() on the stream, before ${method}, so that a time-out cancels the subscription.`,
+      evidence: [`The oldest has lived for ${duration(program.time - madeAt)}.`],
       related: createdHere(program, source),
       count: waits.length,
       subscriptions: waits,

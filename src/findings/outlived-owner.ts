@@ -35,6 +35,10 @@ const CLUES: Record<Clue, { because: string; advice: string }> = {
     because: 'takeUntil fired, but an operator after it holds another subscription.',
     advice: 'Make takeUntil the last operator.',
   },
+  'timed-out': {
+    because: 'Its future timed out, which does not cancel it.',
+    advice: 'Put timeout() on the stream, and not on the future.',
+  },
   'removed-another': {
     because: 'A different function was passed to remove it: each bind() or arrow makes a new one.',
     advice: 'Store the listener, and remove that same function.',
@@ -179,14 +183,15 @@ function leftBehind(
   return source && { ...survivor, source };
 }
 
-/** No late release can come once the program has run out of work. */
+/** No late release can come once the program has run out of work, or has been killed. */
 function heardBeforeExit(
   program: Program,
   survivor: Survivor,
   sources: StreamState[],
 ): Leak | undefined {
   const { subscription } = survivor;
-  if (program.exit !== 'drained' || waitsForTheEnd(subscription)) return undefined;
+  const isOver = program.exit === 'drained' || program.exit === 'killed';
+  if (!isOver || waitsForTheEnd(subscription)) return undefined;
   if (eventsSinceEnd(subscription) <= 0) return undefined;
   const source = sources.find((each) => isLasting(program, each));
   return source && { ...survivor, source };

@@ -3,6 +3,7 @@ import type { ResolvedSite } from '../model/events';
 import type { Links } from '../model/links';
 import type { Program, Shape, StreamState, SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
+import { abandonedWaits } from './abandoned-waits';
 import type { Check, Doubt, Suspicion } from './finding';
 import { innerPiles } from './inner-pile';
 import { overwrittenHandles } from './overwritten-handles';
@@ -31,6 +32,7 @@ interface Line {
 export const pileUp: Check = (program, links) => [
   ...roundTrips(program, links),
   ...overwrittenHandles(program, links),
+  ...abandonedWaits(program, links),
   ...growingLines(program, links),
   ...innerPiles(program),
 ];
@@ -42,7 +44,10 @@ function growingLines(program: Program, links: Links): (Suspicion | Doubt)[] {
     if (!line || links.isServing(shape) || mayBeOneForEachClient(program, shape)) continue;
     const madeBefore = program.time - usualLife(line);
     const overdue = [...shape.members].filter(
-      ({ record }) => record.madeAt <= madeBefore && record.state !== 'cancelling',
+      ({ record }) =>
+        record.madeAt <= madeBefore &&
+        record.state !== 'cancelling' &&
+        !isOfOpenClient(program, record),
     );
     const sources = links.sourcesOf({ shape }).filter(({ record }) => !record.closed);
     for (const key of new Set(sources.map(keyOf))) {
@@ -86,6 +91,14 @@ function mayBeOneForEachClient(program: Program, { record }: Shape): boolean {
   const site = program.siteOf(record.site);
   if (site?.indirect || site?.handle?.keptIn !== 'nothing') return true;
   return api.has('renews-itself') && !site.handle.isUnconditional;
+}
+
+function isOfOpenClient(program: Program, { owner }: SubscriptionState['record']): boolean {
+  return (
+    owner !== undefined &&
+    !owner.disposal &&
+    program.lifetimeKindOf(owner.kind).has('is-one-client')
+  );
 }
 
 function keyOf({ record }: StreamState): SourceKey {

@@ -7,8 +7,6 @@ import type { Target } from '../target';
 import { isDart } from './command';
 
 const SDK_SETTING = 'dart.sdkPath';
-const NOT_STARTED =
-  'The Dart program did not start, so there was nothing to watch. Dart says why in its output, such as an error in compiling it.';
 
 export const dartTarget: Target = {
   createResolver: () => new SiteResolver(DART),
@@ -23,18 +21,14 @@ export const dartTarget: Target = {
 
   async prepare(launch, collector) {
     if (!isDart(launch.command)) return undefined;
-    const { prepareDart } = await import('./launch');
-    const dart = await prepareDart(launch.command, [...launch.args], collector);
-    return {
-      args: dart.args,
-      // The Node processes that the Dart program starts are watched too.
-      env: agentVariables(launch, collector),
-      finish: async () => ((await dart.finish()) ? undefined : NOT_STARTED),
-    };
+    const { prepareDart } = await import('./started/launch');
+    const prepared = await prepareDart(launch, collector);
+    // The Node processes that the Dart program starts are watched too.
+    return { ...prepared, env: { ...agentVariables(launch, collector), ...prepared.env } };
   },
 
   async attach(uri, { intake, catalogue, addGap }, options) {
-    const { DartVm } = await import('./vm');
+    const { DartVm } = await import('./joined/vm');
     return DartVm.watch(uri, intake, { ...options, isOurs: false, catalogue, addGap });
   },
 };

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { chmodSync, readdirSync } from 'node:fs';
+import { chmodSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { dart } from '../../../scripts/tools.mjs';
 import { judges } from '../../support/cases';
-import { CLI, launch, streamscope, watchCommand } from '../../support/cli';
+import { CLI, execute, launch, streamscope, watchCommand } from '../../support/cli';
 import { ROOT, workspace } from '../../support/workspace';
 
 const PRELUDE = `import 'dart:async';
@@ -32,18 +32,39 @@ describe('a Dart program under streamscope run', () => {
       'listeners pile up, each with a timer':
         main(`await repeat(100, (_) => Stream<void>.periodic(const Duration(seconds: 9)).listen((_) {})); // pile-up
       exit(0);`),
-      'a window of listeners that slides does not': {
-        gaps: [/faster than the program may be stopped/],
-        source: main(
-          'await repeat(120, (_) => Timer(const Duration(milliseconds: 400), bus.stream.listen((_) {}).cancel));',
-        ),
+      'a window of listeners that slides does not': main(
+        'await repeat(120, (_) => Timer(const Duration(milliseconds: 400), bus.stream.listen((_) {}).cancel));',
+      ),
+      'a thousand listeners made at once do not': main(
+        'for (var i = 0; i < 1000; i++) { bus.stream.listen((_) {}); } await repeat(80, bus.add);',
+      ),
+      'waits that time out pile up': {
+        message: /^4 waits made here timed out, and each still listens to 'bus'/,
+        source: main(`for (var i = 0; i < 4; i++) {
+        await bus.stream.first.timeout(const Duration(milliseconds: 60), onTimeout: () => 0); // pile-up
+      }`),
       },
-      'a thousand listeners made at once do not': {
-        gaps: [/faster than the program may be stopped/],
-        source: main(
-          'for (var i = 0; i < 1000; i++) { bus.stream.listen((_) {}); } await repeat(80, bus.add);',
-        ),
-      },
+      'one forgetful owner among five thousand is found': `class Row {
+        late final StreamSubscription<int> made;
+        final bool isForgetful;
+        Row(this.isForgetful) { made = bus.stream.listen((_) {}); } // outlived-owner
+        void dispose() { if (!isForgetful) made.cancel(); }
+      }
+      ${main('for (var i = 0; i < 5000; i++) { Row(i == 4321).dispose(); } await repeat(50, bus.add);')}`,
+      'a killed isolate has said its last words': `class Page {
+        Page() { bus.stream.listen((_) {}); } // outlived-owner
+        void dispose() {}
+      }
+      Future<void> suite(SendPort done) async {
+        ReceivePort();
+        Page().dispose();
+        await repeat(3, bus.add);
+        done.send(null);
+      }
+      ${main(`final done = ReceivePort();
+      final isolate = await Isolate.spawn(suite, done.sendPort);
+      await done.first;
+      isolate.kill();`)}`,
       'a tear-off outlives an owner whose close is inherited': {
         message: /^Cart was disposed.*in Cart\.close\(\)/,
         source: `class Bloc { Future<void> close() async {} }
@@ -110,7 +131,9 @@ describe('a Dart program under streamscope run', () => {
     {
       'its zone, script, stack and exit code are its own': `import 'dart:async';
       import 'dart:io';
+      import 'dart:isolate';
       void main() {
+        Isolate.run(() => '\${Platform.script} \${Isolate.packageConfigSync}').then((text) => Timer(const Duration(milliseconds: 200), () => print(text)));
         Stream.value(1).listen((_) => print([Zone.current == Zone.root, Platform.script, StackTrace.current]));
         exitCode = 7;
       }`,
@@ -157,6 +180,42 @@ describe('a Dart program under streamscope run', () => {
     );
     assert.match(finding.message, /^FormatException: bad row/);
     assert.deepEqual(files(), before);
+  });
+
+  it('prints an uncaught error and a failed assertion as Dart does, in a folder with an odd name', async () => {
+    const file = "it's $é 1/main.dart";
+    const cwd = workspace({
+      [file]:
+        "import 'dart:async';\nvoid main() { Stream.value('é').listen((x) { assert(x.isEmpty, x); }); }",
+      'thrown.dart': 'void main() { Stream.value(1).listen((x) => [x].add([x].first ~/ 0)); }',
+    });
+    for (const script of [file, 'thrown.dart']) {
+      const command = [dart(), '--enable-asserts', script];
+      const [plain, watched] = await Promise.all([
+        execute(command, { cwd }),
+        watchCommand(command, cwd),
+      ]);
+      const withoutPosition = (text: string) => text.replace(/pos \d+|(?<=main\.dart:2):\d+/g, '');
+      assert.ok(
+        withoutPosition(watched.stderr).startsWith(withoutPosition(plain.stderr)),
+        watched.stderr,
+      );
+      assert.deepEqual(
+        [watched.code, watched.findings.map(({ kind }) => kind), watched.gaps],
+        [255, ['uncaught-error'], []],
+      );
+    }
+  });
+
+  it('compiles again when a file that the program imports has changed', async () => {
+    const cwd = workspace({
+      'main.dart': "import 'word.dart';\nvoid main() => print(word);",
+      'word.dart': "const word = 'one';",
+    });
+    const printed = async () => (await watchCommand([dart(), 'main.dart'], cwd)).stdout;
+    assert.deepEqual([await printed(), await printed()], ['one\n', 'one\n']);
+    writeFileSync(join(cwd, 'word.dart'), "const word = 'two';");
+    assert.equal(await printed(), 'two\n');
   });
 
   it('finds the bug in the Dart example, and nothing in its fix', async () => {

@@ -9,7 +9,10 @@ import { waitForUri } from './service-info';
 /** A VM that has not come by then was never started. */
 const START_MS = 60_000;
 
-/** We started it to pause at each start and exit, so every pause is ours to end, until the VM has gone. */
+/**
+ * We started it to pause at each start and exit, so every pause is ours to end, until the VM has
+ * gone.
+ */
 async function releaseLaunched(infoFile: string): Promise<void> {
   const deadline = Date.now() + START_MS;
   const uri = await waitForUri(infoFile, () => Date.now() > deadline);
@@ -30,7 +33,10 @@ async function releaseLaunched(infoFile: string): Promise<void> {
   await Promise.all((await service.isolates()).map(release));
 }
 
-/** Another debugger may be there, so only our own breakpoints go, and only a pause at one of them ends. */
+/**
+ * Another debugger may be there, so only our own breakpoints go, and only a pause at one of them
+ * ends.
+ */
 async function releaseAttached(
   uri: string,
   ours: { isolateId: string; breakpointId: string }[],

@@ -1,7 +1,8 @@
-// What is learnt by stopping the program for a moment at a few functions of dart:async: exact lines, owners, waits and errors.
-import type { LifetimeEntry } from '../../../instrumentation/catalogue/entries';
-import { clipName, clipText } from '../../../instrumentation/protocol/clip';
-import type { Wait } from '../../../instrumentation/library/hook';
+// What is learnt by stopping the program for a moment at a few functions of dart:async: exact
+// lines, owners, waits and errors.
+import type { LifetimeEntry } from '../../../../instrumentation/catalogue/entries';
+import { clipName, clipText } from '../../../../instrumentation/protocol/clip';
+import type { Wait } from '../../../../instrumentation/library/hook';
 import type { Context } from './context';
 import { isUnheard, type Note } from './ledger';
 import type { Frame, FunctionRef, Instance, Ref } from './service';
@@ -36,7 +37,10 @@ const WAITS: Record<string, Wait> = {
 };
 /** A buffer of this depth is worth finding the `add` of. */
 const SUSPECT_DEPTH = 100;
-/** `add` is hot, so it is watched for a few hits at a time, and given up after a few tries that show nothing. */
+/**
+ * `add` is hot, so it is watched for a few hits at a time, and given up after a few tries that show
+ * nothing.
+ */
 const ADD_HITS = 3;
 const ADD_TRIES = 4;
 const ADD_EVERY_MS = 200;
@@ -140,7 +144,8 @@ export class Stops {
         (frames) => this.onListen(frames),
         BUDGETS.main,
       ),
-      // Most calls enter `add` behind its type check, and so behind a breakpoint at its entry. It asks this first.
+      // Most calls enter `add` behind its type check, and so behind a breakpoint at its entry. It
+      // asks this first.
       trap(ASYNC, inControllers('_mayAddEvent'), (frames) => this.onAdd(frames)),
       trap(ASYNC, inControllers(), (frames) => this.onBirth(frames)),
       trap(ASYNC, inControllers('close'), (frames) =>
@@ -179,7 +184,8 @@ export class Stops {
     const suspects = [...ledger.controllers].filter(([id, facts]) => {
       const { row, maker, fillSite } = facts;
       if (!row || maker !== undefined || (this.addTries.get(facts) ?? 0) >= ADD_TRIES) return false;
-      // Adding to a broadcast that nobody hears is usual, unless its onListen started something that no onCancel stops.
+      // Adding to a broadcast that nobody hears is usual, unless its onListen started something
+      // that no onCancel stops.
       const mayRunOn = isUnheard(facts) && (row[5] || (row[6] && !row[7]));
       return mayRunOn || (fillSite === undefined && (filling.has(id) || row[8] >= SUSPECT_DEPTH));
     });
@@ -187,7 +193,10 @@ export class Stops {
     await (suspects.length > 0 ? this.adds?.arm(ADD_HITS) : this.adds?.disarm());
   }
 
-  /** Sets a breakpoint in each teardown of an owner's class. Gives its kind of lifetime, if it has one. */
+  /**
+   * Sets a breakpoint in each teardown of an owner's class. Gives its kind of lifetime, if it has
+   * one.
+   */
   async watchOwner(owner: Instance, isFromBirth: boolean): Promise<LifetimeEntry | undefined> {
     if (!owner.class) return undefined;
     const teardowns = await this.context.classes.teardownsOf(owner.class, isFromBirth);

@@ -1,15 +1,17 @@
-import { clipName } from '../../../instrumentation/protocol/clip';
-import type { Intake } from '../../transport/intake';
-import { UserError } from '../../errors/user-error';
-import { baseName } from '../../source/location';
+import { clipName } from '../../../../instrumentation/protocol/clip';
+import type { Intake } from '../../../transport/intake';
+import { UserError } from '../../../errors/user-error';
+import { baseName } from '../../../source/location';
+import { checkSdk } from '../version';
 import { Guard } from './guard';
 import { IsolateWatcher, type Access } from './isolate';
 import { UnsupportedSdk } from './reader';
 import { ServiceError, VmService, type Isolate, type VmEvent } from './service';
 
-/** Id zones, without which the VM would keep alive all that we look at, came with this version. */
-const OLDEST_SDK = [3, 6] as const;
-/** Setting up takes a tenth of a second, so later isolates start at once, and are looked at only if they last. */
+/**
+ * Setting up takes a tenth of a second, so later isolates start at once, and are looked at only if
+ * they last.
+ */
 const ISOLATES_FROM_START = 8;
 const LASTING_MS = 1000;
 const LATE_ISOLATES = `The Dart program started over ${ISOLATES_FROM_START} isolates, and the later ones were not watched in their first second. Run a smaller part of it.`;
@@ -27,14 +29,6 @@ const WITHOUT_STOPS = [
   'Uncaught errors, waits such as first and await for, and subscriptions that end between two looks at the heap are not seen.',
   'A disposal is seen only for a Flutter State, and for an owner with a flag such as _disposed.',
 ];
-
-export function checkSdk(version: string): void {
-  const [major = 0, minor = 0] = version.split('.').map(Number);
-  if (major > OLDEST_SDK[0] || (major === OLDEST_SDK[0] && minor >= OLDEST_SDK[1])) return;
-  throw new UserError(
-    `Dart ${version.split(' ')[0]} is not supported. Streamscope needs ${OLDEST_SDK.join('.')} or later.`,
-  );
-}
 
 /** Watches every isolate of one Dart VM. */
 export class DartVm {

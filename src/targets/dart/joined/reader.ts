@@ -1,5 +1,5 @@
 /** The collector's handle on instrumentation/dart/reader.dart, inside one isolate. */
-import source from '../../../instrumentation/agent/dart/reader.dart';
+import source from '../../../../instrumentation/agent/dart/reader.dart';
 import { ServiceError, type Call, type Instance, type Ref } from './service';
 
 const OPERATIONS = [

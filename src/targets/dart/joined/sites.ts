@@ -1,8 +1,8 @@
-import { clipText } from '../../../instrumentation/protocol/clip';
-import { isUserFile } from '../../../instrumentation/protocol/files';
-import type { SiteRecord } from '../../../instrumentation/protocol/telemetry';
-import { SourceFiles, toPath } from '../../resolve/source-files';
-import { indentOf } from '../../source/layout';
+import { clipText } from '../../../../instrumentation/protocol/clip';
+import { isUserFile } from '../../../../instrumentation/protocol/files';
+import type { SiteRecord } from '../../../../instrumentation/protocol/telemetry';
+import { SourceFiles, toPath } from '../../../resolve/source-files';
+import { indentOf } from '../../../source/layout';
 import type { Call, Frame, FunctionRef, SourceLocation } from './service';
 
 /** A handler that is written in place begins within this many lines of its `listen`. */
@@ -39,7 +39,10 @@ export class Sites {
     return undefined;
   }
 
-  /** With no stack: the `listen` that was given this function, if the source shows just one, or else the function itself. */
+  /**
+   * With no stack: the `listen` that was given this function, if the source shows just one, or else
+   * the function itself.
+   */
   async ofHandler({ name, location }: FunctionRef): Promise<number | undefined> {
     const file = location && (await this.pathOf(location));
     if (!file || !isUserFile(file)) return undefined;
@@ -63,7 +66,10 @@ export class Sites {
     return this.unsent.splice(0);
   }
 
-  /** The VM gives no position for the start of an `await for`. It is found in the source if the function has just one, and otherwise the function stands for it. */
+  /**
+   * The VM gives no position for the start of an `await for`. It is found in the source if the
+   * function has just one, and otherwise the function stands for it.
+   */
   private loopIn(file: string, ref: FunctionRef | undefined): Omit<SourceLocation, 'script'> {
     const { line = 1, column } = ref?.location ?? {};
     const [head = '', ...rest] = this.files.linesOf(file)?.slice(line - 1) ?? [];

@@ -1,5 +1,5 @@
-import type { Catalogue, LifetimeEntry } from '../../../instrumentation/catalogue/entries';
-import { teardownsOf } from '../../../instrumentation/catalogue/teardowns';
+import type { Catalogue, LifetimeEntry } from '../../../../instrumentation/catalogue/entries';
+import { teardownsOf } from '../../../../instrumentation/catalogue/teardowns';
 import type { Call, Class, FunctionRef, Library, Ref } from './service';
 
 /** The methods whose call means that the subscriptions of an instance should be over. */

@@ -1,7 +1,10 @@
-import { Budget } from '../../../instrumentation/protocol/budget';
+import { Budget } from '../../../../instrumentation/protocol/budget';
 import type { Call, Frame, Ref } from './service';
 
-/** A hit stops the program for 2 to 15 ms. A trap may cost this much at once, and then this share of the time. */
+/**
+ * A hit stops the program for 2 to 15 ms. A trap may cost this much at once, and then this share of
+ * the time.
+ */
 export const BUDGETS = {
   main: { burstMs: 160, share: 0.15 },
   minor: { burstMs: 50, share: 0.04 },
@@ -11,11 +14,17 @@ export type Allowance = (typeof BUDGETS)[keyof typeof BUDGETS];
 const FREE_LINES = 400;
 /** What a hit costs that we cannot time: the event's way to us, and the resume's way back. */
 const ROUND_TRIP_MS = 2;
-/** Setting a breakpoint throws away the program's optimised code, so a trap that ran out waits ever longer. */
+/**
+ * Setting a breakpoint throws away the program's optimised code, so a trap that ran out waits ever
+ * longer.
+ */
 const FIRST_REST_MS = 4000;
 const LONGEST_REST_MS = 60_000;
 
-/** Runs while the program is stopped. The function that it may return runs once the program has been let go. */
+/**
+ * Runs while the program is stopped. The function that it may return runs once the program has been
+ * let go.
+ */
 export type OnHit = (frames: Frame[]) => Promise<void | (() => Promise<unknown>)>;
 
 /** Breakpoints on some functions, within a budget. */

@@ -1,12 +1,16 @@
-// What is learnt without stopping the program: subscriptions found in the heap, placed by their handlers.
-import type { LifetimeEntry } from '../../../instrumentation/catalogue/entries';
+// What is learnt without stopping the program: subscriptions found in the heap, placed by their
+// handlers.
+import type { LifetimeEntry } from '../../../../instrumentation/catalogue/entries';
 import type { Context } from './context';
 import type { FunctionRef, Instance, Ref } from './service';
 import { isSdk } from './sites';
 import { makerOf, nameOf } from './stops';
 
 const PAGE = 500;
-/** Each closure's context, and each owner's fields, take a call of their own. These bound them for one poll. */
+/**
+ * Each closure's context, and each owner's fields, take a call of their own. These bound them for
+ * one poll.
+ */
 const CONTEXTS_PER_POLL = 100;
 const OWNERS_PER_POLL = 30;
 const MAX_OWNERS = 10_000;
@@ -66,7 +70,10 @@ export class Heap {
       );
   }
 
-  /** Finds out what it can of those that no stack was taken for. Says whether the reader has more to tell now. */
+  /**
+   * Finds out what it can of those that no stack was taken for. Says whether the reader has more to
+   * tell now.
+   */
   async place(): Promise<boolean> {
     const { call, reader, ledger } = this.context;
     const isUnplaced = (id: number): boolean =>

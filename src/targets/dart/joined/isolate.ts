@@ -1,7 +1,7 @@
-import { forDart, withBuiltIn } from '../../../instrumentation/catalogue';
-import type { Catalogue } from '../../../instrumentation/catalogue/entries';
-import type { Exit, GapRecord } from '../../../instrumentation/protocol/telemetry';
-import type { Channel } from '../../transport/intake';
+import { forDart, withBuiltIn } from '../../../../instrumentation/catalogue';
+import type { Catalogue } from '../../../../instrumentation/catalogue/entries';
+import type { Exit, GapRecord } from '../../../../instrumentation/protocol/telemetry';
+import type { Channel } from '../../../transport/intake';
 import { Classes } from './classes';
 import type { Context } from './context';
 import type { Guard } from './guard';
@@ -22,12 +22,20 @@ import { Stops } from './stops';
 const POLL_MS = 100;
 /** Reading, and walking the heap, may each take this share of the program's time. */
 const SHARE_OF_TIME = 0.08;
-/** A stack costs half a millisecond for each frame. The first depth is enough where it reaches a few past the SDK's. */
+/**
+ * A stack costs half a millisecond for each frame. The first depth is enough where it reaches a few
+ * past the SDK's.
+ */
 const STACK_DEPTHS = [11, 30];
 const FRAMES_PAST_SDK = 4;
-/** Controllers with no listener are found only by a walk of their own, which is done this rarely. */
+/**
+ * Controllers with no listener are found only by a walk of their own, which is done this rarely.
+ */
 const WALKS_PER_CONTROLLER_WALK = 3;
-/** A walk stops the program for about this long, where the heap is full of small objects. An empty program's heap is half of the free part. */
+/**
+ * A walk stops the program for about this long, where the heap is full of small objects. An empty
+ * program's heap is half of the free part.
+ */
 const WALK_MS_PER_MB = 10;
 const FREE_HEAP_MB = 20;
 
@@ -152,7 +160,8 @@ export class IsolateWatcher {
       await trap.charge(since, `${script?.uri}:${line}`);
       this.mayHaveMissed ||= !this.stops?.seesAll;
     } finally {
-      // The VM takes calls in order, so the note is made before the program goes on, with no wait for its answer.
+      // The VM takes calls in order, so the note is made before the program goes on, with no wait
+      // for its answer.
       await Promise.allSettled([later?.(), call('resume')]);
       this.hitsInFlight--;
     }
@@ -268,7 +277,10 @@ export class IsolateWatcher {
     return keys.map((key) => ({ key, message: GAPS[key] }));
   }
 
-  /** Each walk's cost says when the next is due. The first is priced by the size of the heap, except on attach, which has nothing else to show. */
+  /**
+   * Each walk's cost says when the next is due. The first is priced by the size of the heap, except
+   * on attach, which has nothing else to show.
+   */
   private async canAffordWalk(): Promise<boolean> {
     if (this.walks > 0 || !this.access.isOurs) return performance.now() >= this.nextWalk;
     const { heapUsage } = await this.context.call<{ heapUsage: number }>('getMemoryUsage');

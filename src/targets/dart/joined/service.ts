@@ -1,8 +1,8 @@
 /** A client of the Dart VM service, and the parts of its protocol that are used. */
 import { once } from 'node:events';
 import { WebSocket } from 'ws';
-import { UserError } from '../../errors/user-error';
-import { Requests } from '../../requests';
+import { UserError } from '../../../errors/user-error';
+import { Requests } from '../../../requests';
 
 const CONNECT_MS = 5000;
 

@@ -1,8 +1,8 @@
-import { DART_STREAMS } from '../../../instrumentation/catalogue/dart-async';
-import { describeApi, describeLifetime } from '../../../instrumentation/catalogue/descriptions';
-import type { LifetimeEntry } from '../../../instrumentation/catalogue/entries';
-import { clipName } from '../../../instrumentation/protocol/clip';
-import { LIMITS } from '../../../instrumentation/protocol/constants';
+import { DART_STREAMS } from '../../../../instrumentation/catalogue/dart-async';
+import { describeApi, describeLifetime } from '../../../../instrumentation/catalogue/descriptions';
+import type { LifetimeEntry } from '../../../../instrumentation/catalogue/entries';
+import { clipName } from '../../../../instrumentation/protocol/clip';
+import { LIMITS } from '../../../../instrumentation/protocol/constants';
 import type {
   Batch,
   BufferReading,
@@ -13,7 +13,7 @@ import type {
   StreamRecord,
   SubscriptionRecord,
   Tally,
-} from '../../../instrumentation/protocol/telemetry';
+} from '../../../../instrumentation/protocol/telemetry';
 import type { ControllerRow, Rows, SubscriptionRow } from './reader';
 
 /** What stacks and handlers have shown of a subscription. */
@@ -90,7 +90,9 @@ export class Ledger {
     return this.controllers.get(id) ?? (this.controllers.set(id, {}).get(id) as ControllerFacts);
   }
 
-  /** A controller starts its feeder only for a listener, who may have gone before the first reading. */
+  /**
+   * A controller starts its feeder only for a listener, who may have gone before the first reading.
+   */
   feed(subscription: number, controller: number): void {
     if (controller === 0) return;
     this.subscription(subscription).feeds = controller;

@@ -1,13 +1,16 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 
-/** What a guard is told, one to a line: first where the VM is, and then each breakpoint that we set in it. */
+/**
+ * What a guard is told, one to a line: first where the VM is, and then each breakpoint that we set
+ * in it.
+ */
 export type GuardNote =
   { infoFile: string } | { uri: string } | { isolateId: string; breakpointId: string };
 
 /**
- * A VM keeps its breakpoints and its pauses when its client dies. So a small process waits for the end of
- * a pipe from us, and then lets the program go.
+ * A VM keeps its breakpoints and its pauses when its client dies. So a small process waits for the
+ * end of a pipe from us, and then lets the program go.
  */
 export class Guard {
   private readonly child = spawn(process.execPath, [join(__dirname, 'dart-guard.cjs')], {

@@ -1,0 +1,244 @@
+import 'dart:async';
+import 'dart:io';
+import 'dart:isolate';
+
+import 'inputs.dart';
+import 'internals.dart';
+import 'lifetimes.dart';
+import 'listens.dart';
+import 'outbox.dart';
+import 'pulse.dart';
+import 'site.dart';
+import 'sources.dart';
+import 'subscription.dart';
+import 'telemetry.dart';
+import 'tracked.dart';
+
+const _flushEveryMs = 100;
+
+/// How long one flush may spend on what has not asked to be read.
+const _readingMicroseconds = 2000;
+
+/// New objects are held until a sweep. A program that never yields is swept after this many.
+const _sweepEvery = 512;
+
+/// An isolate can be killed at any moment, so a change is flushed right after the event that made
+/// it. This many such flushes are allowed between two regular ones.
+const _promptFlushes = 8;
+
+/// This many listens between two flushes get our handlers at once. The rest get them if they last.
+const _promptIntercepts = 500;
+const _lateIntercepts =
+    'Over 500 Dart subscriptions were made in a tenth of a second, so an error in the first moments '
+    'of one may have been missed. If the program ended with an error, its output names it.';
+
+/// Watches one isolate. Each that runs a wrapped call starts its own.
+class Agent {
+  Agent._(this._outbox);
+
+  /// Null where no collector is named, and after any failure.
+  static Agent? current = _start();
+
+  /// Unlike [current], asking this starts nothing.
+  static var hasStarted = false;
+
+  final Outbox _outbox;
+  late final _pulse = Pulse(
+    onTurn: ({required isSoon}) => guard(() => _onTurn(isSoon: isSoon)),
+    onDrained: () => guard(() => finish('drained')),
+  );
+
+  /// The listens that are running now, outermost first.
+  final openCalls = <StreamCall>[];
+  final _newSubscriptions = <Subscription>[];
+  final _newSources = <Object>[];
+  final _touched = <(Object, Site)>[];
+
+  /// A producer mostly adds to one sink many times in a row, which then needs no look-up.
+  Object? lastSink;
+  Source? lastSinkSource;
+  var _flushedAt = 0;
+  var _flushesLeft = _promptFlushes;
+  var _interceptsLeft = _promptIntercepts;
+
+  Subscription? get newest => _newSubscriptions.lastOrNull;
+
+  static Agent? _start() {
+    hasStarted = true;
+    final folder = Platform.environment['STREAMSCOPE_DART'];
+    if (folder == null) return null;
+    Agent? agent;
+    try {
+      agent = Agent._(Outbox(folder));
+      agent._outbox.send({'type': 'hello', 'isolate': Isolate.current.debugName, 'pid': pid});
+      Zone.root.run(checkInternals);
+      return agent.._connect();
+    } on Object catch (error, stack) {
+      agent?._tellFailure(error, stack);
+      return null;
+    }
+  }
+
+  void _connect() {
+    _pulse.wakeSoon();
+    Subscription.onOutlived = _wake;
+    Source.onConnected = _addRelay;
+    onTestEnded = () => guard(flush);
+    onUncaught = (describe) => guard(() {
+      telemetry.addError(describe());
+      // The error may end the isolate.
+      flush();
+    });
+  }
+
+  /// Runs work of ours. If that fails, the agent says so and goes quiet, and the program goes on.
+  void guard(void Function() work) {
+    if (current == null) return;
+    try {
+      work();
+    } on Object catch (error, stack) {
+      current = null;
+      _pulse.stop();
+      _tellFailure(error, stack);
+    }
+  }
+
+  void _tellFailure(Object error, StackTrace stack) {
+    try {
+      _outbox.send({'type': 'failure', 'reason': clipText('$error\n$stack')});
+    } on FileSystemException {
+      // The collector has gone, which is what failed in the first place.
+    }
+  }
+
+  void add(Subscription subscription) {
+    _makeRoom();
+    _newSubscriptions.add(subscription);
+  }
+
+  void dropNewest() => _newSubscriptions.removeLast().isOver = true;
+
+  void addSource(Object source) {
+    _makeRoom();
+    _newSources.add(source);
+  }
+
+  /// Notes a `pause`, a `cancel` or a `close` that is about to be called.
+  void touch(Object object, Site site) {
+    _makeRoom();
+    _touched.add((object, site));
+  }
+
+  void interceptSoon(Listen listen) {
+    _interceptsLeft--;
+    if (_interceptsLeft >= 0) return listen.intercept();
+    telemetry.setGap('intercepts', _lateIntercepts);
+  }
+
+  /// Sends what has changed. It reads what is new or urgent, and the rest in turn.
+  void flush() {
+    _sweep();
+    watchlist.readInTurn(microseconds: _readingMicroseconds);
+    watchlist.readUrgent();
+    _outbox.send(telemetry.takeBatch());
+  }
+
+  /// Sends the last state of everything.
+  void finish(String exit) {
+    _sweep();
+    watchlist.readAll();
+    // A program that got this far has had no error that nothing handled.
+    telemetry.setGap('intercepts', '');
+    _outbox.send(telemetry.takeBatch(exit: exit));
+  }
+
+  void _onTurn({required bool isSoon}) {
+    // A listen that threw has left its call behind.
+    openCalls.clear();
+    if (now() - _flushedAt >= _flushEveryMs) return _flushOnTime();
+    if (!isSoon) return;
+    _flushesLeft--;
+    flush();
+  }
+
+  void _flushOnTime() {
+    _flushesLeft = _promptFlushes;
+    _interceptsLeft = _promptIntercepts;
+    flush();
+    _flushedAt = now();
+  }
+
+  void _wake() {
+    if (_flushesLeft > 0) _pulse.wakeSoon();
+  }
+
+  /// This comes before an addition, so that the newest object is never swept half made.
+  void _makeRoom() {
+    _wake();
+    if (_newSubscriptions.length + _newSources.length + _touched.length < _sweepEvery) return;
+    _sweep();
+    // Microtasks alone can keep the event loop from ever giving us a turn.
+    if (now() - _flushedAt >= _flushEveryMs) _flushOnTime();
+  }
+
+  void _sweep() {
+    lastSink = null;
+    lastSinkSource = null;
+    final subscriptions = [..._newSubscriptions];
+    _newSubscriptions.clear();
+    _assignConnections(subscriptions);
+    for (final subscription in subscriptions) {
+      subscription.enrol();
+    }
+    _newSources.where((each) => each is! StreamController || !each.isClosed).forEach(sourceOf);
+    _newSources.clear();
+    for (final (object, site) in _touched) {
+      _noteTouch(object, site);
+    }
+    _touched.clear();
+  }
+
+  void _noteTouch(Object object, Site site) {
+    if (listensByHandle[object] case final listen?) {
+      watchlist.hurry(listen..stateSite = site);
+    } else if (object is StreamController<Object?> && isOwnController(object)) {
+      if (isClosing(object)) sourceOf(object).closeSite = site;
+      if (knownSourceOf(object) case final source?) watchlist.hurry(source);
+    }
+  }
+
+  void _addRelay(Source broadcast, Object handle, Stream<Object?> upstream) {
+    final core = coreOf(handle);
+    if (core == null) return;
+    final site = broadcast.site ?? const Site('', 0, 0, 'asBroadcastStream', isDependency: true);
+    Listen(site, null, StreamCall(site, upstream), handle, core)
+      ..feeds = broadcast
+      ..isRelay = true
+      ..enrol();
+  }
+}
+
+/// What one run of a block subscribes to, beside listening to a connection, belongs to that.
+void _assignConnections(List<Subscription> subscriptions) {
+  final run = <Subscription>[];
+  void closeRun() {
+    final listens = run.whereType<Listen>();
+    final connection = listens.map((each) => connectionOf(each.stream)).nonNulls.firstOrNull;
+    for (final each in connection == null ? const <Subscription>[] : run) {
+      if (each is Listen && connectionOf(each.stream) != null) continue;
+      each.connection = connection;
+      connection?.add(each);
+    }
+    run.clear();
+  }
+
+  for (final each in subscriptions.where((each) => !each.site.isDependency)) {
+    final first = run.firstOrNull?.site;
+    final isSameBlock = first?.block == each.site.block && first?.file == each.site.file;
+    final isNextRun = !isSameBlock || run.any((other) => identical(other.site, each.site));
+    if (isNextRun && run.length > 1) closeRun();
+    if (isNextRun) run.clear();
+    run.add(each);
+  }
+  closeRun();
+}
