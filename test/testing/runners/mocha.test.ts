@@ -28,14 +28,12 @@ globalThis.navigator ??= window.navigator;
 
 const FILES = {
   ...suites.LAZY_MODULES,
-  ...suites.RADIO,
   'sources.test.cjs': forMocha(suites.SOURCES),
   'operators.test.cjs': forMocha(suites.OPERATORS),
   'clean-up.test.cjs': forMocha(suites.CLEAN_UP),
   'late.test.cjs': forMocha(suites.LATE_LEAK),
   'server.test.cjs': forMocha(suites.SERVER),
   'timers.test.cjs': suites.TIMERS,
-  'radio.test.cjs': forMocha(suites.UNSEEN_BIRTHS),
   'mocha.test.cjs': MOCHA_ONLY,
 };
 
@@ -59,3 +57,13 @@ for (const mocha of [MOCHA_10, MOCHA_12]) {
     });
   });
 }
+
+// Mocha 10 loads this package through `import()`, after which the test files cannot be marked.
+describe("the user's own APIs in mocha 12", function () {
+  this.timeout(SLOW_MS);
+
+  it('are checked as the built-in ones are', async () => {
+    const files = { ...suites.RADIO, 'radio.test.cjs': forMocha(suites.UNSEEN_BIRTHS) };
+    assertEndsAsTitled(await runTests(MOCHA_12, files, [...REQUIRE, 'radio.test.cjs']));
+  });
+});

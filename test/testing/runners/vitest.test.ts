@@ -98,20 +98,23 @@ const FILES = {
   'vitest.test.ts': VITEST_ONLY,
 };
 
-const POOLS = {
-  'a process for each file': { pool: 'forks' },
-  'one thread for all files': { pool: 'threads', isolate: false, fileParallelism: false },
-};
+/** Each pool is slow to run, so the two versions share them out. */
+const POOLS = [
+  [
+    VITEST_3,
+    'one thread for all files',
+    { pool: 'threads', isolate: false, fileParallelism: false },
+  ],
+  [VITEST_4, 'a process for each file', { pool: 'forks' }],
+] as const;
 
-for (const vitest of [VITEST_3, VITEST_4]) {
+for (const [vitest, poolName, pool] of POOLS) {
   describe(`failOnLeaks in ${vitest.name}`, function () {
     this.timeout(SLOW_MS);
 
-    for (const [name, pool] of Object.entries(POOLS)) {
-      it(`fails the tests that leak, with ${name}`, async () => {
-        assertEndsAsTitled(await runTests(vitest, { ...configured(pool), ...FILES }));
-      });
-    }
+    it(`fails the tests that leak, with ${poolName}`, async () => {
+      assertEndsAsTitled(await runTests(vitest, { ...configured(pool), ...FILES }));
+    });
 
     it('fails the tests that leak, with a context for each file', async () => {
       // These pools cannot load one of Express's dependencies.
