@@ -91,6 +91,14 @@ export const FLUTTER_STATE: FrameworkEntry = {
   isManaged: true,
 };
 
+export const NOTIFIER: FrameworkEntry = {
+  ...DISPOSED,
+  id: 'notifier',
+  marks: ['ChangeNotifier', 'ValueNotifier', 'StateNotifier'],
+  modules: ['package:flutter/*', 'package:*riverpod/*', 'package:*state_notifier/*'],
+  setUps: [],
+};
+
 const FRAMEWORKS: readonly FrameworkEntry[] = [
   ANGULAR,
   REACT,
@@ -104,13 +112,7 @@ const FRAMEWORKS: readonly FrameworkEntry[] = [
     callsSuper: true,
   },
   FLUTTER_STATE,
-  {
-    ...DISPOSED,
-    id: 'notifier',
-    marks: ['ChangeNotifier', 'ValueNotifier', 'StateNotifier'],
-    modules: ['package:flutter/*', 'package:*riverpod/*', 'package:*state_notifier/*'],
-    setUps: [],
-  },
+  NOTIFIER,
   {
     ...DISPOSED,
     id: 'bloc',

@@ -66,8 +66,9 @@ export function fateOf(unit: Unit, node: Node): Fate {
   if (by.kind === 'statement') return { kind: 'dropped' };
   if (by.kind === 'function') return fateOfResult(unit, by);
   if (passesUp(node, by)) return fateOf(unit, by);
-  // The value of an assignment that is an argument also goes to the function.
-  if (by.kind === 'assign' && by.parent?.kind === 'call') return { kind: 'handed-on' };
+  // The value of an assignment also goes to the function or the variable that is given it.
+  if (by.kind === 'assign' && ['call', 'variable', 'assign'].includes(by.parent?.kind ?? ''))
+    return { kind: 'handed-on' };
 
   const collector = collectorOf(node);
   const variable = collector ? unit.variableOf(collectionOf(collector)) : variableGiven(unit, node);

@@ -19,14 +19,15 @@ function providerLists(text: string): string[] {
 }
 
 const isView = (text: string): boolean => /@(?:Component|Directive)\(/.test(text);
+/** A test provides what it likes. */
+const isTest = (text: string): boolean => text.includes('TestBed');
 
 function providedByViews(text: string): string[] {
-  return isView(text) ? providerLists(text).flatMap(namesIn) : [];
+  return isView(text) && !isTest(text) ? providerLists(text).flatMap(namesIn) : [];
 }
 
 function providedElsewhere(text: string): string[] {
-  // A test provides what it likes.
-  return isView(text) || text.includes('TestBed') ? [] : providerLists(text).flatMap(namesIn);
+  return isView(text) || isTest(text) ? [] : providerLists(text).flatMap(namesIn);
 }
 
 /** The file in hand may be newer than what the project has read. */
@@ -40,8 +41,9 @@ function isFoundBy(unit: Unit, find: (text: string) => string[], name: string): 
 /** Whether Angular makes one for each instance of some component. */
 export function isProvidedByView(unit: Unit, node: Class): boolean {
   return (
-    node.decorators.some((text) => text.startsWith('@Injectable')) &&
-    isFoundBy(unit, providedByViews, node.name)
+    node.decorators.some(
+      (text) => text.startsWith('@Injectable') && !text.includes('providedIn'),
+    ) && isFoundBy(unit, providedByViews, node.name)
   );
 }
 
@@ -94,6 +96,23 @@ function isRoot(unit: Unit, node: Class): boolean {
     (unit.isDart && descendants(node).some(buildsApp)) ||
     isFoundBy(unit, rootsIn, name)
   );
+}
+
+/** Stands among the names for any file, so that an empty package can be told from no package. */
+const ANY_FILE = '*';
+
+/** The classes that a widget or a provider makes, below the root of the app. */
+function madeInViews(text: string): string[] {
+  const isBelowRoot =
+    /extends \w*(?:State<|Widget\b)|[aA]utoDispose/.test(text) &&
+    !/runApp\(|MaterialApp/.test(text);
+  const made = isBelowRoot ? (text.match(/\b_?[A-Z]\w*(?=(?:\.\w+)?\(|\.new\b)/g) ?? []) : [];
+  return [ANY_FILE, ...new Set(made)];
+}
+
+/** A notifier with no teardown, which no view makes, is one of the app's own models. */
+export function isAppModel(unit: Unit, { name }: Class): boolean {
+  return unit.project.gather(madeInViews).has(ANY_FILE) && !isFoundBy(unit, madeInViews, name);
 }
 
 export function lastsForGood(unit: Unit, node: Class): boolean {

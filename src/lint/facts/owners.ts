@@ -1,9 +1,10 @@
+import { NOTIFIER } from '../../../instrumentation/catalogue/frameworks';
 import { between, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { classOwner } from './class-owners';
 import { memberAround } from './flow';
 import { functionOwner } from './function-owners';
-import { lastsForGood } from './lasting';
+import { isAppModel, lastsForGood } from './lasting';
 import type { ClassOwner, Owner } from './owner';
 
 function isInInstanceMember(node: Node): boolean {
@@ -35,11 +36,16 @@ export function classOwnerOf(unit: Unit, node: Node): ClassOwner | undefined {
 
 /** This may read the whole package, so a rule asks it last. */
 export function isEverEnded(unit: Unit, owner: Owner): boolean {
-  if (owner.kind === 'class')
-    return !unit.onceFor(owner.node, 'lasts', () => lastsForGood(unit, owner.node));
-  return !(
-    owner.node.parent?.kind === 'file' &&
-    owner.node.name === 'setup' &&
-    unit.guesses('root-class', unit.baseName)
+  if (owner.kind !== 'class') {
+    const isWholeFile = owner.node.parent?.kind === 'file' && owner.node.name === 'setup';
+    return !isWholeFile || !unit.guesses('root-class', unit.baseName);
+  }
+  const { node, framework, teardown } = owner;
+  const mayBeModel =
+    framework?.id === NOTIFIER.id && !teardown && !node.modifiers.includes('abstract');
+  return !unit.onceFor(
+    node,
+    'lasts',
+    () => lastsForGood(unit, node) || (mayBeModel && isAppModel(unit, node)),
   );
 }

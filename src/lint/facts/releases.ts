@@ -8,6 +8,7 @@ import {
   contains,
   nameOf,
   receiverOf,
+  type Call,
   type Node,
   type Variable,
 } from '../tree';
@@ -80,6 +81,19 @@ function followsInFunction({ call }: Subscription, owner: Owner, release: Node):
   return release.start > call.end && common?.kind !== 'branch';
 }
 
+/** A constant such as `EVENT.POINTER_UP` is named after its event. */
+function eventOf(unit: Unit, topic: Node | undefined): string {
+  return stringOf(unit, topic) ?? nameOf(topic).replaceAll('_', '').toLowerCase();
+}
+
+/** All that a function listens to at the start of a drag goes at its end. */
+function isOfGesture(unit: Unit, { call, owner }: Subscription): boolean {
+  const func = around(call, 'function');
+  const isGesture = ({ args }: Call): boolean => GESTURE_EVENT.test(eventOf(unit, args[0]));
+  const startsDrag = func !== undefined && func !== owner?.node && func.parameters.length > 0;
+  return isGesture(call) || (startsDrag && unit.callsIn(func, nameOf(call)).some(isGesture));
+}
+
 /** Whether code that we cannot see may run a release at the right time. */
 function mayBeRunByOthers({ api, call }: Subscription, owner: Owner, release: Node): boolean {
   if (!contains(owner.node, release)) return true;
@@ -92,14 +106,14 @@ function mayBeRunByOthers({ api, call }: Subscription, owner: Owner, release: No
 
 /** Whether a release runs by the end of the owner, or soon after. */
 function runsInTime(unit: Unit, subscription: Subscription, owner: Owner, release: Node): boolean {
-  const { call, acquire } = subscription;
+  const { acquire } = subscription;
   if (isInCleanUp(owner, release)) return true;
   const releasesItself = handlingOf(unit, subscription).some((each) => contains(each, release));
   if (releasesItself && failsWhenLate(unit, subscription, owner)) return false;
-  const event = stringOf(unit, topicOf(call, subscription)) ?? '';
+  const event = eventOf(unit, topicOf(subscription.call, subscription));
   return (
     followsInFunction(subscription, owner, release) ||
-    GESTURE_EVENT.test(event) ||
+    isOfGesture(unit, subscription) ||
     (releasesItself && !INPUT_EVENT.test(event) && !acquire.endsItself) ||
     mayBeRunByOthers(subscription, owner, release)
   );

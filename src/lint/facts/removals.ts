@@ -14,7 +14,7 @@ export const lastNameOf = (node: Node | undefined): string => nameOf(node).repla
 function isAlias(unit: Unit, node: Node): boolean {
   if (node.kind !== 'name' && node.kind !== 'member')
     return node.kind !== 'function' && node.kind !== 'this';
-  if (unit.functionOf(node)) return false;
+  if (unit.declarationOf(node)?.kind === 'function') return false;
   const variable = unit.variableOf(node);
   if (!variable) return node.kind === 'member' || unit.isDart;
   const values = unit.valuesOf(variable);

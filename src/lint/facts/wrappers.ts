@@ -15,6 +15,10 @@ import { constructedBy } from './values';
 /** The calls with which a returned function takes a handler out of a store's own list. */
 const TAKING_OUT = ['delete', 'splice', 'filter', 'remove', 'unsubscribe', 'clearInterval'];
 
+/** A function that ties itself to its caller's end returns its release only for an earlier one. */
+const RELEASES_WITH_CALLER =
+  /on(?:Scope)?Dispose|on(?:Before)?Unmount|onDestroy|DestroyRef|[uU]ntilDestroyed/i;
+
 function isReleasingClosure(unit: Unit, value: Node): boolean {
   const func = unit.functionOf(value);
   const names = [...unit.vocabulary.removers, ...TAKING_OUT];
@@ -45,9 +49,7 @@ export function wrappedAcquiring(unit: Unit, call: Call): Acquiring | undefined 
     handler < 0 || /^use[A-Z]/.test(nameOf(call)) ? undefined : resolve(unit, call.callee);
   const func = functionIn(found?.node);
   if (!found || !func || func.modifiers.includes('async')) return undefined;
-  const releasesItself = /\b(?:on(?:Scope)?Dispose|on(?:Before)?Unmount(?:ed)?|onDestroy)\b/i.test(
-    found.unit.textOf(func),
-  );
+  const releasesItself = RELEASES_WITH_CALLER.test(found.unit.textOf(func));
   const [api, ...others] = resultsOf(func).map((result) => apiOfResult(found.unit, result));
   if (!api || releasesItself || others.some((other) => other !== api)) return undefined;
   const release = api.release.filter(({ by }) => by !== 'same-handler');

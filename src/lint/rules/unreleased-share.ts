@@ -1,8 +1,9 @@
 import { applying, operatorsOf } from '../facts/chains';
+import { lastsForGood } from '../facts/lasting';
 import { isEverEnded, ownerOf } from '../facts/owners';
 import { afterOperators, lifeOf } from '../facts/sources';
 import { releaseShared, writtenOut } from '../fixes/share';
-import { nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
+import { around, nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
 import type { Problem, Rule } from './rule';
 
@@ -26,6 +27,8 @@ function examine(unit: Unit, share: Call): Problem[] {
   const owner = life === 'outside' && isReplay ? ownerOf(unit, share) : undefined;
   const outlivesOwner = owner !== undefined && isEverEnded(unit, owner);
   if (life !== 'timer' && !outlivesOwner) return [];
+  const holder = around(share, 'class');
+  if (holder && lastsForGood(unit, holder)) return [];
   return [
     {
       node: share,

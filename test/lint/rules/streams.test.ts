@@ -59,6 +59,7 @@ table('unreleased-share', 'in RxJS', {
       'const CONFIG = { refCount: true }; interval(1).pipe(shareReplay(CONFIG));',
     'options from elsewhere': 'interval(1).pipe(shareReplay(store.options));',
     'a bound before it': 'interval(1).pipe(take(2), shareReplay(1));',
+    'a timer of a root service': `@Injectable({ providedIn: 'root' }) ${inClass('ticks = interval(1).pipe(shareReplay(1));')}`,
     'a cache for good': 'const all = store.changes.pipe(shareReplay(1));',
   },
 });

@@ -197,6 +197,10 @@ table(RULE, 'in a React effect', {
     'an object of its own': "const image = new Image();\nimage.addEventListener('load', () => {});",
     "a ref's element": "box.current.addEventListener('click', () => {});",
     'a subscribe that is given no function': 'store.subscribe({ userVisibleOnly: true });',
+    'a function that ends with its caller': {
+      ...withHelper('watchSize(() => {});'),
+      'size.js': WATCH.replace('{', '{ onScopeDispose(f);'),
+    },
     'a returned release from a function of the project': withHelper('return watchSize(() => {});'),
   },
 });
@@ -227,6 +231,15 @@ table(RULE, 'in other owners', {
     'the root of a React app': inReactClass('componentDidMount() { setInterval(f, 1); }'),
     'the listeners of a drag': inReactClass(
       "down() { document.addEventListener('mousemove', this.move); } up() { document.removeEventListener('mousemove', this.move); } componentWillUnmount() {}",
+    ),
+    'all the listeners of a drag, by constants': inReactClass(
+      'down(e) { window.addEventListener(E.POINTER_UP, this.up); window.addEventListener(E.KEYDOWN, this.key); } up() { window.removeEventListener(E.POINTER_UP, this.up); window.removeEventListener(E.KEYDOWN, this.key); } componentWillUnmount() {}',
+    ),
+    'a removal through another field': inClass(
+      "last = () => {}; f = () => {}; constructor() { bus.on('a', this.f); this.last = this.f; } dispose() { bus.off('a', this.last); }",
+    ),
+    'a handle that is stored twice': inClass(
+      'constructor() { const t = (this.t = setInterval(f, 1)); keep(t); } dispose() {}',
     ),
     'a ref that an effect clears':
       'function View() { const t = useRef(); const go = () => { t.current = setInterval(f, 1); }; useEffect(() => () => clearInterval(t.current), []); }',
@@ -365,6 +378,12 @@ table(RULE, 'in a Flutter State', {
   },
 });
 
+const withModel = (mark: string, maker: string) => ({
+  'lib/model.dart': `class Model extends ChangeNotifier {\nModel() { ${mark}bus.stream.listen(print); }\n}`,
+  'lib/maker.dart': maker,
+  ...PACKAGE,
+});
+
 table(RULE, 'in other Dart owners', {
   ...dart,
   invalid: {
@@ -372,6 +391,10 @@ table(RULE, 'in other Dart owners', {
       'class A extends Cubit<int> { A(Repo repo) : super(0) { §repo.changes.listen(emit); } }',
     'a provider that is disposed of':
       'final a = Provider.autoDispose((ref) { §repo.stream.listen(print); });',
+    'a model that a widget makes': withModel(
+      '§',
+      'class Page extends StatelessWidget { final model = Model(); }',
+    ),
     'a provider that is made again':
       'final a = Provider((ref) { §ref.watch(repo).changes.listen(print); });',
     'a generated provider': '@riverpod\nint a(Ref ref) { §repo.stream.listen(print); return 1; }',
@@ -381,6 +404,7 @@ table(RULE, 'in other Dart owners', {
   valid: {
     'a release in onDispose':
       'class A extends Notifier<int> { int build() { final s = repo.stream.listen(print); ref.onDispose(s.cancel); return 0; } }',
+    'a model that only the app makes': withModel('', 'final model = Model();'),
     'a provider that is kept': 'final a = Provider((ref) { repo.stream.listen(print); });',
     'a notifier that is kept':
       '@Riverpod(keepAlive: true)\nclass A extends _$A { int build() { repo.stream.listen(print); return 0; } }',
