@@ -81,10 +81,15 @@ export const RESOURCES: Record<string, Resource> = {
   },
 };
 
-/** The functions that the resources above call. */
+/**
+ * The functions that the resources above call. Each signal has a target of its own, because after
+ * a collection Node fails to abort some of the listeners that share one.
+ */
 export const RESOURCE_FUNCTIONS = `function listenUntilAborted(handler) {
   const stop = new AbortController();
-  target.addEventListener('tick', handler, { signal: stop.signal });
+  stop.source = new EventTarget();
+  stop.source.addEventListener('tick', handler, { signal: stop.signal });
+  stop.source.dispatchEvent(new Event('tick'));
   return stop;
 }
 function sinkFor(handler) {
