@@ -19,7 +19,7 @@ async function main(): Promise<void> {
     await editor.inspector().locator('.finding').waitFor();
     await page.waitForTimeout(3000);
     await page.screenshot({ path: join(ROOT, 'docs/images/editor.png') });
-    await editor.inspector().locator('.node.listener').first().click();
+    await editor.inspector().locator('.node.listener', { hasText: 'listen' }).first().click();
     await editor.inspector().locator('.chain').waitFor();
     await editor
       .inspector()

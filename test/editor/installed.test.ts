@@ -11,7 +11,14 @@ describe('the packaged extension, used with keys and clicks', function () {
   // Lint is off, so that each squiggle here is a run's.
   let editor;
   const liveInGraph = async () =>
-    Number(await editor.inspector().locator('.node.listener .badge').first().textContent());
+    Number(
+      await editor
+        .inspector()
+        .locator('.node.listener', { hasText: 'listen' })
+        .locator('.badge')
+        .first()
+        .textContent(),
+    );
   const stopDebugging = async () => {
     await editor.command('Debug: Stop');
     await editor.page.locator('.statusbar-item', { hasText: 'ended' }).waitFor();
@@ -55,7 +62,7 @@ describe('the packaged extension, used with keys and clicks', function () {
   });
 
   it('goes to the source line at a click on a node', async () => {
-    await editor.inspector().locator('.node.source').click();
+    await editor.inspector().locator('.node.source', { hasText: 'prices' }).click();
     await editor.page.locator('.statusbar-item', { hasText: 'Ln 5, Col 33' }).waitFor();
   });
 

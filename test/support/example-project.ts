@@ -12,7 +12,7 @@ export function exampleProject(files = {}) {
     '.vscode/launch.json': JSON.stringify({
       version: '0.2.0',
       configurations: [
-        { type: 'node', request: 'launch', name: 'Run', program: '${file}', args: ['60'] },
+        { type: 'node', request: 'launch', name: 'Run', program: '${file}', args: ['600'] },
       ],
     }),
     ...files,
