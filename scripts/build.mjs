@@ -67,7 +67,10 @@ const built = await Promise.all([
     bundle: true,
     target: 'es2022',
     logLevel: 'warning',
-    entryPoints: { 'streamscope-page': 'instrumentation/agent/page/start.ts' },
+    entryPoints: {
+      'streamscope-page': 'instrumentation/agent/page/start.ts',
+      'streamscope-injected': 'instrumentation/agent/page/injected.ts',
+    },
     globalName: 'agent',
     outdir: 'dist',
   }),

@@ -1,6 +1,6 @@
 import MagicString, { type SourceMap } from 'magic-string';
 import ts from 'typescript';
-import type { Context } from '../../instrumentation/agent/page/start';
+import type { Context } from '../../instrumentation/agent/page/plugin-marks';
 import { withBuiltIn } from '../../instrumentation/catalogue';
 import { teardownNames } from '../../instrumentation/catalogue/teardowns';
 import { userCatalogue } from './agent-module';

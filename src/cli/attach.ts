@@ -11,7 +11,7 @@ export interface AttachOptions extends WatchOptions {
 }
 
 /** Says each finding once, as it appears, until the returned function is called. */
-function announceFindings(session: Session): () => void {
+export function announceFindings(session: Session): () => void {
   const announced = new Set<string>();
   return session.watch(({ findings }) => {
     for (const { kind, location } of findings) {

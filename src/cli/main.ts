@@ -4,6 +4,7 @@ import { UserError } from '../errors/user-error';
 import { attach, type AttachOptions } from './attach';
 import type { Outcome } from './child';
 import { lint, type LintOptions } from './lint';
+import { page, type PageOptions } from './page';
 import { say } from './say';
 import { FORMATS } from './print';
 import { open, report, type ReportOptions } from './recordings';
@@ -13,6 +14,12 @@ import type { WatchOptions } from './watch';
 function port(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65_535)
     throw new InvalidArgumentError('It must be a number from 0 to 65535.');
+  return Number(text);
+}
+
+function times(text: string): number {
+  if (!/^[1-9]\d{0,3}$/.test(text))
+    throw new InvalidArgumentError('It must be a number from 1 to 9999.');
   return Number(text);
 }
 
@@ -77,6 +84,20 @@ watchCommand('attach')
     'never stop the program, and see less; use this beside another debugger',
   )
   .action(async (uri: string, options: AttachOptions) => endAs(await attach(uri, options)));
+
+watchCommand('page')
+  .description('open a web page in Chrome, Chromium or Edge, and report what its views leak')
+  .argument('<url>', 'the address of its server')
+  .option('--repeat <times>', 'with no window, follow each link and go back, so many times', times)
+  .option('--scenario <file>', 'with no window, make the round trips that this module exports')
+  .option('--root <folder>', 'where its sources are; by default, the current folder')
+  .option('--browser <path>', "the browser's program; by default, CHROME_PATH or the first found")
+  .option(
+    '--browser-flag <flag>',
+    'pass a flag on to the browser; may be repeated',
+    (flag: string, flags: string[] = []) => [...flags, flag],
+  )
+  .action(async (url: string, options: PageOptions) => endAs(await page(url, options)));
 
 withVerdictOptions(withFormat(program.command('lint')))
   .description('warn about stream leaks in TypeScript, JavaScript and Dart, without running them')

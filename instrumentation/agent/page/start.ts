@@ -1,35 +1,20 @@
-// The agent in a browser. The bundler plugins rewrite the user's calls to say where they are and whose they
-// are, so no stack is taken and no source map is needed.
+// The agent that a bundler plugin puts into a page. The plugin rewrites the user's calls to say
+// where they are and whose they are, so no stack is taken and no source map is needed.
 import { withBuiltIn } from '../../catalogue';
 import type { Catalogue } from '../../catalogue/entries';
 import { watchEventTargets } from '../adapters/event-target';
 import { observeLibrary } from '../adapters/library';
 import { RxjsAdapter } from '../adapters/rxjs';
-import type { Rxjs } from '../adapters/rxjs/shapes';
 import { hook } from '../../library/hook';
 import type { Mark } from '../probe/caller';
 import { plainFrame, type StackFrame } from '../probe/host';
+import { PLUGIN_MARKS, type Context, type Marks } from './plugin-marks';
 import { PageTransport } from './socket';
 import { FLUSH_EVERY_MS, Probe } from '../probe/probe';
 import { describeObject, isInstance } from '../probe/object-owners';
 import { afterThisTask } from '../probe/weak';
 import { clipName } from '../../protocol/clip';
 import { PROTOCOL_VERSION } from '../../protocol/constants';
-
-/** Where in its file a call is. */
-export type Context = 'top' | 'constructor' | 'function';
-
-/** What rewritten code calls. */
-export interface Marks {
-  /** Spread as a call's last argument, so that it runs just before the call, and adds nothing to it. */
-  enter(file: string, line: number, column: number, context: Context, self?: unknown): [];
-  leave<R>(line: number, column: number, result: R): R;
-  disposed(file: string, line: number, column: number, method: string, self: object): void;
-  rxjs(exports: Rxjs): void;
-  named(name: string, value: unknown): unknown;
-}
-
-const AGENT: unique symbol = Symbol.for('streamscope.page.v1');
 
 /** The marked calls that are under way, innermost last. They stand in for a stack. */
 class OpenCalls {
@@ -125,10 +110,10 @@ function createAgent(address: string, token: string, catalogue: Catalogue): Mark
 
 /** Starts watching this page or worker, unless another bundle in it has. */
 export function startPageAgent(address: string, token: string, users: Catalogue): Marks {
-  const holder = globalThis as { [AGENT]?: Marks };
-  if (!holder[AGENT])
-    Object.defineProperty(holder, AGENT, {
+  const holder = globalThis as { [PLUGIN_MARKS]?: Marks };
+  if (!holder[PLUGIN_MARKS])
+    Object.defineProperty(holder, PLUGIN_MARKS, {
       value: createAgent(address, token, withBuiltIn(users)),
     });
-  return holder[AGENT] as Marks;
+  return holder[PLUGIN_MARKS] as Marks;
 }

@@ -2,7 +2,7 @@ import { SCRIPT } from '../../resolve/languages';
 import { SiteResolver } from '../../resolve/site-resolver';
 import type { Target } from '../target';
 
-/** A page is not started by us. A bundler plugin gives it the agent, which connects by itself. */
+/** A page's frames come as files: a plugin writes them so, and a `PageWatcher` translates them. */
 export const pageTarget: Target = {
   createResolver: () => new SiteResolver(SCRIPT),
 };

@@ -1,0 +1,21 @@
+// How a driver and the agent that it has put into a page reach each other.
+
+/** The function through which the agent sends its lines. The agent removes it from the page. */
+export const BINDING = '__streamscopeSend';
+/** The key, for `Symbol.for`, under which a page or a worker has its `PageControl`. */
+export const CONTROL_KEY = 'streamscope.page.control.v1';
+/** The name of the agent's script. Debuggers step over what is under `node_modules`. */
+export const AGENT_URL = 'streamscope:///node_modules/streamscope/dist/streamscope-page.js';
+/** Sent in place of a message, to ask for a garbage collection. */
+export const COLLECT_REQUEST = 'collect';
+
+export interface PageControl {
+  /** Takes a command of the collector's. */
+  receive(line: string): void;
+  /** Sends all that is known now. */
+  flush(): void;
+  /** Whether a short timeout of the page's own is still to run. */
+  isWaiting(): boolean;
+  beginTrip(name: string): void;
+  endTrip(): void;
+}
