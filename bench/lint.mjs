@@ -1,14 +1,15 @@
-// Lint's speed on one large file, and on a real project beside ESLint with eslint-plugin-rxjs-x.
+// Lint's speed on an edit, on a growing project, and on a real project beside ESLint with eslint-plugin-rxjs-x.
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { CLI, ROOT, median, ms, table, times } from './measure.mjs';
+import { SHAPES, viewOf, writeProject } from './lint-projects.mjs';
+import { CLI, median, ms, table, times } from './measure.mjs';
 import { startWorker } from './worker.cjs';
 
 const LINES = 2000;
 const REPEATS = 21;
-const LANGUAGES = { ts: 'TypeScript', dart: 'Dart' };
-const DECLARED_NAME = /\b(?:class|void|function) \w+(?= \{|\(\w)/g;
+const FILES = 2000;
 
 const ESLINT = join(import.meta.dirname, 'node_modules/eslint/bin/eslint.js');
 const ESLINT_CONFIG = `import rxjsX from 'eslint-plugin-rxjs-x';
@@ -19,42 +20,54 @@ export default [{
   languageOptions: { parser, parserOptions: { projectService: true } },
 }];`;
 
-function ruleExamples(extension) {
-  const folder = join(ROOT, 'docs/rules');
-  return readdirSync(folder)
-    .map((name) => readFileSync(join(folder, name), 'utf8'))
-    .flatMap((page) => [...page.matchAll(/```(\w+)\n([^]*?)```/g)])
-    .filter(([, language]) => language === extension)
-    .map(([, , code]) => code);
+async function inProject(shape, fileCount, measure) {
+  const project = mkdtempSync(join(tmpdir(), 'streamscope-bench-'));
+  try {
+    writeProject(project, shape, fileCount);
+    return await measure(project);
+  } finally {
+    rmSync(project, { recursive: true });
+  }
 }
 
-/** The rules' examples, repeated under new names. It is denser in subscriptions than real code is. */
-function largeFile(extension) {
-  const examples = ruleExamples(extension);
-  const lines = [];
-  for (let copy = 0; lines.length < LINES; copy++) {
-    const renamed = examples[copy % examples.length].replace(DECLARED_NAME, `$&${copy}`);
-    lines.push(...renamed.split('\n'));
+async function timesOfEdits(shape, project) {
+  const linter = startWorker('lint-worker.cjs');
+  const file = join(project, `lib/view0.${shape.extension}`);
+  const text = viewOf(shape, 0, FILES / 2, LINES);
+  const runs = [];
+  while (runs.length < REPEATS) {
+    const start = performance.now();
+    const { warnings } = await linter.call('lint', file, `${text}// Edit ${runs.length}.`);
+    runs.push(performance.now() - start);
+    if (warnings.length === 0) throw new Error('Lint did not follow the services.');
   }
-  return lines.join('\n');
+  await linter.worker.terminate();
+  return runs;
 }
 
 async function measureOneFile() {
-  const linter = startWorker('lint-worker.cjs');
   const rows = [];
-  for (const [extension, language] of Object.entries(LANGUAGES)) {
-    const text = largeFile(extension);
-    const runs = [];
-    while (runs.length < REPEATS) {
-      const start = performance.now();
-      await linter.call('lint', join(ROOT, `large.${extension}`), text);
-      runs.push(performance.now() - start);
-    }
-    rows.push([`2,000 lines of ${language}`, ms(runs[0]), ms(median(runs))]);
+  for (const [name, shape] of Object.entries(SHAPES)) {
+    const runs = await inProject(shape, FILES, (project) => timesOfEdits(shape, project));
+    rows.push([name, ms(runs[0]), ms(median(runs))]);
   }
-  await linter.worker.terminate();
-  const header = ['File', 'First time', `Median of ${REPEATS}`];
-  table("One file, in the editor's lint thread", header, rows);
+  const header = ['Project', 'First time', `Median of ${REPEATS}`];
+  table(
+    "An edit in 2,000 lines of a 2,000-file project, in the editor's lint thread",
+    header,
+    rows,
+  );
+}
+
+async function measureGrowth() {
+  const rows = [];
+  for (const [name, shape] of Object.entries(SHAPES)) {
+    const measure = (project) => medianTime([CLI, 'lint', 'lib'], project);
+    const small = await inProject(shape, FILES / 10, measure);
+    const large = await inProject(shape, FILES, measure);
+    rows.push([name, ms(small), ms(large), times(large / small)]);
+  }
+  table('Ten times the files', ['Project', '200 files', '2,000 files', 'Ratio'], rows);
 }
 
 /** RxJS ships its own sources. ESLint takes no file under node_modules, so they are copied. */
@@ -96,4 +109,5 @@ function measureProject() {
 }
 
 await measureOneFile();
+await measureGrowth();
 measureProject();
