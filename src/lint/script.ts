@@ -39,24 +39,34 @@ const PLAIN: Partial<Record<ts.SyntaxKind, Plain['kind']>> = {
 type Declaration = ts.VariableDeclaration | ts.ParameterDeclaration | ts.PropertyDeclaration;
 type Wrapper = ts.Node & { expression: ts.Expression };
 
-function isLeftOut(node: ts.Node): boolean {
-  if (ts.isTypeNode(node)) return !ts.isExpressionWithTypeArguments(node);
-  return (
-    ts.isImportDeclaration(node) ||
-    ts.isInterfaceDeclaration(node) ||
-    ts.isTypeAliasDeclaration(node) ||
-    ts.isDecorator(node)
-  );
-}
+const LEFT_OUT = new Set([
+  Syntax.ImportDeclaration,
+  Syntax.InterfaceDeclaration,
+  Syntax.TypeAliasDeclaration,
+  Syntax.Decorator,
+]);
 
 /** The tree has only what such a node wraps. */
-function isWrapper(node: ts.Node): node is Wrapper {
+const WRAPPERS = new Set([
+  Syntax.ParenthesizedExpression,
+  Syntax.NonNullExpression,
+  Syntax.AsExpression,
+  Syntax.SatisfiesExpression,
+  Syntax.VoidExpression,
+]);
+
+const LOOPS = new Set([
+  Syntax.ForStatement,
+  Syntax.ForInStatement,
+  Syntax.ForOfStatement,
+  Syntax.WhileStatement,
+  Syntax.DoStatement,
+]);
+
+function isLeftOut(node: ts.Node): boolean {
+  if (ts.isToken(node)) return !ts.isExpression(node);
   return (
-    ts.isParenthesizedExpression(node) ||
-    ts.isNonNullExpression(node) ||
-    ts.isAsExpression(node) ||
-    ts.isSatisfiesExpression(node) ||
-    ts.isVoidExpression(node)
+    LEFT_OUT.has(node.kind) || (ts.isTypeNode(node) && !ts.isExpressionWithTypeArguments(node))
   );
 }
 
@@ -132,26 +142,40 @@ class Converter {
   constructor(private readonly source: ts.SourceFile) {}
 
   convert(node: ts.Node): Node[] {
-    if (isLeftOut(node)) return [];
-    if (isWrapper(node)) {
-      return this.convert(node.expression).map((each) =>
-        wrapped(each, this.startOf(node), node.end),
-      );
+    const common = this.common(node);
+    if (common) return [common];
+    if (WRAPPERS.has(node.kind)) {
+      const inner = this.convert((node as Wrapper).expression);
+      return inner.map((each) => wrapped(each, this.startOf(node), node.end));
     }
     if (ts.isVariableStatement(node)) return this.locals(node.declarationList, node);
     if (ts.isVariableDeclarationList(node)) return this.locals(node, node);
     if (ts.isPropertyDeclaration(node))
       return this.variables(node, 'field', this.modifiersOf(node));
-    const isMark = ts.isToken(node) && !ts.isExpression(node);
-    return isMark ? [] : [this.single(node)];
+    return isLeftOut(node) ? [] : [this.single(node)];
+  }
+
+  /** Most nodes are of these kinds. A switch finds them faster than TypeScript's tests do. */
+  private common(node: ts.Node): Node | undefined {
+    switch (node.kind) {
+      case Syntax.Identifier:
+        return make('name', this.startOf(node), node.end, [], {
+          name: (node as ts.Identifier).text,
+        });
+      case Syntax.PropertyAccessExpression:
+        return this.member(node as ts.PropertyAccessExpression);
+      case Syntax.CallExpression:
+      case Syntax.NewExpression:
+        return this.call(node as ts.CallExpression);
+      case Syntax.BinaryExpression:
+        return this.binary(node as ts.BinaryExpression);
+      default:
+        return PLAIN[node.kind] && this.container(node, this.startOf(node));
+    }
   }
 
   private single(node: ts.Node): Node {
     const start = this.startOf(node);
-    if (ts.isIdentifier(node)) return make('name', start, node.end, [], { name: node.text });
-    if (ts.isPropertyAccessExpression(node)) return this.member(node);
-    if (ts.isCallExpression(node) || ts.isNewExpression(node)) return this.call(node);
-    if (ts.isBinaryExpression(node)) return this.binary(node);
     if (ts.isFunctionLike(node)) return this.func(node as ts.FunctionLikeDeclaration);
     if (ts.isClassLike(node)) return this.class(node);
     if (ts.isPropertyAssignment(node)) return this.property(node, node.initializer);
@@ -166,19 +190,27 @@ class Converter {
   /** A node of which the tree keeps little more than its children. */
   private container(node: ts.Node, start: number): Node {
     const children: Node[] = [];
-    ts.forEachChild(node, (child) => {
+    node.forEachChild((child) => {
       for (const each of this.convert(child)) children.push(each);
     });
-    if (ts.isIfStatement(node) || ts.isConditionalExpression(node)) {
-      return make('branch', start, node.end, children, { test: children[0] });
+    switch (node.kind) {
+      case Syntax.IfStatement:
+      case Syntax.ConditionalExpression:
+        return make('branch', start, node.end, children, { test: children[0] });
+      case Syntax.CaseBlock:
+        return make('branch', start, node.end, children, { test: undefined });
+      case Syntax.ObjectLiteralExpression: {
+        const object = make('object', start, node.end, children);
+        return asVueClass(object, this.source.fileName.includes('.vue.')) ?? object;
+      }
+      default:
+        return make(
+          LOOPS.has(node.kind) ? 'loop' : (PLAIN[node.kind] ?? 'other'),
+          start,
+          node.end,
+          children,
+        );
     }
-    if (ts.isCaseBlock(node)) return make('branch', start, node.end, children, { test: undefined });
-    if (ts.isIterationStatement(node, false)) return make('loop', start, node.end, children);
-    if (ts.isObjectLiteralExpression(node)) {
-      const object = make('object', start, node.end, children);
-      return asVueClass(object, this.source.fileName.includes('.vue.')) ?? object;
-    }
-    return make(PLAIN[node.kind] ?? 'other', start, node.end, children);
   }
 
   private member(node: ts.PropertyAccessExpression): Node {
@@ -190,7 +222,7 @@ class Converter {
   private call(node: ts.CallExpression | ts.NewExpression): Node {
     const callee = this.required(node.expression);
     const args = node.arguments?.map((each) => this.required(each)) ?? [];
-    const fields = { callee, args, isNew: ts.isNewExpression(node) };
+    const fields = { callee, args, isNew: node.kind === Syntax.NewExpression };
     return make('call', this.startOf(node), node.end, [callee, ...args], fields);
   }
 
@@ -293,7 +325,9 @@ class Converter {
   }
 
   private required(node: ts.Node): Node {
-    return this.optional(node) ?? make('other', this.startOf(node), node.end, []);
+    return (
+      this.common(node) ?? this.optional(node) ?? make('other', this.startOf(node), node.end, [])
+    );
   }
 
   private startOf(node: ts.Node): number {

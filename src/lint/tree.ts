@@ -136,14 +136,13 @@ export function make<K extends Kind>(
   children: (Node | undefined)[],
   fields?: Omit<NodeOf<K>, keyof Span | 'kind'>,
 ): NodeOf<K> {
-  const node = {
-    kind,
-    start,
-    end,
-    parent: undefined,
-    children: children.filter((child) => child !== undefined),
-    ...fields,
-  } as Node;
+  const present = children.includes(undefined)
+    ? children.filter((child) => child !== undefined)
+    : children;
+  const node = Object.assign(
+    { kind, start, end, parent: undefined, children: present },
+    fields,
+  ) as Node;
   for (const child of node.children) child.parent = node;
   return node as NodeOf<K>;
 }
@@ -216,10 +215,14 @@ export function optionOf({ args }: Call, name: string): Property | undefined {
 }
 
 /** The expressions that a function returns. */
-export function resultsOf(func: Func): Node[] {
-  if (!func.body) return [];
-  if (func.body.kind !== 'block') return [func.body];
-  return descendants(func.body)
-    .filter((each) => each.kind === 'return' && around(each, 'function') === func)
-    .flatMap(({ children }) => children);
+export function resultsOf({ body }: Func): Node[] {
+  if (!body) return [];
+  return body.kind === 'block' ? returnedIn(body) : [body];
+}
+
+const STATEMENT_HOLDERS = new Set<Kind>(['block', 'branch', 'loop', 'try', 'other']);
+
+function returnedIn(node: Node): Node[] {
+  if (node.kind === 'return') return node.children;
+  return STATEMENT_HOLDERS.has(node.kind) ? node.children.flatMap(returnedIn) : [];
 }

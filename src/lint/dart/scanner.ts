@@ -63,6 +63,10 @@ function endOfString(text: string, from: number, opening: string): number {
 
 /** The token at an offset, or else the end of the comment or white space that is there. */
 function pieceAt(text: string, start: number): Token | number {
+  // Most pieces are one of these, which need no match object.
+  const first = text[start] as string;
+  if (first === ' ' || first === '\n') return start + 1;
+  if ('(){},;'.includes(first)) return tokenOf('mark', first, start, start + 1);
   PIECE.lastIndex = start;
   const [found, quote, word, number, comment, mark] = PIECE.exec(text) as RegExpExecArray;
   const end = start + found.length;

@@ -144,7 +144,7 @@ function valueLife(unit: Unit, variable: Variable, given: Node, depth: number): 
 
 function variableLife(unit: Unit, variable: Variable, depth: number): Life {
   if (variable.role === 'parameter') return parameterLife(unit, variable);
-  if (isGiven(unit, variable)) return 'outside';
+  if (unit.onceFor(variable, 'given', () => isGiven(unit, variable))) return 'outside';
   if (variable.from) {
     return unit.guesses('short-lived', variable.name)
       ? 'unknown'

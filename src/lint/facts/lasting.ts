@@ -1,7 +1,16 @@
 // Objects that last as long as the program, and so need no teardown.
-import { descendants, nameOf, type Class, type Node } from '../tree';
+import { within } from '../search';
+import { nameOf, type Class, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { constructedBy } from './values';
+
+const APP_WIDGETS = [
+  'MaterialApp',
+  'CupertinoApp',
+  'WidgetsApp',
+  'GetMaterialApp',
+  'GetCupertinoApp',
+];
 
 const namesIn = (text: string): string[] => text.match(/[A-Z][\w$]*/g) ?? [];
 
@@ -89,12 +98,9 @@ function isRoot(unit: Unit, node: Class): boolean {
   const name = viewNameOf(unit, node);
   // Its author expects it to go, as the root of a library's view does.
   if (unit.memberOf(node, 'componentWillUnmount')) return false;
-  const buildsApp = (each: Node): boolean =>
-    each.kind === 'name' && /^(?:Get)?(?:Material|Cupertino|Widgets)App$/.test(each.name);
+  const buildsApp = APP_WIDGETS.some((app) => within(unit.mentionsOf(app), node).length > 0);
   return (
-    unit.guesses('root-class', name || unit.baseName) ||
-    (unit.isDart && descendants(node).some(buildsApp)) ||
-    isFoundBy(unit, rootsIn, name)
+    unit.guesses('root-class', name || unit.baseName) || buildsApp || isFoundBy(unit, rootsIn, name)
   );
 }
 

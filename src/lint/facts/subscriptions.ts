@@ -54,8 +54,10 @@ function subscriptionOf(unit: Unit, call: Call, acquiring: Acquiring): Subscript
 
 /** The calls that are not in the catalogue by their name, but that the project may explain. */
 function derivedAcquiring(unit: Unit, call: Call): Acquiring | undefined {
-  const isDropped = call.parent?.kind === 'statement' && call.args.length > 0;
-  if (isDropped) return ownerOf(unit, call) && wrappedAcquiring(unit, call);
+  if (call.parent?.kind === 'statement') {
+    const hasHandler = call.args.some((arg) => unit.functionOf(arg));
+    return hasHandler && ownerOf(unit, call) ? wrappedAcquiring(unit, call) : undefined;
+  }
   if (!unit.isDart || !/^_?[A-Z]/.test(unit.textOf(call.callee))) return undefined;
   const fate = fateOf(unit, call);
   const isInField = fate.kind === 'stored' && fate.variable.role === 'field';

@@ -45,8 +45,7 @@ function apiOfResult(unit: Unit, result: Node): ApiEntry | undefined {
 export function wrappedAcquiring(unit: Unit, call: Call): Acquiring | undefined {
   const handler = call.args.findIndex((arg) => unit.functionOf(arg) !== undefined);
   // A hook releases what it acquires, and returns its release only as a courtesy.
-  const found =
-    handler < 0 || /^use[A-Z]/.test(nameOf(call)) ? undefined : resolve(unit, call.callee);
+  const found = /^use[A-Z]/.test(nameOf(call)) ? undefined : resolve(unit, call.callee);
   const func = functionIn(found?.node);
   if (!found || !func || func.modifiers.includes('async')) return undefined;
   const releasesItself = RELEASES_WITH_CALLER.test(found.unit.textOf(func));
