@@ -68,5 +68,8 @@ function noticesOf({ problems, gaps }: Snapshot, notice: string | undefined): st
 function busiest(programs: ProgramView[]): ProgramView | undefined {
   const trouble = ({ nodes, errors }: ProgramView): number =>
     Number(errors.length > 0 || nodes.some(({ finding }) => finding));
-  return programs.toSorted((a, b) => trouble(b) - trouble(a) || b.nodes.length - a.nodes.length)[0];
+  const running = ({ status }: ProgramView): number => Number(status === 'running');
+  return programs.toSorted(
+    (a, b) => trouble(b) - trouble(a) || running(b) - running(a) || b.nodes.length - a.nodes.length,
+  )[0];
 }

@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import { CERTAINTY_TEXTS, counted } from '../src/findings/units';
 import { markdownOf, markdownReport } from '../src/report/markdown';
 import { lineKey } from '../src/source/location';
+import { CLEARED_TEXT } from '../src/view/labels';
 import type { Finding, Snapshot } from '../src/view/snapshot';
 import type { Choices } from './choices';
 import { useHost } from './context';
@@ -47,6 +48,7 @@ export function FindingsSection({ snapshot, choices }: Props): JSX.Element {
           )}
         </ul>
       </Section>
+      <Cleared findings={snapshot.cleared ?? []} />
       {archivedPrograms > 0 && (
         <p class="faint">
           Of {counted(archivedPrograms, 'program')} that ended earlier, only the findings and gaps
@@ -54,6 +56,22 @@ export function FindingsSection({ snapshot, choices }: Props): JSX.Element {
         </p>
       )}
     </>
+  );
+}
+
+function Cleared({ findings }: { findings: Finding[] }): JSX.Element | null {
+  if (findings.length === 0) return null;
+  return (
+    <Section title="Cleared" count={findings.length}>
+      <p class="faint">{CLEARED_TEXT}</p>
+      <ul class="card cleared">
+        {findings.map(({ kind, location, excerpt }) => (
+          <li key={`${kind} ${lineKey(location)}`}>
+            ✓ {kind} <SourceLink location={location} excerpt={excerpt} />
+          </li>
+        ))}
+      </ul>
+    </Section>
   );
 }
 
@@ -76,7 +94,7 @@ function FindingCard({ finding }: { finding: Finding }): JSX.Element {
             {certainty}
           </span>
         )}
-        <SourceLink location={location} />
+        <SourceLink location={location} excerpt={excerpt} />
         <button class="link aside" onClick={() => host.export('finding.md', markdownOf(finding))}>
           Export Markdown
         </button>

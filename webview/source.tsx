@@ -11,9 +11,12 @@ function editorUrl({ file, line, column }: Location): string {
 
 export function SourceLink({
   location,
+  excerpt,
   children,
 }: {
   location: Location | undefined;
+  /** It lets the editor find the line in a text that has changed since. */
+  excerpt?: Finding['excerpt'];
   children?: ComponentChildren;
 }): JSX.Element | null {
   const host = useHost();
@@ -21,7 +24,11 @@ export function SourceLink({
   const text = children ?? shortLocation(location);
   const title = `${location.file}:${location.line}:${location.column}`;
   return host.isEditor ? (
-    <button class="link" title={title} onClick={() => host.send({ type: 'reveal', location })}>
+    <button
+      class="link"
+      title={title}
+      onClick={() => host.send({ type: 'reveal', location, excerpt })}
+    >
       {text}
     </button>
   ) : (

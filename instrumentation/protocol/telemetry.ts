@@ -216,6 +216,8 @@ export const programInfo = v.object({
   runtime: v.picklist(['node', 'browser', 'dart']),
   name,
   pid: v.optional(count),
+  /** The pid of the process that started it. */
+  parent: v.optional(count),
   /** The path of its main file. A bundle's modules are looked for from there. */
   entry: v.optional(text),
   /** What this way of watching cannot see, as sentences for the user. */

@@ -3,10 +3,11 @@ import { certaintyText } from '../findings/units';
 import { addTo } from '../groups';
 import type { Warning } from '../lint/lint';
 import { messageOf } from '../report/json';
-import type { Finding, Snapshot } from '../view/snapshot';
+import type { Finding, Location, Snapshot } from '../view/snapshot';
+import { uriOf } from './documents';
 import type { Engine } from './engine';
 import type { Linter } from './linter';
-import { currentRange, pointAt } from './positions';
+import { pointAt } from './positions';
 
 export const SOURCE = 'Streamscope';
 /** A gap has a source of its own, because it is no fault in the code and has no quick fix. */
@@ -24,7 +25,7 @@ function diagnosticOf(
   finding: Finding,
   range: vscode.Range,
   isError: boolean,
-  uriOf: (file: string) => vscode.Uri,
+  locate: (location: Location) => vscode.Location,
 ): vscode.Diagnostic {
   const { Error, Warning } = vscode.DiagnosticSeverity;
   const certainty = finding.certainty
@@ -35,8 +36,7 @@ function diagnosticOf(
   diagnostic.source = SOURCE;
   diagnostic.code = finding.kind;
   diagnostic.relatedInformation = finding.related.map(({ message, location }) => {
-    const target = new vscode.Location(uriOf(location.file), pointAt(location));
-    return new vscode.DiagnosticRelatedInformation(target, message);
+    return new vscode.DiagnosticRelatedInformation(locate(location), message);
   });
   return diagnostic;
 }
@@ -44,7 +44,9 @@ function diagnosticOf(
 function lintDiagnostic({ uri }: vscode.TextDocument, warning: Warning): vscode.Diagnostic {
   const start = pointAt(warning.location);
   const range = new vscode.Range(start, start.translate(0, warning.length));
-  const diagnostic = diagnosticOf(warning, range, warning.level === 'error', () => uri);
+  const locate = (location: Location): vscode.Location =>
+    new vscode.Location(uri, pointAt(location));
+  const diagnostic = diagnosticOf(warning, range, warning.level === 'error', locate);
   const page = vscode.Uri.joinPath(vscode.Uri.file(__dirname), `../docs/rules/${warning.kind}.md`);
   diagnostic.code = { value: warning.kind, target: page };
   return diagnostic;
@@ -72,7 +74,10 @@ function absorbWarning(
   );
 }
 
-function diagnosticsOf({ findings, gaps }: Snapshot, linter: Linter): DiagnosticsByUri {
+function diagnosticsOf({ snapshot, positions }: Engine, linter: Linter): DiagnosticsByUri {
+  const { findings, gaps } = snapshot;
+  const locate = (location: Location): vscode.Location =>
+    new vscode.Location(uriOf(location.file), positions.follow({ location }).range.start);
   const byUri: DiagnosticsByUri = new Map();
   for (const [document, warnings] of linter.warnings) {
     const diagnostics = warnings.map((warning) => lintDiagnostic(document, warning));
@@ -82,11 +87,11 @@ function diagnosticsOf({ findings, gaps }: Snapshot, linter: Linter): Diagnostic
   // These are added after the loop, so that one finding is never taken for a warning by the next.
   const ofFindings: [uri: string, diagnostic: vscode.Diagnostic][] = [];
   for (const finding of findings) {
-    const range = currentRange(finding.location, finding.excerpt);
+    const range = positions.squiggleOf(finding);
     if (!range) continue;
-    const uri = vscode.Uri.file(finding.location.file);
+    const uri = uriOf(finding.location.file);
     const isError = finding.kind === 'uncaught-error';
-    const diagnostic = diagnosticOf(finding, range, isError, vscode.Uri.file);
+    const diagnostic = diagnosticOf(finding, range, isError, locate);
     if (!isError) absorbWarning(diagnostic, uri, byUri.get(uri.toString()) ?? []);
     ofFindings.push([uri.toString(), diagnostic]);
   }
@@ -94,10 +99,10 @@ function diagnosticsOf({ findings, gaps }: Snapshot, linter: Linter): Diagnostic
 
   for (const { message, location } of gaps) {
     if (!location) continue;
-    const range = new vscode.Range(pointAt(location), pointAt(location));
+    const { uri, range } = locate(location);
     const diagnostic = new vscode.Diagnostic(range, message, vscode.DiagnosticSeverity.Information);
     diagnostic.source = GAP_SOURCE;
-    addTo(byUri, vscode.Uri.file(location.file).toString(), diagnostic);
+    addTo(byUri, uri.toString(), diagnostic);
   }
   return byUri;
 }
@@ -109,34 +114,71 @@ function layoutOf({ findings, gaps }: Snapshot): string {
   return JSON.stringify([ofFindings, ofGaps]);
 }
 
+/** What has been published for one file. */
+interface Published {
+  /** Where its squiggles are, and their kinds. */
+  readonly layout: string;
+  readonly content: string;
+}
+
+function publishedAs(diagnostics: vscode.Diagnostic[]): Published {
+  return {
+    layout: JSON.stringify(diagnostics.map((each) => [each.range, kindOf(each)])),
+    content: JSON.stringify(diagnostics.map((each) => [each.message, each.relatedInformation])),
+  };
+}
+
+/** VS Code cancels a request for quick fixes whenever the file's diagnostics are set. */
+function mayWantFixes(uri: string, diagnostics: vscode.Diagnostic[]): boolean {
+  const editor = vscode.window.activeTextEditor;
+  if (editor?.document.uri.toString() !== uri) return false;
+  return diagnostics.some(({ range }) => range.start.line === editor.selection.active.line);
+}
+
 /** Shows each lint warning, each finding, and each gap that has a location, as a squiggle. */
 export function showDiagnostics(engine: Engine, linter: Linter): vscode.Disposable {
   const collection = vscode.languages.createDiagnosticCollection('streamscope');
+  const published = new Map<string, Published>();
   let shownLayout = '';
   let timer: NodeJS.Timeout | undefined;
+
+  function publishFile(uri: string, diagnostics: vscode.Diagnostic[]): void {
+    const before = published.get(uri);
+    const after = publishedAs(diagnostics);
+    if (before?.layout === after.layout) {
+      const isRunning = engine.snapshot.programs.some(({ status }) => status === 'running');
+      if (before.content === after.content) return;
+      if (isRunning && mayWantFixes(uri, diagnostics)) return;
+    }
+    published.set(uri, after);
+    collection.set(vscode.Uri.parse(uri), diagnostics);
+  }
 
   function publish(): void {
     clearTimeout(timer);
     timer = undefined;
-    const byUri = diagnosticsOf(engine.snapshot, linter);
-    for (const [uri] of [...collection]) {
-      if (!byUri.has(uri.toString())) collection.delete(uri);
+    const byUri = diagnosticsOf(engine, linter);
+    for (const uri of published.keys()) {
+      if (byUri.has(uri)) continue;
+      published.delete(uri);
+      collection.delete(vscode.Uri.parse(uri));
     }
-    for (const [uri, diagnostics] of byUri) collection.set(vscode.Uri.parse(uri), diagnostics);
+    for (const [uri, diagnostics] of byUri) publishFile(uri, diagnostics);
   }
 
-  function onEdit({ document }: vscode.TextDocumentChangeEvent): void {
-    const hasFinding = engine.snapshot.findings.some(
-      ({ location }) => vscode.Uri.file(location.file).fsPath === document.uri.fsPath,
-    );
-    if (hasFinding) publish();
+  function hasSquiggles(): boolean {
+    const { findings, gaps } = engine.snapshot;
+    return findings.length > 0 || gaps.some((gap) => gap.location);
+  }
+
+  function onDocument({ uri }: vscode.TextDocument): void {
+    if (uri.scheme === 'file' && hasSquiggles()) publish();
   }
 
   function onSnapshot(snapshot: Snapshot): void {
     const layout = layoutOf(snapshot);
-    const hasSquiggles = snapshot.findings.length > 0 || snapshot.gaps.some((gap) => gap.location);
     if (layout !== shownLayout) publish();
-    else if (hasSquiggles) timer ??= setTimeout(publish, REFRESH_MS);
+    else if (hasSquiggles()) timer ??= setTimeout(publish, REFRESH_MS);
     shownLayout = layout;
   }
 
@@ -144,7 +186,9 @@ export function showDiagnostics(engine: Engine, linter: Linter): vscode.Disposab
     collection,
     engine.onDidChange(onSnapshot),
     linter.onDidChange(publish),
-    vscode.workspace.onDidChangeTextDocument(onEdit),
+    vscode.workspace.onDidChangeTextDocument(({ document }) => onDocument(document)),
+    vscode.workspace.onDidOpenTextDocument(onDocument),
+    vscode.workspace.onDidCloseTextDocument(onDocument),
     { dispose: () => clearTimeout(timer) },
   );
 }

@@ -3,6 +3,7 @@
 import type { ProgramInfo } from '../../instrumentation/protocol/telemetry';
 import { replay } from '../recording/replay';
 import { Spool } from '../recording/spool';
+import { Restarts } from '../session/restarts';
 import { Session } from '../session/session';
 import { SETTING_NAMES, attachTo, commandFor, prepareLaunch } from '../targets';
 import { collectorFor } from '../targets/collector';
@@ -15,6 +16,8 @@ import type { Snapshot } from '../view/snapshot';
 export type LaunchTicket = Pick<PreparedLaunch, 'args' | 'env'> & { id: number };
 
 const session = new Session();
+const restarts = new Restarts();
+session.restarts = restarts;
 const spool = new Spool(session);
 const launches = new Map<number, PreparedLaunch>();
 const attachments = new Map<string, Attachment>();
@@ -39,11 +42,18 @@ const methods = {
     session.clearEnded();
     if (session.model.programs.size === 0) spool.clear();
   },
+  /** The user's own command, which leaves no word of what it cleared. */
+  clearAll(): void {
+    methods.clearEnded();
+    session.dismissCleared();
+  },
+  noteSave: (): void => restarts.noteSave(),
   ask: (question: unknown): ReturnType<Session['ask']> => session.ask(question),
   save: (file: string, root: string, withValues: boolean): Promise<void> =>
     spool.save(file, root, withValues),
   async open(file: string, roots: string[]): Promise<void> {
     session.onEvent = undefined;
+    session.restarts = undefined;
     await replay(session, file, { roots, withMoments: true }).catch((error: Error) =>
       session.addProblem(error.message),
     );

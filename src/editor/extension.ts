@@ -7,21 +7,17 @@ import { Engine } from './engine';
 import { showInlineCounts } from './inline-counts';
 import { LiveInspector } from './inspector';
 import { Linter } from './linter';
-import { reveal } from './positions';
+import type { Cited } from './positions';
 import { offerQuickFixes } from './quick-fixes';
 import { openRecordings, saveRecording } from './recordings';
 import { runDemo, runFile, terminalOptions } from './run';
+import { showError } from './show-error';
 import { showStatus } from './status';
 import { showTree } from './tree';
 
 type Command = (...args: never[]) => unknown;
 
 let running: Engine | undefined;
-
-/** An error may quote a file, and a notification would turn `[text](command:…)` into a link. */
-function showError(error: unknown): void {
-  void vscode.window.showErrorMessage((error as Error).message.replaceAll('](', '] ('));
-}
 
 function showingErrors(command: Command): Command {
   return async (...args) => {
@@ -59,8 +55,9 @@ export function activate(context: vscode.ExtensionContext): void {
     openTerminal: async () => vscode.window.createTerminal(await terminalOptions(engine)).show(),
     saveRecording: (uri?: vscode.Uri) =>
       saveRecording(engine, uri instanceof vscode.Uri ? uri : undefined),
-    clear: () => engine.call('clearEnded'),
-    reveal,
+    clear: () => engine.call('clearAll'),
+    reveal: (location: Cited['location'], excerpt?: Cited['excerpt']) =>
+      engine.positions.reveal({ location, excerpt }),
   };
 
   context.subscriptions.push(
@@ -76,6 +73,7 @@ export function activate(context: vscode.ExtensionContext): void {
     showUsersFrame(),
     showTree(engine),
     showStatus(engine),
+    vscode.workspace.onDidSaveTextDocument(() => engine.noteSave()),
     vscode.window.registerTerminalProfileProvider('streamscope.terminal', {
       provideTerminalProfile: async () => new vscode.TerminalProfile(await terminalOptions(engine)),
     }),

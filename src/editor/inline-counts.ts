@@ -2,9 +2,8 @@ import * as vscode from 'vscode';
 import { number } from '../findings/units';
 import { groupBy } from '../groups';
 import { STATE_MARKS } from '../view/labels';
-import type { Snapshot } from '../view/snapshot';
+import { openDocument } from './documents';
 import type { Engine } from './engine';
-import { currentRange } from './positions';
 
 interface Count {
   live: number;
@@ -13,19 +12,24 @@ interface Count {
   isLeaked: boolean;
 }
 
-function countsIn({ programs }: Snapshot, document: vscode.TextDocument): Map<number, Count> {
-  const running = programs.filter(({ status }) => status === 'running');
+function countsIn(
+  { snapshot, positions }: Engine,
+  document: vscode.TextDocument,
+): Map<number, Count> {
+  const running = snapshot.programs.filter(({ status }) => status === 'running');
   const listeners = running.flatMap(({ nodes }) => nodes).filter(({ role }) => role === 'listener');
-  // Making a URI is slow, so it is done once for each file.
+  // Finding a document is slow, so it is done once for each file.
   const byFile = groupBy(listeners, ({ location }) => location?.file ?? '');
   const inDocument = [...byFile]
-    .filter(([file]) => vscode.Uri.file(file).fsPath === document.uri.fsPath)
+    .filter(([file]) => openDocument(file) === document)
     .flatMap(([, nodes]) => nodes);
 
   const counts = new Map<number, Count>();
   for (const node of inDocument) {
-    const range = node.location && currentRange(node.location, node.excerpt, document);
-    if (!range) continue;
+    const { location, excerpt } = node;
+    if (!location) continue;
+    const { range, isKept } = positions.follow({ location, excerpt });
+    if (!isKept || range.start.line >= document.lineCount) continue;
     const count = counts.get(range.start.line) ?? {
       live: 0,
       paused: 0,
@@ -64,7 +68,7 @@ export function showInlineCounts(engine: Engine): vscode.Disposable {
   const draw = (): void => {
     const isWanted = vscode.workspace.getConfiguration('streamscope').get<boolean>('inlineCounts');
     for (const editor of vscode.window.visibleTextEditors) {
-      const counts = isWanted ? [...countsIn(engine.snapshot, editor.document)] : [];
+      const counts = isWanted ? [...countsIn(engine, editor.document)] : [];
       const options = counts.map(([line, count]) =>
         decorationOf(editor.document.lineAt(line), count),
       );

@@ -12,7 +12,7 @@ async function serve(message: FromPage, webview: vscode.Webview, engine: Engine)
       await webview.postMessage({ type: 'snapshot', snapshot: engine.snapshot } satisfies ToPage);
       return;
     case 'reveal':
-      await vscode.commands.executeCommand('streamscope.reveal', message.location);
+      await engine.positions.reveal(message);
       return;
     case 'ask': {
       // The engine reports its own crash, and the page then gets no answer.

@@ -43,19 +43,24 @@ function shortened(lines: string[]): string[] {
 
 /** Sums up a run for the status bar. There is nothing to say before a run. */
 export function summarize(snapshot: Snapshot): Summary | undefined {
-  const { programs, findings, gaps } = snapshot;
+  const { programs, findings, gaps, cleared = [] } = snapshot;
   if (programs.length === 0 && gaps.length === 0) return undefined;
   const findingLines = findings.map(
     ({ kind, certainty, location }) => `${kind} (${certainty}) at ${shortLocation(location)}`,
   );
+  const clearedLines = cleared.map(
+    ({ kind, location }) => `Cleared: ${kind} at ${shortLocation(location)}`,
+  );
+  const clearedCount = cleared.length > 0 ? ` · ${number(cleared.length)} cleared` : '';
   const gapLines = gaps.map(({ message }) => `Not seen: ${message}`);
   const lines = [
     'Streamscope: show the inspector',
     ...shortened(findingLines),
+    ...shortened(clearedLines),
     ...shortened(gapLines),
   ];
   return {
-    text: `${stateOf(snapshot)} · ${verdictOf(snapshot)}`,
+    text: `${stateOf(snapshot)} · ${verdictOf(snapshot)}${clearedCount}`,
     details: lines.map(oneLine).join('\n'),
   };
 }

@@ -4,9 +4,10 @@ import { addTo } from '../groups';
 import { messageOf } from '../report/json';
 import { oneLine, plain } from '../report/plain';
 import { shortLocation, type Location } from '../source/location';
-import { countsText } from '../view/labels';
-import type { Finding, Gap, GraphNode, ProgramView, Snapshot, State } from '../view/snapshot';
+import { CLEARED_TEXT, countsText } from '../view/labels';
+import type { Finding, Gap, GraphNode, ProgramView, State } from '../view/snapshot';
 import type { Engine } from './engine';
+import type { Positions } from './positions';
 
 const { Collapsed, Expanded, None } = vscode.TreeItemCollapsibleState;
 
@@ -38,20 +39,35 @@ function iconOf(state: State): vscode.ThemeIcon {
   return new vscode.ThemeIcon(icon, new vscode.ThemeColor(colour));
 }
 
-function linkTo(location: Location | undefined): Pick<vscode.TreeItem, 'command'> {
+function linkTo(
+  location: Location | undefined,
+  excerpt?: Finding['excerpt'],
+): Pick<vscode.TreeItem, 'command'> {
   if (!location) return {};
   const title = 'Go to the source';
-  return { command: { command: 'streamscope.reveal', title, arguments: [location] } };
+  return { command: { command: 'streamscope.reveal', title, arguments: [location, excerpt] } };
 }
 
-function findingItem(finding: Finding): vscode.TreeItem {
-  const { kind, location, certainty = 'proven' } = finding;
+function findingItem(finding: Finding, positions: Positions): vscode.TreeItem {
+  const { kind, location, excerpt, certainty = 'proven' } = finding;
+  const line = positions.follow(finding).range.start.line + 1;
+  const change = positions.squiggleOf(finding) ? '' : ' · edited since this run';
   return {
     label: kind,
-    description: oneLine(`${certainty} · ${shortLocation(location)}`),
+    description: oneLine(`${certainty} · ${shortLocation({ ...location, line })}${change}`),
     tooltip: `${plain(messageOf(finding))}\nCertainty: ${CERTAINTY_TEXTS[certainty]}.`,
     iconPath: iconOf('leaked'),
-    ...linkTo(location),
+    ...linkTo(location, excerpt),
+  };
+}
+
+function clearedItem({ kind, location, excerpt, summary }: Finding): vscode.TreeItem {
+  return {
+    label: kind,
+    description: oneLine(shortLocation(location)),
+    tooltip: `${CLEARED_TEXT}\n${plain(summary)}`,
+    iconPath: iconOf('done'),
+    ...linkTo(location, excerpt),
   };
 }
 
@@ -85,7 +101,7 @@ function nodeItem(node: GraphNode): vscode.TreeItem {
     description,
     tooltip: `${title}\n${description}`,
     iconPath: iconOf(node.state),
-    ...linkTo(node.location),
+    ...linkTo(node.location, node.excerpt),
   };
 }
 
@@ -127,9 +143,14 @@ function programRow(program: ProgramView): Row {
   return { item, children: () => nodeRows(id, nodesBySource(program), []) };
 }
 
-function topRows({ findings, gaps, programs }: Snapshot): Row[] {
+function topRows({ snapshot, positions }: Engine): Row[] {
+  const { findings, cleared = [], gaps, programs } = snapshot;
   return [
-    ...groupRows('Findings', findings.map(findingItem)),
+    ...groupRows(
+      'Findings',
+      findings.map((finding) => findingItem(finding, positions)),
+    ),
+    ...groupRows('Cleared', cleared.map(clearedItem)),
     ...groupRows('Not seen', gaps.map(gapItem)),
     ...programs.map(programRow),
   ];
@@ -143,7 +164,7 @@ export function showTree(engine: Engine): vscode.Disposable {
     treeDataProvider: {
       onDidChangeTreeData: changed.event,
       getTreeItem: (row) => row.item,
-      getChildren: (row) => (row ? row.children() : topRows(engine.snapshot)),
+      getChildren: (row) => (row ? row.children() : topRows(engine)),
     },
   });
   let timer: NodeJS.Timeout | undefined;
@@ -159,7 +180,10 @@ export function showTree(engine: Engine): vscode.Disposable {
     timer ??= setTimeout(refresh, REFRESH_MS);
   }
 
-  return vscode.Disposable.from(view, changed, engine.onDidChange(refreshSoon), {
+  const onEdit = vscode.workspace.onDidChangeTextDocument(() => {
+    if (engine.snapshot.findings.length > 0) refreshSoon();
+  });
+  return vscode.Disposable.from(view, changed, onEdit, engine.onDidChange(refreshSoon), {
     dispose: () => clearTimeout(timer),
   });
 }

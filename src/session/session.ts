@@ -8,8 +8,10 @@ import {
 import { distinctGaps, gapKey, type Gap } from '../findings/gap';
 import { refutedGaps } from '../findings/served-pages';
 import { merge, type Finding, type Verdict } from '../findings/verdict';
+import { groupBy } from '../groups';
 import type { ModelEvent } from '../model/events';
 import { Model, totalsOf, type Totals } from '../model/model';
+import type { Program } from '../model/program';
 import { question, type Answers } from '../view/questions';
 import type { Snapshot } from '../view/snapshot';
 import { answer } from './answer';
@@ -18,6 +20,7 @@ import { Intake } from '../transport/intake';
 import { servePages, type PageServer } from '../transport/page-server';
 import { Archive } from './archive';
 import { Publisher, type Viewer } from './publisher';
+import { hasReturned, programKey, type Restarts } from './restarts';
 import { Review } from './review';
 import { serveSocket, type SocketServer } from '../transport/socket-server';
 
@@ -46,6 +49,8 @@ export class Session {
   onEvent: ((event: ModelEvent) => void) | undefined;
   /** It shows a recording, and no live run. */
   isReplay = false;
+  /** With this, a new run of a program replaces the last. Without it, every run counts. */
+  restarts: Restarts | undefined;
   readonly reviews = new Map<number, Review>();
   private readonly problems: string[] = [];
   private readonly runGaps = new Map<string, Gap>();
@@ -54,6 +59,9 @@ export class Session {
   private lastProgram = 0;
   /** At the last `clearEnded`: the newest program, and those that were kept. */
   private cleared = { upTo: 0, except: new Set<number>() };
+  private readonly replacedPrograms = new Set<number>();
+  /** What the replaced runs had found, by program. */
+  private readonly clearedFindings = new Map<string, Finding[]>();
   private socket: SocketServer | undefined;
   private pages: PageServer | undefined;
 
@@ -95,11 +103,12 @@ export class Session {
     this.addGap(message);
   }
 
-  /** Drops the programs that have ended, with their findings. */
+  /** Drops the programs that have ended, with their findings, to make way for a new run. */
   clearEnded(): void {
-    for (const { id, isConnected } of this.model.programs.values()) {
-      if (!isConnected) this.forget(id);
-    }
+    const ended = [...this.model.programs.values()].filter(({ isConnected }) => !isConnected);
+    if (ended.length > 0) this.clearedFindings.clear();
+    this.replace(ended);
+    this.replacedPrograms.clear();
     this.cleared = { upTo: this.lastProgram, except: new Set(this.model.programs.keys()) };
     this.archive = new Archive();
     this.problems.length = 0;
@@ -107,9 +116,16 @@ export class Session {
     this.publisher.changed();
   }
 
+  /** Forgets what the replaced runs had found. */
+  dismissCleared(): void {
+    this.clearedFindings.clear();
+    this.publisher.changed();
+  }
+
   /** Whether an earlier event still counts towards the findings and gaps, or has been cleared. */
   isShown(event: ModelEvent): boolean {
     if (event.type === 'gap') return this.runGaps.has(event.message);
+    if (this.replacedPrograms.has(event.program)) return false;
     return event.program > this.cleared.upTo || this.cleared.except.has(event.program);
   }
 
@@ -137,9 +153,12 @@ export class Session {
 
   snapshot(): Snapshot {
     const programs = [...this.reviews.values()].map((review) => review.draw().view);
+    const findings = this.findings({ mayBeOld: true });
+    const earlier = merge([{ findings: [...this.clearedFindings.values()].flat() }]);
     return {
       programs,
-      findings: this.findings({ mayBeOld: true }),
+      findings,
+      cleared: earlier.filter((finding) => !hasReturned(finding, findings)),
       gaps: this.gaps({ mayBeOld: true }),
       takingCommands: programs.map(({ id }) => id).filter((id) => this.intake.takesCommands(id)),
       archivedPrograms: this.archive.programs,
@@ -171,12 +190,27 @@ export class Session {
     if (!program) return;
     if (event.type === 'start') {
       this.reviews.set(program.id, new Review(program));
+      this.restarts?.noteStart(program);
       this.lastProgram = Math.max(this.lastProgram, program.id);
     }
     this.reviews.get(program.id)?.changed({ isBatch: event.type === 'batch' });
+    if (event.type === 'start' || event.type === 'end') {
+      this.replace(this.restarts?.replaced(program, [...this.model.programs.values()]) ?? []);
+    }
     if (event.type !== 'end') return;
     if (event.problem) this.addProblem(`${program.info.name}: ${event.problem}`);
     this.archiveOldest();
+  }
+
+  private replace(programs: readonly Program[]): void {
+    for (const [key, runs] of groupBy(programs, programKey)) {
+      const verdicts = runs.flatMap(({ id }) => this.reviews.get(id)?.verdict() ?? []);
+      this.clearedFindings.set(key, merge(verdicts));
+    }
+    for (const { id } of programs) {
+      this.replacedPrograms.add(id);
+      this.forget(id);
+    }
   }
 
   /** A program with a finding stays longest, since its graph is the one that the user will want. */

@@ -12,6 +12,7 @@ import type {
   Launch,
   PreparedLaunch,
   Settings,
+  Surroundings,
   Target,
 } from './target';
 
@@ -29,9 +30,9 @@ export function resolverFor(program: ProgramInfo): SourceResolver {
   return BY_RUNTIME[program.runtime].createResolver(program);
 }
 
-export function commandFor(file: string, settings: Settings): string[] {
+export function commandFor(file: string, settings: Settings, surroundings: Surroundings): string[] {
   for (const target of TARGETS) {
-    const command = target.commandFor?.(file, settings);
+    const command = target.commandFor?.(file, settings, surroundings);
     if (command) return command;
   }
   throw new UserError(

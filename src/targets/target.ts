@@ -3,13 +3,16 @@ import type { ProgramInfo } from '../../instrumentation/protocol/telemetry';
 import type { Intake, SourceResolver } from '../transport/intake';
 
 /** A way to reach a program. What a target can do is which of the optional members it has. */
+/** The workspace's folder, and the variables that a program gets there. */
+export type Surroundings = Pick<Launch, 'cwd' | 'env'>;
+
 export interface Target {
   /** Makes what turns one program's frames into locations in the user's source. */
   createResolver(program: ProgramInfo): SourceResolver;
   /** The editor settings that `commandFor` reads. */
   readonly settingNames?: readonly string[];
   /** The command that runs a file, if it is a file of this target's. */
-  commandFor?(file: string, settings: Settings): string[] | undefined;
+  commandFor?(file: string, settings: Settings, surroundings: Surroundings): string[] | undefined;
   /** Readies a command to be watched, if it is a command of this target's. */
   prepare?(launch: Launch, collector: Collector): Promise<PreparedLaunch | undefined>;
   /** Joins a program that is already running. */

@@ -13,6 +13,8 @@ export const STATE_MARKS: Record<State, string> = {
   done: '✓',
 };
 
+export const CLEARED_TEXT = 'The last run found this, and the new run has not, so far.';
+
 export function countsText({ counts }: Pick<GraphNode, 'counts'>): string {
   const present = STATES.filter((state) => counts[state] > 0);
   if (present.length === 0) return 'no listener';

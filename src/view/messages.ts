@@ -1,5 +1,5 @@
 import type { Answers, Question } from './questions';
-import type { Location, Snapshot } from './snapshot';
+import type { Finding, Location, Snapshot } from './snapshot';
 
 /** From the editor or the command to the inspector page. */
 export type ToPage =
@@ -9,7 +9,7 @@ export type ToPage =
 /** From the inspector page. */
 export type FromPage =
   | { type: 'ready' }
-  | { type: 'reveal'; location: Location }
+  | { type: 'reveal'; location: Location; excerpt?: Finding['excerpt'] }
   | { type: 'demo' }
   | { type: 'ask'; id: number; question: Question }
   | { type: 'export'; language: 'xml' | 'markdown'; text: string };

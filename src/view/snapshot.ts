@@ -16,6 +16,8 @@ export interface Snapshot {
   programs: ProgramView[];
   findings: Finding[];
   gaps: Gap[];
+  /** The findings of the run that this one replaced, but for those that it has had too. */
+  cleared?: Finding[];
   /** What went wrong with the watching itself. */
   problems: string[];
   isReplay?: boolean;

@@ -58,7 +58,13 @@ function hello(token: string): Hello {
     type: 'hello',
     version: PROTOCOL_VERSION,
     token,
-    program: { runtime: 'node', name: clipName(name), pid: process.pid, entry: process.argv[1] },
+    program: {
+      runtime: 'node',
+      name: clipName(name),
+      pid: process.pid,
+      parent: process.ppid,
+      entry: process.argv[1],
+    },
   };
 }
 

@@ -1,5 +1,7 @@
 // The driver is imported at its first use, so that a run with no Dart in it does not load it.
-import { join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { DART } from '../../resolve/languages';
 import { SiteResolver } from '../../resolve/site-resolver';
 import { agentVariables } from '../node/environment';
@@ -8,14 +10,22 @@ import { isDart } from './command';
 
 const SDK_SETTING = 'dart.sdkPath';
 
+/** The setting names the SDK or its `bin`, and may start at the home folder or the workspace. */
+function dartIn(setting: string, workspace: string): string {
+  const isInHome = /^~[\\/]/.test(setting);
+  const folder = isInHome ? join(homedir(), setting.slice(2)) : resolve(workspace, setting);
+  const bin = join(folder, 'bin');
+  return join(existsSync(bin) ? bin : folder, 'dart');
+}
+
 export const dartTarget: Target = {
   createResolver: () => new SiteResolver(DART),
   settingNames: [SDK_SETTING],
 
-  commandFor(file, settings) {
+  commandFor(file, settings, { cwd }) {
     if (!file.endsWith('.dart')) return undefined;
     const sdk = settings[SDK_SETTING];
-    const dart = sdk && typeof sdk === 'string' ? join(sdk, 'bin', 'dart') : 'dart';
+    const dart = sdk && typeof sdk === 'string' ? dartIn(sdk, cwd) : 'dart';
     return [dart, 'run', file];
   },
 

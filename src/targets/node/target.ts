@@ -2,31 +2,61 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import spawn from 'cross-spawn';
 import { planFor } from '../../../instrumentation/launch/plan';
 import { OLDEST_NODE } from '../../../instrumentation/launch/started-file';
 import { STARTED_FILE_VARIABLE } from '../../../instrumentation/protocol/constants';
+import { UserError } from '../../errors/user-error';
 import { makeTemporaryFolder } from '../../files/temporary';
 import { SCRIPT } from '../../resolve/languages';
 import { SiteResolver } from '../../resolve/site-resolver';
-import type { Collector, Launch, PreparedLaunch, Target } from '../target';
+import type { Collector, Launch, PreparedLaunch, Settings, Surroundings, Target } from '../target';
 import { agentVariables } from './environment';
 
 const NOTHING_WATCHED =
   'No Node process loaded the agent, so nothing was watched. Check that the command starts Node on this machine, and passes NODE_OPTIONS on.';
 
+/** Node 22 and 24 need the flag for an enum. Node 26 has dropped it, and only strips types. */
+const TRANSFORM_FLAG = '--experimental-transform-types';
+const ASK_SUPPORT =
+  `process.allowedNodeEnvironmentFlags.has('${TRANSFORM_FLAG}') ? 'flag' : ` +
+  `process.features.typescript || 'none'`;
+const ASK_TIMEOUT_MS = 10_000;
+
+/** The flags with which the user's own Node runs TypeScript. */
+function builtInTypeScript({ cwd, env }: Surroundings): string[] {
+  const { stdout } = spawn.sync('node', ['-p', ASK_SUPPORT], {
+    cwd,
+    env: { ...env, NODE_OPTIONS: '' },
+    encoding: 'utf8',
+    timeout: ASK_TIMEOUT_MS,
+  });
+  const support = stdout?.trim();
+  if (support === 'none') {
+    throw new UserError(
+      'This Node cannot run TypeScript. Add tsx to the project, or use Node 22.18 or later.',
+    );
+  }
+  return support === 'flag' ? [TRANSFORM_FLAG] : [];
+}
+
 /** With tsx if the project has it. Otherwise Node's own support for TypeScript has to do. */
-function typeScriptLoader(file: string): string[] {
+function typeScriptLoader(file: string, surroundings: Surroundings): string[] {
   try {
     return ['--import', pathToFileURL(createRequire(file).resolve('tsx')).href];
   } catch {
-    return ['--experimental-transform-types'];
+    return builtInTypeScript(surroundings);
   }
 }
 
-function commandFor(file: string): string[] | undefined {
+function commandFor(
+  file: string,
+  _settings: Settings,
+  surroundings: Surroundings,
+): string[] | undefined {
   if (/\.[cm]?js$/.test(file)) return ['node', file];
-  if (/\.(?:[cm]?ts|[jt]sx)$/.test(file)) return ['node', ...typeScriptLoader(file), file];
-  return undefined;
+  if (!/\.(?:[cm]?ts|[jt]sx)$/.test(file)) return undefined;
+  return ['node', ...typeScriptLoader(file, surroundings), file];
 }
 
 async function prepare(launch: Launch, collector: Collector): Promise<PreparedLaunch> {
