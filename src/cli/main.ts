@@ -110,17 +110,20 @@ withVerdictOptions(withFormat(program.command('lint')))
 function replayCommand(name: string): Command {
   return program
     .command(name)
-    .argument('<recording>', 'a file that --record wrote')
     .option('--root <folder>', 'where the folder that it was recorded in is on this machine');
 }
 
 withVerdictOptions(withFormat(replayCommand('report')))
-  .description('print the findings of a recording')
-  .action(async (file: string, options: ReportOptions) => {
-    process.exitCode = await report(file, options);
+  .description('print the findings of one recording, or merge those of several')
+  .argument('<recording...>', 'files that --record wrote')
+  .action(async (files: string[], options: ReportOptions) => {
+    process.exitCode = await report(files, options);
   });
 
-withPort(replayCommand('open')).description('serve the inspector for a recording').action(open);
+withPort(replayCommand('open'))
+  .description('serve the inspector for a recording')
+  .argument('<recording>', 'a file that --record wrote')
+  .action(open);
 
 program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) {

@@ -1,12 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import { serveInspector } from '../session/inspector-server';
 import { replay } from '../recording/replay';
+import { mergeResults, type Part } from '../report/merge';
 import { Session } from '../session/session';
 import { openBaseline, type BaselineOptions } from './baseline';
 import { untilInterrupted } from './interrupt';
 import { say } from './say';
 import { print, type Format } from './print';
-import { resultsOf } from './results';
 import { strictCode, type StrictOptions } from './strict';
 
 export interface ReplayOptions {
@@ -32,10 +32,22 @@ async function sessionOf(
 }
 
 /** Returns the exit code. */
-export async function report(file: string, options: ReportOptions): Promise<number> {
+export async function report(files: string[], options: ReportOptions): Promise<number> {
   const onlyNew = openBaseline(options);
-  const session = await sessionOf(file, options, false);
-  const results = resultsOf(session, onlyNew);
+  // A file that two patterns both match is counted once.
+  const distinct = [...new Map(files.map((file) => [resolve(file), file])).values()];
+  const parts: Part[] = [];
+  for (const file of distinct) {
+    const session = await sessionOf(file, options, false);
+    parts.push({
+      name: file,
+      findings: session.findings(),
+      gaps: session.gaps(),
+      totals: session.totals(),
+    });
+  }
+  const merged = mergeResults(parts);
+  const results = { ...merged, findings: onlyNew([...merged.findings]) };
   print(options.format, results);
   return strictCode(results.findings.length > 0 ? 1 : 0, results, options);
 }
