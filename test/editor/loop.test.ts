@@ -60,19 +60,21 @@ describe('finding, fixing and seeing it gone, in a workspace behind a symlink', 
     editor = await startEditor(folder, { payload, settings: { 'streamscope.lint': false } });
     ({ page } = editor);
     page.setDefaultTimeout(60_000);
-    await editor.open('views.mjs');
-    await editor.showInspector();
-    await editor.command('Streamscope: Open Streamscope Terminal');
-    await page.getByText('Streamscope', { exact: true }).locator('visible=true').first().waitFor();
-    await typeInTerminal('node views.mjs');
-    await status(/1 finding/);
   });
   afterEach(async function () {
     if (this.currentTest.state === 'failed') await shoot(`failed ${this.currentTest.title}`);
   });
   after(() => editor?.stop());
 
-  it('puts the squiggle in the open file', () => untilEqual(squiggles, 1));
+  it('puts the squiggle in the open file', async () => {
+    await editor.open('views.mjs');
+    await editor.showInspector();
+    await editor.command('Streamscope: Open Streamscope Terminal');
+    await page.getByText('Streamscope', { exact: true }).locator('visible=true').first().waitFor();
+    await typeInTerminal('node views.mjs');
+    await status(/1 finding/);
+    await untilEqual(squiggles, 1);
+  });
 
   it('offers fixes while the counts change, and a silence with a reason ends the squiggle', async () => {
     await goTo(6, 28);
@@ -143,7 +145,7 @@ describe('finding, fixing and seeing it gone, in a workspace behind a symlink', 
     await editor.open('job.dart');
     await editor.command('Streamscope: Run Current File');
     await until('the first run', () => existsSync(join(folder, 'first')), 90_000);
-    await page.locator('.single-terminal-tab .codicon-check').waitFor();
+    await page.locator('.part.panel .codicon-check:visible').first().waitFor();
     writeFileSync(join(folder, 'job.dart'), dartWriting('second'));
     await editor.command('Tasks: Rerun Last Task');
     await until('the second run', () => existsSync(join(folder, 'second')), 90_000);
