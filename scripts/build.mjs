@@ -109,7 +109,6 @@ const built = await Promise.all([
     entryPoints: {
       extension: 'src/editor/extension.ts',
       engine: 'src/editor/engine-worker.ts',
-      'dart-guard': 'src/targets/dart/joined/guard-main.ts',
     },
     external: ['vscode'],
   }),

@@ -7,7 +7,7 @@ import { say } from './say';
 import { watchAndReport, type WatchOptions } from './watch';
 
 export interface AttachOptions extends WatchOptions {
-  breakpoints: boolean;
+  checkHeap?: boolean;
 }
 
 /** Says each finding once, as it appears, until the returned function is called. */
@@ -25,10 +25,14 @@ export function announceFindings(session: Session): () => void {
 export function attach(uri: string, options: AttachOptions): Promise<Outcome> {
   return watchAndReport(options, async (session) => {
     const collector = collectorFor(session, process.cwd());
-    const attachment = await attachTo(uri, collector, { mayStop: options.breakpoints });
+    const attachment = await attachTo(uri, collector);
     const stopAnnouncing = announceFindings(session);
     const interrupted = untilInterrupted(attachment.ended);
     say('attached. Press Ctrl+C to detach and get the report. The program goes on running.');
+    if (options.checkHeap) {
+      say(await attachment.costOfCheck());
+      await attachment.check();
+    }
     await interrupted;
     stopAnnouncing();
     await attachment.detach();

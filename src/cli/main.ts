@@ -79,10 +79,8 @@ watchCommand('run')
 watchCommand('attach')
   .description('watch a Dart or Flutter program that is already running')
   .argument('<uri>', 'the VM service URI that it printed')
-  .option(
-    '--no-breakpoints',
-    'never stop the program, and see less; use this beside another debugger',
-  )
+  .option('--check-heap', 'also walk the heap once, which finds more and stops the program')
+  .option('--no-breakpoints', 'has no effect, since no breakpoint is ever set')
   .action(async (uri: string, options: AttachOptions) => endAs(await attach(uri, options)));
 
 watchCommand('page')

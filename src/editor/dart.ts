@@ -15,12 +15,23 @@ export async function attachToDart(engine: Engine, given?: string): Promise<bool
       ignoreFocusOut: true,
     }));
   if (!uri) return false;
-  await engine.call('attach', uri, workingFolder(), { mayStop: true });
+  await engine.call('attach', uri, workingFolder());
   return true;
 }
 
-const JOIN_COST =
-  'Joining reads the heap, which can freeze a large program for seconds, and can crash one that starts isolates.';
+const CHECK = 'Check Now';
+
+/** Walks the heap of each joined program, once the user has heard what that costs. */
+export async function checkDartHeap(engine: Engine): Promise<void> {
+  const costs = await engine.call('costsOfCheck');
+  if (costs.length === 0)
+    throw new UserError('No Dart program is joined. Join a debug session, or attach to a VM.');
+  const question = `Look for leaks in all of the Dart heap? ${costs.join(' ')}`;
+  if ((await vscode.window.showWarningMessage(question, CHECK)) === CHECK)
+    await engine.call('check');
+}
+
+const JOIN_COST = 'Joining reads its objects one at a time, which takes a small share of its time.';
 const JOIN = 'Join';
 const ALWAYS_JOIN = 'Always Join';
 const ALWAYS_SETTING = 'joinDartSessions';
@@ -46,8 +57,8 @@ function howToWatch({ uri }: DartSession): string {
 }
 
 /**
- * The debug sessions of the Dart extension. Watching one can freeze or crash it, so it is joined
- * only on request, and is a gap until then.
+ * The debug sessions of the Dart extension. Watching one slows it a little, so it is joined only
+ * on request, and is a gap until then.
  */
 export class DartSessions implements vscode.Disposable {
   private readonly sessions = new Map<string, DartSession>();
@@ -141,7 +152,6 @@ export class DartSessions implements vscode.Disposable {
     for (const session of this.joinable()) await this.joinOne(session);
   }
 
-  /** The session's own debugger would show a breakpoint of ours as a stop, so none is set. */
   private async joinOne(session: DartSession): Promise<void> {
     if (session.uri === undefined || session.isJoined) return;
     session.isJoined = true;
@@ -149,7 +159,7 @@ export class DartSessions implements vscode.Disposable {
     await this.engine.call('endUnwatched', session.debug.id);
     try {
       const folder = workingFolder(session.debug.workspaceFolder);
-      await this.engine.call('attach', session.uri, folder, { mayStop: false });
+      await this.engine.call('attach', session.uri, folder);
     } catch (error) {
       await this.engine.call('clearEnded');
       await this.markUnjoined(session, (error as Error).message);

@@ -7,7 +7,7 @@ import { Restarts } from '../session/restarts';
 import { Session } from '../session/session';
 import { SETTING_NAMES, attachTo, commandFor, prepareLaunch } from '../targets';
 import { collectorFor } from '../targets/collector';
-import type { Attachment, AttachOptions, Launch, PreparedLaunch } from '../targets/target';
+import type { Attachment, Launch, PreparedLaunch } from '../targets/target';
 import { UnwatchedProgram } from '../targets/unwatched';
 import { postNews, serveCalls } from '../threads/calls';
 import type { Snapshot } from '../view/snapshot';
@@ -74,12 +74,18 @@ const methods = {
     if (gap) session.addGap(gap);
   },
   /** `folder` is where the configuration is looked for. */
-  async attach(address: string, folder: string, options: AttachOptions): Promise<void> {
+  async attach(address: string, folder: string): Promise<void> {
     if (attachments.has(address)) return;
     session.clearEnded();
-    const attachment = await attachTo(address, collectorFor(session, folder), options);
+    const attachment = await attachTo(address, collectorFor(session, folder));
     attachments.set(address, attachment);
     void attachment.ended.then(() => attachments.delete(address));
+  },
+  /** One sentence for each program that is joined. */
+  costsOfCheck: (): Promise<string[]> =>
+    Promise.all([...attachments.values()].map((each) => each.costOfCheck())),
+  async check(): Promise<void> {
+    for (const attachment of attachments.values()) await attachment.check();
   },
   /** Lists a debug session as a gap. A second call with its key replaces the reason. */
   markUnwatched(key: string, info: ProgramInfo, reason: string): void {

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { showUsersFrame } from './breaks';
-import { DartSessions, attachToDart } from './dart';
+import { DartSessions, attachToDart, checkDartHeap } from './dart';
 import { watchDebugLaunches } from './debug-launch';
 import { showDiagnostics } from './diagnostics';
 import { Engine } from './engine';
@@ -51,6 +51,7 @@ export function activate(context: vscode.ExtensionContext): void {
       if (await attachToDart(engine, uri)) inspector.show({ preserveFocus: true });
     },
     joinDartSession: () => dartSessions.join(),
+    checkDartHeap: () => checkDartHeap(engine),
     detachDart: () => dartSessions.detach(),
     openTerminal: async () => vscode.window.createTerminal(await terminalOptions(engine)).show(),
     saveRecording: (uri?: vscode.Uri) =>

@@ -16,7 +16,7 @@ export interface Target {
   /** Readies a command to be watched, if it is a command of this target's. */
   prepare?(launch: Launch, collector: Collector): Promise<PreparedLaunch | undefined>;
   /** Joins a program that is already running. */
-  attach?(address: string, collector: Collector, options: AttachOptions): Promise<Attachment>;
+  attach?(address: string, collector: Collector): Promise<Attachment>;
 }
 
 export type Settings = Readonly<Record<string, unknown>>;
@@ -49,14 +49,13 @@ export interface PreparedLaunch {
   finish(): Promise<string | undefined>;
 }
 
-export interface AttachOptions {
-  /** Whether the program may be stopped at a breakpoint. */
-  readonly mayStop: boolean;
-}
-
 export interface Attachment {
   /** Resolves when the program has ended, or after `detach`. */
   readonly ended: Promise<void>;
+  /** What `check` would do to the program, as a sentence for the user. */
+  costOfCheck(): Promise<string>;
+  /** Looks further than it otherwise does, and stops the program for that. */
+  check(): Promise<void>;
   /** Leaves the program running. */
   detach(): Promise<void>;
 }

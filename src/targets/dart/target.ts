@@ -2,11 +2,10 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { DART } from '../../resolve/languages';
-import { SiteResolver } from '../../resolve/site-resolver';
 import { agentVariables } from '../node/environment';
 import type { Target } from '../target';
 import { isDart } from './command';
+import { createResolver } from './resolver';
 
 const SDK_SETTING = 'dart.sdkPath';
 
@@ -19,7 +18,7 @@ function dartIn(setting: string, workspace: string): string {
 }
 
 export const dartTarget: Target = {
-  createResolver: () => new SiteResolver(DART),
+  createResolver,
   settingNames: [SDK_SETTING],
 
   commandFor(file, settings, { cwd }) {
@@ -37,8 +36,8 @@ export const dartTarget: Target = {
     return { ...prepared, env: { ...agentVariables(launch, collector), ...prepared.env } };
   },
 
-  async attach(uri, { intake, catalogue, addGap }, options) {
+  async attach(uri, collector) {
     const { DartVm } = await import('./joined/vm');
-    return DartVm.watch(uri, intake, { ...options, isOurs: false, catalogue, addGap });
+    return DartVm.join(uri, collector);
   },
 };

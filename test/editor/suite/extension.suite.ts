@@ -268,11 +268,8 @@ describe('in VS Code', () => {
         'streamscope.attachDart',
         /http:\S+/.exec(String(await once(program.stdout, 'data')))[0],
       );
-      // On a busy machine the growth is seen first, and its owner later.
-      await until(
-        'the owner',
-        () => diagnostics(uriOf('ticker.dart'))[0]?.code === 'outlived-owner',
-      );
+      // Its views keep no sign of their disposal, so a joined watch sees only the growth.
+      await until('the pile', () => diagnostics(uriOf('ticker.dart'))[0]?.code === 'pile-up');
       await run('streamscope.detachDart');
       assert.equal(program.exitCode, null);
     } finally {

@@ -1,108 +1,208 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { dart } from '../../../scripts/tools.mjs';
-import { CLI, launch, lineOf, streamscope } from '../../support/cli';
+import { VmService } from '../../../src/targets/dart/joined/service';
+import { CLI, execute, launch, lineOf, streamscope, watchCommand } from '../../support/cli';
 import { until } from '../../support/until';
 import { workspace } from '../../support/workspace';
 
-const PROGRAM = `import 'dart:async';
-final bus = StreamController<int>.broadcast();
-class Flagged {
-  bool _disposed = false;
-  Flagged() {
-    bus.stream.where((x) => x > 0).listen((_) => this);
+/** The parts of Flutter that a joined program is read by, under the paths that they have there. */
+const FLUTTER = {
+  '.pub-cache/src/widgets/framework.dart': `abstract class State {
+    Object? _element = Object();
+    int _debugLifecycleState = 0;
+    void dispose() { _element = null; _debugLifecycleState++; }
+  }`,
+  '.pub-cache/src/widgets/binding.dart': `class WidgetsBinding {
+    static WidgetsBinding? _instance;
+    static WidgetsBinding get instance => _instance ??= WidgetsBinding();
+    final _observers = <Object>[];
+    void addObserver(Object observer) => _observers.add(observer);
   }
-  void dispose() => _disposed = true;
-}
-class Plain {
-  Plain() {
-    bus.stream.listen(onEvent);
+  class Notifier {
+    final _listeners = <void Function()>[];
+    void addListener(void Function() listener) => _listeners.add(listener);
+  }`,
+};
+
+const PRELUDE = `import 'dart:async';
+import 'dart:isolate';
+import '.pub-cache/src/widgets/binding.dart';
+import '.pub-cache/src/widgets/framework.dart';
+final bus = StreamController<int>.broadcast();
+void tick(void Function() more) => Timer.periodic(const Duration(milliseconds: 50), (timer) { more(); print('tick'); });
+`;
+
+const LEAKS = `${PRELUDE}final cart = Notifier();
+class Page extends State {
+  Page() {
+    bus.stream.where((x) => x > 0).listen((_) => this); // outlived-owner
+    bus.stream.asyncMap((x) => x).listen(onEvent); // outlived-owner
+    cart.addListener(onChange); // outlived-owner
+    Timer.periodic(const Duration(seconds: 1), (_) => this); // outlived-owner
+    WidgetsBinding.instance.addObserver(this); // outlived-owner
   }
   void onEvent(int _) {}
-  void dispose() {}
+  void onChange() {}
 }
+class Sound extends State {
+  final own = StreamController<int>.broadcast();
+  Sound() { own.stream.listen((_) => this); }
+}
+final kept = Sound()..dispose();
 void main() {
-  final flagged = Flagged()..dispose();
-  final plains = List.generate(400, (_) => Plain());
-  Timer.periodic(const Duration(milliseconds: 50), (timer) {
-    bus.add(timer.tick);
-    bus.stream
-        .listen((_) {});
-    if (timer.tick % 4 == 0) plains.removeLast().dispose();
-    print('tick \${flagged._disposed}');
+  Page().dispose();
+  print(kept);
+  final log = bus.stream.listen((_) {}); // buffer-growth
+  log.pause();
+  tick(() {
+    for (var i = 0; i < 10; i++) { bus.add(i); }
+    Isolate.run(() => 1);
+    cart
+        .addListener(() {}); // pile-up
   });
 }`;
 
+const HIDDEN = `${PRELUDE}class Page extends State {
+  var last = 0;
+  Page(Stream<int> local) {
+    local.listen((_) => this); // outlived-owner
+    follow();
+  }
+  Future<void> follow() async {
+    await for (final each in bus.stream) { // outlived-owner
+      last = each;
+    }
+  }
+}
+void main() {
+  final local = StreamController<int>.broadcast();
+  Page(local.stream).dispose();
+  Page(local.stream).dispose();
+  tick(() => local.add(1));
+}`;
+
+const RELOADED = `${PRELUDE}class View {
+  bool _disposed = false;
+  View() {
+    bus.stream.listen(null).cancel();
+    bus.stream.listen((_) => _disposed); // outlived-owner
+  }
+}
+void main() {
+  View()._disposed = true;
+  tick(() {});
+}`;
+
+function marksIn(source: string): string[] {
+  return source.split('\n').flatMap((text, index) => {
+    const [, kind] = /\/\/ ([a-z-]+)$/.exec(text) ?? [];
+    return kind ? `${kind} ${index + 1}` : [];
+  });
+}
+
+/** Runs `body` beside a program, which must go on afterwards. */
+async function withProgram(
+  source: string,
+  vmFlags: string[],
+  body: (uri: string, cwd: string) => Promise<unknown>,
+) {
+  const cwd = workspace({ ...FLUTTER, 'main.dart': source });
+  const flags = ['--enable-vm-service=0/127.0.0.1', '--no-serve-devtools', ...vmFlags];
+  const program = launch([dart(), 'run', ...flags, 'main.dart'], { cwd, detached: true });
+  try {
+    const [uri] = await program.printed(/http:\/\/\S+/);
+    await program.printed(/tick/);
+    await body(uri, cwd);
+    const printed = program.output.stdout.length;
+    await until('the program to go on', () => program.output.stdout.length > printed + 20);
+  } finally {
+    process.kill(-program.child.pid, 'SIGKILL');
+  }
+}
+
+/** Attaches, and gives a way to wait for findings and one to end with the report. */
+function attach(uri: string, cwd: string, flags: string[] = []) {
+  const watcher = launch(
+    [process.execPath, CLI, 'attach', '--report', 'report.json', ...flags, uri],
+    { cwd },
+  );
+  const isAnnounced = (mark: string) =>
+    new RegExp(`found ${mark.replace(' ', ' at .*:')}\n`).test(watcher.output.stderr);
+  return {
+    watcher,
+    found: (source: string) =>
+      until('the findings', () => marksIn(source).every(isAnnounced)).catch((error) => {
+        watcher.child.kill('SIGINT');
+        throw new Error(`${error.message}\n${watcher.output.stderr}`);
+      }),
+    async expectReport(source: string) {
+      watcher.child.kill('SIGINT');
+      assert.equal((await watcher.ended).code, 0);
+      const report = JSON.parse(readFileSync(join(cwd, 'report.json'), 'utf8'));
+      const verdicts = report.findings.map(({ kind, location }) => `${kind} ${location.line}`);
+      assert.deepEqual(verdicts.sort(), marksIn(source).sort());
+      return report;
+    },
+  };
+}
+
 describe('streamscope attach', () => {
-  /** Runs `body` beside the program, which must afterwards print `more` characters. */
-  async function withProgram(
-    vmFlags: string[],
-    more: number,
-    body: (uri: string, cwd: string) => Promise<unknown>,
-  ) {
-    const cwd = workspace({ 'main.dart': PROGRAM });
-    const program = launch(
-      [
-        dart(),
-        'run',
-        '--enable-vm-service=0/127.0.0.1',
-        '--no-serve-devtools',
-        ...vmFlags,
-        'main.dart',
-      ],
-      { cwd, detached: true },
-    );
+  it('finds what static variables lead to, while isolates come and go, through the development service', () =>
+    withProgram(LEAKS, [], async (uri, cwd) => {
+      const { found, expectReport } = attach(uri, cwd, ['--no-breakpoints']);
+      await found(LEAKS);
+      const { gaps } = await expectReport(LEAKS);
+      assert.equal(gaps.length, 1);
+      assert.match(gaps[0].message, /seen only in part/);
+    }));
+
+  it('finds a loop, and a source in a local variable, with --check-heap', () =>
+    withProgram(HIDDEN, ['--no-dds'], async (uri, cwd) => {
+      const { watcher, found, expectReport } = attach(uri, cwd, ['--check-heap']);
+      await found(HIDDEN);
+      await expectReport(HIDDEN);
+      assert.match(watcher.output.stderr, /each walk stops the program for up to about \d/);
+    }));
+
+  it('moves a finding to its new line at a hot reload', () =>
+    withProgram(RELOADED, ['--no-dds'], async (uri, cwd) => {
+      const { found, expectReport } = attach(uri, cwd);
+      await found(RELOADED);
+      const edited = RELOADED.replace('class View', '\n\n\nclass View');
+      writeFileSync(join(cwd, 'main.dart'), edited);
+      const service = await VmService.connect(uri);
+      const { isolates } = await service.call<{ isolates: { id: string }[] }>('getVM');
+      await service.call('reloadSources', { isolateId: isolates[0].id, force: true });
+      service.close();
+      await found(edited);
+      await expectReport(edited);
+      assert.notEqual(lineOf(edited, '_disposed);'), lineOf(RELOADED, '_disposed);'));
+    }));
+
+  it('ends by itself when a program that waits at its exit has ended', async () => {
+    const cwd = workspace({ 'main.dart': "void main() => print('over');" });
+    const flags = ['--enable-vm-service=0/127.0.0.1', '--no-dds', '--pause-isolates-on-exit'];
+    const program = launch([dart(), 'run', ...flags, 'main.dart'], { cwd, detached: true });
     try {
       const [uri] = await program.printed(/http:\/\/\S+/);
-      await program.printed(/tick/);
-      await body(uri, cwd);
-      const printed = program.output.stdout.length;
-      await until('the program to go on', () => program.output.stdout.length > printed + more);
+      await program.printed(/over/);
+      assert.equal((await streamscope(['attach', uri], { cwd })).code, 0);
     } finally {
       process.kill(-program.child.pid, 'SIGKILL');
     }
-  }
+  });
 
-  const attachTo = (vmFlags: string[], flags: string[], expected: string[]) =>
-    withProgram(vmFlags, 100, async (uri, cwd) => {
-      const watcher = launch(
-        [process.execPath, CLI, 'attach', '--report', 'report.json', ...flags, uri],
-        { cwd },
-      );
-      await until(
-        'the findings',
-        () => watcher.output.stderr.match(/: found /g)?.length >= expected.length,
-      ).finally(() => watcher.child.kill('SIGINT'));
-      assert.equal((await watcher.ended).code, 0);
-      const { findings } = JSON.parse(readFileSync(join(cwd, 'report.json'), 'utf8'));
-      assert.deepEqual(
-        findings.map(({ kind, location }) => `${kind} ${location.line}`).sort(),
-        expected.sort(),
-      );
-    });
-  const FROM_THE_HEAP = [
-    `outlived-owner ${lineOf(PROGRAM, 'listen((_) => this')}`,
-    `pile-up ${lineOf(PROGRAM, '.listen((_) {})')}`,
-  ];
-
-  it('finds what leaked before it came and after, and leaves the program running', () =>
-    attachTo(
-      ['--no-dds'],
-      [],
-      [...FROM_THE_HEAP, `outlived-owner ${lineOf(PROGRAM, 'listen(onEvent')}`],
-    ));
-
-  it('finds what the heap shows with --no-breakpoints, through the development service', () =>
-    attachTo([], ['--no-breakpoints'], [...FROM_THE_HEAP]));
-
-  it('leaves the program running when it is killed', () =>
-    withProgram(['--no-dds'], 200, (uri, cwd) => {
-      const watcher = launch([process.execPath, CLI, 'attach', uri], { cwd });
-      return watcher.printed(/: found /).finally(() => watcher.child.kill('SIGKILL'));
-    }));
+  it('is what run falls back on for a program that is already compiled', async () => {
+    const cwd = workspace({ 'main.dart': "void main() => print('ran');" });
+    await execute([dart(), '--suppress-analytics', 'compile', 'kernel', 'main.dart'], { cwd });
+    const { stdout, gaps } = await watchCommand([dart(), 'main.dill'], cwd);
+    assert.equal(stdout, 'ran\n');
+    assert.match(gaps.map(({ message }) => message).join(), /because it is already compiled/);
+  });
 
   it('says that a URI is dead, or is no URI', async () => {
     const server = createServer().listen(0, '127.0.0.1');

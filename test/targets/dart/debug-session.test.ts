@@ -105,6 +105,18 @@ describe('a debug session of the Dart extension', function () {
     assert.equal(await offer().isVisible(), false);
   });
 
+  it('says what a check of the heap costs before it makes one', async () => {
+    await editor.command('Streamscope: Check Dart Heap Now');
+    const question = editor.page.locator('.notification-toast', {
+      hasText: 'all of the Dart heap',
+    });
+    assert.match(await question.textContent(), /stops the program for up to about \d/);
+    await question.getByRole('button', { name: 'Check Now' }).click();
+    const before = ticks();
+    await until('the program to go on', () => ticks() > before + 20);
+    assert.equal(await squiggle(), LEAKING_LINE);
+  });
+
   it('goes on running after a detach, and is offered again', async () => {
     await editor.command('Streamscope: Detach from Dart VMs');
     await offer().waitFor();
@@ -115,7 +127,7 @@ describe('a debug session of the Dart extension', function () {
   it('says what joining costs before the offer joins it', async () => {
     await offer().click();
     const question = editor.page.locator('.notification-toast', { hasText: 'Watch the streams' });
-    assert.match(await question.textContent(), /can freeze a large program.*can crash/);
+    assert.match(await question.textContent(), /small share of its time/);
     await question.getByRole('button', { name: 'Always Join' }).click();
     await status(/live.*1 finding/).waitFor();
     await stop();

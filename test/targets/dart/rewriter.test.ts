@@ -47,6 +47,10 @@ Future<void> main() async {
   if (loose is List) (loose).add(<int>[5]);
   switch (Rank.values.first) { case Rank.first: print('first'); case Rank.last: }
 
+  List<int>? copy;
+  copy = {1}.map((x) => x).toList();
+  copy = copy.toList();
+  copy.sort();
   StreamController<int>? controller;
   controller = async.StreamController(sync: true);
   print(controller.runtimeType);
@@ -86,6 +90,15 @@ describe('the Dart rewriter', () => {
       assert.ok(seen.hasSubscription('main.dart', lineOf(LIBRARY, text)), text);
     }
     assert.ok(seen.hasSubscription('part.dart', 2));
+  });
+
+  it('rewrites a library of the oldest language version', async () => {
+    const { gaps, seen } = await runBoth({
+      'main.dart':
+        "// @dart=2.12\nimport 'dart:async';\nvoid main() { StreamController<int>().stream.listen(print); }",
+    });
+    assert.deepEqual(gaps, []);
+    assert.ok(seen.hasSubscription('main.dart', 3));
   });
 
   it('leaves a line that does not compile when wrapped, names it, and watches the rest', async () => {

@@ -130,9 +130,13 @@ class Agent {
   }
 
   void interceptSoon(Listen listen) {
+    // A guarded zone survives an error, so there a missed one would never show.
+    if (!identical(Zone.current.errorZone, Zone.root)) return listen.intercept();
     _interceptsLeft--;
     if (_interceptsLeft >= 0) return listen.intercept();
+    if (telemetry.hasGap('intercepts')) return;
     telemetry.setGap('intercepts', _lateIntercepts);
+    _outbox.send(telemetry.takeBatch());
   }
 
   /// Sends what has changed. It reads what is new or urgent, and the rest in turn.
@@ -162,6 +166,8 @@ class Agent {
   }
 
   void _flushOnTime() {
+    // The isolate is still here, so no error went unhandled in the meantime.
+    if (_interceptsLeft >= 0) telemetry.setGap('intercepts', '');
     _flushesLeft = _promptFlushes;
     _interceptsLeft = _promptIntercepts;
     flush();

@@ -101,7 +101,10 @@ class Result<T> {
   }
 
   @pragma('vm:prefer-inline')
-  T awaited(Site site, Object? owner) => waited(_value, site, owner);
+  T waitedHere(Site site, Object? owner) => waited(_value, site, owner);
+
+  @pragma('vm:prefer-inline')
+  T operatedHere(Site site) => operated(_value, site);
 }
 
 void _onListen(Agent agent, StreamSubscription<Object?> handle, Site site, Object? owner) {
@@ -286,7 +289,7 @@ T started<T>(T value, Site site) {
 
 /// Fails to compile as the argument of a call on `dynamic`, which would fail only when it runs.
 class Typed<T> {
-  const Typed() : assert(T == int);
+  const Typed() : assert(identical(T, int));
 }
 
 /// Hooks that follow an expression, for where none can be put around it.

@@ -53,7 +53,7 @@ class Telemetry {
   var _lastId = 0;
   var _dropped = 0;
 
-  bool get hasNews => _lists.isNotEmpty || _changedTallies.isNotEmpty;
+  bool hasGap(String key) => _gaps[key]?.isNotEmpty ?? false;
 
   /// An id for a subscription, a source or a lifetime.
   int nextId() => ++_lastId;

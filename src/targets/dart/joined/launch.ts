@@ -13,7 +13,7 @@ import { DartVm } from './vm';
 export function launchToJoin(
   lead: readonly string[],
   args: readonly string[],
-  { intake, catalogue, addGap }: Collector,
+  collector: Collector,
   why: string,
 ): PreparedLaunch {
   const folder = makeTemporaryFolder();
@@ -26,12 +26,8 @@ export function launchToJoin(
   ];
   let isOver = false;
   const watching = waitForUri(infoFile, () => isOver)
-    .then((uri) =>
-      uri
-        ? DartVm.watch(uri, intake, { mayStop: false, isOurs: false, catalogue, addGap })
-        : undefined,
-    )
-    .catch((error: Error) => addGap(`The Dart program ran unwatched. ${error.message}`));
+    .then((uri) => (uri ? DartVm.join(uri, collector) : undefined))
+    .catch((error: Error) => collector.addGap(`The Dart program ran unwatched. ${error.message}`));
   return {
     args: [...lead, ...flags, ...args.slice(lead.length)],
     env: {},

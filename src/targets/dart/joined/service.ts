@@ -18,66 +18,69 @@ export interface SourceLocation {
   readonly column?: number;
 }
 
+/** A function, or the class or library that owns one. */
 export interface FunctionRef extends Ref {
   readonly name: string;
   readonly owner?: FunctionRef;
   readonly location?: SourceLocation;
-  readonly implicit?: boolean;
-  readonly static?: boolean;
-  readonly abstract?: boolean;
+}
+
+export interface ClassRef extends FunctionRef {
+  readonly library?: { readonly uri: string };
 }
 
 export interface Instance extends Ref {
   readonly kind?: string;
-  readonly class?: Ref;
-  readonly message?: string;
+  readonly class?: ClassRef;
+  readonly identityHashCode?: number;
   readonly valueAsString?: string;
-  readonly valueAsStringIsTruncated?: boolean;
   readonly length?: number;
   readonly elements?: Instance[];
+  readonly associations?: { readonly value: Instance }[];
   readonly fields?: { readonly name?: string; readonly value: Instance }[];
   readonly closureFunction?: FunctionRef;
   readonly closureContext?: Ref;
   readonly closureReceiver?: Instance;
 }
 
-export interface Class extends Ref {
-  readonly super?: Ref;
-  readonly library: { readonly uri: string };
-  readonly functions: FunctionRef[];
+export interface FieldRef extends Ref {
+  readonly name: string;
+  readonly static: boolean;
+  readonly const: boolean;
 }
 
-export interface Library extends Ref {
+export interface Class extends ClassRef {
+  readonly super?: ClassRef;
+  readonly fields: FieldRef[];
+}
+
+export interface LibraryRef extends Ref {
   readonly uri: string;
-  readonly classes: Ref[];
-  readonly functions: FunctionRef[];
 }
 
-export interface Frame {
-  readonly function?: FunctionRef;
-  readonly location?: SourceLocation;
-  readonly vars?: { readonly name: string; readonly value: Instance }[];
+export interface Library extends LibraryRef {
+  readonly classes: ClassRef[];
+  readonly variables: FieldRef[];
 }
 
 export interface Isolate extends Ref {
   readonly name: string;
+  readonly isolateGroupId?: string;
   readonly isSystemIsolate?: boolean;
-  readonly runnable: boolean;
-  readonly pauseEvent: VmEvent;
-  readonly breakpoints?: Ref[];
-  readonly error?: unknown;
-  readonly rootLib?: Library;
-  readonly libraries: Library[];
+  readonly rootLib?: LibraryRef;
+  readonly libraries: LibraryRef[];
 }
 
 export interface VmEvent {
   readonly kind: string;
   readonly isolate?: Isolate;
-  readonly pauseBreakpoints?: Ref[];
 }
 
 /** The isolate or the VM has gone, or the VM refused a call. */
 export class ServiceError extends Error {}
+
+/** The object or the isolate that a call named is no longer there. */
+export class Gone extends ServiceError {}
 
 /** Takes what `dart run` or `flutter run` prints, or a DevTools link that holds it. */
 export function webSocketUrl(given: string): URL {
@@ -136,19 +139,14 @@ export class VmService {
 
   call<R>(method: string, params: object = {}): Promise<R> {
     const result = this.requests.send((id) => {
-      if (this.socket.readyState !== WebSocket.OPEN) throw new ServiceError('The VM has gone.');
+      if (!this.isOpen) throw new ServiceError('The VM has gone.');
       this.socket.send(JSON.stringify({ jsonrpc: '2.0', id, method, params }));
     });
     return result as Promise<R>;
   }
 
-  /** Each in full. One that ends meanwhile is left out. */
-  async isolates(): Promise<Isolate[]> {
-    const { isolates } = await this.call<{ isolates: Isolate[] }>('getVM');
-    const loaded = await Promise.all(
-      isolates.map(({ id }) => this.call<Isolate>('getIsolate', { isolateId: id }).catch(() => [])),
-    );
-    return loaded.flat();
+  private get isOpen(): boolean {
+    return this.socket.readyState === WebSocket.OPEN;
   }
 
   close(): void {
@@ -170,10 +168,7 @@ export class VmService {
     const { id = 0, result, error, params } = message ?? {};
     if (params?.event) return this.onEvent?.(params.event);
     if (result && result.type !== 'Sentinel') return this.requests.resolve(id, result);
-    const reason = error?.data?.details ?? error?.message ?? 'The object has gone.';
-    this.requests.reject(id, new ServiceError(reason));
+    const reason = error?.data?.details ?? error?.message;
+    this.requests.reject(id, reason ? new ServiceError(reason) : new Gone('It has gone.'));
   }
 }
-
-/** Calls on one isolate. */
-export type Call = <R>(method: string, params?: object) => Promise<R>;

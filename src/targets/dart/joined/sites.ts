@@ -1,132 +1,127 @@
+// With no stack, a subscription's line is found from its handler, in the source as it is now.
 import { clipText } from '../../../../instrumentation/protocol/clip';
-import { isUserFile } from '../../../../instrumentation/protocol/files';
 import type { SiteRecord } from '../../../../instrumentation/protocol/telemetry';
-import { SourceFiles, toPath } from '../../../resolve/source-files';
-import { indentOf } from '../../../source/layout';
-import type { Call, Frame, FunctionRef, SourceLocation } from './service';
+import { getOrAdd } from '../../../groups';
+import { readText } from '../../../resolve/source-files';
+import { outlineOf, type Member, type Outline } from '../rewriter/outline';
+import type { FunctionRef } from './service';
 
-/** A handler that is written in place begins within this many lines of its `listen`. */
-const LOOK_BACK = 3;
+/** What is known of a call. It names no line, so it still holds after a hot reload. */
+export interface Clue {
+  readonly file: string;
+  /** The name that is called, such as `listen`. */
+  readonly call: string;
+  readonly className: string | undefined;
+  /** The member that the handler is written in, or else that is the handler. */
+  readonly member: string | undefined;
+  /** The variable that holds the source, which tells two calls with one handler apart. */
+  readonly source?: string | undefined;
+  /** For a handler that is written in place: where it starts, in lines from its member's start. */
+  readonly within?: { readonly lines: number; readonly column: number };
+}
 
-export const isSdk = ({ location }: { location?: SourceLocation }): boolean =>
-  location?.script.uri.startsWith('dart:') ?? true;
+/** The clue that a handler gives, if `file` holds it. */
+export function clueOf(handler: FunctionRef, file: string, call: string): Clue {
+  let outer = handler;
+  while (outer.owner?.type === '@Function') outer = outer.owner;
+  const className = outer.owner?.type === '@Class' ? outer.owner.name : undefined;
+  // A constructor is `Class` or `Class.name`.
+  const member = outer.name.split('.').findLast(Boolean);
+  const isTearOff = outer === handler || outer.name === handler.name;
+  if (isTearOff) return { file, call, className, member };
+  const { line = 0, column = 0 } = handler.location ?? {};
+  const within = { lines: line - (outer.location?.line ?? 0), column };
+  return { file, call, className, member, within };
+}
 
-/** Gives ids to places in the user's Dart code. */
+/** Gives ids to calls in the user's source. */
 export class Sites {
-  private readonly paths = new Map<string, string>();
-  private readonly ids = new Map<string, number>();
-  private readonly files = new SourceFiles();
+  private readonly known = new Map<string, { id: number; clue: Clue }>();
+  private readonly outlines = new Map<string, Outline>();
   private unsent: SiteRecord[] = [];
 
-  constructor(private readonly call: Call) {}
-
-  /** The innermost frame that is the user's, and its site. */
-  async ofStack(frames: Frame[]): Promise<{ frame: Frame; site: number } | undefined> {
-    let indirect = false;
-    for (const frame of frames) {
-      if (!frame.location || isSdk(frame)) continue;
-      const file = await this.pathOf(frame.location);
-      if (isUserFile(file)) {
-        const { line = 1, column = 1 } =
-          frame.location.line === undefined ? this.loopIn(file, frame.function) : frame.location;
-        return {
-          frame,
-          site: this.intern(file, line, column, { indirect, topLevel: isGlobal(frame.function) }),
-        };
-      }
-      indirect = true;
-    }
-    return undefined;
+  idOf(clue: Clue): number {
+    return getOrAdd(this.known, JSON.stringify(clue), () => {
+      const id = this.known.size + 1;
+      this.send(id, clue);
+      return { id, clue };
+    }).id;
   }
 
-  /**
-   * With no stack: the `listen` that was given this function, if the source shows just one, or else
-   * the function itself.
-   */
-  async ofHandler({ name, location }: FunctionRef): Promise<number | undefined> {
-    const file = location && (await this.pathOf(location));
-    if (!file || !isUserFile(file)) return undefined;
-    const { line = 1, column = 1 } = location;
-    const lines = this.files.linesOf(file) ?? [];
-    const isNamed = /^[\w$]+$/.test(name);
-    const first = isNamed ? 0 : Math.max(0, line - 1 - LOOK_BACK);
-    const text = isNamed
-      ? lines.join('\n')
-      : [...lines.slice(first, line - 1), lines[line - 1]?.slice(0, column - 1)].join('\n');
-    const pattern = isNamed
-      ? new RegExp(String.raw`\blisten\(\s*(?:this\.)?${name.replaceAll('$', '\\$')}\s*[,)]`, 'g')
-      : /\b(?:listen|forEach)\(\s*$/g;
-    const [match, another] = text.matchAll(pattern);
-    if (!match || another) return this.intern(file, line, column, {});
-    const before = text.slice(0, match.index).split('\n');
-    return this.intern(file, first + before.length, (before.at(-1)?.length ?? 0) + 1, {});
+  /** Finds every call again, and sends it under its old id. */
+  reload(): void {
+    this.outlines.clear();
+    for (const { id, clue } of this.known.values()) this.send(id, clue);
   }
 
   takeUnsent(): SiteRecord[] {
     return this.unsent.splice(0);
   }
 
-  /**
-   * The VM gives no position for the start of an `await for`. It is found in the source if the
-   * function has just one, and otherwise the function stands for it.
-   */
-  private loopIn(file: string, ref: FunctionRef | undefined): Omit<SourceLocation, 'script'> {
-    const { line = 1, column } = ref?.location ?? {};
-    const [head = '', ...rest] = this.files.linesOf(file)?.slice(line - 1) ?? [];
-    const end = rest.findIndex((text) => /^\s*\}/.test(text) && indentOf(text) <= indentOf(head));
-    const loops = [head, ...rest.slice(0, Math.max(0, end))].flatMap((text, index) =>
-      [...text.matchAll(/\bawait\s+for\b/g)].map((match) => ({
-        line: line + index,
-        column: match.index + 1,
-      })),
-    );
-    return loops.length === 1 ? (loops[0] ?? {}) : { line, column };
-  }
-
-  private intern(
-    file: string,
-    line: number,
-    column: number,
-    { indirect, topLevel }: { indirect?: boolean; topLevel?: boolean },
-  ): number {
-    const key = `${file}:${line}:${column} ${Boolean(indirect)}`;
-    if (!this.ids.has(key)) {
-      this.ids.set(key, this.ids.size + 1);
-      this.unsent.push({
-        id: this.ids.size,
-        frames: [[clipText(file), line, column]],
-        indirect: indirect || undefined,
-        topLevel: topLevel || undefined,
-      });
-    }
-    return this.ids.get(key) as number;
-  }
-
-  /** A stack's text names `package:` files, which only the VM can find. */
-  async resolveIn(stack: string): Promise<string> {
-    const uris = new Set(stack.match(/package:[^\s:)]+/g));
-    for (const uri of uris) stack = stack.replaceAll(uri, await this.pathOf({ script: { uri } }));
-    return stack;
-  }
-
-  private async pathOf({ script: { uri } }: SourceLocation): Promise<string> {
-    if (!this.paths.has(uri)) {
-      const resolved = uri.startsWith('package:')
-        ? (
-            await this.call<{ uris: (string | null)[] }>('lookupResolvedPackageUris', {
-              uris: [uri],
-            })
-          ).uris[0]
-        : uri;
-      this.paths.set(uri, toPath(resolved ?? ''));
-    }
-    return this.paths.get(uri) as string;
+  private send(id: number, clue: Clue): void {
+    const outline = getOrAdd(this.outlines, clue.file, () => outlineOf(readText(clue.file) ?? ''));
+    const index = tokenOf(outline, clue);
+    const frames: SiteRecord['frames'] = [];
+    if (index !== undefined) frames.push([clipText(clue.file), ...positionOf(outline, index)]);
+    this.unsent.push({ id, frames });
   }
 }
 
-/** The initialiser of a top-level or static variable, whose value lives as long as the program. */
-function isGlobal(ref: FunctionRef | undefined): boolean {
-  return (
-    (ref as { _kind?: string } | undefined)?._kind === 'FieldInitializer' && ref?.static === true
-  );
+function positionOf({ tokens }: Outline, index: number): [line: number, column: number] {
+  const lines = tokens.source.slice(0, tokens.at(index).start).split('\n');
+  return [lines.length, (lines.at(-1)?.length ?? 0) + 1];
+}
+
+/** The index of each call of a name in a member. */
+function callsIn({ tokens }: Outline, { nameAt, end }: Member, call: string): number[] {
+  const found: number[] = [];
+  for (let index = nameAt + 1; index < end; index++) {
+    const opens = tokens.is(tokens.afterTypeArguments(index + 1), '(');
+    if (
+      call === 'await for'
+        ? tokens.is(index, 'await') && tokens.is(index + 1, 'for')
+        : tokens.is(index, call) && opens
+    ) {
+      found.push(index);
+    }
+  }
+  return found;
+}
+
+function tokenOf(outline: Outline, clue: Clue): number | undefined {
+  const { types, topLevel, tokens } = outline;
+  const siblings = types.find(({ name }) => name === clue.className)?.members ?? topLevel;
+  const member = siblings.find(({ name }) => name === clue.member);
+  if (member && clue.within) return callBefore(outline, member, clue) ?? member.nameAt;
+
+  const isPassed = (call: number): boolean => {
+    const opener = tokens.afterTypeArguments(call + 1);
+    for (let index = opener; index < tokens.partner(opener); index++) {
+      if (tokens.text(index) === clue.member && tokens.is(index + 1, ',', ')')) return true;
+    }
+    return clue.member === undefined;
+  };
+  const everywhere = [...topLevel, ...types.flatMap(({ members }) => members)];
+  for (const members of [siblings, everywhere]) {
+    const calls = members.flatMap((each) => callsIn(outline, each, clue.call)).filter(isPassed);
+    const onSource = calls.filter(
+      (call) => tokens.text(call - 2) === clue.source || tokens.text(call - 4) === clue.source,
+    );
+    const likeliest = onSource.length > 0 ? onSource : calls;
+    if (likeliest.length === 1 || (likeliest.length > 1 && !member)) return likeliest[0];
+  }
+  // With several calls or none, the handler itself is the nearest that is certain.
+  return member?.nameAt;
+}
+
+/** The last call that starts before a handler which is written in place. */
+function callBefore(outline: Outline, member: Member, { call, within }: Clue): number | undefined {
+  const [firstLine] = positionOf(outline, member.start);
+  const line = firstLine + (within?.lines ?? 0);
+  const calls = callsIn(outline, member, call);
+  if (calls.length === 1) return calls[0];
+  return calls.findLast((index) => {
+    const [callLine, callColumn] = positionOf(outline, index);
+    return callLine < line || (callLine === line && callColumn < (within?.column ?? 0));
+  });
 }

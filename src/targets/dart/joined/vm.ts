@@ -1,81 +1,59 @@
-import { clipName } from '../../../../instrumentation/protocol/clip';
-import type { Intake } from '../../../transport/intake';
 import { UserError } from '../../../errors/user-error';
-import { baseName } from '../../../source/location';
+import { duration } from '../../../findings/units';
+import type { Attachment, Collector } from '../../target';
 import { checkSdk } from '../version';
-import { Guard } from './guard';
-import { IsolateWatcher, type Access } from './isolate';
-import { UnsupportedSdk } from './reader';
+import { IsolateWatcher } from './isolate';
 import { ServiceError, VmService, type Isolate, type VmEvent } from './service';
 
-/**
- * Setting up takes a tenth of a second, so later isolates start at once, and are looked at only if
- * they last.
- */
-const ISOLATES_FROM_START = 8;
+/** Any isolate but the main one is looked at only if it lasts this long. */
 const LASTING_MS = 1000;
-const LATE_ISOLATES = `The Dart program started over ${ISOLATES_FROM_START} isolates, and the later ones were not watched in their first second. Run a smaller part of it.`;
 
-const ALWAYS_UNSEEN = [
-  'Events are counted only for a subscription that is under suspicion, and an operator such as map has no line of its own.',
-  'A stalled wait is proven only when the program runs out of work.',
-];
-const BETWEEN_LOOKS =
-  'Where streams are made very fast, those that end between two looks at the heap are not counted.';
-const BEFORE_ATTACH =
-  'What was made before Streamscope attached has no stack. It is placed by its handler, and its age counts from the attach.';
-const WITHOUT_STOPS = [
-  'The program is never stopped, so nothing has a stack. A subscription is placed by its handler, and a controller by its onListen.',
-  'Uncaught errors, waits such as first and await for, and subscriptions that end between two looks at the heap are not seen.',
-  'A disposal is seen only for a Flutter State, and for an owner with a flag such as _disposed.',
-];
+interface Vm {
+  readonly name?: string;
+  readonly version: string;
+  readonly pid: number;
+  readonly isolates: Isolate[];
+}
 
-/** Watches every isolate of one Dart VM. */
-export class DartVm {
+async function describeVm(service: VmService): Promise<Vm> {
+  const vm = await service.call<Vm>('getVM').catch(() => {
+    throw new UserError('What answers at that URI is not a Dart VM.');
+  });
+  if (vm.name === 'ChromeDebugProxy') {
+    throw new UserError(
+      'That program is compiled to the web, and runs in no Dart VM. Streamscope cannot join it.',
+    );
+  }
+  checkSdk(vm.version);
+  return vm;
+}
+
+/** Watches every isolate of a Dart VM that is already running. It sets no breakpoint. */
+export class DartVm implements Attachment {
+  readonly ended: Promise<void>;
   private readonly watchers = new Map<string, Promise<IsolateWatcher | undefined>>();
-  private readonly pauses = new Set<Promise<void>>();
-  private started = 0;
+  private readonly young = new Set<string>();
   private isDetaching = false;
 
   private constructor(
     private readonly service: VmService,
-    private readonly intake: Intake,
-    private readonly access: Access,
-    private readonly vm: { version: string; pid: number },
-  ) {}
-
-  /** Resolves when the program has ended, or after `detach`. */
-  get ended(): Promise<void> {
-    return this.service.closed.then(() => this.stopWatchers());
+    private readonly collector: Collector,
+    private readonly pid: number,
+  ) {
+    this.ended = service.closed.then(() => this.stopWatchers());
+    service.onEvent = (event): void => this.onEvent(event);
   }
 
-  get hasRun(): boolean {
-    return this.started > 0;
-  }
-
-  static async watch(uri: string, intake: Intake, access: Access): Promise<DartVm> {
+  static async join(uri: string, collector: Collector): Promise<DartVm> {
     const service = await VmService.connect(uri);
     try {
-      const about = await service
-        .call<{ version: string; pid: number }>('getVM')
-        .catch(() => Promise.reject(new UserError('What answers at that URI is not a Dart VM.')));
-      checkSdk(about.version);
-      // A VM that we start has had its guard from before its start.
-      const guard = access.mayStop && !access.isOurs ? new Guard({ uri }) : undefined;
-      void service.closed.then(() => guard?.dismiss());
-      const vm = new DartVm(service, intake, { ...access, guard }, about);
-      service.onEvent = (event): void => vm.onEvent(event);
-      await Promise.all(
-        ['Isolate', 'Debug'].map((streamId) => service.call('streamListen', { streamId })),
+      const vm = new DartVm(service, collector, (await describeVm(service)).pid);
+      await service.call('streamListen', { streamId: 'Isolate' });
+      const [main, ...others] = (await service.call<Vm>('getVM')).isolates.toSorted(
+        (a, b) => Number(b.name === 'main') - Number(a.name === 'main'),
       );
-      void vm.ended;
-      for (const isolate of await service.isolates()) {
-        if (isolate.runnable)
-          vm.onEvent({
-            kind: isolate.pauseEvent.kind === 'PauseStart' ? 'PauseStart' : 'IsolateRunnable',
-            isolate,
-          });
-      }
+      if (main) vm.adopt(main.id);
+      for (const { id } of others) vm.adoptIfLasting(id);
       return vm;
     } catch (error) {
       service.close();
@@ -83,116 +61,87 @@ export class DartVm {
     }
   }
 
-  /** Leaves the program running, with no breakpoint of ours. */
+  async costOfCheck(): Promise<string> {
+    const walks = await Promise.all((await this.running()).map((each) => each.walkMs()));
+    const longest = duration(Math.max(0, ...walks));
+    return `This walks the heap 3 to 14 times, and each walk stops the program for up to about ${longest}.`;
+  }
+
+  async check(): Promise<void> {
+    const { isolates } = await this.service.call<Vm>('getVM');
+    for (const watcher of await this.running()) {
+      // A walk covers the whole group, and can crash the VM while its isolates come and go.
+      const members = isolates.filter(({ isolateGroupId }) => isolateGroupId === watcher.group);
+      if (members.length <= 1) await watcher.look(true);
+      else
+        this.collector.addGap(
+          'The Dart heap was not checked, because several isolates share it. Check it when only one runs.',
+        );
+    }
+  }
+
   async detach(): Promise<void> {
     this.isDetaching = true;
-    const watchers = await Promise.all(this.watchers.values());
-    await Promise.all(watchers.map((watcher) => watcher?.poll()));
+    await Promise.all((await this.running()).map((watcher) => watcher.look(false)));
     await this.stopWatchers();
-    // A breakpoint may have been hit just before it was removed.
-    await this.service.call('getVM').catch(() => undefined);
-    await Promise.all(this.pauses);
     this.service.close();
   }
 
+  private async running(): Promise<IsolateWatcher[]> {
+    return (await Promise.all(this.watchers.values())).filter((each) => each !== undefined);
+  }
+
   private async stopWatchers(): Promise<void> {
-    await Promise.all([...this.watchers.values()].map(async (watcher) => (await watcher)?.stop()));
+    for (const watcher of await this.running()) watcher.stop();
   }
 
-  private onEvent({ kind, isolate, pauseBreakpoints = [] }: VmEvent): void {
-    if (!isolate || isolate.isSystemIsolate) return;
-    const { id } = isolate;
-    const { isOurs } = this.access;
-    const resume = (): Promise<unknown> => this.service.call('resume', { isolateId: id });
-    const handle = async (): Promise<unknown> => {
-      if (kind === (isOurs ? 'PauseStart' : 'IsolateRunnable') || kind === 'PauseStart')
-        return this.adopt(id, resume);
-      if (kind === 'IsolateExit') return this.forget(id);
-      return /^Pause|^Resume/.test(kind) ? onPauseOrResume() : undefined;
-    };
-    const onPauseOrResume = async (): Promise<unknown> => {
-      const watcher = await this.watchers.get(id);
-      if (kind === 'PauseBreakpoint' && (await watcher?.onBreakpoint(pauseBreakpoints)))
-        return undefined;
-      if (kind === 'PauseExit' && watcher)
-        await watcher.poll(
-          (await this.service.call<Isolate>('getIsolate', { isolateId: id })).error
-            ? 'crashed'
-            : 'drained',
-        );
-      // With the service on, a call of `debugger()` stops a program that would otherwise go on.
-      const isOursToEnd =
-        isOurs || (this.isDetaching && this.access.mayStop && pauseBreakpoints.length > 0);
-      return isOursToEnd && kind.startsWith('Pause')
-        ? resume()
-        : watcher?.hold(kind.startsWith('Pause'));
-    };
-    const handled: Promise<void> = handle()
-      .then(
-        () => undefined,
-        (error: unknown) => {
-          if (!(error instanceof ServiceError))
-            this.access.addGap(`A Dart isolate could not be read: ${(error as Error).message}`);
-        },
-      )
-      .finally(() => this.pauses.delete(handled));
-    this.pauses.add(handled);
-  }
-
-  private async forget(id: string): Promise<void> {
-    const watcher = await this.watchers.get(id);
-    this.watchers.delete(id);
-    await watcher?.stop();
-  }
-
-  private async adopt(id: string, resume: () => Promise<unknown>): Promise<void> {
-    if (this.watchers.has(id) || this.isDetaching) return;
-    const { isOurs } = this.access;
-    const isLate = isOurs && ++this.started > ISOLATES_FROM_START;
-    if (isLate) {
-      this.access.addGap(LATE_ISOLATES);
-      this.watchers.set(id, Promise.resolve(undefined));
-      setTimeout(
-        () =>
-          this.watchers.has(id) &&
-          this.watchers.set(id, this.start(id, { ...this.access, isOurs: false })),
-        LASTING_MS,
-      ).unref();
-    } else {
-      await this.watchers.set(id, this.start(id, this.access)).get(id);
+  /** A hot restart ends one isolate, and starts another. */
+  private onEvent({ kind, isolate }: VmEvent): void {
+    // A reload is of a whole group, and its event names no isolate.
+    if (kind === 'IsolateReload') {
+      for (const watcher of this.watchers.values()) void watcher.then((each) => each?.onReload());
     }
-    if (isOurs) await resume();
+    if (!isolate || isolate.isSystemIsolate) return;
+    const watcher = this.watchers.get(isolate.id);
+    if (kind === 'IsolateRunnable') this.adoptIfLasting(isolate.id);
+
+    if (kind === 'IsolateExit') {
+      this.young.delete(isolate.id);
+      this.watchers.delete(isolate.id);
+      void watcher?.then((each) => each?.stop());
+    }
   }
 
-  private async start(isolateId: string, access: Access): Promise<IsolateWatcher | undefined> {
+  private adoptIfLasting(id: string): void {
+    this.young.add(id);
+    setTimeout(() => {
+      if (this.young.delete(id)) this.adopt(id);
+    }, LASTING_MS).unref();
+  }
+
+  private adopt(id: string): void {
+    if (!this.watchers.has(id) && !this.isDetaching) this.watchers.set(id, this.start(id));
+  }
+
+  private async start(id: string): Promise<IsolateWatcher | undefined> {
     try {
-      const isolate = await this.service.call<Isolate>('getIsolate', { isolateId });
-      const script = baseName(decodeURIComponent(isolate.rootLib?.uri ?? 'dart'));
-      const withStops = access.isOurs ? [BETWEEN_LOOKS] : [BEFORE_ATTACH, BETWEEN_LOOKS];
-      const blindSpots = [...(access.mayStop ? withStops : WITHOUT_STOPS), ...ALWAYS_UNSEEN];
-      const info = {
-        runtime: 'dart' as const,
-        name: clipName(isolate.name === 'main' ? script : `${script} (${isolate.name})`),
-        pid: this.vm.pid,
-        blindSpots,
-      };
-      return await IsolateWatcher.start(
-        this.service,
-        isolate,
-        () => this.intake.open(info),
-        access,
-      );
+      const watcher = await IsolateWatcher.start(this.service, id, this.pid, this.collector);
+      void watcher.run().then(() => this.leaveIfOver());
+      return watcher;
     } catch (error) {
+      this.watchers.delete(id);
       const { message } = error as Error;
-      if (error instanceof UnsupportedSdk)
-        this.access.addGap(
-          `Dart ${this.vm.version.split(' ')[0]} is not supported: its dart:async is not laid out as expected. The program runs unwatched.`,
-        );
-      else if (!/has gone|[cC]ollected/.test(message))
-        this.access.addGap(
-          `A Dart isolate runs unwatched. Streamscope needs a debug build, in which the VM can evaluate code. The VM said: ${message}`,
-        );
+      const hasEnded =
+        error instanceof ServiceError && /has gone|[cC]ollected|must be runnable/.test(message);
+      if (!hasEnded)
+        this.collector.addGap(`A Dart isolate runs unwatched. The VM said: ${message}`);
       return undefined;
     }
+  }
+
+  /** With `--observe`, a VM whose program has ended waits for ever. */
+  private async leaveIfOver(): Promise<void> {
+    const watchers = await this.running();
+    if (watchers.length > 0 && watchers.every(({ isAtExit }) => isAtExit)) await this.detach();
   }
 }

@@ -11,6 +11,9 @@ export class Declarations {
   /** The extension methods that make one stream from another, such as RxDart's. */
   readonly operators = new Set<string>();
   readonly variables = new Set<string>();
+  /** The methods that have type parameters, in any class. */
+  readonly genericMethods = new Set<string>();
+  private readonly memberNames = new Map<TypeOutline, Set<string>>();
   private readonly types = new Map<string, TypeOutline[]>();
   private readonly ancestries = new Map<string, Set<string>>();
 
@@ -19,6 +22,9 @@ export class Declarations {
     for (const { types, topLevel } of outlines) {
       for (const { kind, name } of topLevel) if (kind === 'variable') this.variables.add(name);
       for (const type of types) {
+        for (const { name, nameAt, parameters } of type.members) {
+          if (parameters !== undefined && parameters > nameAt + 1) this.genericMethods.add(name);
+        }
         if (type.keyword === 'extension') extensions.push(type);
         else getOrAdd(this.types, type.name, () => []).push(type);
       }
@@ -48,13 +54,14 @@ export class Declarations {
 
   /** Whether a class has or inherits an instance member. */
   hasMember(type: TypeOutline, name: string): boolean {
-    const inherited = type.supertypes.flatMap((each) => [...this.ancestryOf(each)]);
-    const types = [type, ...inherited.flatMap((each) => this.types.get(each) ?? [])];
-    return types.some(({ members }) =>
-      members.some(
-        (it) => it.name === name && it.kind !== 'constructor' && !it.words.includes('static'),
-      ),
-    );
+    return getOrAdd(this.memberNames, type, () => {
+      const inherited = type.supertypes.flatMap((each) => [...this.ancestryOf(each)]);
+      const types = [type, ...inherited.flatMap((each) => this.types.get(each) ?? [])];
+      const members = types
+        .flatMap((each) => each.members)
+        .filter(({ kind, words }) => kind !== 'constructor' && !words.includes('static'));
+      return new Set(members.map((member) => member.name));
+    }).has(name);
   }
 
   /** A class's name, and those of all its supertypes. */

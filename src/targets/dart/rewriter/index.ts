@@ -50,7 +50,9 @@ function rewriteCalls(
     for (const inner of tokens.interpolationsIn(index)) {
       rewriteCalls(within, inner, [0, inner.length - 1], lines);
     }
-    if (!tokens.isWord(index)) continue;
+    // Most words are plain names, which no rule is about.
+    const isPlain = !tokens.is(index - 1, '.', '?.') && !tokens.is(index + 1, '(', '<', 'for');
+    if (!tokens.isWord(index) || isPlain) continue;
     const call = new Call(within, tokens, index);
     // A failed assertion prints its own source, so nothing is added to that.
     if (call.name === 'assert') {

@@ -10,6 +10,8 @@ const CONTINUATIONS = [',', ';', '{', '.', '?.', '..', '?', '??', ':', '[', 'as'
 /** A function, a constructor or a variable. Positions are token indexes. */
 export interface Member {
   readonly name: string;
+  /** Its first token, which may be that of an annotation. */
+  readonly start: number;
   readonly nameAt: number;
   readonly kind: 'function' | 'constructor' | 'variable';
   /** The words before its name: its modifiers and its type. */
@@ -54,16 +56,14 @@ export function outlineOf(source: string): Outline {
     types: [],
     topLevel: [],
   };
-  let index = afterAnnotations(tokens, 0);
-  while (index < tokens.length) {
-    index = afterAnnotations(tokens, readDeclaration(outline, index) + 1);
-  }
+  for (let index = 0; index < tokens.length;) index = readDeclaration(outline, index) + 1;
   return outline;
 }
 
 /** Returns the index of the declaration's last token. */
-function readDeclaration(outline: Outline, start: number): number {
+function readDeclaration(outline: Outline, first: number): number {
   const { tokens } = outline;
+  const start = afterAnnotations(tokens, first);
   const isCall = tokens.is(start + 1, '(', '<', '=');
   if (tokens.is(start, ...DIRECTIVES) && !isCall) return readDirective(outline, start);
   if (tokens.is(start, 'typedef')) return tokens.find(start, ';');
@@ -74,7 +74,7 @@ function readDeclaration(outline: Outline, start: number): number {
   if (tokens.is(keyword, ...TYPE_KEYWORDS) && !tokens.is(keyword + 1, '(', '=')) {
     return readType(outline, keyword);
   }
-  const member = readMember(tokens, start, '');
+  const member = readMember(tokens, first, '');
   outline.topLevel.push(member);
   return member.end;
 }
@@ -122,10 +122,10 @@ function readType(outline: Outline, keywordAt: number): number {
   const close = tokens.partner(open);
   // An enum's values come before its members, and are constants.
   const first = keyword === 'enum' ? tokens.find(open + 1, ';') + 1 : open + 1;
-  for (let index = afterAnnotations(tokens, first); index < close;) {
+  for (let index = first; index < close;) {
     const member = readMember(tokens, index, name);
     members.push(member);
-    index = afterAnnotations(tokens, member.end + 1);
+    index = member.end + 1;
   }
   outline.types.push({ keyword, name, supertypes, members });
   return Math.max(open, close);
@@ -157,7 +157,8 @@ function bodyAfterInitialisers(tokens: Tokens, colon: number): number {
   return index;
 }
 
-function readMember(tokens: Tokens, start: number, className: string): Member {
+function readMember(tokens: Tokens, first: number, className: string): Member {
+  const start = afterAnnotations(tokens, first);
   const { nameAt, stop } = readHead(tokens, start);
   const name = tokens.text(nameAt);
   const words: string[] = [];
@@ -178,6 +179,7 @@ function readMember(tokens: Tokens, start: number, className: string): Member {
   const hasBody = tokens.is(body, '{', '=>', '=');
   return {
     name,
+    start: first,
     nameAt,
     kind,
     words,

@@ -4,6 +4,7 @@ import { endsExpression, isValue } from './chains';
 import { HOOKS } from './file';
 import {
   FUTURE_METHODS,
+  GENERIC_METHODS,
   OPAQUE_OPERATORS,
   SCRIPT_READERS,
   STARTERS,
@@ -41,6 +42,18 @@ const awaitFor: Rule = (call) => {
   return true;
 };
 
+/**
+ * A generic method needs the type that its context asks for, so its result goes through a function.
+ * Any other goes through a `Result`, which keeps its own type.
+ */
+function passResult(call: Call, start: number, hook: string, ...more: string[]): void {
+  const { name, opener, end, within } = call;
+  const isGeneric =
+    GENERIC_METHODS.includes(name) || within.rewrite.program.declarations.genericMethods.has(name);
+  if (isGeneric && opener !== undefined) call.passThrough(start, end, hook, ...more);
+  else call.wrap(start, end, `${HOOKS}.Result(`, `).${hook}Here(${more.join(', ')})`);
+}
+
 /** A `timeout` on a wait's future gives up the wait, and leaves its subscription. */
 function wrapTimeout(call: Call, start: number, site: string): void {
   const { tokens, end } = call;
@@ -62,9 +75,7 @@ const wait: Rule = (call) => {
   const isNested = tokens.parent(start) !== within.member.body;
   const owner = name === 'forEach' ? within.cheapOwnerAt(call.offset, isNested) : 'null';
   call.passReceiver('receiver', site);
-  // A method may be generic, and then needs the type that its context asks for.
-  if (isGetter) call.wrap(start, end, `${HOOKS}.Result(`, `).awaited(${site}, ${owner})`);
-  else call.passThrough(start, end, 'waited', site, owner);
+  passResult(call, start, 'waited', site, owner);
   if (isChained) wrapTimeout(call, start, site);
   return true;
 };
@@ -78,7 +89,7 @@ const operator: Rule = (call) => {
   if (start === undefined || !call.receiver) return false;
   const site = call.site();
   call.passReceiver('receiver', site);
-  call.passThrough(start, call.end, 'operated', site);
+  passResult(call, start, 'operated', site);
   return true;
 };
 

@@ -46,6 +46,8 @@ export const OPAQUE_OPERATORS = [
   'transform',
 ];
 
+export const GENERIC_METHODS = ['fold', 'drain', 'asyncMap', 'asyncExpand', 'transform'];
+
 export const STATE_CHANGES = ['pause', 'cancel', 'close'];
 
 export const STREAM_CONSTRUCTORS = [
