@@ -4,11 +4,12 @@ import type { Gap } from '../findings/gap';
 import { counted } from '../findings/units';
 import { groupBy } from '../groups';
 import { fixText } from '../lint/fixes';
+import { isMinified } from '../lint/languages';
 import { lintText, type Linted, type Warning } from '../lint/lint';
 import { RULES } from '../lint/rules';
 import { filesUnder, type Listing } from '../project/files';
 import { Projects } from '../project/projects';
-import { readSource } from '../project/source-text';
+import { readSource, type SourceText } from '../project/source-text';
 import type { Results } from '../report/results';
 import { locationKey } from '../source/location';
 import { openBaseline, type BaselineOptions } from './baseline';
@@ -47,8 +48,12 @@ function gapsOf({ files, skipped, unreadable }: Listing): Gap[] {
   return gaps.map((message) => ({ message }));
 }
 
-function fixFile(file: string, projects: Projects, tally: Tally): Linted {
-  const { text, encode } = readSource(file);
+function fixFile(
+  file: string,
+  { text, encode }: SourceText,
+  projects: Projects,
+  tally: Tally,
+): Linted {
   const mended = fixText(file, text, projects.for(file));
   try {
     if (mended.text !== text) writeWhole(file, encode(mended.text));
@@ -66,9 +71,16 @@ function lintFile(file: string, projects: Projects, tally: Tally, shouldFix: boo
   // A mistake in the configuration ends the command, so it is read outside the `try`.
   const project = projects.for(file);
   try {
+    const source = readSource(file);
+    if (isMinified(source.text)) {
+      tally.gaps.push({
+        message: `Skipped '${file}': it is minified. Lint its sources, and ${TO_IGNORE}.`,
+      });
+      return;
+    }
     const { warnings, syntaxError } = shouldFix
-      ? fixFile(file, projects, tally)
-      : lintText(file, readSource(file).text, project);
+      ? fixFile(file, source, projects, tally)
+      : lintText(file, source.text, project);
     // Without its fixes, a warning does not keep the file's tree alive.
     for (const { fixes: _fixes, ...warning } of warnings) tally.warnings.push(warning);
     tally.linted++;

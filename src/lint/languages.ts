@@ -16,3 +16,14 @@ export const UNREAD_ENDINGS = ['.astro', '.marko', '.coffee'];
 /** A larger file is generated or bundled. The largest hand-written ones are a tenth of this. */
 export const MAX_LINTED_BYTES = 5 * 1024 * 1024;
 export const TOO_LARGE = `it is larger than ${MAX_LINTED_BYTES / 1024 / 1024} MB`;
+
+/** Written code has lines of under a tenth of this, on average. */
+const MINIFIED_LINE_LENGTH = 1000;
+
+/** A warning in a bundle is of no use, and its one line takes long to lint. */
+export function isMinified(text: string): boolean {
+  return (
+    text.length > 10 * MINIFIED_LINE_LENGTH &&
+    text.length / text.split('\n').length > MINIFIED_LINE_LENGTH
+  );
+}

@@ -248,5 +248,8 @@ export class Unit {
 /** The function that a declaration is, or that it starts with. */
 export function functionIn(declaration: Declaration | undefined): Func | undefined {
   if (declaration?.kind !== 'variable') return declaration;
-  return declaration.value?.kind === 'function' ? declaration.value : undefined;
+  const { value } = declaration;
+  const isMemoised = value?.kind === 'call' && nameOf(value) === 'useCallback';
+  const func = isMemoised ? value.args[0] : value;
+  return func?.kind === 'function' ? func : undefined;
 }

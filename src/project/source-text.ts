@@ -13,8 +13,13 @@ export function readIfThere(file: string): string | undefined {
   }
 }
 
-/** A file's text, and the way back to bytes in its own encoding. */
-export function readSource(file: string): { text: string; encode: (text: string) => Buffer } {
+export interface SourceText {
+  readonly text: string;
+  /** The way back to bytes, in the file's own encoding. */
+  readonly encode: (text: string) => Buffer;
+}
+
+export function readSource(file: string): SourceText {
   const stats = statSync(file);
   if (!stats.isFile()) throw new Error('it is not a plain file');
   if (stats.size > MAX_LINTED_BYTES) throw new Error(TOO_LARGE);

@@ -77,7 +77,7 @@ describe('streamscope lint', () => {
         'a.ts': 'class {{{',
         'b.dart': 'void main( {',
         'big.js': ' '.repeat(6e6),
-        'deep.dart': `var a = ${'['.repeat(1e5)};`,
+        'deep.dart': `var a = ${'[\n'.repeat(1e5)};`,
         'z.ts': LEAK,
       },
       '.',
@@ -96,6 +96,7 @@ describe('streamscope lint', () => {
       'b/b.ts': 'class {{{',
       'c/c.ts': '',
       'd/notes.txt': '',
+      'e/bundle.js': 'f();'.repeat(5000),
     });
     symlinkSync(join(cwd, 'b'), join(cwd, 'c/linked'));
     const expected = {
@@ -103,6 +104,7 @@ describe('streamscope lint', () => {
       b: /Cannot parse/,
       c: /link to a folder/,
       d: /No file was linted/,
+      e: /it is minified/,
     };
     for (const [folder, message] of Object.entries(expected)) {
       const [plain, strict] = await Promise.all([lint(cwd, folder), lint(cwd, '--strict', folder)]);

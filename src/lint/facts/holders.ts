@@ -96,9 +96,8 @@ function parameterLife(unit: Unit, parameter: Variable): Life {
   return isComponentOrHook(unit, func) || isGivenStream ? 'outside' : 'unknown';
 }
 
-/** Whether a parent or a caller sets it: an Angular input, a Svelte prop, or Dart's `this.name`. */
-function isGiven(unit: Unit, { name, role, parent, modifiers, type }: Variable): boolean {
-  if (modifiers.includes('@Input')) return /^(?:\w*Subject|EventEmitter)\b/.test(type);
+/** Whether a parent or a caller sets it: a Svelte prop, or Dart's `this.name`. */
+function isGiven(unit: Unit, { name, role, parent, modifiers }: Variable): boolean {
   if (modifiers.includes('export')) return parent?.kind === 'block';
   const fills = (given: Variable): boolean =>
     given.name === name && given.modifiers.includes('this');

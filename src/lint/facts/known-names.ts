@@ -46,6 +46,9 @@ export const SOURCE_ENDINGS = words('end disconnect terminate kill complete stop
 export const SINGLE_EVENT =
   /^(?:load|DOMContentLoaded|ready|open|close|exit|end|finish|listening|online|SIG\w+|beforeunload)$/;
 
+/** Events of a source's start, after which a listener is never called. */
+export const START_EVENT = /^(?:load|loaded|DOMContentLoaded|ready)$/;
+
 /** Events that come again and again, whatever their source. */
 export const REPEATED_EVENTS = words('connection request message data connect reconnect');
 

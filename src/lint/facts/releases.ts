@@ -90,13 +90,20 @@ function eventOf(unit: Unit, topic: Node | undefined): string {
 function isOfGesture(unit: Unit, { call, owner }: Subscription): boolean {
   const func = around(call, 'function');
   const isGesture = ({ args }: Call): boolean => GESTURE_EVENT.test(eventOf(unit, args[0]));
-  const startsDrag = func !== undefined && func !== owner?.node && func.parameters.length > 0;
+  const isSetUp =
+    func === owner?.node ||
+    (owner?.kind === 'class' && owner.framework?.setUps.includes(func?.name ?? ''));
+  const startsDrag =
+    func !== undefined && !isSetUp && !/^on(?:Mounted|Mount)$/.test(nameOf(func.parent));
   return isGesture(call) || (startsDrag && unit.callsIn(func, nameOf(call)).some(isGesture));
 }
 
 /** Whether code that we cannot see may run a release at the right time. */
 function mayBeRunByOthers({ api, call }: Subscription, owner: Owner, release: Node): boolean {
   if (!contains(owner.node, release)) return true;
+  // An object with hooks of its own, such as a Vue directive.
+  const hooks = around(call, 'object');
+  if (hooks && contains(owner.node, hooks) && contains(hooks, release)) return true;
   if (owner.kind !== 'class') return owner.isOpen;
   // A release just before the next subscription leaves the last one live.
   if (around(release, 'function') === around(call, 'function')) return false;

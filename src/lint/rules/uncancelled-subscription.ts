@@ -1,8 +1,11 @@
+import { topicOf } from '../facts/acquiring';
 import { whereToRelease } from '../facts/owner';
 import { isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
+import { START_EVENT } from '../facts/known-names';
 import { isEndless } from '../facts/life';
 import { subscriptionsIn, type Subscription } from '../facts/subscriptions';
+import { stringOf } from '../facts/values';
 import { releaseWithOwner } from '../fixes/keep';
 import { around, nameOf, type Call } from '../tree';
 import type { Unit } from '../unit';
@@ -31,6 +34,7 @@ function effectOf(unit: Unit, subscription: Subscription): string {
 function examine(unit: Unit, subscription: Subscription): Problem[] {
   const { api, call, owner, fate } = subscription;
   if (!owner || isInProducer(call) || isReleased(unit, subscription, owner)) return [];
+  if (START_EVENT.test(stringOf(unit, topicOf(call, subscription)) ?? '')) return [];
   const { life } = subscription;
   if (!isEndless(life) || !isEverEnded(unit, owner)) return [];
   const effect = effectOf(unit, subscription);

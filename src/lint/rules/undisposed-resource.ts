@@ -15,6 +15,9 @@ function examine(unit: Unit, resource: Subscription): Problem[] {
   if (!owner || (unit.isDart && !isField)) return [];
   if (isReleased(unit, resource, owner) || !isEverEnded(unit, owner)) return [];
   const type = constructedBy(unit, call)?.split('.')[0];
+  // A channel that nobody listens to is collected.
+  if (type === 'BroadcastChannel' && !/onmessage|addEventListener/.test(unit.textOf(owner.node)))
+    return [];
   const kept = fate.kind === 'stored' ? ` in '${fate.variable.name}'` : '';
   const start = fate.kind === 'stored' ? 'Call' : 'Keep it, and call';
   const { teardown } = owner;

@@ -19,6 +19,8 @@ table('undisposed-resource', 'in a script', {
       'const o = new ResizeObserver(f);\nreturn () => o.disconnect();',
     'an observer that ends itself':
       'new IntersectionObserver((_, self) => self.disconnect()).observe(box);',
+    'a channel that only sends':
+      "const channel = new BroadcastChannel('a');\nchannel.postMessage(1);",
     'a socket that is handed on': "const socket = new WebSocket('/a');\nsetSocket(socket);",
   },
 });

@@ -52,6 +52,8 @@ table(RULE, 'in a class with a teardown', {
       "constructor() { bus.once('a', f); window.addEventListener('a', f, { signal }); } dispose() {}",
     'options that are not written out':
       "constructor() { window.addEventListener('a', f, options); } dispose() {}",
+    "an event of the source's start":
+      "constructor() { window.addEventListener('load', () => {}); } dispose() {}",
     'a static method': 'static start() { setInterval(f, 1); } dispose() {}',
     'a singleton': 'static instance = new A(); constructor() { setInterval(f, 1); } dispose() {}',
     'a destroy that ends one entry':
@@ -127,6 +129,8 @@ table(RULE, 'in Angular', {
     "the route's and a form's streams":
       'constructor(route: ActivatedRoute) { route.params.subscribe(); this.form.valueChanges.subscribe(); }',
     'an injected parent': 'constructor(parent: ListComponent) { parent.changes.subscribe(); }',
+    'an input, which may go with its parent':
+      '@Input() reset: Subject<void>; f() { this.reset.subscribe(); }',
     'what @Self injects': 'constructor(@Self() tracker: Tracker) { tracker.changes.subscribe(); }',
     'Renderer2.listen on an element':
       "r = inject(Renderer2); f() { this.r.listen(this.el, 'a', () => {}); }",
@@ -241,6 +245,8 @@ table(RULE, 'in other owners', {
     'a handle that is stored twice': inClass(
       'constructor() { const t = (this.t = setInterval(f, 1)); keep(t); } dispose() {}',
     ),
+    'a release in a memoised function':
+      'function View() { const t = useRef(); const go = () => { t.current = setInterval(f, 1); }; const stop = useCallback(() => clearInterval(t.current), []); useEffect(() => stop, []); }',
     'a ref that an effect clears':
       'function View() { const t = useRef(); const go = () => { t.current = setInterval(f, 1); }; useEffect(() => () => clearInterval(t.current), []); }',
     'a connection that clears at its close':
@@ -272,6 +278,9 @@ table(RULE, 'in Vue', {
   valid: {
     'a release in onUnmounted': inSetup(
       'const t = setInterval(f, 1);\nonUnmounted(() => clearInterval(t));',
+    ),
+    'a directive in a set-up': inSetup(
+      "const vOut = { mounted(el) { document.addEventListener('click', el.f); }, unmounted(el) { document.removeEventListener('click', el.f); } };",
     ),
     'an emitter of its own': inSetup("const own = new Emitter();\nown.on('a', () => {});"),
     'options that release through a method':
