@@ -43,6 +43,10 @@ export type Trait =
   | 'ends-unseen'
   /** It needs no source to go on: the runtime itself holds it. */
   | 'self-driven'
+  /** It is a socket, a file or a process, which is open rather than running. */
+  | 'stays-open'
+  /** It is known only once it has been called after its owner's end, so each of its events is late. */
+  | 'heard-late'
   /** It goes on only if its handler renews it, so a pending step may well be its last. */
   | 'renews-itself'
   /** An idle replay of a multicast source is the usual way to cache. */
@@ -95,7 +99,9 @@ export type LifetimeTrait =
   /** The first of its kind may install something for good, so only a later one proves a leak. */
   | 'may-install-once'
   /** There is one for each client, so what the open ones hold grows only with the clients. */
-  | 'is-one-client';
+  | 'is-one-client'
+  /** It is only what was being served at the time, so the code must show that nothing else would release what it leaves. */
+  | 'incidental';
 
 export interface LifetimeDescription {
   readonly id: string;
@@ -119,6 +125,15 @@ export type LifetimeEnd =
   | { readonly by: 'returned-object' }
   /** A callback of one of these functions lives until the function that it returned is called. */
   | { readonly by: 'returned-function'; readonly calls: readonly string[] }
+  /** An object lives until it is in one of these states. */
+  | {
+      readonly by: 'state';
+      readonly over: readonly (readonly [property: string, value: unknown])[];
+      /** An emitter hands the object to the listeners of these events, which run within it. */
+      readonly announcedBy?: readonly string[];
+      /** A function that has it as a parameter of this name runs within it. */
+      readonly parameter?: string;
+    }
   /** Its own code tells the agent. */
   | { readonly by: 'announcement' };
 

@@ -1,7 +1,18 @@
 import { DART_STREAMS, OUR_STREAMS } from './dart-async';
 import { DART_LIFETIMES, DART_RESOURCES } from './dart-runtime';
 import type { Catalogue } from './entries';
-import { CLOSABLE, DART_COMPONENT, DISPOSABLE, EFFECT, FACTORY, SCOPE, TEST } from './lifetimes';
+import {
+  CLOSABLE,
+  DART_COMPONENT,
+  DISPOSABLE,
+  EFFECT,
+  FACTORY,
+  SCOPE,
+  TEST,
+  REQUEST,
+  CONNECTION,
+  SIGNAL,
+} from './lifetimes';
 import { EMITTERS, NODE_STREAMS } from './node';
 import { RXJS } from './rxjs';
 import { INTERVALS, TIMER_CHAINS } from './timers';
@@ -19,7 +30,7 @@ export const BUILT_IN: Catalogue = {
     INTERVALS,
     TIMER_CHAINS,
   ],
-  lifetimes: [DISPOSABLE, CLOSABLE, FACTORY, EFFECT, SCOPE, TEST],
+  lifetimes: [DISPOSABLE, CLOSABLE, FACTORY, EFFECT, SCOPE, TEST, REQUEST, CONNECTION, SIGNAL],
 };
 
 /** The user's entries come first, so that they decide where both would match. */

@@ -71,3 +71,58 @@ export const DART_COMPONENT: LifetimeEntry = {
   traits: [],
   end: { by: 'method', methods: ['onClose', 'onRemove'] },
 };
+
+/** The object is the response, which Node destroys when it is sent or its client has gone. */
+export const REQUEST: LifetimeEntry = {
+  id: 'request',
+  ended: 'has ended',
+  releaseWhere: "when the response emits 'close'",
+  traits: ['incidental', 'is-one-client'],
+  end: { by: 'state', over: [['destroyed', true]] },
+};
+
+/** The states are those of Node's sockets, of a WebSocket, of socket.io and of engine.io. */
+export const CONNECTION: LifetimeEntry = {
+  id: 'connection',
+  ended: 'has closed',
+  releaseWhere: 'when the connection closes',
+  traits: ['incidental', 'is-one-client'],
+  end: {
+    by: 'state',
+    announcedBy: ['connection', 'secureConnection'],
+    over: [
+      ['destroyed', true],
+      ['readyState', 3],
+      ['disconnected', true],
+      ['readyState', 'closed'],
+    ],
+  },
+};
+
+export const SIGNAL: LifetimeEntry = {
+  id: 'signal',
+  ended: 'was aborted',
+  releaseWhere: "when the signal fires 'abort'",
+  traits: ['incidental', 'is-one-client'],
+  end: { by: 'state', parameter: 'signal', over: [['aborted', true]] },
+};
+
+/** An object that a package made for the user, who shuts it down. Of these, the first that fits decides. */
+export const PRODUCTS: readonly LifetimeEntry[] = [
+  {
+    id: 'product',
+    ended: 'was shut down',
+    traits: [],
+    end: { by: 'method', methods: ['shutdown', 'terminate', 'quit', 'dispose', 'destroy'] },
+  },
+  {
+    id: 'stoppable-product',
+    ended: 'was shut down',
+    traits: [],
+    end: {
+      by: 'method',
+      methods: ['close', 'stop', 'end', 'disconnect'],
+      unlessReopenedBy: ['open', 'reopen', 'connect', 'reconnect', 'start', 'listen', 'resume'],
+    },
+  },
+];

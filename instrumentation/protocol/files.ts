@@ -19,6 +19,11 @@ export function isDependencyFile(file: string): boolean {
   );
 }
 
+/** The folder of the package that a file belongs to. */
+export function packageFolderOf(file: string): string | undefined {
+  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];
+}
+
 export function isUserFile(file: string): boolean {
   return !isPlatformFile(file) && !isOwnFile(file) && !isDependencyFile(file);
 }

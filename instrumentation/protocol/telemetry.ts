@@ -29,6 +29,8 @@ const siteRecord = v.object({
   frames: v.pipe(v.array(frame), v.maxLength(LIMITS.framesPerPageSite)),
   /** A dependency made the call for the user's line. */
   indirect: v.optional(v.boolean()),
+  /** The dependency's own call. */
+  via: v.optional(frame),
   /** Module-level code, which runs once. */
   topLevel: v.optional(v.boolean()),
 });
@@ -84,6 +86,12 @@ const streamRecord = v.object({
       by: v.optional(name),
     }),
   ),
+  /** It has been told to stop, and may still deliver its last output. */
+  closing: v.optional(v.boolean()),
+  /** It holds output, and has no reader. */
+  unread: v.optional(v.boolean()),
+  /** How many others wait for what it holds, as requests wait for a socket of a full pool. */
+  blocks: v.optional(count),
   /** `close` was called here, and its promise has not resolved. */
   closeSite: v.optional(site),
   buffer: v.optional(buffer),
@@ -127,6 +135,10 @@ const subscriptionRecord = v.object({
   feeds: v.optional(id),
   /** The stream that a pipe writes to. */
   into: v.optional(id),
+  /** It ends with no release, as `once` and `take` do, if its source goes on. */
+  endsItself: v.optional(v.boolean()),
+  /** An operator that has its values and waits only for its sources to end, or one that has finished and still holds its source. */
+  stuck: v.optional(v.object({ ...stage.entries, why: v.picklist(['awaits-end', 'finished']) })),
   /** A promise depends on it. */
   waits: v.optional(v.picklist(['event', 'done'])),
   owner: v.optional(owner),
@@ -134,7 +146,13 @@ const subscriptionRecord = v.object({
   eventsAtDisposal: v.optional(count),
   /** Why it did not end as its author meant, where the adapter can tell. */
   clue: v.optional(
-    v.picklist(['notifier-completed', 'inner-after-take-until', 'removed-another', 'timed-out']),
+    v.picklist([
+      'notifier-completed',
+      'inner-after-take-until',
+      'removed-another',
+      'capture-differs',
+      'timed-out',
+    ]),
   ),
 });
 
@@ -250,6 +268,8 @@ export const batch = v.object({
   marbles: v.optional(v.array(marble)),
   /** A round trip that has just ended. */
   trip: v.optional(trip),
+  /** The clients that are connected to the program's servers now. */
+  connections: v.optional(count),
   /** Records lost so far. */
   dropped: v.optional(count),
   /**

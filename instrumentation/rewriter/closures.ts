@@ -14,6 +14,7 @@ import {
   walkOwn,
   type Path,
 } from './syntax';
+import { endsOneEntry } from './false-teardowns';
 import type { Vocabulary } from './vocabulary';
 
 export interface ClosureLifetime {
@@ -79,7 +80,11 @@ function asFactory(
     const object = locals.valueOf(returned);
     if (object?.type !== 'ObjectExpression') continue;
     const methods = methodsOf(object, locals);
-    const found = teardownsOf(catalogue, (name) => methods.has(name), true);
+    const isTeardown = (name: string): boolean => {
+      const method = methods.get(name);
+      return method !== undefined && !endsOneEntry({ node: method, parent: undefined });
+    };
+    const found = teardownsOf(catalogue, isTeardown, true);
     for (const name of found?.methods ?? []) teardowns.set(methods.get(name) as t.Function, name);
     if (found) products.add(object);
   }

@@ -71,6 +71,15 @@ export class Edits {
     this.insert(endOf(body), ')');
   }
 
+  afterStatement(statement: t.Node, mark: string): void {
+    this.insert(endOf(statement), `;${mark};`);
+  }
+
+  /** `new Thing` has no place for an argument. */
+  endsWithParenthesis(node: t.NewExpression): boolean {
+    return this.code[endOf(node) - 1] === ')' && endOf(node.callee) < endOf(node) - 1;
+  }
+
   /** A `var` holds from the start of its function, so it can stand at the end. */
   declare(body: t.BlockStatement, name: string): void {
     this.insert(endOf(body) - 1, this.isTyped ? `;var ${name}:any;` : `;var ${name};`);

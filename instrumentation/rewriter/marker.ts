@@ -1,8 +1,13 @@
 // Decides which calls and functions of one script get a mark.
 import type * as t from '@babel/types';
+import { SIGNAL } from '../catalogue/lifetimes';
 import { closureLifetimeOf, type ClosureLifetime } from './closures';
 import { hasSpread, literal, type Edits } from './edits';
+import { endsOneEntry, isUndone } from './false-teardowns';
+import { ListMarker, type OwnerText } from './list-marker';
 import { MARKS_GLOBAL, markId } from './marks';
+import { plainName, Provenances } from './plain-names';
+import { markProducts } from './product-marker';
 import { assignsToThis, bindsThis, classOf, SelfUses } from './self';
 import {
   ancestorsOf,
@@ -20,6 +25,8 @@ import {
   type Path,
 } from './syntax';
 import type { Vocabulary } from './vocabulary';
+
+const SIGNAL_NAME = (SIGNAL.end.by === 'state' && SIGNAL.end.parameter) || '';
 
 /** Their methods take functions, and keep none. */
 const LANGUAGE_METHODS = new Set(
@@ -48,17 +55,20 @@ function handsOverFunction(call: Call, name: string): boolean {
 
 /** The text of an expression that is only names, which can be evaluated twice. */
 function plainText(expression: t.Node): string | undefined {
-  const node = expression.type === 'TSNonNullExpression' ? expression.expression : expression;
-  if (node.type === 'ThisExpression') return 'this';
-  if (node.type === 'Identifier') return node.name;
-  if (!isMember(node) || node.computed) return undefined;
-  const object = plainText(node.object);
-  const { property } = node;
-  const key =
-    property.type === 'PrivateName' ? `#${property.id.name}` : (property as t.Identifier).name;
-  if (object === undefined) return undefined;
-  // A private name may not follow `?.` in TypeScript, and `this` is never missing.
-  return object === 'this' ? `this.${key}` : `${object}?.${key}`;
+  const name = plainName(expression);
+  return name && [name.root, ...name.path].join('?.').replace('this?.', 'this.');
+}
+
+/** What a call's mark says of its owner. */
+interface Owner extends OwnerText {
+  readonly mark: string;
+}
+
+function declaresSignal(parameter: t.Node): boolean {
+  if (parameter.type === 'AssignmentPattern') return declaresSignal(parameter.left);
+  if (parameter.type === 'ObjectProperty') return declaresSignal(parameter.value);
+  if (parameter.type === 'ObjectPattern') return parameter.properties.some(declaresSignal);
+  return parameter.type === 'Identifier' && parameter.name === SIGNAL_NAME;
 }
 
 export class Marker {
@@ -78,15 +88,24 @@ export class Marker {
   }
 
   /** Returns the calls that it saw. */
-  mark(program: t.Program): readonly Path<Call>[] {
+  mark(program: t.Program, code: string): readonly Path<Call>[] {
+    const { vocabulary, edits, tag } = this;
     walk({ node: program, parent: undefined }, (path) => {
       if (isFunction(path.node)) this.visitFunction(path as Path<t.Function>);
       if (isCall(path.node)) this.calls.push(path as Path<Call>);
     });
+    const provenances =
+      vocabulary.isForNode && vocabulary.mayUseOtherLists(code)
+        ? new Provenances(program)
+        : undefined;
+    const lists = provenances && new ListMarker(program, vocabulary, provenances, edits);
     for (const call of this.calls) {
       this.markDescribed(call);
-      this.markOwner(call);
+      const id = this.idAt(calleeNode(call.node));
+      const owner = this.markOwner(call, id);
+      lists?.mark(call, id, owner);
     }
+    if (provenances) markProducts(program, this.calls, { vocabulary, provenances, edits, tag });
     for (const closure of this.closures.values()) if (closure.isUsed) this.markClosure(closure);
     return this.calls;
   }
@@ -106,7 +125,9 @@ export class Marker {
     if (name === undefined || !this.vocabulary.teardowns.has(name)) return;
     if (this.teardowns.has(path.node) || !this.isMethodOfThis(path)) return;
     this.teardowns.add(path.node);
-    const mark = this.edits.mark('ends', this.idAt(path.node), 'this', literal(name));
+    // It keeps a mark that ends nothing, so that the agent does not watch it in another way.
+    const ended = endsOneEntry(path) ? 'undefined' : 'this';
+    const mark = this.edits.mark('ends', this.idAt(path.node), ended, literal(name));
     this.edits.inFunction(path.node, mark);
   }
 
@@ -121,16 +142,28 @@ export class Marker {
     return binder !== undefined && this.self.canRead(path, binder);
   }
 
-  private markOwner(path: Path<Call>): void {
+  private markOwner(path: Path<Call>, id: number): Owner | undefined {
+    const { vocabulary } = this;
     const call = path.node;
     const name = calleeName(call);
-    if (name === undefined || hasSpread(call)) return;
-    if (!this.vocabulary.acquiring.has(name) && !handsOverFunction(call, name)) return;
-    if (this.isRecipe(path)) return;
-    const mark = this.ownerMark(path, this.idAt(calleeNode(call)));
-    if (!mark) return;
-    this.edits.beforeCall(call, mark);
+    if (name === undefined || hasSpread(call) || this.isRecipe(path)) return undefined;
+    const isAcquiring = vocabulary.acquiring.has(name);
+    if (!isAcquiring && !vocabulary.isSubscribing(name) && !handsOverFunction(call, name))
+      return undefined;
+    const owner = this.ownerOf(path, id);
+    if (!owner && isAcquiring && vocabulary.isForNode) this.markSignal(path, id);
+    if (!owner) return undefined;
+    this.edits.beforeCall(call, owner.mark);
     this.ownedLines.add(lineOf(calleeNode(call)));
+    return owner;
+  }
+
+  /** Only in the function that is given the signal. An inner one would come to hold it. */
+  private markSignal(path: Path<Call>, id: number): void {
+    const holder = [...ancestorsOf(path)].find(({ node }) => isFunction(node))?.node as
+      t.Function | undefined;
+    if (!holder?.params.some(declaresSignal) || startOf(path.node) < startOf(holder.body)) return;
+    this.edits.beforeCall(path.node, this.edits.mark('during', id, SIGNAL_NAME));
   }
 
   /** As the `pipe` in `source.pipe(…).subscribe(…)`. A mark there would move the rest of the line. */
@@ -142,18 +175,18 @@ export class Marker {
   }
 
   /** Looks outwards from a call for the nearest thing that can own it. */
-  private ownerMark(path: Path<Call>, id: number): string | undefined {
+  private ownerOf(path: Path<Call>, id: number): Owner | undefined {
     let isThisSettled = false;
     for (const ancestor of ancestorsOf(path)) {
       const { node } = ancestor;
       // What a teardown subscribes to, such as a last 'close', is meant to outlive it.
       if (this.teardowns.has(node)) return undefined;
       const closure = this.closures.get(node);
-      if (closure) return this.withinMark(path, closure, id);
+      if (closure) return this.closureOwner(path, closure, id);
       if (isThisSettled || !bindsThis(node)) continue;
       isThisSettled = true;
       if (this.mayOwn(ancestor) && this.self.mayPass(path, ancestor))
-        return this.byMark(ancestor, id);
+        return this.objectOwner(ancestor, id);
       if (classOf(ancestor)) return undefined;
     }
     return undefined;
@@ -170,21 +203,42 @@ export class Marker {
     return this.teardowns.size > 0 || Boolean(classOf(binder)?.superClass);
   }
 
-  private byMark(binder: Path, id: number): string {
-    const declared = this.self.fieldTeardowns(binder);
+  private objectOwner(binder: Path, id: number): Owner {
+    const classBody = classOf(binder) && binder.parent;
+    const declared = [
+      ...this.self.fieldTeardowns(binder),
+      ...(classBody ? this.reopenersOf(classBody) : []),
+    ];
     const rest = declared.length > 0 ? [literal(declared.join(','))] : [];
-    return this.edits.mark('by', id, 'this', ...rest);
+    return {
+      mark: this.edits.mark('by', id, 'this', ...rest),
+      text: 'this',
+      classBody,
+      mayPassTo: (handler) =>
+        handler.node.type === 'ArrowFunctionExpression' &&
+        this.self.mayPass({ node: handler.node.body, parent: handler }, binder),
+    };
   }
 
-  private withinMark(path: Path<Call>, closure: Closure, id: number): string | undefined {
+  /** A class whose `close` is undone by another of its methods counts as having one that reopens it. */
+  private reopenersOf(classBody: Path): string[] {
+    return this.vocabulary.catalogue.lifetimes.flatMap(({ end }) => {
+      if (end.by !== 'method' || !end.unlessReopenedBy) return [];
+      return end.methods.some((name) => isUndone(classBody, name))
+        ? end.unlessReopenedBy.slice(0, 1)
+        : [];
+    });
+  }
+
+  private closureOwner(path: Path<Call>, closure: Closure, id: number): Owner | undefined {
     // A parameter's default cannot see the function's variables.
     if (startOf(path.node) < startOf(closure.body)) return undefined;
     // An inner function that returns the subscription hands it to its caller.
-    const parent = path.parent?.node;
-    if (parent?.type === 'ReturnStatement') return undefined;
+    if (path.parent?.node.type === 'ReturnStatement') return undefined;
     closure.isUsed = true;
     const { token, kind, name } = closure;
-    return this.edits.mark('within', id, `${token}??={}`, literal(kind), literal(name));
+    const mark = this.edits.mark('within', id, `${token}??={}`, literal(kind), literal(name));
+    return { mark, text: token, classBody: undefined, mayPassTo: () => true };
   }
 
   private markClosure({ body, token, teardowns }: Closure): void {

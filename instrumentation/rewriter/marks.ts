@@ -21,6 +21,33 @@ export interface Marks {
   callee<F>(callee: F, name: string): F;
 }
 
+/**
+ * The marks that only Node's agent answers. A `path` leads from `root` to an object, as names between
+ * dots, so that the agent can follow it without running a getter a second time.
+ */
+export interface NodeMarks extends Marks {
+  /** The next call is made by a function that was given this signal. */
+  during(id: number, signal: unknown): NoArguments;
+  /** The next call gives a function to an object that may keep it in a list. */
+  handed(
+    id: number,
+    column: number,
+    root: unknown,
+    path: string,
+    method: string,
+    topic?: string,
+  ): NoArguments;
+  /** The next call puts its function's own parameter into a collection. */
+  kept(id: number, root: unknown, path: string, value: unknown): NoArguments;
+  /** A handler that `owner` has handed over at `id` is running. A member can be called directly too. */
+  heard(id: number, owner: unknown, isMember: 0 | 1): NoArguments;
+  /** The next call has a package make an object, which `made` then names. */
+  making(id: number, name: string): NoArguments;
+  made(id: number, product: unknown): NoArguments;
+  /** A class of a copy of RxJS that is bundled into the program is complete. */
+  rxjs(kind: 'observable' | 'subject', type: unknown): void;
+}
+
 export const FILE_TAGS = 0x10000;
 
 /** A hash of a file's own name, which is the same in its path, its URL and its source map. */
@@ -34,6 +61,10 @@ export function fileTag(file: string): number {
 /** A mark carries its own line and file, because it may run in another thread than it was written in. */
 export function markId(tag: number, line: number): number {
   return line * FILE_TAGS + tag;
+}
+
+export function lineOfMark(id: number): number {
+  return Math.floor(id / FILE_TAGS);
 }
 
 export function tagOfMark(id: number): number {

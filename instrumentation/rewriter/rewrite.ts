@@ -69,7 +69,8 @@ export function rewrite(
   if (!program) return undefined;
   const edits = new Edits(code, syntax);
   const marker = new Marker(vocabulary, edits, fileTag(file));
-  for (const { node } of marker.mark(program)) rewriteEvaluated(node, code, edits, vocabulary);
+  for (const { node } of marker.mark(program, code))
+    rewriteEvaluated(node, code, edits, vocabulary);
 
   const sorted = edits.all.toSorted((a, b) => a.start - b.start);
   const { ownedLines } = marker;

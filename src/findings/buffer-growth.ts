@@ -12,6 +12,10 @@ import { createdHere, streamName } from './words';
 const MIN_EVENTS = 100;
 const MIN_BYTES = 256 * 1024;
 
+/** A buffer that has drained counts only if it held this many times as much. */
+const PAST_FACTOR = 10;
+
+type Growth = Pick<BufferHistory, 'reading' | 'depth' | 'climb'> & { readonly isPast?: boolean };
 type Reason = BufferReading['reason'];
 
 const CAUSES: Partial<Record<Reason, string>> = {
@@ -30,8 +34,9 @@ const MENDED_WHERE_MADE: readonly Reason[] = ['operator', 'unread-branch', 'repl
 export const bufferGrowth: Check = (program, links) => {
   const found: Suspicion[] = [];
   for (const holder of program.holders) {
-    for (const buffer of holder.buffers) {
-      if (!isGrowing(program, buffer)) continue;
+    for (const history of holder.buffers) {
+      const buffer = isGrowing(history, program.time) ? history : pastOverflow(history);
+      if (!buffer) continue;
       if ('shape' in holder) {
         found.push(describe(program, buffer, links.sourcesOf(holder), holder));
         continue;
@@ -43,14 +48,23 @@ export const bufferGrowth: Check = (program, links) => {
   return found.sort((a, b) => b.count - a.count);
 };
 
-function isGrowing(program: Program, buffer: BufferHistory): boolean {
+/** A producer that has ignored back-pressure for long is at fault, although the buffer has drained since. */
+function pastOverflow({ climb, reading, highest }: BufferHistory): Growth | undefined {
+  const past = highest && highest.climb.peak > climb.peak ? highest : { climb, reading };
+  const growth = { ...past, depth: past.climb.peak, isPast: true };
+  const isLarge = growth.depth >= (past.reading.unit ? MIN_BYTES : MIN_EVENTS) * PAST_FACTOR;
+  const isIgnored = past.reading.reason === 'ignored-back-pressure';
+  return isLarge && isIgnored && isGrowing(growth, past.climb.peakAt) ? growth : undefined;
+}
+
+function isGrowing(buffer: Growth, now: number): boolean {
   const { limit, isBounded, unit, reason } = buffer.reading;
   return (
     limit === undefined &&
     !isBounded &&
     reason in CAUSES &&
     buffer.depth >= (unit ? MIN_BYTES : MIN_EVENTS) &&
-    keepsClimbing(buffer, program.time)
+    keepsClimbing(buffer, now)
   );
 }
 
@@ -78,7 +92,7 @@ function blamedSite(program: Program, reading: BufferReading): ResolvedSite | un
 
 function describe(
   program: Program,
-  { reading, depth, climb }: BufferHistory,
+  { reading, depth, climb, isPast }: Growth,
   sources: StreamState[],
   subscription: SubscriptionState | undefined,
 ): Suspicion {
@@ -95,9 +109,9 @@ function describe(
     kind: 'buffer-growth',
     certainty: 'likely',
     site: blamedSite(program, reading) ?? program.siteOf(consumer?.site),
-    summary:
-      `${amount(depth)} are waiting in ${holder}, ` +
-      `and the buffer keeps growing: ${CAUSES[reason]}.`,
+    summary: isPast
+      ? `${amount(depth)} piled up in ${holder}: the producer went on although the stream was full.`
+      : `${amount(depth)} are waiting in ${holder}, and the buffer keeps growing: ${CAUSES[reason]}.`,
     advice: adviceFor(reason, api),
     evidence: [
       `It grew from ${amount(climb.from)} to ${amount(climb.peak)} in ${duration(span)}, ` +

@@ -5,6 +5,7 @@ import type { Links } from '../model/links';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
 import { relate, type Check, type Related, type Suspicion } from './finding';
+import { finishedOperators } from './stuck-operators';
 import { GRACE_MS } from './timing';
 import { counted, duration } from './units';
 import { capital, createdHere, streamName } from './words';
@@ -38,12 +39,13 @@ export const orphanedSource: Check = (program, links) => {
     const site = blamedSite(program, orphan);
     addTo(lines, site ? locationKey(site.location) : '', orphan);
   }
-  return [...lines.values()].flatMap((orphans) => {
+  const abandoned = [...lines.values()].flatMap((orphans) => {
     const proven = orphans.find((orphan) => isProven(program, orphan));
     if (proven) return describe(program, proven, orphans);
     const copies = idleCopies(orphans);
     return copies[0] ? describe(program, copies[0], copies) : [];
   });
+  return [...abandoned, ...finishedOperators(program)];
 };
 
 /**
@@ -97,7 +99,7 @@ function isProven(program: Program, { stream, abandoned, upstream, wasted }: Orp
     case 'unpiped':
       return isRunning || resource;
     case 'unread':
-      return stream.isCollected && (isRunning || resource);
+      return Boolean(stream.record.blocks) || (stream.isCollected && (isRunning || resource));
     case 'left-open':
       return true;
   }
@@ -158,8 +160,13 @@ function summaryOf(program: Program, orphan: Orphan): string {
       return `The destination of this pipe has closed, and ${name} is still open${since}.`;
     case 'left-open':
       return `${abandoned.by} was disposed, and left ${name} open${since}.`;
-    case 'unread':
-      return `${capital(name)} was opened here, and is neither read nor destroyed.`;
+    case 'unread': {
+      const { blocks } = stream.record;
+      const harm = blocks
+        ? ` It holds a socket of a full pool, for which ${counted(blocks, 'request')} must wait.`
+        : '';
+      return `${capital(name)} was opened here, and is neither read nor destroyed.${harm}`;
+    }
   }
 }
 

@@ -1,15 +1,17 @@
-import type { OwnerRecord, SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
+import type { OwnerRecord } from '../../instrumentation/protocol/telemetry';
 import { addTo, groupBy } from '../groups';
-import type { LifetimeKind } from '../model/descriptions';
-import type { ResolvedSite } from '../model/events';
 import type { Links } from '../model/links';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
-import { relate, type Check, type Suspicion } from './finding';
+import type { Check } from './finding';
+import { leftAgain } from './left-again';
+import { describeLeaks } from './outlived-words';
+import { eventsSinceEnd, type Leak, type Survivor } from './survivor';
 import { momentsOf, oldestFirst } from './piles';
 import { GRACE_MS } from './timing';
-import { counted, duration } from './units';
-import { capital, createdHere, nounOf, streamName } from './words';
+
+/** A source that has been told to stop may deliver its last output for this long. */
+const WINDING_DOWN_MS = 10_000;
 
 /** These events announce the very end that a teardown asked for, so they prove nothing. */
 const LAST_TOPICS = new Set([
@@ -24,44 +26,6 @@ const LAST_TOPICS = new Set([
   'disconnected',
 ]);
 
-type Clue = NonNullable<SubscriptionRecord['clue']>;
-
-const CLUES: Record<Clue, { because: string; advice: string }> = {
-  'notifier-completed': {
-    because: 'Its notifier completed without a value, so takeUntil never fired.',
-    advice: 'Call next() on the notifier before complete().',
-  },
-  'inner-after-take-until': {
-    because: 'takeUntil fired, but an operator after it holds another subscription.',
-    advice: 'Make takeUntil the last operator.',
-  },
-  'timed-out': {
-    because: 'Its future timed out, which does not cancel it.',
-    advice: 'Put timeout() on the stream, and not on the future.',
-  },
-  'removed-another': {
-    because: 'A different function was passed to remove it: each bind() or arrow makes a new one.',
-    advice: 'Store the listener, and remove that same function.',
-  },
-};
-
-/** A live subscription whose owner has ended. */
-interface Survivor {
-  readonly subscription: SubscriptionState;
-  /** With no site there is no line to blame, and a proven leak becomes a gap. */
-  readonly site: ResolvedSite | undefined;
-  readonly owner: OwnerRecord;
-  readonly disposal: NonNullable<OwnerRecord['disposal']>;
-  readonly kind: LifetimeKind;
-  /** The time that a late release is given has passed. */
-  readonly isOverdue: boolean;
-}
-
-/** A survivor that is shown to be held. Its source is left out where the telemetry names none. */
-interface Leak extends Survivor {
-  readonly source: StreamState | undefined;
-}
-
 /**
  * A live subscription of an ended lifetime is harmless when its source goes with that lifetime.
  * So each needs proof that the source lives on.
@@ -72,12 +36,37 @@ export const outlivedOwner: Check = (program, links) => {
     const survivor = asSurvivor(program, links, subscription);
     if (survivor) addTo(survivorsByCall, callOf(survivor), survivor);
   }
-  return [...survivorsByCall.values()].flatMap((survivors) => {
-    const shared = sharedSources(links, survivors);
-    const leaks = survivors.flatMap((survivor) => asLeak(program, links, survivor, shared) ?? []);
-    return mayBeInstalledOnce(leaks) ? [] : describe(program, links, leaks);
-  });
+  // A listener on an open socket speaks before the socket does.
+  const isHandle = ([first]: Survivor[]): number =>
+    Number(first?.subscription.record.into !== undefined);
+  const calls = [...survivorsByCall.values()].sort((a, b) => isHandle(a) - isHandle(b));
+  return calls.flatMap((survivors) =>
+    describeLeaks(program, links, leaksAmong(program, links, survivors)),
+  );
 };
+
+function leaksAmong(program: Program, links: Links, survivors: Survivor[]): Leak[] {
+  const incidental = survivors.filter(({ kind }) => kind.has('incidental'));
+  const owned = survivors.filter(({ kind }) => !kind.has('incidental'));
+  const shared = sharedSources(links, owned);
+  const leaks = owned.flatMap((survivor) => asLeak(program, links, survivor, shared) ?? []);
+  return [...(mayBeInstalledOnce(leaks) ? [] : leaks), ...leftAgain(program, links, incidental)];
+}
+
+/** Whether it is about to end, or may be someone else's, whatever its source does. */
+function isExcused(
+  program: Program,
+  links: Links,
+  { subscription, site, kind, disposal }: Survivor,
+): boolean {
+  const api = program.apiOf(subscription.record.api);
+  if (api.has('renews-itself') && eventsSinceEnd(subscription) === 0) return true;
+  // What an object opens and does not keep may be its caller's, and a test's may be closing from the other end.
+  const isKept = site?.handle !== undefined && site.handle.keptIn !== 'nothing';
+  if (api.has('stays-open') && (!isKept || kind.has('leaves-no-trace'))) return true;
+  const isWindingDown = links.sourcesOf(subscription).some(({ record }) => record.closing);
+  return isWindingDown && program.time - disposal.time < WINDING_DOWN_MS;
+}
 
 /** What a component sets up on its first use is meant to last, unless a later one does it again. */
 function mayBeInstalledOnce(leaks: Leak[]): boolean {
@@ -128,8 +117,7 @@ function asLeak(
   shared: Set<StreamState>,
 ): Leak | undefined {
   const { subscription, kind, isOverdue } = survivor;
-  const api = program.apiOf(subscription.record.api);
-  if (api.has('renews-itself') && eventsSinceEnd(subscription) === 0) return undefined;
+  if (isExcused(program, links, survivor)) return undefined;
 
   const sources = links.sourcesOf(subscription).filter(({ record }) => !record.closed);
   // It may be a dependency's own, so nothing but an event shows that it is a leak.
@@ -137,11 +125,6 @@ function asLeak(
   if (kind.has('leaves-no-trace')) return leftBehind(program, survivor, sources);
   if (!isOverdue) return heardBeforeExit(program, survivor, sources);
   return stillHears(program, survivor, sources) ?? stillHeld(program, survivor, sources, shared);
-}
-
-function eventsSinceEnd({ record }: SubscriptionState): number {
-  const { events = 0, eventsAtDisposal = events } = record;
-  return events - eventsAtDisposal;
 }
 
 const waitsForTheEnd = ({ record }: SubscriptionState): boolean =>
@@ -206,7 +189,10 @@ function stillHears(
   const { subscription, site } = survivor;
   const { events = 0 } = subscription.record;
   const { eventsAfterTeardown = events } = subscription;
-  if (events <= eventsAfterTeardown || waitsForTheEnd(subscription)) return undefined;
+  const inTeardown = program.apiOf(subscription.record.api).has('heard-late')
+    ? 0
+    : eventsAfterTeardown;
+  if (events <= inTeardown || waitsForTheEnd(subscription)) return undefined;
 
   // A dependency may listen to something of its own that is meant to last, such as a pooled socket.
   const isMadeByUser = ({ record }: StreamState): boolean => {
@@ -230,74 +216,4 @@ function stillHeld(
   if (survivor.site?.indirect || waitsForTheEnd(survivor.subscription)) return undefined;
   const source = sources.find((each) => isLasting(program, each));
   return source && { ...survivor, source };
-}
-
-const isSelfDriven = (program: Program, { subscription }: Leak): boolean =>
-  program.apiOf(subscription.record.api).has('self-driven');
-
-/** Finishes the sentence "Its owner has ended, and this subscription is …". */
-function stateOf(program: Program, leak: Leak): string {
-  const events = eventsSinceEnd(leak.subscription);
-  if (isSelfDriven(program, leak)) {
-    return events > 0 ? `still running (${counted(events, 'tick')} since)` : 'still running';
-  }
-  if (events > 0 || !leak.source) return `still live (${counted(events, 'event')} since)`;
-  return `still live (${streamName(program, leak.source)} lives on, and holds it)`;
-}
-
-/** When the owner ended, and what keeps it in memory. */
-function evidenceOf(program: Program, leak: Leak): string[] {
-  const { subscription, owner, disposal, kind, source } = leak;
-  if (kind.has('ends-after-clean-up')) return ['All of its clean-up has run.'];
-
-  const ago = duration(program.time - disposal.time);
-  const isObject = kind.releaseWhere === undefined;
-  const ending = isObject
-    ? `${owner.name}.${disposal.method}() was called ${ago} ago.`
-    : `${owner.name} ${kind.ended} ${ago} ago.`;
-  if (!source) return [ending];
-
-  const holder = isSelfDriven(program, leak) ? 'The runtime' : capital(streamName(program, source));
-  const retained = isObject ? `the ${owner.name}` : 'all that its handler uses';
-  const noun = nounOf(program, subscription.record);
-  return [ending, `${holder} still holds the ${noun}, and through it ${retained}.`];
-}
-
-/** All leaks of one call are one finding, which the first of them speaks for. */
-function describe(program: Program, links: Links, leaks: Leak[]): Suspicion[] {
-  const [leak] = leaks;
-  if (!leak) return [];
-  const { site, owner, disposal, kind, source } = leak;
-  const { record } = leak.subscription;
-  const noun = nounOf(program, record);
-  const clue = record.clue && CLUES[record.clue];
-  const summary = `${owner.name} ${kind.ended}, and this ${noun} is ${stateOf(program, leak)}.`;
-  const where = kind.releaseWhere ?? `in ${owner.name}.${disposal.method}()`;
-
-  const evidence = evidenceOf(program, leak);
-  if (leaks.length > 1) {
-    const owners = counted(new Set(leaks.map((each) => each.owner.id)).size, 'owner');
-    evidence.push(`${counted(leaks.length, noun)} from this line outlived ${owners}.`);
-  }
-
-  const related = relate(program, disposal.site, `${owner.name} ${kind.ended} here`);
-  if (!isSelfDriven(program, leak)) related.push(...createdHere(program, source));
-
-  const subscriptions = leaks.map(({ subscription }) => subscription);
-  const sources = new Set(subscriptions.flatMap((each) => links.sourcesOf(each)));
-  const feeders = new Set([...sources].flatMap((each) => links.feedersOf(each.record.id)));
-  return [
-    {
-      kind: 'outlived-owner',
-      certainty: 'proven',
-      site,
-      summary: clue ? `${summary} ${clue.because}` : summary,
-      advice: clue?.advice ?? `${program.apiOf(record.api).advice.release} ${where}.`,
-      evidence,
-      related,
-      count: leaks.length,
-      subscriptions: [...subscriptions, ...feeders],
-      streams: [],
-    },
-  ];
 }

@@ -1,3 +1,4 @@
+import type { SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
 import { addTo, getOrAdd } from '../groups';
 import type { ResolvedSite } from '../model/events';
 import type { Links } from '../model/links';
@@ -7,8 +8,10 @@ import { abandonedWaits } from './abandoned-waits';
 import type { Check, Doubt, Suspicion } from './finding';
 import { innerPiles } from './inner-pile';
 import { overwrittenHandles } from './overwritten-handles';
-import { isPilingUp, oldestFirst } from './piles';
+import { isPilingUp, isStillGrowing, MIN_PILE, momentsOf, oldestFirst } from './piles';
+import { repeatedListeners } from './repeated-listeners';
 import { roundTrips } from './round-trips';
+import { GRACE_MS } from './timing';
 import { counted, duration, number } from './units';
 import { createdHere, nounOf, streamName } from './words';
 
@@ -18,6 +21,11 @@ import { createdHere, nounOf, streamName } from './words';
 const LIFETIMES = 2;
 /** A life that is shorter than the time between two flushes is not measured. */
 const UNMEASURED_LIFE_MS = 150;
+
+/** A cache with fewer entries is taken to have a fixed set of keys. */
+const MIN_CACHE = 100;
+/** A line that is reached more often than this for each connected client does not serve them. */
+const MAX_PER_CLIENT = 16;
 
 /** A source's id. All timers count as one source, because each is kept alive in the same way. */
 type SourceKey = number | 'timer';
@@ -34,6 +42,7 @@ export const pileUp: Check = (program, links) => [
   ...overwrittenHandles(program, links),
   ...abandonedWaits(program, links),
   ...growingLines(program, links),
+  ...repeatedListeners(program, links),
   ...innerPiles(program),
 ];
 
@@ -49,7 +58,9 @@ function growingLines(program: Program, links: Links): (Suspicion | Doubt)[] {
         record.state !== 'cancelling' &&
         !isOfOpenClient(program, record),
     );
-    const sources = links.sourcesOf({ shape }).filter(({ record }) => !record.closed);
+    const sources = links
+      .sourcesOf({ shape })
+      .filter((source) => wasOpenUntilShutdown(program, source));
     for (const key of new Set(sources.map(keyOf))) {
       for (const member of overdue) addTo(line.piles, key, member);
     }
@@ -57,12 +68,17 @@ function growingLines(program: Program, links: Links): (Suspicion | Doubt)[] {
 
   return [...new Set(lineOfSite.values())].flatMap((line) => {
     const [largest] = [...line.piles]
-      .filter(([, pile]) => isPilingUp(pile, program.time - usualLife(line)))
+      .filter(([, pile]) => isLeak(program, line, pile))
       .sort(([, a], [, b]) => b.length - a.length);
     if (!largest) return [];
     const [key, pile] = largest;
     return [describe(program, links, line, key, oldestFirst(pile))];
   });
+}
+
+/** A package may subscribe from several lines of its own for one call. */
+function callKey({ location, dependency }: ResolvedSite): string {
+  return [location, dependency?.location ?? location].map(locationKey).join(' ');
 }
 
 /** A call has a site for each way in which it is reached, and they all share one line. */
@@ -71,7 +87,7 @@ function linesBySite(program: Program): Map<number, Line> {
   const lineOfSite = new Map<number, Line>();
   for (const tally of program.tallies.values()) {
     const site = program.siteOf(tally.site);
-    const key = site ? locationKey(site.location) : String(tally.site);
+    const key = site ? callKey(site) : String(tally.site);
     const line = getOrAdd(lines, key, () => ({ site, ended: 0, longestLife: 0, piles: new Map() }));
     line.ended += tally.cancelled + tally.done + tally.errored;
     if (program.apiOf(tally.api).has('ends-unseen')) line.ended += tally.collected;
@@ -89,8 +105,42 @@ function mayBeOneForEachClient(program: Program, { record }: Shape): boolean {
   const api = program.apiOf(record.api);
   if (!api.has('self-driven')) return false;
   const site = program.siteOf(record.site);
-  if (site?.indirect || site?.handle?.keptIn !== 'nothing') return true;
-  return api.has('renews-itself') && !site.handle.isUnconditional;
+  // A package's handles are out of the user's reach, so only their number speaks.
+  if (site?.indirect) return false;
+  if (api.has('renews-itself'))
+    return site?.handle?.keptIn !== 'nothing' || !site.handle.isUnconditional;
+  if (record.endsItself) return true;
+  return site?.handle?.keptIn !== 'nothing' && site?.keeping !== 'loose';
+}
+
+function isLeak(program: Program, line: Line, pile: SubscriptionState[]): boolean {
+  const now = program.time - usualLife(line);
+  if (!isPilingUp(pile, now)) return false;
+  if (mayServeConnectedClients(program, pile)) return false;
+  // Keys run out, and a leak does not. So one for each key must be still growing, and a cache large too.
+  const topics = new Set(pile.map(({ record }) => record.topic));
+  const isCache = line.site?.keeping === 'cached';
+  if (isCache && pile.length < MIN_CACHE) return false;
+  const isKeyed = isCache || topics.size > pile.length / 2;
+  return !isKeyed || isStillGrowing(pile, now);
+}
+
+/** For those whose request or connection is not known, there must be more than the clients explain. */
+function mayServeConnectedClients({ connections }: Program, pile: SubscriptionState[]): boolean {
+  const unexplained = pile.filter(({ record }) => !record.owner?.disposal);
+  if (pile.length - unexplained.length >= MIN_PILE) return false;
+  return (
+    unexplained.length <= connections * MAX_PER_CLIENT &&
+    momentsOf(oldestFirst(unexplained)) <= connections
+  );
+}
+
+/** A pile that only the program's shutdown has freed would have gone on growing. */
+function wasOpenUntilShutdown(
+  { exit, time }: Program,
+  { record, closedAt = 0 }: StreamState,
+): boolean {
+  return !record.closed || (exit !== undefined && time - closedAt < GRACE_MS);
 }
 
 function isOfOpenClient(program: Program, { owner }: SubscriptionState['record']): boolean {

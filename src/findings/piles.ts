@@ -1,6 +1,6 @@
 // What makes a set of live subscriptions a pile.
 import type { SubscriptionState } from '../model/program';
-import { keepsGrowing } from './timing';
+import { growsNow, keepsGrowing } from './timing';
 
 /** Fewer than this are more likely a small fixed set that is set up slowly. */
 export const MIN_PILE = 20;
@@ -31,4 +31,9 @@ export function isPilingUp(pile: readonly SubscriptionState[], now: number): boo
   const first = sorted[0]?.record.madeAt ?? 0;
   const last = sorted.at(-1)?.record.madeAt ?? 0;
   return momentsOf(sorted) >= MIN_MOMENTS && keepsGrowing(first, last, now);
+}
+
+export function isStillGrowing(pile: readonly SubscriptionState[], now: number): boolean {
+  const sorted = oldestFirst(pile);
+  return growsNow(sorted[0]?.record.madeAt ?? 0, sorted.at(-1)?.record.madeAt ?? 0, now);
 }

@@ -8,8 +8,10 @@ import {
 } from '../model/program';
 import { abandonedWaits } from './abandoned-waits';
 import { relate, type Certainty, type Check, type Doubt, type Suspicion } from './finding';
+import { endlessCollections } from './stuck-operators';
 import { GRACE_MS } from './timing';
 import { counted, duration } from './units';
+import { unreadPipes } from './unread-pipes';
 import { capital, createdHere, streamName } from './words';
 
 /** While the program runs, a clean-up that has taken this long is taken to hang. */
@@ -48,6 +50,7 @@ interface Stall {
 export const stalled: Check = (program, links) => {
   const found: (Suspicion | Doubt)[] = [];
   const isDrained = program.exit === 'drained';
+  if (isDrained) found.push(...unreadPipes(program, links));
   for (const subscription of program.subscriptions.values()) {
     const { state, waits } = subscription.record;
     if (!waits && state === 'active') continue;
@@ -63,7 +66,8 @@ export const stalled: Check = (program, links) => {
   for (const stream of program.lostStreams) {
     found.push(...unheardClose(program, links, stream, COLLECTED));
   }
-  if (isDrained) found.push(...abandonedWaits(program, links));
+  if (isDrained)
+    found.push(...abandonedWaits(program, links), ...endlessCollections(program, links));
   return found;
 };
 

@@ -13,9 +13,13 @@ const LONG_GROWTH_MS = 5000;
  */
 const REST_SHARE = 0.7;
 
-export function keepsGrowing(first: number, last: number, now: number): boolean {
+export function growsNow(first: number, last: number, now: number): boolean {
   const span = last - first;
-  return span >= LONG_GROWTH_MS || (span >= MIN_GROWTH_MS && now - last <= span * REST_SHARE);
+  return span >= MIN_GROWTH_MS && now - last <= span * REST_SHARE;
+}
+
+export function keepsGrowing(first: number, last: number, now: number): boolean {
+  return last - first >= LONG_GROWTH_MS || growsNow(first, last, now);
 }
 
 const MIN_RISES = 4;
@@ -24,7 +28,10 @@ const STILL_FULL = 0.9;
 /** It must have grown by this factor, or its depth is mostly one burst. */
 const MIN_FACTOR = 1.5;
 
-export function keepsClimbing({ depth, climb }: BufferHistory, now: number): boolean {
+export function keepsClimbing(
+  { depth, climb }: Pick<BufferHistory, 'depth' | 'climb'>,
+  now: number,
+): boolean {
   return (
     climb.rises >= MIN_RISES &&
     depth >= climb.peak * STILL_FULL &&

@@ -83,8 +83,26 @@ export function judge(program: Program): Verdict {
   return { findings: [...byLine.values()], gaps: distinctGaps(gaps), blamed };
 }
 
-function findingOf(program: Program, suspicion: Suspicion, site: ResolvedSite): Finding {
+/** Where a package made the subscription for the user's call, the fix may be an upgrade. */
+function withDependency(suspicion: Suspicion, { dependency }: ResolvedSite): Suspicion {
+  if (!dependency || suspicion.kind === 'uncaught-error') return suspicion;
+  const { name, version, location } = dependency;
+  const ownPart =
+    suspicion.kind === 'buffer-growth'
+      ? `Wait while ${name} is behind, as its callback or its count of buffered bytes shows.`
+      : `Release what ${name} gives you.`;
+  const release = version ? `${name} ${version}` : name;
+  return {
+    ...suspicion,
+    summary: `${suspicion.summary} ${release} does this for your call.`,
+    advice: `${ownPart} If you do, the fault is its own: look for a newer release.`,
+    related: [{ message: `${release} does it here`, location }, ...suspicion.related],
+  };
+}
+
+function findingOf(program: Program, given: Suspicion, site: ResolvedSite): Finding {
   const { location, excerpt } = site;
+  const suspicion = withDependency(given, site);
   const { kind, certainty, summary, advice, count } = suspicion;
   const evidence = [...suspicion.evidence, ...tripEvidence(program, suspicion.subscriptions)];
   // An error's story is told whole. Elsewhere a location is named once.

@@ -4,7 +4,10 @@ import { relate, type Related } from './finding';
 
 /** The user's own name for a stream: its label, or the variable that it was stored in. */
 export function ownName(program: Program, { record }: StreamState): string | undefined {
-  return record.label ?? program.siteOf(record.site)?.variable;
+  const site = program.siteOf(record.site);
+  // What an awaited call into a package gives is seldom the stream that the package made for it.
+  const isOtherResult = site?.indirect && site.use === 'awaited';
+  return record.label ?? (isOtherResult ? undefined : site?.variable);
 }
 
 export function streamName(program: Program, stream: StreamState): string {

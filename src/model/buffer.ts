@@ -28,6 +28,9 @@ export class BufferHistory {
   peak = 0;
   samples: Sample[] = [];
   climb: Climb;
+  /** Of the climbs that are over, the one with the highest peak, and its reading at that peak. */
+  highest: { readonly climb: Climb; readonly reading: BufferReading } | undefined;
+  private readingAtPeak: BufferReading;
   private stride = 1;
   private readings = 0;
 
@@ -36,6 +39,7 @@ export class BufferHistory {
     time: number,
   ) {
     this.climb = climbFrom(time, reading.depth);
+    this.readingAtPeak = reading;
   }
 
   record(time: number, depth: number): void {
@@ -43,11 +47,14 @@ export class BufferHistory {
     this.depth = depth;
     this.peak = Math.max(this.peak, depth);
     if (depth <= this.climb.peak / 2) {
+      if (this.climb.peak > (this.highest?.climb.peak ?? 0))
+        this.highest = { climb: this.climb, reading: this.readingAtPeak };
       this.climb = climbFrom(time, depth);
     } else if (depth > this.climb.peak) {
       this.climb.peak = depth;
       this.climb.peakAt = time;
       this.climb.rises++;
+      this.readingAtPeak = this.reading;
     }
     this.addSample(time, depth);
   }

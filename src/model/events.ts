@@ -49,6 +49,16 @@ const resolvedSite = v.object({
    */
   use: v.picklist(['awaited', 'raced', 'kept', 'dropped', 'unknown']),
   handle: v.optional(handle),
+  /**
+   * What the code does to release it. `cached`: it is made once for each key. `stored`: a way to
+   * release it is kept, or is tied to something else. `loose`: neither, so it can end only with a
+   * parameter of its function.
+   */
+  keeping: v.optional(v.picklist(['cached', 'stored', 'loose'])),
+  /** The line of the listener whose every event adds the very same handler here again. */
+  repeatedBy: v.optional(count),
+  /** The package that made the call for this line. */
+  dependency: v.optional(v.object({ name, version: v.optional(name), location })),
   indirect: v.optional(v.boolean()),
   topLevel: v.optional(v.boolean()),
   /** It calls a method of an import, a global, or a module's variable that is never set again. */

@@ -44,6 +44,7 @@ export interface StreamState {
   /** When its consumers were first seen to be gone, and its count of events then. */
   abandonment: { readonly time: number; readonly events: number } | undefined;
   isCollected: boolean;
+  closedAt?: number | undefined;
 }
 
 export interface SubscriptionState {
@@ -56,6 +57,8 @@ export interface SubscriptionState {
   lastEventAt: number | undefined;
   /** Its count of events when its owner's teardown had had time to finish. */
   eventsAfterTeardown: number | undefined;
+  /** When one of its operators was first seen to be stuck. */
+  stuckSince?: number | undefined;
 }
 
 /** The last subscription that ended at a site. It keeps that site's shape in the graph. */
@@ -80,6 +83,8 @@ export class Program {
   /** Why the watch ended before the program did. */
   problem: string | undefined;
   dropped = 0;
+  /** The clients that are connected to its servers. */
+  connections = 0;
   readonly sites = new Map<number, ResolvedSite>();
   readonly streams = new Map<number, StreamState>();
   readonly subscriptions = new Map<number, SubscriptionState>();
@@ -100,6 +105,8 @@ export class Program {
   readonly trips: Trip[] = [];
   private readonly descriptions = new Descriptions();
   private readonly collectedWaits = new Evidence<Past>(MAX_LOST);
+  /** They ended, but not before an operator that had finished had held its source. */
+  readonly endedStuck = new Evidence<Past>(MAX_LOST);
   private readonly collectedSources = new Evidence<StreamState>(MAX_LOST);
   private readonly firstErrorOfLine = new Map<string, ErrorState>();
 
@@ -138,6 +145,7 @@ export class Program {
   apply(batch: ResolvedBatch): void {
     this.time = Math.max(this.time, batch.time);
     this.dropped = batch.dropped ?? this.dropped;
+    this.connections = batch.connections ?? this.connections;
     this.exit ??= batch.exit;
     this.descriptions.add(batch);
     for (const site of batch.sites ?? []) this.sites.set(site.id, site);
@@ -194,6 +202,7 @@ export class Program {
       isCollected: false,
     }));
     state.record = record;
+    if (record.closed) state.closedAt ??= this.time;
     if (events > eventsBefore) state.lastEventAt = this.time;
     if (record.abandoned) state.abandonment ??= { time: this.time, events };
     else state.abandonment = undefined;
@@ -221,6 +230,7 @@ export class Program {
     state.record = record;
     this.noteActivity(state, before);
     this.noteTeardown(state);
+    state.stuckSince = record.stuck ? (state.stuckSince ?? this.time) : undefined;
     if (record.buffers) this.holders.add(state);
     if (record.buffers || state.buffers.length > 0) {
       recordBuffers(state.buffers, record.buffers ?? [], this.time);
@@ -264,6 +274,7 @@ export class Program {
     const past = { subscription, ending, time, streams };
     this.lifelines.push(past);
     this.past.set(lineOf(record), past);
+    if (record.stuck?.why === 'finished') this.endedStuck.add(lineOf(record), past);
     if (ending !== 'collected') {
       for (const buffer of subscription.buffers) buffer.record(this.time, 0);
     } else if (record.waits || record.state !== 'active') {

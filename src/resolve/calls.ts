@@ -6,6 +6,7 @@ import { locationKey, type Location } from '../source/location';
 import { silencedKinds } from '../source/silence';
 import type { SourceFiles } from './source-files';
 import { handleOf } from './syntax/handle';
+import { keepingOf, repeaterOf } from './syntax/keeping';
 import { ParsedFile, type Grammar } from './syntax/parsed-file';
 import { isOnConstant } from './syntax/receiver';
 import { useOf, variableOf } from './syntax/result';
@@ -21,7 +22,7 @@ const MAX_TREES = 16;
 /** What the source says about one call. */
 export type CallFacts = Pick<
   ResolvedSite,
-  'excerpt' | 'variable' | 'use' | 'handle' | 'silenced' | 'isOnConstant'
+  'excerpt' | 'variable' | 'use' | 'handle' | 'keeping' | 'repeatedBy' | 'silenced' | 'isOnConstant'
 > & {
   /** It is an awaiting loop with nothing after it in its function. */
   readonly isLastLoop?: boolean;
@@ -63,6 +64,8 @@ export class Calls {
       isTopLevel: call.kind !== 'file' && !around(call, 'function') && !around(call, 'class'),
       handle: handleOf(parsed, call),
       isOnConstant: isOnConstant(parsed, call) || undefined,
+      keeping: keepingOf(parsed, call),
+      repeatedBy: repeaterOf(parsed, call),
     };
   }
 

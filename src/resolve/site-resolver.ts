@@ -9,10 +9,11 @@ import type {
   GapRecord,
   SiteRecord,
 } from '../../instrumentation/protocol/telemetry';
-import type { ResolvedBatch, ResolvedError, ResolvedSite, StackLine } from '../model/events';
+import type { ResolvedBatch, ResolvedError, ResolvedSite, StackLine, Use } from '../model/events';
 import type { Location } from '../source/location';
 import { Calls } from './calls';
 import { SCRIPT, type Language, type Tracer } from './languages';
+import { dependencyAt } from './packages';
 import { SourceFiles, toPath } from './source-files';
 
 const MAX_STACK_LINES = 40;
@@ -33,6 +34,7 @@ function isDependency(location: Location | undefined): boolean {
 
 /** Looks up one program's sites and stacks in its source, so that nothing later needs the files. */
 export class SiteResolver {
+  private readonly files = new SourceFiles();
   private readonly tracer: Tracer;
   private readonly calls: Calls;
   /** The files whose frames could not be traced. Each is one gap. */
@@ -44,7 +46,7 @@ export class SiteResolver {
     private readonly language: Language = SCRIPT,
     entry?: string,
   ) {
-    const files = new SourceFiles();
+    const { files } = this;
     this.tracer = language.createTracer(files, entry, (file, why) => this.addGap(file, why));
     this.calls = new Calls(files, language.grammar);
   }
@@ -69,9 +71,16 @@ export class SiteResolver {
     return this.tracer.original(ran);
   }
 
-  private resolveSite({ id, frames, indirect, topLevel }: SiteRecord): ResolvedSite | undefined {
+  private resolveSite({
+    id,
+    frames,
+    indirect,
+    via,
+    topLevel,
+  }: SiteRecord): ResolvedSite | undefined {
     const locations = frames.map((frame) => this.locate(frame));
-    const [location, caller] = locations.filter(isUsers);
+    const [location, ...callers] = locations.filter(isUsers);
+    const [caller] = callers;
     if (!location) return undefined;
     // In a bundle, the agent takes a dependency's frames for the user's.
     const inner = locations.slice(0, locations.indexOf(location));
@@ -84,10 +93,30 @@ export class SiteResolver {
       id,
       location,
       ...facts,
-      use: holdsUpOthers ? 'awaited' : facts.use,
+      use: this.useThroughCallers(holdsUpOthers ? 'awaited' : facts.use, callers),
+      dependency: this.dependencyOf(via, inner),
       indirect: indirect || inner.some(isDependency) || undefined,
       topLevel: (runsOnLoad && !inner.some(isDependency)) || undefined,
     };
+  }
+
+  /** A function that awaits is itself abandoned when its caller races it. */
+  private useThroughCallers(use: Use, callers: Location[]): Use {
+    if (use !== 'awaited' && use !== 'kept') return use;
+    const outer = callers
+      .map((caller) => this.calls.at(caller).use)
+      .find((each) => each !== 'awaited' && each !== 'kept');
+    return outer === 'raced' ? 'raced' : use;
+  }
+
+  private dependencyOf(
+    via: Frame | undefined,
+    inner: (Location | undefined)[],
+  ): ResolvedSite['dependency'] {
+    const location = via
+      ? { file: toPath(via[0]), line: via[1], column: via[2] }
+      : inner.find(isDependency);
+    return location && dependencyAt(location, this.files);
   }
 
   private resolveError({ chain, ...rest }: ErrorRecord): ResolvedError {

@@ -18,10 +18,14 @@ const described = (call, isGlobal) => ({
   acquire: [{ call, isGlobal }],
   release: [],
 });
-const vocabulary = new Vocabulary({
-  ...BUILT_IN,
-  apis: [...BUILT_IN.apis, described('enlist', false), described('heed', true)],
-});
+const vocabulary = new Vocabulary(
+  {
+    ...BUILT_IN,
+    apis: [...BUILT_IN.apis, described('enlist', false), described('heed', true)],
+  },
+  false,
+  true,
+);
 
 const STATEMENTS = [
   "bus.on('a', () => this)",
@@ -37,6 +41,10 @@ const STATEMENTS = [
   "bus.enlist('a', log)",
   "bus?.enlist('a', log)",
   "(() => bus)().enlist('a')",
+  'bus.onThing((value) => log(this, value))',
+  'bus.addThing(() => this.value = 1)',
+  "bus.on('a', this.dispose)",
+  "{ const Thing = require('thing'), list = new Set(); const made = new Thing(log,)\nconst add = (one, { signal } = {}) => { list.add(one); bus.on('s', one); }; add(log); list.delete(log); made.close() }",
   "log(0)\nheed('no semicolon before')",
   "if (log.length > 9) return bus.on('a', log)",
   "bus.on('a', function () { 'use strict'; return this; })",
@@ -93,9 +101,15 @@ function outcomeOf(code, marks) {
     log(...args);
     return bus;
   };
-  const bus = { on: call, subscribe: call, enlist: call };
+  const Thing = class {
+    constructor(...args) {
+      log(...args);
+    }
+    close() {}
+  };
+  const bus = { onThing: call, addThing: call, on: call, subscribe: call, enlist: call };
   try {
-    runInNewContext(code, { bus, log, heed: call, [MARKS_GLOBAL]: marks });
+    runInNewContext(code, { bus, log, heed: call, require: () => Thing, [MARKS_GLOBAL]: marks });
   } catch (error) {
     seen.push(error.message);
   }
@@ -120,6 +134,12 @@ describe('the rewriter', () => {
       within: count,
       ends: count,
       methodOfUnknown: count,
+      during: count,
+      handed: count,
+      kept: count,
+      heard: count,
+      making: count,
+      made: count,
       method: (_, name) => name,
       callee: (callee) => callee,
     };
@@ -153,10 +173,18 @@ describe('the rewriter', () => {
   it('writes TypeScript that still passes a strict check', () => {
     const code = `declare const bus: { on<T>(topic: string, handler: (value: T) => void): T; enlist(count: number): string };
     declare function heed(count: number): string;
+    import { Pool } from 'pool';
     export class View {
       total: number = bus.on('a', (value: number) => this.total + value);
       names: string[] = [bus.enlist(1), heed(1)];
       dispose = (): number => this.total;
+    }
+    export function use(signal: { aborted: boolean }, all: Set<() => void>, one: () => void): void {
+      const pool = new Pool(1);
+      bus.on('a', () => signal);
+      all.add(one);
+      all.delete(one);
+      pool.close();
     }
     export function create(): { dispose(): void } {
       bus.on('a', () => {});
@@ -164,7 +192,14 @@ describe('the rewriter', () => {
     }`;
     const marked = rewrite(code, 'main.ts', 'typescript', vocabulary);
     assert.equal(marked.ownedLines.size, 3);
-    const file = join(workspace({ 'main.ts': marked.code }), 'main.ts');
+    const file = join(
+      workspace({
+        'main.ts': marked.code,
+        'node_modules/pool/index.d.ts':
+          'export class Pool { constructor(size: number); close(): void }',
+      }),
+      'main.ts',
+    );
     const program = ts.createProgram([file], {
       strict: true,
       noUnusedLocals: true,

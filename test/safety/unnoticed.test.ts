@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { node } from '../../scripts/tools.mjs';
 import { judges } from '../support/cases';
-import { watch } from '../support/cli';
+import { execute, watch } from '../support/cli';
 
 const PRELUDE = "const { EventEmitter } = require('node:events');\n";
 
@@ -86,6 +86,27 @@ describe('the agent', () => {
     },
     { name: 'main.cjs' },
   );
+
+  const CRASHES = {
+    'a mistake in an argument':
+      'class A { constructor(options) {\n\tbus.on(options.event, () => {}); } dispose() {} }\nnew A();',
+    'a throw in a handler':
+      "class A { constructor() { bus.on('x', () => { throw new Error('mine'); }); bus.emit('x'); } dispose() {} }\nnew A();",
+    'a mistake after a mark':
+      "class A { constructor() { bus.on('x', () => {}).missing(); } dispose() {} }\nnew A();",
+    'a rejection':
+      "class A { async dispose() { throw new RangeError('mine'); } }\nnew A().dispose();",
+  };
+  for (const [what, code] of Object.entries(CRASHES)) {
+    it(`leaves the report of a crash on a marked line as it is, for ${what}`, async () => {
+      const watched = await watch(`${PRELUDE}const bus = new EventEmitter();\n${code}`, {
+        name: 'main.cjs',
+      });
+      const plain = await execute(['node', 'main.cjs'], { cwd: watched.folder });
+      assert.equal(watched.stderr.slice(0, plain.stderr.length), plain.stderr);
+      assert.equal(watched.code, 1);
+    });
+  }
 
   it('counts 300,000 live emitters, and says that it has not judged each', async () => {
     const { stdout, totals, findings, gaps } = await watch(

@@ -1,17 +1,18 @@
 import { NODE_STREAMS, EMITTERS } from '../../catalogue/node';
 import { EventEmitter } from 'node:events';
 import type { Probe } from '../probe/probe';
-import { NO_SITE } from '../probe/sites';
+import { NO_SITE, type Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
 import { typeNameOf } from '../probe/reflection';
 import { Listener, Listeners } from './listener-table';
 import { eventCounter, isAskedFor, listenerReader, track } from './listeners';
 import type { NodeStreams } from './node-stream';
-import { hasEndedSide, isNodeStream } from './node-stream-state';
+import { hasEndedSide, hasSaidItsLast, isNodeStream } from './node-stream-state';
 import { after, intercept, patch, symbolOf, type Method } from './patch';
 
 /** Emitters are made by the thousand in a server, and where one was made is only a label. */
 const BIRTH_COST = 8;
+const FILE_BIRTH_COST = 0.25;
 
 /**
  * Node itself adds about a hundred listeners to the streams of each HTTP request, and telling them from the user's
@@ -29,8 +30,19 @@ const unwrapped = (handler: Handler): Method => handler.listener ?? handler;
 const listenersOf = (emitter: object, type: unknown): unknown =>
   (emitter as { _events?: Record<string, unknown> })._events?.[type as string];
 
+/** Other adapters that need to know of emitters. */
+export interface EmitterWatchers {
+  listenerAdded(emitter: object, type: unknown): void;
+  born(emitter: object, site: Site): void;
+}
+
+function isCrowded(emitter: object, type: unknown): boolean {
+  const listeners = listenersOf(emitter, type);
+  return Array.isArray(listeners) && listeners.length > CROWD;
+}
+
 /** Watches every `EventEmitter`. `emit` is left alone, so an event costs nothing and no handler's stack changes. */
-export function watchEmitters(probe: Probe, streams: NodeStreams): void {
+export function watchEmitters(probe: Probe, streams: NodeStreams, others: EmitterWatchers): void {
   const emitterReader: StreamReader<object> = {
     api: EMITTERS,
     read: (emitter) =>
@@ -47,6 +59,7 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
     // Some libraries empty the table by hand, and `finished` leaves its listeners behind when its wait is over.
     isGone: ({ source, type, tracked }) =>
       listenersOf(source, type) === undefined ||
+      hasSaidItsLast(source) ||
       (tracked.extra?.waits === 'done' && hasEndedSide(source)),
   });
 
@@ -54,8 +67,14 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
   const isWorthALook = (emitter: EventEmitter, type: unknown): boolean => {
     if ((emitter as { pipe?: unknown }).pipe === undefined) return true;
     if (probe.caller.mark || probe.sampler.isExhaustive || streamListeners.take()) return true;
-    const others = listenersOf(emitter, type);
-    return Array.isArray(others) && others.length > CROWD;
+    return isCrowded(emitter, type);
+  };
+
+  /** A package's listener with no call of the user's behind it matters only in a crowd. */
+  const siteOf = (entry: Method, emitter: object, type: unknown, listener: Method): Site => {
+    const site = probe.sampler.siteOf(entry, type, listener, isAskedFor);
+    if (site !== NO_SITE || !isCrowded(emitter, type)) return site;
+    return probe.sampler.siteOf(entry, 'crowd', listener, isAskedFor, true);
   };
 
   // These two are so hot that they avoid the rest arguments of `after`.
@@ -63,9 +82,11 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
     function add(this: EventEmitter, type: unknown, handler: Handler): unknown {
       const result: unknown = original.call(this, type, handler);
       try {
-        if (!probe.isOn || probe.isFlushing || !isWorthALook(this, type)) return result;
+        if (!probe.isOn || probe.isFlushing) return result;
+        others.listenerAdded(this, type);
+        if (!isWorthALook(this, type)) return result;
         const listener = unwrapped(handler);
-        const site = probe.sampler.siteOf(add, type, listener, isAskedFor);
+        const site = siteOf(add, this, type, listener);
         if (site === NO_SITE) return result;
         const method = listener === handler ? 'on' : 'once';
         track(probe, new Listener(probe, this, type, listener), reader, method, site);
@@ -95,12 +116,21 @@ export function watchEmitters(probe: Probe, streams: NodeStreams): void {
     Listeners.removeAll(emitter, (type) => args.length === 0 || type === args[0]),
   );
 
+  const siteOfBirth = (emitter: object, entry: Method): Site => {
+    // A marked call may be opening a socket or a file for its owner.
+    if (probe.caller.mark) return probe.sites.capture(entry, emitter);
+    // An open file is costly itself, and a finding about it needs its line.
+    const cost = Object.hasOwn(emitter, 'bytesRead') ? FILE_BIRTH_COST : BIRTH_COST;
+    return probe.sampler.sample(entry, emitter.constructor, cost, emitter);
+  };
+
   // Every emitter's constructor calls this.
   after<object>(probe, EventEmitter, 'init', (emitter, _args, _result, entry) => {
     if (probe.isFlushing) return;
-    if (isNodeStream(emitter)) return streams.born(emitter, entry);
-    const site = probe.sampler.sample(entry, emitter.constructor, BIRTH_COST, emitter);
+    const site = siteOfBirth(emitter, entry);
     probe.streams.born(emitter, site);
+    streams.born(emitter, site);
+    if (site !== NO_SITE) others.born(emitter, site);
   });
 
   probe.crashWatchers.push((error) => {

@@ -93,6 +93,7 @@ export function watchEventTargets(probe: Probe): void {
       const site = probe.sampler.siteOf(entry, name, handler, isAskedFor);
       if (site === NO_SITE || Listeners.has(target, name, handler, isCapture(options))) return;
       const listener = new Listener(probe, target, name, handler, isCapture(options));
+      listener.isOnce = typeof options === 'object' && Boolean(options?.once);
       track(probe, listener, reader, 'addEventListener', site);
       platform.added?.(listener, options);
     },

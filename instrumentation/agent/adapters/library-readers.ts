@@ -82,6 +82,7 @@ export class LibraryReaders {
   readonly subscription: SubscriptionReader<SubscriptionView> = {
     api: OUR_STREAMS,
     connectsLater: true,
+    sourceOf: ({ stream }) => stream.recipe.origin,
     orphaned: (subscription) => subscription.events,
     contents: (subscription) =>
       linksOf(subscription)

@@ -1,7 +1,7 @@
 import { fingerprint } from '../probe/fingerprint';
 import type { Probe } from '../probe/probe';
 import type { Origin } from '../probe/streams';
-import type { Tracked } from '../probe/tracked';
+import type { Reading, Tracked } from '../probe/tracked';
 import { Stamp } from './patch';
 
 /** A listener that the user's code has added to an emitter or an event target. */
@@ -10,6 +10,7 @@ export class Listener {
   /** Counted only once its owner is disposed. Counting always would put a frame of ours in every handler's stack. */
   events: number | undefined = undefined;
   onEnd: (() => void) | undefined = undefined;
+  isOnce = false;
   /** An earlier one with the same handler. */
   twin: Listener | undefined = undefined;
   readonly feeds: Origin | undefined;
@@ -34,7 +35,7 @@ export class Listener {
 export class Listeners extends Stamp {
   readonly #byHandler = new Map<unknown, Listener>();
   /** The last removal that matched nothing. */
-  #miss: { type: unknown; fingerprint: number } | undefined;
+  #miss: { type: unknown; fingerprint: number; capture: boolean } | undefined;
 
   static add(listener: Listener): void {
     const table = #byHandler in listener.source ? listener.source : new Listeners(listener.source);
@@ -62,7 +63,7 @@ export class Listeners extends Stamp {
       listener = listener.twin;
     }
     if (!listener) {
-      source.#miss = { type, fingerprint: fingerprint(handler) };
+      source.#miss = { type, fingerprint: fingerprint(handler), capture };
       return;
     }
     if (later) later.twin = listener.twin;
@@ -81,9 +82,10 @@ export class Listeners extends Stamp {
     }
   }
 
-  /** Whether someone tried to remove it with a look-alike. */
-  static wasMissed({ source, type, handler }: Listener): boolean {
+  /** How someone tried to remove it, and missed. */
+  static clueOf({ source, type, handler, capture }: Listener): Reading['clue'] {
     const miss = #byHandler in source ? source.#miss : undefined;
-    return miss !== undefined && miss.type === type && miss.fingerprint === fingerprint(handler);
+    if (!miss || miss.type !== type || miss.fingerprint !== fingerprint(handler)) return undefined;
+    return miss.capture === capture ? 'removed-another' : 'capture-differs';
   }
 }

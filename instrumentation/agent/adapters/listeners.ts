@@ -1,5 +1,6 @@
 // What emitters and event targets share: the listeners that the user's code has added to one object.
 import type { ApiDescription } from '../../catalogue/entries';
+import type { StackFrame } from '../probe/host';
 import type { Probe } from '../probe/probe';
 import type { Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
@@ -12,6 +13,10 @@ import { Listeners, type Listener } from './listener-table';
 /** Node's methods that only hand a listener on. */
 const FORWARDERS =
   /(?:^|\.)(?:on|once|addListener|prependListener|prependOnceListener|addEventListener|addAbortListener)$/;
+
+/** Node's HTTP server, for one, puts a wrapper of another name in place of a socket's `on`. */
+const isForwarder = ({ name, method = '' }: StackFrame): boolean =>
+  FORWARDERS.test(name) || FORWARDERS.test(method);
 
 /** All that lies between a helper and the listener, when the user called the helper. */
 const HELPER_FILES = /^$|^node:events$|streams|event_target/;
@@ -33,9 +38,7 @@ export function isAskedFor(site: Site, type: unknown): boolean {
   // A helper adds several listeners for one wait.
   if (helper === 'finished') return type === 'close';
   if (helper) return type !== 'error' && site.through.every(({ file }) => HELPER_FILES.test(file));
-  const caller = site.through.find(
-    ({ file, name }) => !isPlatformFile(file) || !FORWARDERS.test(name),
-  );
+  const caller = site.through.find((frame) => !isPlatformFile(frame.file) || !isForwarder(frame));
   return site.frame !== undefined && (!caller || !isPlatformFile(caller.file));
 }
 
@@ -84,10 +87,8 @@ export function listenerReader(
         },
       ],
       feeds: probe.streams.idOf(listener.feeds),
-      clue:
-        listener.events !== undefined && Listeners.wasMissed(listener)
-          ? 'removed-another'
-          : undefined,
+      clue: listener.events === undefined ? undefined : Listeners.clueOf(listener),
+      endsItself: listener.isOnce || undefined,
     }),
   };
 }
@@ -101,6 +102,7 @@ export function track(
   site: Site,
 ): void {
   const helper = site.through.length > 0 ? helperOf(site) : undefined;
+  listener.isOnce ||= method === 'once';
   listener.tracked = probe.listen(listener, reader, helper ?? method, site);
   if (helper === 'once') listener.tracked.details.waits = 'event';
   if (helper === 'finished') listener.tracked.details.waits = 'done';

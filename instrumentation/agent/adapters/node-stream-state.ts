@@ -5,27 +5,33 @@ import { ownValue } from '../probe/reflection';
 const OVERFULL = 2;
 
 interface Side {
-  readonly length: number;
+  readonly length?: number;
+  readonly buffered?: number;
   readonly highWaterMark: number;
   readonly objectMode: boolean;
   readonly destroyed: boolean;
   readonly errored: unknown;
+  readonly closeEmitted?: boolean;
 }
 
 /** Read through Node's own state, because a subclass may override the public getters. */
 export interface NodeStream {
+  /** Read only where the state does not say, as in streamx and in old copies of readable-stream. */
+  readonly destroyed?: boolean;
   readonly _readableState?: Side & {
     readonly flowing: boolean | null;
     readonly endEmitted: boolean;
     readonly dataEmitted: boolean;
     readonly readableListening: boolean;
-    readonly pipes: unknown[];
+    /** An array in Node. In readable-stream it is null or one destination, and streamx has `pipeTo`. */
+    readonly pipes?: unknown;
+    readonly pipeTo?: unknown;
     readonly buffer: Iterable<unknown>;
     readonly bufferIndex?: number;
   };
   readonly _writableState?: Side & {
     readonly finished: boolean;
-    getBuffer(): { chunk: unknown }[];
+    getBuffer?(): { chunk: unknown }[];
   };
 }
 
@@ -37,12 +43,16 @@ export function isNodeStream(emitter: object): emitter is NodeStream {
 }
 
 export const isDestroyed = (stream: NodeStream): boolean =>
-  (stream._readableState ?? stream._writableState)?.destroyed === true;
+  ((stream._readableState ?? stream._writableState)?.destroyed ?? stream.destroyed) === true;
+const hasEnded = (side: object | undefined, flag: string): boolean =>
+  side === undefined || Reflect.get(side, flag) === true;
 export const isOver = (stream: NodeStream): boolean =>
   isDestroyed(stream) ||
-  (stream._readableState?.endEmitted !== false && stream._writableState?.finished !== false);
+  (hasEnded(stream._readableState, 'endEmitted') && hasEnded(stream._writableState, 'finished'));
+/** streamx counts under another name, and weighs an object as 1,024 bytes. */
+export const depthOf = (side: Side | undefined): number => side?.length ?? side?.buffered ?? 0;
 export const isOverfull = (side: Side | undefined): boolean =>
-  side !== undefined && side.length > Math.max(side.highWaterMark, 1) * OVERFULL;
+  side !== undefined && depthOf(side) > Math.max(side.highWaterMark, 1) * OVERFULL;
 const isStdio = (stream: object): boolean => stdioName(stream) !== undefined;
 export const isFile = (stream: object): boolean =>
   Object.hasOwn(stream, 'bytesRead') && Object.hasOwn(stream, 'fd');
@@ -65,23 +75,43 @@ export function holdsResource(stream: NodeStream): boolean {
   return isSocket(stream) || (isResponse(stream) && ownValue(stream, 'complete') === false);
 }
 
+function hasPipes({ pipes, pipeTo }: NonNullable<NodeStream['_readableState']>): boolean {
+  return Array.isArray(pipes) ? pipes.length > 0 : Boolean(pipes ?? pipeTo);
+}
+
 export function isUnread({ _readableState: state }: NodeStream): boolean {
   return (
     state !== undefined &&
     !state.endEmitted &&
     !state.flowing &&
-    state.pipes.length === 0 &&
+    !hasPipes(state) &&
     !state.readableListening
   );
 }
 
-/** A file that was opened, and that nobody has begun to read. */
+/** A file that was opened, or a response that has come, and that nobody has begun to read. */
 export function isForgotten(stream: NodeStream): boolean {
   const state = stream._readableState;
-  const isUntouched = state?.flowing === null && !state.dataEmitted && state.length === 0;
-  return isUntouched && isFile(stream) && holdsResource(stream) && isUnread(stream);
+  if (state?.flowing !== null || state.dataEmitted || !isUnread(stream)) return false;
+  if (isFile(stream)) return state.length === 0 && holdsResource(stream);
+  // A response keeps its socket until it has been read, even when all of it has come.
+  return isResponse(stream) && ownValue(stream, 'req') !== undefined && !isDestroyed(stream);
 }
 
 export function stdioName(stream: object): string | undefined {
   return ['process.stdin', 'process.stdout', 'process.stderr'][ownValue(stream, 'fd') as number];
+}
+
+/** A stream or a response that has emitted 'close' delivers nothing more. A socket may be connected again. */
+export function hasSaidItsLast(emitter: NodeStream): boolean {
+  const state = emitter._readableState ?? emitter._writableState;
+  if (state) return state.closeEmitted === true && !isSocket(emitter);
+  return ownValue(emitter, '_closed') === true && ownValue(emitter, 'destroyed') === true;
+}
+
+/** The requests that wait for a socket of the pool whose socket this response holds. */
+export function requestsWaitingBehind(response: object): number {
+  const request = ownValue(response, 'req') as
+    { agent?: { requests?: Record<string, unknown[]> } } | undefined;
+  return Object.values(request?.agent?.requests ?? {}).flat().length;
 }

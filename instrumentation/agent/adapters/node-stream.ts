@@ -1,4 +1,5 @@
 import { NODE_STREAMS } from '../../catalogue/node';
+import type { StackFrame } from '../probe/host';
 import type { Probe } from '../probe/probe';
 import { NO_SITE, isOutsidePlatform, type Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
@@ -7,8 +8,9 @@ import { holdersOf, ownValue, typeNameOf } from '../probe/reflection';
 import { weakRef } from '../probe/weak';
 import { isPlatformFile } from '../../protocol/files';
 import type { BufferReading, Ending, StreamRecord } from '../../protocol/telemetry';
-import { loadBuiltin } from './builtins';
 import {
+  depthOf,
+  requestsWaitingBehind,
   holdsResource,
   isDestroyed,
   isFile,
@@ -22,8 +24,6 @@ import {
   type NodeStream,
 } from './node-stream-state';
 import { Stamp, after, intercept, tap, type Method } from './patch';
-
-const BIRTH_COST = 8;
 
 /** A `pipe`, or with no destination a `for await`. */
 class Reading {
@@ -69,6 +69,8 @@ class Noted extends Stamp {
   }
 }
 
+const isConsumer = ({ file }: StackFrame): boolean => file === 'node:stream/consumers';
+
 /** The user's own `pipe`, or the `pipeline` that made it for them. */
 function isUsersPipe({ frame, through }: Site): boolean {
   const caller = through.find(({ file }) => file !== 'node:internal/streams/readable');
@@ -78,11 +80,20 @@ function isUsersPipe({ frame, through }: Site): boolean {
   );
 }
 
+/** The user's own `for await`, or the function of `node:stream/consumers` that loops for them. */
+function isUsersLoop(site: Site): boolean {
+  return isOutsidePlatform(site) || (site.frame !== undefined && site.through.every(isConsumer));
+}
+
 /** Watches Node's streams: their buffers, pipes and `for await` loops. Their listeners are the emitter adapter's. */
 export class NodeStreams {
-  private isPatched = false;
+  private readonly seenPrototypes = new WeakSet<object>();
+  private readonly patchedPrototypes = new WeakSet<object>();
 
-  constructor(private readonly probe: Probe) {}
+  constructor(
+    private readonly probe: Probe,
+    private readonly isClosing: (stream: object) => boolean,
+  ) {}
 
   readonly reader: StreamReader<NodeStream> = {
     api: NODE_STREAMS,
@@ -96,7 +107,7 @@ export class NodeStreams {
       const unread = Array.isArray(readable?.buffer)
         ? readable.buffer.slice(readable.bufferIndex)
         : [...(readable?.buffer ?? [])];
-      return [unread, writable?.getBuffer().map(({ chunk }) => chunk) ?? []];
+      return [unread, writable?.getBuffer?.().map(({ chunk }) => chunk) ?? []];
     },
     onFill(stream, onFill) {
       const stops = ['write', 'push']
@@ -116,6 +127,9 @@ export class NodeStreams {
         closed: isOver(stream) || undefined,
         resource: holdsResource(stream) || (upstream && holdsResource(upstream)) || undefined,
         abandoned: this.abandonmentOf(stream, notes?.unpipedAt),
+        closing: this.isClosing(stream) || undefined,
+        unread: (isUnread(stream) && depthOf(stream._readableState) > 0) || undefined,
+        blocks: isForgotten(stream) ? requestsWaitingBehind(stream) : undefined,
         buffer: isDestroyed(stream) ? undefined : this.bufferOf(stream),
       };
     },
@@ -142,21 +156,22 @@ export class NodeStreams {
     }),
   };
 
-  /** Called inside the constructor of each stream. */
-  born(stream: NodeStream, entry: Method): void {
-    if (!this.isPatched) this.patchReadable(stream);
+  /** Called inside the constructor of each emitter. streamx has no state yet at that time. */
+  born(emitter: object, site: Site): void {
     const { probe } = this;
-    // An open file is costly itself, and a finding about it needs its line.
-    const isReadFile = Object.hasOwn(stream, 'bytesRead');
-    const site = probe.sampler.sample(
-      entry,
-      stream.constructor,
-      isReadFile ? 0.25 : BIRTH_COST,
-      stream,
-    );
-    probe.streams.born(stream, site);
-    const mayMatter = site !== NO_SITE || isSocket(stream);
-    if (mayMatter && probe.mayHold(stream)) probe.streams.consider(stream, this.reader);
+    if (!isNodeStream(emitter) && !('unshift' in emitter || '_writev' in emitter)) return;
+    this.patchReadable(emitter);
+    const mayMatter = site !== NO_SITE || isSocket(emitter);
+    if (mayMatter && probe.mayHold(emitter)) probe.streams.consider(emitter, this.reader);
+  }
+
+  /** A response is made by Node's parser, and belongs to the line that made its request. */
+  responded(request: object, response: NodeStream): void {
+    const { probe } = this;
+    const site = probe.streams.birthOf(request)?.site;
+    if (!site?.frame || !probe.mayHold(response)) return;
+    probe.streams.born(response, site);
+    probe.streams.consider(response, this.reader);
   }
 
   failedWith(error: unknown): NodeStream | undefined {
@@ -183,13 +198,12 @@ export class NodeStreams {
 
   private bufferOf(stream: NodeStream): BufferReading | undefined {
     const { _readableState: readable, _writableState: writable } = stream;
-    const side =
-      (writable?.length ?? 0) >= (readable?.length ?? 0) ? (writable ?? readable) : readable;
-    if (!side?.length) return undefined;
+    const side = depthOf(writable) >= depthOf(readable) ? (writable ?? readable) : readable;
+    if (!side || depthOf(side) === 0) return undefined;
     const base = {
       name: typeNameOf(stream),
       site: this.probe.streams.siteOf(stream),
-      depth: side.length,
+      depth: depthOf(side),
       unit: side.objectMode ? undefined : ('bytes' as const),
     };
     if (!isOverfull(side))
@@ -216,16 +230,16 @@ export class NodeStreams {
     return notes.fillSite;
   }
 
-  /** The module is loaded by now. Loading it at start-up would cost every process 3 ms. */
-  private patchReadable(stream: NodeStream): void {
-    if (!stream._readableState) return;
-    const prototype = holdersOf(stream).find(
-      (holder) => Object.hasOwn(holder, 'unpipe') && Object.hasOwn(holder, 'wrap'),
+  /** Patches each `Readable` class at its first stream: Node's own, and those of packages. */
+  private patchReadable(stream: object): void {
+    const ownPrototype = Object.getPrototypeOf(stream) as object;
+    if (this.seenPrototypes.has(ownPrototype)) return;
+    this.seenPrototypes.add(ownPrototype);
+    const prototype = holdersOf(stream).findLast(
+      (holder) => Object.hasOwn(holder, 'unshift') && Object.hasOwn(holder, 'pipe'),
     );
-    // A package such as readable-stream has a `Readable` of its own.
-    const { Readable } = loadBuiltin('node:stream') as Partial<typeof import('node:stream')>;
-    if (!prototype || prototype !== Readable?.prototype) return;
-    this.isPatched = true;
+    if (!prototype || this.patchedPrototypes.has(prototype)) return;
+    this.patchedPrototypes.add(prototype);
     const { probe } = this;
     after<NodeStream>(probe, prototype, 'pipe', (source, [destination], _result, entry) =>
       this.piped(source, destination as object, entry),
@@ -234,9 +248,10 @@ export class NodeStreams {
       this.unpiped(source, destination),
     );
     after<NodeStream>(probe, prototype, Symbol.asyncIterator, (source, _args, _result, entry) => {
-      const site = probe.sampler.siteOf(entry, source.constructor, entry, isOutsidePlatform);
-      if (site !== NO_SITE)
-        this.follow(source, undefined, 'for await', site).details.waits = 'done';
+      const site = probe.sampler.siteOf(entry, source.constructor, entry, isUsersLoop);
+      if (site === NO_SITE) return;
+      const method = site.through.findLast(isConsumer)?.name ?? 'for await';
+      this.follow(source, undefined, method, site).details.waits = 'done';
     });
   }
 
@@ -258,6 +273,7 @@ export class NodeStreams {
       source.constructor,
       destination.constructor,
       isUsersPipe,
+      true,
     );
     if (site === NO_SITE) return;
     const called = site.through.at(-1)?.file;

@@ -1,4 +1,4 @@
-// Watches the intervals and timer chains that the user's own code starts in Node.
+// Watches the intervals and timer chains that the user's code starts in Node, itself or through a package.
 import { executionAsyncId } from 'node:async_hooks';
 import timers from 'node:timers';
 import type { ApiDescription } from '../../catalogue/entries';
@@ -9,6 +9,7 @@ import { NO_SITE, type Site } from '../probe/sites';
 import type { Origin, StreamReader } from '../probe/streams';
 import type { SubscriptionReader, Tracked } from '../probe/tracked';
 import { afterThisTask, weakRef } from '../probe/weak';
+import type { AsyncContext } from './async-context';
 import { Stamp, after, symbolOf, type Method } from './patch';
 
 /** Most timeouts are no chain. After so many of a site's, only one in as many is looked at. */
@@ -39,14 +40,34 @@ class Repetition {
   tracked!: Tracked;
   /** Counted only once its owner has ended. */
   ticks: number | undefined = undefined;
-  /** The lifetimes of a first timeout, which hold it only if it turns out to be a chain. */
-  pendingLifetimes: Lifetime[] | undefined = undefined;
+  /** Those of a chain's first timeout. They hold it only once it has turned out to be a chain. */
+  lifetimes: readonly Lifetime[] = [];
+  isFollowed = false;
+  isCleared = false;
+  /** A spent timer still holds its handler, so it must be free to go. */
+  private pending: WeakRef<Timeout>;
 
   constructor(
     readonly clock: Clock,
-    public timer: Timeout,
+    timer: Timeout,
     readonly feeds: Origin | undefined,
-  ) {}
+  ) {
+    this.pending = weakRef(timer);
+    new Stamped(timer, this);
+  }
+
+  get timer(): Timeout | undefined {
+    return this.pending.deref();
+  }
+
+  get isSpent(): boolean {
+    return this.timer?._destroyed ?? true;
+  }
+
+  goOnWith(timer: Timeout): void {
+    this.pending = weakRef(timer);
+    new Stamped(timer, this);
+  }
 }
 
 /** The timer holds its repetition, so that the probe need not. */
@@ -64,7 +85,8 @@ class Stamped extends Stamp {
   }
 }
 
-const isDirect = (site: Site): boolean => site.isDirect;
+/** Node, RxJS and our library set timers for ends of their own, which other adapters show. */
+const isUsers = (site: Site): boolean => site.isDirect || site.isByPackage;
 
 function tick(repetition: Repetition): void {
   if (repetition.ticks === undefined) return;
@@ -74,8 +96,10 @@ function tick(repetition: Repetition): void {
 
 /** Counts an interval's runs without a frame of ours in its handler's stack. */
 function countRuns(repetition: Repetition): void {
-  let start = repetition.timer._idleStart;
-  Reflect.defineProperty(repetition.timer, '_idleStart', {
+  const { timer } = repetition;
+  if (!timer || timer._destroyed) return;
+  let start = timer._idleStart;
+  Reflect.defineProperty(timer, '_idleStart', {
     get: () => start,
     set(value: number): void {
       start = value;
@@ -87,33 +111,46 @@ function countRuns(repetition: Repetition): void {
 class Timers {
   private readonly clocks = new Map<string, Clock>();
   /** The timeouts that may be renewed, by the id that their handlers will run under. */
-  private readonly steps = new Map<number, WeakRef<Timeout>>();
+  private readonly steps = new Map<number, Repetition>();
+  /** The same by handler, for a chain with no owner that awaits between its steps. */
+  private readonly byHandler = new WeakMap<object, Repetition>();
   private pruneAt = PRUNE_EVERY;
   private asyncIdKey: symbol | undefined;
   private readonly intervalReader = this.readerOf(INTERVALS);
   private readonly chainReader = this.readerOf(TIMER_CHAINS);
 
-  constructor(private readonly probe: Probe) {}
-
-  intervalSet(timer: Timeout, handler: unknown, entry: Method): void {
-    const site = this.probe.sampler.siteOf(entry, 'setInterval', handler, isDirect);
-    if (site === NO_SITE) return;
-    const repetition = this.begin(this.clockAt(site, 'setInterval', timer), timer);
-    repetition.tracked = this.probe.listen(repetition, this.intervalReader, 'setInterval', site);
+  constructor(
+    private readonly probe: Probe,
+    private readonly context: AsyncContext,
+  ) {
+    context.valueOfCallback = (asyncId): Repetition | undefined => this.steps.get(asyncId);
   }
 
-  timeoutSet(timer: Timeout, handler: unknown, entry: Method): void {
+  intervalSet(timer: Timeout, handler: unknown, entry: Method): void {
     const { probe } = this;
-    const site = probe.sampler.siteOf(entry, 'setTimeout', handler, isDirect);
+    const site = probe.sampler.siteOf(entry, 'setInterval', handler, isUsers, true);
+    if (site === NO_SITE) return;
+    const interval = new Repetition(
+      this.clockAt(site, 'setInterval', timer),
+      timer,
+      probe.caller.serving?.(),
+    );
+    interval.isFollowed = true;
+    interval.tracked = probe.listen(interval, this.intervalReader, 'setInterval', site);
+  }
+
+  timeoutSet(timer: Timeout, handler: object, entry: Method): void {
+    const { probe } = this;
+    const site = probe.sampler.siteOf(entry, 'setTimeout', handler, isUsers, true);
     if (site === NO_SITE) return;
     const clock = this.clockAt(site, 'setTimeout', timer);
     const mark = probe.markAt(site);
-    const chain = this.runningChain();
-    if (chain?.clock === clock) return this.renew(chain, timer);
+    const chain = this.chainRenewedAt(clock, handler);
+    if (chain) return this.renew(chain, timer);
 
     const calls = ++clock.calls;
     if (!clock.hasChained && calls > ALWAYS_LOOKED_AT && calls % ALWAYS_LOOKED_AT !== 0) return;
-    const first = this.begin(clock, timer);
+    const first = new Repetition(clock, timer, probe.caller.serving?.());
     first.tracked = probe.subscriptions.prepare(
       first,
       this.chainReader,
@@ -121,52 +158,76 @@ class Timers {
       site,
       probe.host.now(),
     );
-    first.pendingLifetimes = probe.lifetimes.around(first.tracked, mark);
-    this.expect(timer);
+    first.lifetimes = probe.lifetimes.around(first.tracked, mark);
+    this.expect(first, timer);
+    if (mark && first.lifetimes.length > 0) this.context.carry();
+    else this.byHandler.set(handler, first);
   }
 
   cleared(timer: unknown): void {
     const repetition = Stamped.of(timer);
-    if (!repetition || repetition.pendingLifetimes || repetition.timer !== timer) return;
     // A step may clear its own spent timer before it sets the next.
-    if (repetition !== this.runningChain()) repetition.tracked.end('cancelled');
+    if (!repetition || repetition.timer !== timer || repetition === this.context.current) return;
+    repetition.isCleared = true;
+    if (repetition.isFollowed) repetition.tracked.end('cancelled');
   }
 
-  private begin(clock: Clock, timer: Timeout): Repetition {
-    const repetition = new Repetition(clock, timer, this.probe.caller.serving?.());
-    new Stamped(timer, repetition);
-    return repetition;
-  }
-
-  private runningChain(): Repetition | undefined {
-    const timer = this.steps.get(executionAsyncId())?.deref();
-    const chain = Stamped.of(timer);
-    return chain?.timer === timer ? chain : undefined;
+  /** The chain whose step is setting a timeout now, from the site of its earlier ones. */
+  private chainRenewedAt(clock: Clock, handler: object): Repetition | undefined {
+    const running = this.context.current;
+    if (running instanceof Repetition && running.clock === clock) {
+      // A step that sets two timeouts begins a second chain.
+      const isRenewed = !running.isSpent && this.asyncIdOf(running.timer) !== executionAsyncId();
+      return isRenewed ? undefined : running;
+    }
+    const earlier = executionAsyncId() === 0 ? this.byHandler.get(handler) : undefined;
+    return earlier?.clock === clock && earlier.isSpent && !earlier.isCleared ? earlier : undefined;
   }
 
   private renew(chain: Repetition, timer: Timeout): void {
-    chain.timer = timer;
-    new Stamped(timer, chain);
-    this.expect(timer);
-    const lifetimes = chain.pendingLifetimes;
-    if (!lifetimes) return tick(chain);
-    chain.pendingLifetimes = undefined;
+    const { probe } = this;
+    chain.goOnWith(timer);
+    this.expect(chain, timer);
+    if (chain.lifetimes.length > 0) this.context.carry();
+    if (chain.isFollowed && !chain.tracked.isEnded) return tick(chain);
+
+    // A chain that awaits between its steps has been seen to end meanwhile.
+    const { site, madeAt } = chain.tracked;
+    if (chain.isFollowed)
+      chain.tracked = probe.subscriptions.prepare(
+        chain,
+        this.chainReader,
+        'setTimeout',
+        site,
+        madeAt,
+      );
+    chain.isFollowed = true;
     chain.clock.hasChained = true;
-    this.probe.follow(chain.tracked);
-    for (const lifetime of lifetimes) this.probe.lifetimes.hold(lifetime, chain.tracked);
+    probe.follow(chain.tracked);
+    for (const lifetime of chain.lifetimes) probe.lifetimes.hold(lifetime, chain.tracked);
+    tick(chain);
   }
 
-  private expect(timer: Timeout): void {
+  private asyncIdOf(timer: Timeout | undefined): number | undefined {
+    if (!timer) return undefined;
     this.asyncIdKey ??= symbolOf(timer, 'asyncId') ?? symbolOf(timer, 'async_id_symbol');
-    if (!this.asyncIdKey) {
+    return this.asyncIdKey && (Reflect.get(timer, this.asyncIdKey) as number);
+  }
+
+  private expect(chain: Repetition, timer: Timeout): void {
+    const asyncId = this.asyncIdOf(timer);
+    if (asyncId === undefined) {
       const message =
         'This Node does not let Streamscope follow chains of timeouts. Use a newer Streamscope.';
       return this.probe.gaps.note('timer-chains', message);
     }
-    this.steps.set(Reflect.get(timer, this.asyncIdKey) as number, weakRef(timer));
+    this.steps.set(asyncId, chain);
     if (this.steps.size < this.pruneAt) return;
-    for (const [id, step] of this.steps)
-      if (step.deref()?._destroyed ?? true) this.steps.delete(id);
+    const running = executionAsyncId();
+    for (const [id, step] of this.steps) {
+      const isPending = !step.isSpent && this.asyncIdOf(step.timer) === id;
+      if (!isPending && id !== running) this.steps.delete(id);
+    }
     this.pruneAt = this.steps.size * 2 + PRUNE_EVERY;
   }
 
@@ -195,14 +256,13 @@ class Timers {
       api,
       // Node holds a timer for as long as it is pending.
       endingIfCollected: ending,
-      endingOf: ({ timer }) => (timer._destroyed ? ending : undefined),
-      isBackground: ({ timer }) => !timer.hasRef(),
+      endingOf: ({ isSpent }) => (isSpent ? ending : undefined),
+      isBackground: ({ timer }) => !timer?.hasRef(),
       orphaned(repetition): number {
-        repetition.ticks = 0;
+        repetition.ticks ??= 0;
         // Nearly always the teardown clears it before this runs.
         afterThisTask(() => {
-          if (repetition.clock.type === 'setInterval' && !repetition.timer._destroyed)
-            countRuns(repetition);
+          if (repetition.clock.type === 'setInterval') countRuns(repetition);
         });
         return 0;
       },
@@ -230,13 +290,13 @@ function afterTimerCall(
   if (globalThis[name] === original) Reflect.set(globalThis, name, timers[name]);
 }
 
-export function watchTimers(probe: Probe): void {
-  const watched = new Timers(probe);
+export function watchTimers(probe: Probe, context: AsyncContext): void {
+  const watched = new Timers(probe, context);
   afterTimerCall(probe, 'setInterval', ([handler], timer, entry) =>
     watched.intervalSet(timer, handler, entry),
   );
   afterTimerCall(probe, 'setTimeout', ([handler], timer, entry) =>
-    watched.timeoutSet(timer, handler, entry),
+    watched.timeoutSet(timer, handler as object, entry),
   );
   afterTimerCall(probe, 'clearInterval', ([timer]) => watched.cleared(timer));
   afterTimerCall(probe, 'clearTimeout', ([timer]) => watched.cleared(timer));

@@ -5,7 +5,7 @@ import type { Host } from '../probe/host';
 import { nodeStack } from './stack';
 
 // Taken now, because a program's tests may fake them later.
-const { hrtime, memoryUsage } = process;
+const { hrtime } = process;
 const soon = setImmediate;
 const started = hrtime();
 
@@ -18,8 +18,12 @@ export const NODE_HOST: Host = {
   isProxy: types.isProxy,
   memory: {
     bytesInUse() {
-      const { heapUsed, external } = memoryUsage();
-      return heapUsed + external;
+      const v8 = loadBuiltin('node:v8') as typeof import('node:v8');
+      const { used_heap_size: heap, external_memory: external } = v8.getHeapStatistics();
+      const young = v8
+        .getHeapSpaceStatistics()
+        .find(({ space_name: name }) => name === 'new_space');
+      return heap + external - (young?.space_used_size ?? 0);
     },
     afterThisTurn: (callback) => soon(callback).unref(),
   },

@@ -2,6 +2,7 @@
 import type { Exit } from '../../protocol/telemetry';
 import { seeThrough, type Method } from '../adapters/patch';
 import type { Probe } from '../probe/probe';
+import { unmarkCrashReport } from './crash-report';
 import { nodeStack } from './stack';
 
 type Listeners = Record<string, Method | Method[] | undefined>;
@@ -30,12 +31,20 @@ function withMonitor(listeners: Listeners, monitor: Method): Listeners {
   return view;
 }
 
+/** A handler that is added with `once` waits for one error that the program throws on purpose, as tests do. */
+function isExpected({ uncaughtException = [] }: Listeners): boolean {
+  return [uncaughtException].flat().some((handler) => 'listener' in handler);
+}
+
 /** Every `process.emit` reads `_events`, whoever has wrapped it. */
-function watchEmits(probe: Probe, onExit: (entry: Method) => void): void {
+function watchEmits(probe: Probe, onExit: (entry: Method, error: unknown) => void): void {
   let listeners = internals._events;
   let isCrashing = false;
   let hasExited = false;
+  let lastError: unknown;
   const monitor = (error: unknown): void => {
+    lastError = listeners.uncaughtException ? undefined : error;
+    if (isExpected(listeners)) return;
     for (const watcher of probe.crashWatchers) probe.guard(() => watcher(error));
   };
   function get(): Listeners {
@@ -45,7 +54,7 @@ function watchEmits(probe: Probe, onExit: (entry: Method) => void): void {
     }
     if (internals._exiting && !hasExited) {
       hasExited = true;
-      onExit(get);
+      onExit(get, lastError);
     }
     return listeners;
   }
@@ -76,7 +85,8 @@ function watchOwnKill(beforeKill: () => void): void {
  * leaves the state of the last flush.
  */
 export function sendLastWords(probe: Probe, finish: () => void): void {
-  watchEmits(probe, (entry) => {
+  watchEmits(probe, (entry, error) => {
+    probe.guard(() => unmarkCrashReport(error));
     const exit = probe.isUsed ? probe.guard(() => reasonOfExit(entry)) : 'exited';
     probe.flush({ thorough: true, exit });
     finish();

@@ -1,12 +1,19 @@
+import { subscribe } from 'node:diagnostics_channel';
+import { MessagePort } from 'node:worker_threads';
+import { AsyncContext } from '../adapters/async-context';
 import { loadBuiltin } from '../adapters/builtins';
 import { watchEmitters } from '../adapters/emitter';
 import { watchEventTargets } from '../adapters/event-target';
+import { Handles } from '../adapters/handles';
+import { Listeners } from '../adapters/listener-table';
 import { NodeStreams } from '../adapters/node-stream';
-import { RxjsAdapter } from '../adapters/rxjs';
+import { after } from '../adapters/patch';
+import type { RxjsAdapter } from '../adapters/rxjs';
 import { watchTimers } from '../adapters/timers';
 import { webStreamWatchers, type WebStreams } from '../adapters/web-stream';
 import { onBuiltinsLoaded, onFileLoaded } from './modules';
 import { RXJS_FILE, watchRxjsFile } from './rxjs-files';
+import { ServerLifetimes } from './server-lifetimes';
 import type { Probe } from '../probe/probe';
 
 type FileWatcher = (file: string, exports: () => Record<string, unknown>) => void;
@@ -26,16 +33,45 @@ function watchWebStreams(probe: Probe): void {
     onBuiltinsLoaded({ [`internal/webstreams/${kind}stream`]: () => probe.guard(watchers[kind]) });
 }
 
+/** A `MessagePort` is an `EventTarget` that also has an emitter's `removeAllListeners`. */
+function watchPorts(probe: Probe): void {
+  after<object>(
+    probe,
+    Object.getPrototypeOf(MessagePort.prototype) as object,
+    'removeAllListeners',
+    (port, [wanted]) =>
+      Listeners.removeAll(port, (type) => wanted === undefined || type === wanted),
+  );
+}
+
+function watchNodeEmitters(probe: Probe, servers: ServerLifetimes | undefined): void {
+  const handles = new Handles(probe);
+  const streams = new NodeStreams(probe, (stream) => handles.isClosing(stream));
+  watchEmitters(probe, streams, {
+    listenerAdded: (emitter, type) => servers?.listenerAdded(emitter, type),
+    born: (emitter, site) => handles.born(emitter, site),
+  });
+  subscribe('http.client.response.finish', (message) => {
+    const { request, response } = message as { request: object; response: object };
+    probe.guard(() => streams.responded(request, response));
+  });
+}
+
 /** Starts the adapters for the libraries of others. The function that it returns takes a file from another loader. */
-export function watchLibraries(probe: Probe): FileWatcher {
-  const rxjs = new RxjsAdapter(probe);
+export function watchLibraries(
+  probe: Probe,
+  rxjs: RxjsAdapter,
+  hasCollector: boolean,
+): FileWatcher {
   const onFile: FileWatcher = (file, exports) => {
     if (RXJS_FILE.test(file)) probe.guard(() => watchRxjsFile(rxjs, file, exports()));
   };
   onFileLoaded(RXJS_FILE, (file, exports) => onFile(file, () => exports));
   watchWebStreams(probe);
   watchEventTargets(probe);
-  watchEmitters(probe, new NodeStreams(probe));
-  watchTimers(probe);
+  watchPorts(probe);
+  const context = new AsyncContext(probe);
+  watchNodeEmitters(probe, hasCollector ? new ServerLifetimes(probe, context) : undefined);
+  watchTimers(probe, context);
   return onFile;
 }

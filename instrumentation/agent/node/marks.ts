@@ -1,22 +1,27 @@
 // The agent's side of the marks that the rewriter puts into the user's code.
 import type { Catalogue } from '../../catalogue/entries';
+import { SIGNAL } from '../../catalogue/lifetimes';
 import {
   FILE_TAGS,
   fileTag,
   markId,
   MARKS_GLOBAL,
   tagOfMark,
-  type Marks,
+  type NodeMarks,
   type NoArguments,
 } from '../../rewriter/marks';
 import { DescribedApi } from '../adapters/described';
 import type { Method } from '../adapters/patch';
+import type { RxjsAdapter } from '../adapters/rxjs';
 import type { Mark } from '../probe/caller';
 import type { Lifetime } from '../probe/lifetimes';
 import { describeObject, isInstance } from '../probe/object-owners';
 import type { Probe } from '../probe/probe';
 import type { Site } from '../probe/sites';
+import { Span } from '../probe/state-lifetimes';
 import type { Tracked } from '../probe/tracked';
+import { ListMarks } from './list-marks';
+import { Products } from './products';
 import { watchUnmarkedTeardowns } from './unmarked-teardowns';
 
 const NO_ARGUMENTS: NoArguments = [];
@@ -29,6 +34,9 @@ function markIdsOf({ frame, record }: Site): number[] {
 
 export class MarkHandler {
   private apis: DescribedApi[] = [];
+  private readonly lists: ListMarks;
+  private readonly products: Products;
+  private readonly signals = new WeakMap<object, Span>();
   private readonly idsBySite: number[][] = [];
   private readonly tagsRun = new Uint8Array(FILE_TAGS);
   /** A teardown's stack is taken once, so that each disposal is cheap. */
@@ -37,27 +45,72 @@ export class MarkHandler {
   constructor(
     private readonly probe: Probe,
     private catalogue: Catalogue,
+    private readonly rxjs: RxjsAdapter,
   ) {
+    this.lists = new ListMarks(probe);
+    this.products = new Products(probe);
     this.describe(catalogue);
   }
 
   /** What rewritten code calls. It is frozen, so that a test runner's clean-up of globals leaves it whole. */
-  readonly marks: Marks = Object.freeze({
+  readonly marks: NodeMarks = Object.freeze({
     by: (id: number, self: unknown, declared?: string) => {
       this.tagsRun[tagOfMark(id)] = 1;
       if (isInstance(self))
-        this.announce(id, (tracked) => this.lifetimeOfObject(self, tracked, declared));
+        this.announce(id, (tracked) => this.lifetimeOfObject(self, tracked, declared), self);
       return NO_ARGUMENTS;
     },
     within: (id: number, token: object, kindId: string, name: string) => {
       this.tagsRun[tagOfMark(id)] = 1;
-      this.announce(id, (tracked) => this.lifetimeOfRun(token, tracked, kindId, name));
+      this.announce(id, (tracked) => this.lifetimeOfRun(token, tracked, kindId, name), token);
       return NO_ARGUMENTS;
     },
     ends: (id: number, owner: unknown, method: string) => {
       if (isInstance(owner)) this.ended(owner, method, id, this.marks.ends);
       return NO_ARGUMENTS;
     },
+    during: (id: number, signal: unknown) => {
+      if (signal instanceof AbortSignal)
+        this.announce(id, (tracked) => this.lifetimeOfSignal(signal, tracked));
+      return NO_ARGUMENTS;
+    },
+    handed: (
+      id: number,
+      column: number,
+      root: unknown,
+      path: string,
+      method: string,
+      topic?: string,
+    ) => {
+      this.tagsRun[tagOfMark(id)] = 1;
+      this.probe.guard(() =>
+        this.lists.handed(this.marks.handed, { id, column, root, path, method, topic }),
+      );
+      return NO_ARGUMENTS;
+    },
+    kept: (id: number, root: unknown, path: string, value: unknown) => {
+      if (typeof value === 'function')
+        this.probe.guard(() => this.lists.kept(this.marks.kept, id, root, path));
+      return NO_ARGUMENTS;
+    },
+    heard: (id: number, owner: unknown, isMember: 0 | 1) => {
+      if (this.lists.mayHear(id) && isInstance(owner))
+        this.probe.guard(() => this.lists.heard(this.marks.heard, id, owner, isMember === 1));
+      return NO_ARGUMENTS;
+    },
+    making: (id: number, name: string) => {
+      this.announce(id, this.products.begin(id, name));
+      return NO_ARGUMENTS;
+    },
+    made: (id: number, product: unknown) => {
+      if (isInstance(product))
+        this.probe.guard(() =>
+          this.products.made(id, product, (method, entry) => this.ended(product, method, 0, entry)),
+        );
+      return NO_ARGUMENTS;
+    },
+    rxjs: (kind: 'observable' | 'subject', type: unknown) =>
+      this.probe.guard(() => this.rxjs.watchBundled(kind, type)),
     method: (receiver: unknown, name: string) => {
       this.probe.guard(() => this.apis.forEach((api) => api.watchMethod(receiver, name)));
       return name;
@@ -101,9 +154,14 @@ export class MarkHandler {
     return this.idsBySite[site.id] as number[];
   }
 
-  private announce(id: number, lifetimeFor: Mark['lifetimeFor']): void {
+  private announce(id: number, lifetimeFor: Mark['lifetimeFor'], owner?: object): void {
     if (!this.probe.isOn) return;
-    this.probe.caller.announce({ id, lifetimeFor, isAt: (site) => this.idsAt(site).includes(id) });
+    this.probe.caller.announce({
+      id,
+      owner,
+      lifetimeFor,
+      isAt: (site) => this.idsAt(site).includes(id),
+    });
   }
 
   private lifetimeOfObject(
@@ -120,6 +178,12 @@ export class MarkHandler {
       if (facts) watchUnmarkedTeardowns(self, facts.teardowns ?? [], onCall);
       return facts;
     });
+  }
+
+  private lifetimeOfSignal(signal: AbortSignal, tracked: Tracked): Lifetime | undefined {
+    const span = this.signals.get(signal) ?? new Span(SIGNAL, signal, () => 'The signal');
+    this.signals.set(signal, span);
+    return this.probe.spans.lifetimeOf(span, tracked);
   }
 
   private lifetimeOfRun(
@@ -142,7 +206,10 @@ export class MarkHandler {
       this.teardownSites.set(key, site);
       return site;
     };
-    probe.guard(() => probe.owners.disposed(owner, method, siteOf));
+    probe.guard(() => {
+      this.lists.settle();
+      probe.owners.disposed(owner, method, siteOf);
+    });
   }
 
   /** Once any receiver's method has been wrapped, others of its class are seen too. */

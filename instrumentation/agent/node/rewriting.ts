@@ -1,9 +1,10 @@
 // Decides which of the user's files get marks, and says so where one that needed them has none.
 import { readFileSync } from 'node:fs';
-import { isAbsolute, join } from 'node:path';
+import { basename, isAbsolute, join } from 'node:path';
 import { compileFunction } from 'node:vm';
 import type { Catalogue } from '../../catalogue/entries';
 import { isUserFile } from '../../protocol/files';
+import { hasBundledRxjs, markBundledRxjs } from '../../rewriter/bundled-rxjs';
 import { fileTag, MARKS_GLOBAL } from '../../rewriter/marks';
 import type { rewrite as Rewrite, Rewritten } from '../../rewriter/rewrite';
 import type { Syntax } from '../../rewriter/syntax';
@@ -72,11 +73,24 @@ export class Rewriting {
 
   /** Gives the same code where it needs no mark. `isCompiled` says that it is no longer what the file holds. */
   mark(code: string, file: string, isCompiled: boolean): string {
-    return this.probe.guard(() => this.rewrite(code, file, isCompiled)) ?? code;
+    const marked = this.probe.guard(() => this.rewrite(code, file, isCompiled)) ?? code;
+    return hasBundledRxjs(marked) ? this.withRxjsMarks(marked, file) : marked;
+  }
+
+  private withRxjsMarks(code: string, file: string): string {
+    const marked = this.obstacle || code.includes('?.rxjs(') ? code : markBundledRxjs(code);
+    if (marked.includes('?.rxjs(')) return marked;
+    const reason =
+      this.obstacle ?? 'it is minified, or is not its ES5 build. Run a development build';
+    this.probe.gaps.note(
+      `bundled ${fileTag(file)}`,
+      `The RxJS that is bundled into ${basename(file)} was not watched, because ${reason}.`,
+    );
+    return marked;
   }
 
   private get words(): Vocabulary {
-    this.vocabulary ??= new Vocabulary(this.catalogue);
+    this.vocabulary ??= new Vocabulary(this.catalogue, false, true);
     return this.vocabulary;
   }
 
@@ -111,11 +125,15 @@ export class Rewriting {
     const [mappedFile = '', mappedLine = 0] = site.record?.frames[0] ?? [];
     if (this.handler.hasRunIn(mappedFile)) return;
     const isCompiledLater = !marked?.isCompiled && pathOf(mappedFile) === file;
-    const lines = (marked ?? this.fromDisk(file))?.ownedLines;
-    if (lines && !lines.has(isCompiledLater ? mappedLine : site.frame.line)) return;
+    if (!this.mayBeOwned(file, isCompiledLater ? mappedLine : site.frame.line)) return;
     const reason = this.reasons.get(file) ?? UNKNOWN_LOADER;
     const message = `The owners of this file's subscriptions were not followed, because ${reason}.`;
     this.probe.gaps.note(`unmarked ${fileTag(file)}`, message, site);
+  }
+
+  private mayBeOwned(file: string, line: number): boolean {
+    const marked = markedFiles.byPath.get(file) ?? this.fromDisk(file);
+    return marked?.ownedLines.has(line) ?? true;
   }
 
   /** The marks that a file gets. Gives nothing where that cannot be told. */

@@ -10,7 +10,7 @@ const RESPONSE_CHANNEL = 'http.server.response.finish';
 const LISTEN_CHANNEL = 'tracing:net.server.listen:asyncStart';
 /** What a browser says that it asks for, when the answer can run code. */
 const RUNS_CODE = /^(?:document|iframe|script)$/;
-const ADVICE = 
+const ADVICE =
   "To watch a page, run 'streamscope page URL', or build it with the plugin for Vite or esbuild.";
 
 interface Exchange {

@@ -1,5 +1,6 @@
 import Module from 'node:module';
 import { runInNewContext, runInThisContext } from 'node:vm';
+import { isPlatformFile } from '../../protocol/files';
 import type { Frame } from '../../protocol/telemetry';
 import type { Entry } from '../../library/hook';
 import { plainFrame, type StackFrame } from '../probe/host';
@@ -78,6 +79,11 @@ class LazyFrame implements StackFrame {
     return this.site.getFunctionName() ?? '';
   }
 
+  get method(): string | undefined {
+    // Finding it is slow, and only Node's own wrappers need it.
+    return isPlatformFile(this.file) ? (this.site.getMethodName() ?? undefined) : undefined;
+  }
+
   get isConstructor(): boolean {
     // The initializers of a class's fields run as a part of its constructor.
     return this.site.isConstructor() || this.name === '<instance_members_initializer>';
@@ -91,8 +97,8 @@ class LazyFrame implements StackFrame {
 
   /** A `CallSite` holds its frame's `this` and function, which the probe must not keep alive. */
   kept(): StackFrame {
-    const { file, line, column, name, isConstructor, isTopLevel } = this;
-    return plainFrame({ file, line, column, name, isConstructor, isTopLevel });
+    const { file, line, column, name, method, isConstructor, isTopLevel } = this;
+    return plainFrame({ file, line, column, name, method, isConstructor, isTopLevel });
   }
 
   original(): Frame {

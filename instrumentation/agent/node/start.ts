@@ -3,6 +3,7 @@ import { setInterval, clearInterval } from 'node:timers';
 import { isMainThread, threadId } from 'node:worker_threads';
 import { withBuiltIn } from '../../catalogue';
 import type { Catalogue } from '../../catalogue/entries';
+import { RxjsAdapter } from '../adapters/rxjs';
 import { observeLibrary } from '../adapters/library';
 import { Windows, type Realm } from '../adapters/window';
 import { hook, type Hook } from '../../library/hook';
@@ -69,17 +70,17 @@ function hello(token: string): Hello {
 }
 
 /** Gives the function that adds the user's entries. Without a collector, only they need marks. */
-function startCatalogue(probe: Probe, hasCollector: boolean): Agent['describe'] {
+function startCatalogue(probe: Probe, rxjs: RxjsAdapter, hasCollector: boolean): Agent['describe'] {
   let current = process.env[CATALOGUE_VARIABLE] ?? JSON.stringify(NO_ENTRIES);
   let change = hasCollector
-    ? startMarking(probe, withBuiltIn(JSON.parse(current) as Catalogue))
+    ? startMarking(probe, withBuiltIn(JSON.parse(current) as Catalogue), rxjs)
     : undefined;
   return (users) => {
     const text = JSON.stringify(users);
     if (change ? text === current : users.apis.length === 0) return;
     current = text;
     if (change) change(withBuiltIn(users));
-    else change = startMarking(probe, withBuiltIn(users));
+    else change = startMarking(probe, withBuiltIn(users), rxjs);
   };
 }
 
@@ -102,10 +103,11 @@ function createAgent(): Agent {
   if (socket) sendLastWords(probe, () => socket.finish());
   flushInTurn(probe);
 
-  const describe = startCatalogue(probe, socket !== undefined);
+  const rxjs = new RxjsAdapter(probe);
+  const describe = startCatalogue(probe, rxjs, socket !== undefined);
   const observe = observeLibrary(probe);
   observe(hook);
-  const onFile = watchLibraries(probe);
+  const onFile = watchLibraries(probe, rxjs, socket !== undefined);
   const watchSandbox: Agent['watchSandbox'] = (modules) => {
     probe.streams.keepsEveryBirth = true;
     for (const file of Object.keys(modules))

@@ -1,5 +1,6 @@
 // A teardown that an object inherits from a dependency, or from Node, has no mark.
 import { MARKS_GLOBAL } from '../../rewriter/marks';
+import { isNodeStream } from '../adapters/node-stream-state';
 import { assignOwn, inherited, seeThrough, type Method } from '../adapters/patch';
 import { keyOf, methodsOf } from '../probe/reflection';
 
@@ -45,6 +46,8 @@ export function watchUnmarkedTeardowns(
     const [method] = methodsOf(owner, key);
     // A function of its own is mostly a bound copy of a marked one.
     if (!method || isMarked(method) || Object.hasOwn(owner, key)) continue;
+    // One that takes an argument may end only one entry, as a store's `destroy(id)` does.
+    if (method.length > 0 && !isNodeStream(owner)) continue;
     watchInherited(owner, key, (entry) => onCall(name, entry));
   }
 }

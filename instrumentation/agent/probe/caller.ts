@@ -9,6 +9,8 @@ import { afterThisTask } from './weak';
 export interface Mark {
   /** The same for each run of one marked call. */
   readonly id: number;
+  /** The object that stands for the lifetime, where there is one already. */
+  readonly owner?: object | undefined;
   /** A marked call may acquire nothing, so the next subscription may be another call's. */
   isAt(site: Site): boolean;
   /** The lifetime that the call is within. */

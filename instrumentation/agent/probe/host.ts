@@ -7,6 +7,8 @@ export interface StackFrame {
   readonly line: number;
   readonly column: number;
   readonly name: string;
+  /** The property through which the function was called, if that is not its name. */
+  readonly method?: string | undefined;
   readonly isConstructor: boolean;
   readonly isTopLevel: boolean;
   /** The frame as the collector gets it: mapped, where only the running program has the map. */
@@ -38,6 +40,7 @@ export interface Transport {
 }
 
 export interface Memory {
+  /** It leaves out the youngest objects, most of which are garbage that nothing holds. */
   bytesInUse(): number;
   /** Calls back once the event loop has turned. */
   afterThisTurn(callback: () => void): void;

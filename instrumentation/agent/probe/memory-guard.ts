@@ -5,8 +5,14 @@ import { weakRef } from './weak';
 
 /** A group may grow by this many subscriptions in a turn before memory is looked at. */
 const ALWAYS_FOLLOWED = 4;
-/** How much the memory in use may then grow in that turn. */
-const MAX_GROWTH_BYTES = 32 * 1024 * 1024;
+/** How much the memory in use may then grow in that turn. A start-up that loads modules stays below it. */
+const MAX_GROWTH_BYTES = 48 * 1024 * 1024;
+/** Past this many in a turn it is a batch, and V8 grows its heap by several times what is held of that. */
+const BATCH = 64;
+const MAX_BATCH_GROWTH_BYTES = 6 * 1024 * 1024;
+/** A crowd of small subscriptions may take this much more for each, up to `MAX_CROWD`. */
+const BYTES_PER_MEMBER = 1500;
+const MAX_CROWD = 120_000;
 /** Reading the memory in use costs about 20 µs. */
 const READ_EVERY_MS = 2;
 
@@ -16,6 +22,11 @@ interface Burst {
   readonly source: WeakRef<object> | undefined;
   readonly bytesAtStart: number;
   isOverLimit: boolean;
+}
+
+function limitFor(count: number): number {
+  if (count <= BATCH) return MAX_GROWTH_BYTES;
+  return MAX_BATCH_GROWTH_BYTES + Math.min(count, MAX_CROWD) * BYTES_PER_MEMBER;
 }
 
 /**
@@ -28,6 +39,7 @@ export class MemoryGuard {
   private readAt = -Infinity;
   /** The memory in use when the first source with no subscription was taken in this turn. */
   private bytesAtFirstSource: number | undefined;
+  private sources = 0;
   private isEndDue = false;
 
   constructor(
@@ -37,10 +49,11 @@ export class MemoryGuard {
 
   /** For a source that is taken for its own sake, such as one whose buffer is filling. */
   mayHoldSource(): boolean {
+    this.awaitEnd();
+    if (++this.sources <= ALWAYS_FOLLOWED) return true;
     const bytes = this.bytesAt(this.now());
     this.bytesAtFirstSource ??= bytes;
-    this.awaitEnd();
-    return bytes - this.bytesAtFirstSource <= MAX_GROWTH_BYTES;
+    return bytes - this.bytesAtFirstSource <= limitFor(this.sources);
   }
 
   mayFollow(tracked: Tracked): boolean {
@@ -51,7 +64,8 @@ export class MemoryGuard {
 
     const burst = this.bursts.get(group) ?? this.begin(tracked);
     if (burst.source && tracked.source === burst.source.deref()) return true;
-    burst.isOverLimit ||= this.bytesAt(madeAt) - burst.bytesAtStart > MAX_GROWTH_BYTES;
+    const limit = limitFor(live - group.liveBeforeBurst);
+    burst.isOverLimit ||= this.bytesAt(madeAt) - burst.bytesAtStart > limit;
     return !burst.isOverLimit;
   }
 
@@ -83,6 +97,7 @@ export class MemoryGuard {
     for (const group of this.bursts.keys()) group.liveBeforeBurst = liveIn(group);
     this.bursts.clear();
     this.bytesAtFirstSource = undefined;
+    this.sources = 0;
     this.isEndDue = false;
   };
 }

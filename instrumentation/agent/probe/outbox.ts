@@ -79,7 +79,7 @@ export class Outbox {
   }
 
   /** Empties the outbox into one or more messages. The last of them carries `closing`. */
-  takeLines(time: number, closing: Pick<Batch, 'dropped' | 'exit'>): string[] {
+  takeLines(time: number, closing: Pick<Batch, 'dropped' | 'connections' | 'exit'>): string[] {
     const lines: string[] = [];
     let fields = '';
     const finishLine = (extra: object): void => {

@@ -12,6 +12,7 @@ import { Outbox } from './outbox';
 import { Owners } from './owners';
 import { Sampler } from './sampler';
 import { Sites, type Site } from './sites';
+import { StateLifetimes } from './state-lifetimes';
 import { Streams } from './streams';
 import { LISTING, Subscriptions } from './subscriptions';
 import type { SubscriptionReader, Tracked } from './tracked';
@@ -33,6 +34,7 @@ export class Probe {
   readonly subscriptions: Subscriptions;
   readonly lifetimes: Lifetimes;
   readonly owners: Owners;
+  readonly spans: StateLifetimes;
   readonly gaps: Gaps;
   readonly inspection: Inspection;
   /** False once the probe has failed or the collector has gone. Adapters then only pass calls through. */
@@ -42,6 +44,10 @@ export class Probe {
   /** Told of each subscription in the user's code whose call had no mark. */
   onUnmarked: ((site: Site) => void) | undefined;
 
+  /** Set once the program has accepted a connection. */
+  countConnections: (() => number) | undefined;
+  /** Told of each subscription that an adapter has seen. */
+  onListen: ((site: Site) => void) | undefined;
   /** Each is told of an error that nothing in the program has caught. */
   readonly crashWatchers: ((error: unknown) => void)[] = [];
 
@@ -68,6 +74,7 @@ export class Probe {
     this.subscriptions = new Subscriptions({ outbox, streams, gaps, inspection, listing, now });
     this.lifetimes = new Lifetimes(outbox, now);
     this.owners = new Owners(this.lifetimes, caller);
+    this.spans = new StateLifetimes(this.lifetimes);
     this.memoryGuard = memory && new MemoryGuard(memory, now);
     this.sampler.onUnplaced = (near): void => this.noteUnplaced(near);
     transport.onLine = (line): void => inspection.receive(line);
@@ -90,6 +97,7 @@ export class Probe {
     method: string,
     site: Site,
   ): Tracked {
+    this.onListen?.(site);
     const mark = this.markAt(site);
     const tracked = this.listenForLibrary(target, reader, method, site);
     this.lifetimes.claim(tracked, mark);
@@ -188,6 +196,7 @@ export class Probe {
       this.sampler.flushes++;
       // While the collector is behind, changes merge into the state that is sent later.
       if (!this.transport.catchUp() && !thorough) return this.subscriptions.forgetEnded();
+      this.spans.flush();
       this.subscriptions.flush(thorough ? Infinity : this.host.now() + SWEEP_MS);
       this.streams.flush(thorough ? Infinity : this.host.now() + SWEEP_MS);
       this.send(exit);
@@ -240,7 +249,11 @@ export class Probe {
     if (this.outbox.isEmpty && !isDue) return;
     for (const site of this.sites.takeUnsent()) this.outbox.add('sites', site);
     this.lastSend = time;
-    const closing = { dropped: this.dropped || undefined, exit };
+    const closing = {
+      dropped: this.dropped || undefined,
+      connections: this.countConnections?.(),
+      exit,
+    };
     for (const line of this.outbox.takeLines(Math.round(time), closing)) this.transport.send(line);
   }
 }

@@ -59,8 +59,17 @@ export class Sampler {
     this.exhaustiveStacks = stacks;
   }
 
-  /** The site of a subscription. `kind` is whatever else tells calls apart, such as an event type. */
-  siteOf(entry: Entry, kind: unknown, handler: unknown, isWanted?: SiteFilter): Site {
+  /**
+   * The site of a subscription. `kind` is whatever else tells calls apart, such as an event type.
+   * With `mayInfer`, a package may act for the user's last call into it.
+   */
+  siteOf(
+    entry: Entry,
+    kind: unknown,
+    handler: unknown,
+    isWanted?: SiteFilter,
+    mayInfer = false,
+  ): Site {
     const { mark } = this.caller;
     // A mark tells apart the calls that share a handler, so that their owners need no stack.
     const hash = (fingerprint(handler) ^ (mark?.id ?? 0)) & 0x3fffffff;
@@ -68,7 +77,7 @@ export class Sampler {
     if (!this.isStackDue(history))
       return mark?.isAt(history.site) ? history.site : this.guess(history);
 
-    const captured = this.capture(entry);
+    const captured = this.capture(entry, undefined, mayInfer);
     const site = !isWanted || isWanted(captured, kind) ? captured : NO_SITE;
     if (history.calls > 1 && site.key !== history.site.key) history.isMixed = true;
     if (site !== history.site) history.guess = undefined;
@@ -97,9 +106,9 @@ export class Sampler {
     return budget;
   }
 
-  private capture(entry: Entry, newborn?: object): Site {
+  private capture(entry: Entry, newborn?: object, mayInfer = false): Site {
     if (this.isExhaustive && --this.exhaustiveStacks === 0) this.isExhaustive = false;
-    return this.sites.capture(entry, newborn);
+    return mayInfer ? this.sites.captureOrInfer(entry) : this.sites.capture(entry, newborn);
   }
 
   private isStackDue(history: History): boolean {

@@ -1,7 +1,13 @@
 import type { Entry } from '../../library/hook';
 import { clipText } from '../../protocol/clip';
 import { LIMITS, UNKNOWN_SITE } from '../../protocol/constants';
-import { isDependencyFile, isOwnFile, isPlatformFile, isUserFile } from '../../protocol/files';
+import {
+  isDependencyFile,
+  isOwnFile,
+  isPlatformFile,
+  isUserFile,
+  packageFolderOf,
+} from '../../protocol/files';
 import type { Frame, SiteRecord } from '../../protocol/telemetry';
 import type { Gaps } from './gaps';
 import type { Host, StackFrame } from './host';
@@ -27,6 +33,8 @@ export interface Site {
   readonly through: readonly StackFrame[];
   /** The user's code made the call itself, and not through a dependency or our library. */
   readonly isDirect: boolean;
+  /** A dependency made the call itself, and not through Node, RxJS or our library. */
+  readonly isByPackage: boolean;
   /** A timer of Node's called the user's function. */
   readonly isFromTimer: boolean;
   /** No stack was taken. It is the site of earlier calls with the same handler. */
@@ -40,6 +48,7 @@ export const NO_SITE: Site = {
   frame: undefined,
   through: [],
   isDirect: false,
+  isByPackage: false,
   isFromTimer: false,
   isGuessed: false,
   record: undefined,
@@ -75,6 +84,8 @@ function outsideConstructors(frames: StackFrame[], newborn: object): StackFrame[
 /** Gives each call site an id, and tells the collector of it once. */
 export class Sites {
   private readonly known = new Map<string, Site>();
+  /** By a package's folder, the user's latest call into it. */
+  private readonly lastEntries = new Map<string, Site>();
   private unsent: SiteRecord[] = [];
 
   constructor(
@@ -84,13 +95,20 @@ export class Sites {
 
   /** For the site at which `newborn` is made, the constructors of its own classes are passed over. */
   capture(entry: Entry, newborn?: object): Site {
-    const depth = this.host.framesPerSite ?? USUAL_DEPTH;
-    let frames = this.host.stack(entry, depth);
-    const mayHideUser =
-      frames.length === depth && !frames.some((frame) => isUsers(frame) || isLoader(frame));
-    if (mayHideUser && !frames.every(({ file }) => isPlatformFile(file)))
-      frames = this.host.stack(entry, FULL_DEPTH);
-    return this.intern(newborn ? outsideConstructors(frames, newborn) : frames);
+    const stack = this.stackBelow(entry);
+    return this.intern(newborn ? outsideConstructors(stack, newborn) : stack);
+  }
+
+  /** For a caller that knows better than the stack does where its call is. */
+  of(stack: readonly StackFrame[]): Site {
+    return this.intern(stack);
+  }
+
+  /** The same, but where a package acts later and alone, it acts for the user's last call into it. */
+  captureOrInfer(entry: Entry): Site {
+    const stack = this.stackBelow(entry);
+    const site = this.intern(stack);
+    return site === NO_SITE ? this.infer(stack) : site;
   }
 
   /** Ids are given in order, from 1. */
@@ -108,6 +126,15 @@ export class Sites {
     return unsent;
   }
 
+  private stackBelow(entry: Entry): StackFrame[] {
+    const depth = this.host.framesPerSite ?? USUAL_DEPTH;
+    const frames = this.host.stack(entry, depth);
+    const mayHideUser =
+      frames.length === depth && !frames.some((frame) => isUsers(frame) || isLoader(frame));
+    const isDeep = mayHideUser && !frames.every(({ file }) => isPlatformFile(file));
+    return isDeep ? this.host.stack(entry, FULL_DEPTH) : frames;
+  }
+
   private intern(stack: readonly StackFrame[]): Site {
     const loader = stack.findIndex(isLoader);
     const aboveLoader = loader < 0 ? stack : stack.slice(0, loader);
@@ -120,32 +147,62 @@ export class Sites {
     const { framesPerSite } = this.host;
     const nearby = frames.slice(first, first + (framesPerSite ?? LIMITS.framesPerSite));
     const users = nearby.filter(isUsers).slice(0, framesPerSite ?? USER_FRAMES);
+    const via = through.find(isBetween);
     const isDirect = stack[0] === frame;
-    const key = [...through.slice(0, 1), frame].map(keyOfFrame).join(' ');
+    const key = [via ?? through[0] ?? frame, frame].map(keyOfFrame).join(' ');
     const callers = users.slice(1).map(keyOfFrame).join(' ');
-    const fullKey = `${key} ${isDirect} ${through.length} ${callers}`;
-    const found = this.known.get(fullKey);
-    if (found) return found;
-    if (this.known.size >= MAX_SITES) return this.refuse();
-
-    const record: SiteRecord = {
-      id: this.known.size + 1,
-      frames: users.map((each) => clipped(each.original())),
-      indirect: through.some(isBetween) || undefined,
-      topLevel: frame.isTopLevel || undefined,
-    };
-    const site: Site = {
-      id: record.id,
+    const site = this.once(`${key} ${isDirect} ${through.length} ${callers}`, (id) => ({
+      id,
       key,
       frame: frame.kept(),
       through: through.map((each) => each.kept()),
       isDirect,
+      isByPackage: via !== undefined && via === stack[0],
       isFromTimer: frames[first + 1]?.file === 'node:internal/timers',
       isGuessed: false,
-      record,
-    };
+      record: {
+        id,
+        frames: users.map((each) => clipped(each.original())),
+        indirect: via && true,
+        via: via && clipped(via.original()),
+        topLevel: frame.isTopLevel || undefined,
+      },
+    }));
+    if (via) this.noteEntries(site);
+    return site;
+  }
+
+  private noteEntries(site: Site): void {
+    for (const { file } of site.through) {
+      const folder = packageFolderOf(file);
+      if (folder) this.lastEntries.set(folder, site);
+    }
+  }
+
+  private infer(stack: readonly StackFrame[]): Site {
+    const through = stack.filter(({ file }) => !isOwnFile(file));
+    const via = through.find(isBetween);
+    const entered = via && this.lastEntries.get(packageFolderOf(via.file) ?? '');
+    if (!via || !entered?.frame || !entered.record || stack.some(isLoader)) return NO_SITE;
+    const { frames } = entered.record;
+    const key = [via, entered.frame].map(keyOfFrame).join(' ');
+    return this.once(`${key} inferred`, (id) => ({
+      ...entered,
+      id,
+      key,
+      through: through.slice(0, through.indexOf(via) + 1).map((each) => each.kept()),
+      isByPackage: via === stack[0],
+      record: { id, frames, indirect: true, via: clipped(via.original()) },
+    }));
+  }
+
+  private once(fullKey: string, create: (id: number) => Site & { record: SiteRecord }): Site {
+    const found = this.known.get(fullKey);
+    if (found) return found;
+    if (this.known.size >= MAX_SITES) return this.refuse();
+    const site = create(this.known.size + 1);
     this.known.set(fullKey, site);
-    this.unsent.push(record);
+    this.unsent.push(site.record);
     return site;
   }
 

@@ -95,6 +95,11 @@ export class Streams {
     return watched.id;
   }
 
+  /** Its id, if it has a record. */
+  idIfKnown(target: object): number | undefined {
+    return this.watched.get(target)?.id;
+  }
+
   /** The id of the source that a subscription feeds, if it feeds one. */
   idOf(origin: Origin | undefined): number | undefined {
     return origin && this.touch(origin.target as never, origin.reader);

@@ -9,7 +9,16 @@ import { weakRef } from './weak';
 
 export type Reading = Pick<
   SubscriptionRecord,
-  'state' | 'events' | 'inputs' | 'buffers' | 'topic' | 'feeds' | 'into' | 'clue'
+  | 'state'
+  | 'events'
+  | 'inputs'
+  | 'buffers'
+  | 'topic'
+  | 'feeds'
+  | 'into'
+  | 'clue'
+  | 'endsItself'
+  | 'stuck'
 >;
 
 /** How an adapter reads its library's subscriptions. */

@@ -51,6 +51,10 @@ export class ParsedFile {
     return node.parent?.kind === 'call' && node.parent.callee === node ? node.parent : node;
   }
 
+  lineAt(offset: number): number {
+    return this.lineStarts.findLastIndex((start) => start <= offset) + 1;
+  }
+
   /** Every name and member that is spelt so, whatever it stands for. */
   mentionsOf(name: string): readonly Node[] {
     return this.mentions.get(name) ?? [];

@@ -74,7 +74,7 @@ function useOfArgument(file: ParsedFile, call: Call): LocalUse {
   const use = useOf(file, call);
   if (file.grammar.joiners.includes(receiver + nameOf(callee))) return use;
   // Any other function that is given a promise may stop waiting for it.
-  return use === 'awaited' ? 'raced' : 'dropped';
+  return use === 'awaited' || use === 'kept' ? 'raced' : 'dropped';
 }
 
 function useOfReceiver(file: ParsedFile, member: Member): LocalUse {

@@ -39,6 +39,41 @@ describe('a timer', () => {
       await endSoon();`,
       message: /Poller was disposed, and this timer chain is still running/,
     },
+    'outlives its owner as a chain that awaits between its steps': `class Poller {
+        async poll() {
+          await sleep(5);
+          setTimeout(() => this.poll(), 150); // outlived-owner
+        }
+        dispose() {}
+      }
+      const poller = new Poller();
+      await poller.poll();
+      poller.dispose();
+      await endSoon();`,
+    'is no leak in an owner that is started again': `class Poller {
+        start() { this.isOn = true; this.poll(); }
+        async poll() {
+          await sleep(1);
+          if (this.isOn) setTimeout(() => this.poll(), 30); // seen
+        }
+        dispose() { this.isOn = false; }
+      }
+      const poller = new Poller();
+      poller.start();
+      await sleep(200);
+      poller.dispose();
+      await sleep(150);
+      poller.start();
+      await endSoon();`,
+    'piles up inside a package that polls for ever': {
+      files: {
+        'node_modules/poll/index.js':
+          'module.exports = (limit) => { const check = () => { Promise.resolve().then(() => setTimeout(check, 25)); }; check(); return new Promise((resolve) => setTimeout(resolve, limit)); };',
+      },
+      source: `import poll from 'poll';
+      for (let job = 0; job < 40; job++) await poll(30); // pile-up
+      process.exit(0);`,
+    },
     'is no leak as a chain that stops at its next step': `class Poller {
         poll() {
           if (this.isDisposed) return;

@@ -104,6 +104,51 @@ describe('the owner of a subscription in Node', () => {
         dispose() {}
       }
       new View().dispose();`,
+      'has not ended when its close only hides it': `class Menu {
+        constructor() { bus.on('tick', () => this.toggle()); }
+        toggle() { if (this.isShown) this.close(); else this.isShown = true; }
+        close() { this.isShown = false; }
+      }
+      new Menu();`,
+      'has not ended when its destroy removes one entry': `class Store {
+        byId = {};
+        items = [];
+        constructor() { bus.on('tick', () => {}); }
+        destroy(id) { delete this.byId[id]; }
+        dispose(id) { this.items = this.items.filter((item) => item.id !== id); }
+      }
+      const store = new Store();
+      store.destroy('a');
+      store.dispose('b');`,
+      'is the signal that its function is given': {
+        source: `function follow({ signal }) {
+        bus.on('tick', () => {}); // outlived-owner
+        const tidy = () => {};
+        bus.on('tick', tidy);
+        signal.addEventListener('abort', () => bus.off('tick', tidy));
+      }
+      const controllers = [new AbortController(), new AbortController(), new AbortController()];
+      controllers.forEach(follow);
+      controllers.slice(1).forEach((controller) => controller.abort());`,
+        message: /The signal was aborted/,
+      },
+      'is an object that a package made, and that the user shuts down': {
+        files: {
+          'node_modules/breaker/package.json': '{ "name": "breaker", "version": "4.1.0" }',
+          'node_modules/breaker/index.js': `module.exports = class Breaker {
+          constructor(isTidy) { this.isTidy = isTidy; this.timer = setInterval(() => {}, 50).unref(); }
+          shutdown() { if (this.isTidy) clearInterval(this.timer); }
+        };`,
+        },
+        source: `const Breaker = require('breaker');
+      for (let count = 0; count < 2; count++) {
+        const tidy = new Breaker(true); // seen
+        const untidy = new Breaker(false); // outlived-owner
+        tidy.shutdown();
+        untidy.shutdown();
+      }`,
+        message: /Breaker was shut down, .* interval .* breaker 4\.1\.0 does this for your call/,
+      },
       'is not kept alive': {
         command: ['node', '--expose-gc', 'main.cjs'],
         source: `class View {

@@ -49,13 +49,25 @@ function heldBy(
 
 function bufferOf(link: Link, children: Subscriber[]): BufferReading | undefined {
   const { holder } = link;
-  if (!holder) return undefined;
+  if (!holder || holder.role === 'collect') return undefined;
   // Where an inner subscription has ever ended, the others may be merely slow.
   const isPiling = holder.role === 'merge' && children.length === link.children;
   const depth = isPiling ? children.length - 1 : heldBy(holder, link, children);
   return depth > 0
     ? { ...stageOf(holder), depth, reason: isPiling ? 'inner-subscriptions' : 'operator' }
     : undefined;
+}
+
+/** `first` is the first operator after a subject, if this is the subscriber that the subject holds. */
+function stuckAt(
+  { isStopped, destination }: Subscriber,
+  { holder, counted, tracked }: Link,
+  first: Stage | undefined,
+): Reading['stuck'] {
+  if (first && !tracked && !isStopped && destination?.isStopped === true)
+    return { ...first, why: 'finished' };
+  const hasValues = holder?.role === 'collect' && counted?.every(({ events }) => events > 0);
+  return hasValues ? { ...stageOf(holder), why: 'awaits-end' } : undefined;
 }
 
 /** Why a `takeUntil` in the chain has not ended it. */
@@ -75,6 +87,7 @@ export function readChain(probe: Probe, sources: Sources, root: Subscriber): Rea
   const inputs: Input[] = [];
   const buffers: BufferReading[] = [];
   const live = new Set<Label>();
+  let stuck: Reading['stuck'];
   const walk = (subscriber: Subscriber, downstream: Stage[], depth: number): void => {
     const link = Linked.of(subscriber) as Link;
     const { chain } = link;
@@ -91,6 +104,7 @@ export function readChain(probe: Probe, sources: Sources, root: Subscriber): Rea
     ].slice(-LIMITS.stages);
     const buffer = bufferOf(link, children);
     if (buffer) buffers.push(buffer);
+    stuck ??= stuckAt(subscriber, link, source && isSubject(source) ? stages[0] : undefined);
     if (source) inputs.push({ stream: probe.streams.touch(source, sources.reader), stages });
     for (const child of children) if (inputs.length < LIMITS.inputs) walk(child, stages, depth + 1);
   };
@@ -103,6 +117,8 @@ export function readChain(probe: Probe, sources: Sources, root: Subscriber): Rea
     inputs: inputs.slice(0, LIMITS.inputs),
     buffers: buffers.length > 0 ? buffers.slice(0, LIMITS.inputs) : undefined,
     feeds: probe.streams.idOf(feeds),
+    stuck,
+    endsItself: [...live].some(({ role }) => role === 'limit' || role === 'until') || undefined,
     clue: tracked?.owner?.record.disposal && clueOf(first, live),
   };
 }

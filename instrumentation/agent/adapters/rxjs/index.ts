@@ -26,10 +26,11 @@ const MAX_PASSES = 8;
 
 /** The subscriber that an operator's own subscriber passes its events to. A listener's has none. */
 function parentOf({ destination, parent }: Subscriber): object | undefined {
-  if (typeof destination?._next === 'function' && destination._parentSubscriber === undefined)
+  // Reading `_next` would count as an event.
+  if (destination && '_next' in destination && destination._parentSubscriber === undefined)
     return destination;
   // In RxJS 6 an inner subscriber reports to the operator's own.
-  return typeof parent?._next === 'function' ? (parent.destination ?? parent) : undefined;
+  return parent && '_next' in parent ? (parent.destination ?? parent) : undefined;
 }
 
 function tapAll(
@@ -100,10 +101,19 @@ export class RxjsAdapter {
         new Labelled(rxjs[name], { name, site: NO_SITE, role: 'inert' });
   }
 
+  /** `type` is `Observable`, or the subclass of `Subject` that its operators make, of a copy that is still loading. */
+  watchBundled(kind: 'observable' | 'subject', type: unknown): void {
+    if (kind === 'observable')
+      return this.watchObservables({ Observable: type as Rxjs['Observable'] });
+    const lifted = (type as Rxjs['Subject']).prototype;
+    this.sources.watchSubjectBirths(Object.getPrototypeOf(lifted) as object, lifted);
+  }
+
   watchSubjects({ Subject }: Pick<Rxjs, 'Subject'>): void {
     if (this.patched.has(Subject.prototype)) return;
     this.patched.add(Subject.prototype);
-    this.sources.watchSubjectBirths(Subject);
+    const lifted = (new Subject() as unknown as { lift: Method }).lift() as object;
+    this.sources.watchSubjectBirths(Subject.prototype, Object.getPrototypeOf(lifted) as object);
   }
 
   watchObservables({ Observable }: Pick<Rxjs, 'Observable'>): void {
@@ -206,7 +216,7 @@ export class RxjsAdapter {
 
   private enter(observable: Observable, label: Label, subscriber: Subscriber, link: Link): void {
     const { role } = label;
-    if (role === 'queue' || role === 'merge' || role === 'zip') {
+    if (role === 'queue' || role === 'merge' || role === 'zip' || role === 'collect') {
       link.holder = label;
       link.children = 0;
       link.counted = undefined;
@@ -301,7 +311,10 @@ export class RxjsAdapter {
 function adopt(parent: Link | undefined, child: Subscriber, link: Link): void {
   if (!parent?.holder) return;
   const isOuter = parent.children++ === 0;
-  const isCounted = parent.holder.role === 'zip' || (parent.holder.role === 'queue' && isOuter);
+  const isCounted =
+    parent.holder.role === 'zip' ||
+    parent.holder.role === 'collect' ||
+    (parent.holder.role === 'queue' && isOuter);
   // Only RxJS 7 has it as a field. The buffers of 6 can be read as they are.
   if (!isCounted || !Object.hasOwn(child, '_next')) return;
   parent.counted ??= [];

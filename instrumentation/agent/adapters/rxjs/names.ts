@@ -35,6 +35,18 @@ const ROLES: Record<string, RoleOf> = {
     ['share', 'shareReplay', 'refCount'].map((name) => [name, always('share')]),
   ),
   ...Object.fromEntries(['interval', 'animationFrames'].map((name) => [name, always('timer')])),
+  ...Object.fromEntries(
+    ['take', 'first', 'takeWhile', 'find', 'findIndex', 'elementAt'].map((name) => [
+      name,
+      always('limit'),
+    ]),
+  ),
+  ...Object.fromEntries(
+    ['forkJoin', 'toArray', 'reduce', 'last', 'takeLast', 'count', 'max', 'min'].map((name) => [
+      name,
+      always('collect'),
+    ]),
+  ),
   takeUntil: always('until'),
   timer: ([, period]) => (typeof period === 'number' && period >= 0 ? 'timer' : 'plain'),
 };
@@ -77,9 +89,14 @@ export class Names {
   private labelling(name: string, original: Method): Method {
     const { probe } = this;
     const roleOf = Object.hasOwn(ROLES, name) ? ROLES[name] : undefined;
-    const unplaced: Label = { name, site: NO_SITE, role: 'plain' };
+    const usualRole = roleOf?.([]);
+    const unplaced: Label = {
+      name,
+      site: NO_SITE,
+      role: usualRole === 'limit' || usualRole === 'collect' ? usualRole : 'plain',
+    };
     // A finding may have to blame one that has a role, so it gets a stack more often.
-    const cost = roleOf ? 0.25 : 1;
+    const cost = roleOf && unplaced.role === 'plain' ? 0.25 : 1;
     const { sampler } = probe;
     const budget = sampler.labelBudget(name);
     const sample = (entry: Method): Site =>
@@ -90,7 +107,7 @@ export class Names {
       const site = budget.left > 0 || sampler.isExhaustive ? sample(entry) : NO_SITE;
       const role = roleOf?.(args) ?? 'plain';
       const label =
-        site === NO_SITE && role === 'plain'
+        site === NO_SITE && role === unplaced.role
           ? unplaced
           : { name, site, role, notifier: role === 'until' ? args[0] : undefined };
       if (typeof result !== 'function') return labelled(result, args[0], label);

@@ -47,7 +47,17 @@ export interface Rxjs {
 
 /** What an operator or a source does that the adapter must know of. */
 export type Role =
-  'plain' | 'queue' | 'merge' | 'zip' | 'share' | 'until' | 'timer' | 'inert' | 'custom';
+  | 'plain'
+  | 'queue'
+  | 'merge'
+  | 'zip'
+  | 'share'
+  | 'until'
+  | 'limit'
+  | 'collect'
+  | 'timer'
+  | 'inert'
+  | 'custom';
 
 export interface Label {
   readonly name: string;

@@ -12,7 +12,6 @@ import {
   isSubject,
   type Label,
   type Observable,
-  type Rxjs,
   type Subject,
   type Subscriber,
 } from './shapes';
@@ -85,18 +84,16 @@ export class Sources {
   };
 
   /** Learns where subjects are made, from an assignment that their constructor makes. */
-  watchSubjectBirths(Subject: Rxjs['Subject']): void {
+  watchSubjectBirths(prototype: object, lifted: object): void {
     const { probe } = this;
     // Operators on a subject make these by the million, and must not pay for the setter below.
-    const lifted = Object.getPrototypeOf(
-      (new Subject() as unknown as { lift: Method }).lift(),
-    ) as object;
+
     Reflect.defineProperty(lifted, 'thrownError', {
       value: undefined,
       writable: true,
       configurable: true,
     });
-    this.onAssignment(Subject.prototype, 'thrownError', (subject, _value, entry) => {
+    this.onAssignment(prototype, 'thrownError', (subject, _value, entry) => {
       const site = probe.sampler.sample(entry, subject.constructor, 1, subject);
       probe.streams.born(subject, site);
       const isReplay = '_getNow' in subject || '_trimBuffer' in subject;

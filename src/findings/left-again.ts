@@ -1,0 +1,47 @@
+// What a request leaves behind may be a singleton that it happened to make. A second one proves that it is not.
+import { addTo } from '../groups';
+import type { Links } from '../model/links';
+import { lineOf, type Program } from '../model/program';
+import type { Leak, Survivor } from './survivor';
+
+/** Where others from the line have been released, one counts once it is this many times as old as those. */
+const LIFETIMES = 2;
+
+/** Nothing in the code or in the API would release it later. */
+function isUnreleasable(
+  program: Program,
+  { subscription: { record }, site, isOverdue }: Survivor,
+): boolean {
+  if (!isOverdue || !site || site.indirect || site.keeping !== 'loose') return false;
+  if (record.endsItself || record.waits) return false;
+  const api = program.apiOf(record.api);
+  // A chain may stop after a few retries, unless its next step is set whatever happens.
+  if (
+    api.has('renews-itself') &&
+    !(site.handle?.keptIn === 'nothing' && site.handle.isUnconditional)
+  )
+    return false;
+  const tally = program.tallies.get(lineOf(record));
+  return program.time - record.madeAt >= (tally?.longestLife ?? 0) * LIFETIMES;
+}
+
+/** The survivors of one call that two lifetimes or more have left on one source. */
+export function leftAgain(program: Program, links: Links, survivors: Survivor[]): Leak[] {
+  const bySource = new Map<string, Leak[]>();
+  for (const survivor of survivors) {
+    if (!isUnreleasable(program, survivor)) continue;
+    const { subscription } = survivor;
+    for (const source of links.sourcesOf(subscription)) {
+      const { id, timer, closed } = source.record;
+      if (!closed)
+        addTo(bySource, timer ? 'timer' : `${id} ${subscription.record.topic}`, {
+          ...survivor,
+          source,
+        });
+    }
+  }
+  const repeated = [...bySource.values()].filter(
+    (leaks) => new Set(leaks.map(({ owner }) => owner.id)).size > 1,
+  );
+  return [...new Map(repeated.flat().map((leak) => [leak.subscription, leak])).values()];
+}
