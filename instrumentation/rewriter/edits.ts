@@ -8,10 +8,14 @@ export interface Edit {
   readonly start: number;
   readonly end: number;
   readonly text: string;
+  /** A parenthesis around an expression comes before any other edit at its offset. */
+  readonly isParenthesis?: boolean;
 }
 
 /** These mean something else once they have a spread argument, to the engine or to a bundler. */
 const SPECIAL_CALLS = new Set(['eval', 'require']);
+
+const COMMENTS = /\/\*[^]*?\*\/|\/\/.*/g;
 
 /** A template needs no escape inside the string that webpack evaluates, as quotes would. */
 export function literal(text: string): string {
@@ -39,6 +43,7 @@ function mayLeaveEarly(body: t.BlockStatement): boolean {
 
 export class Edits {
   readonly all: Edit[] = [];
+  private readonly markedCalls = new Set<Call>();
   private readonly isTyped: boolean;
 
   constructor(
@@ -56,10 +61,13 @@ export class Edits {
 
   /** Has a mark run after a call's arguments, and before the call. */
   beforeCall(call: Call, mark: string): void {
-    const hasComma = call.arguments.length === 0 || call.extra?.trailingComma !== undefined;
+    const last = call.arguments.at(-1);
+    const rest = last && this.code.slice(endOf(last), endOf(call)).replace(COMMENTS, '');
+    const hasComma = rest?.includes(',') ?? true;
     const spread = this.isTyped ? `...((${mark}??[]) as [])` : `...${mark}??[]`;
     // Two marks of one call stand at the same offset.
-    const isFirst = !this.all.findLast(({ start }) => start === endOf(call) - 1);
+    const isFirst = !this.markedCalls.has(call);
+    this.markedCalls.add(call);
     this.insert(endOf(call) - 1, hasComma && isFirst ? spread : `,${spread}`);
   }
 
@@ -67,8 +75,8 @@ export class Edits {
   inFunction({ body }: t.Function, mark: string): void {
     if (body.type === 'BlockStatement') return this.inBlock(body, mark);
     if (takesSpread(body)) return this.beforeCall(body, mark);
-    this.insert(startOf(body), `(${mark},`);
-    this.insert(endOf(body), ')');
+    this.insert(startOf(body), `(${mark},`, true);
+    this.insert(endOf(body), ')', true);
   }
 
   afterStatement(statement: t.Node, mark: string): void {
@@ -123,8 +131,8 @@ export class Edits {
     this.insert(offset, `;${mark};`);
   }
 
-  private insert(offset: number, text: string): void {
-    this.all.push({ start: offset, end: offset, text: fenced(text) });
+  private insert(offset: number, text: string, isParenthesis = false): void {
+    this.all.push({ start: offset, end: offset, text: fenced(text), isParenthesis });
   }
 }
 

@@ -72,7 +72,9 @@ export function rewrite(
   for (const { node } of marker.mark(program, code))
     rewriteEvaluated(node, code, edits, vocabulary);
 
-  const sorted = edits.all.toSorted((a, b) => a.start - b.start);
+  const sorted = edits.all.toSorted(
+    (a, b) => a.start - b.start || Number(b.isParenthesis ?? 0) - Number(a.isParenthesis ?? 0),
+  );
   const { ownedLines } = marker;
   const { shifts, longestLine } = shiftsOf(code, sorted);
   if (longestLine > MAX_LINE_LENGTH) return { code, shifts: [], ownedLines, isMinified: true };

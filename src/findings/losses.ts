@@ -33,10 +33,11 @@ function droppedRecords({ info, dropped }: Program): string | undefined {
 }
 
 /** While a program runs, its agent goes on listing the subscriptions that it has only counted. */
-function neverListed({ info, isRunning, tallies }: Program): string | undefined {
+function neverListed({ info, isRunning, tallies, gaps }: Program): string | undefined {
   let unlisted = 0;
   for (const tally of tallies.values()) unlisted += tally.unlisted ?? 0;
-  if (isRunning || unlisted === 0) return undefined;
+  // An agent that had its last words has said so itself.
+  if (isRunning || unlisted === 0 || gaps.has('unlisted')) return undefined;
   return (
     `${info.name} ended with ${counted(unlisted, 'subscription')} counted but not yet judged. ` +
     'Let it exit by itself, or run it for longer.'

@@ -75,6 +75,15 @@ describe('the agent', () => {
       'has its last words when the program removes every listener of process': `process.removeAllListeners();
       const { Subject, lastValueFrom } = require('rxjs');
       (async () => { await lastValueFrom(new Subject()); })(); // stalled`,
+      'keeps no listener alive that Node holds weakly': {
+        command: ['node', '--expose-gc', 'main.cjs'],
+        source: `const target = new EventTarget();
+      const stops = [1, 2, 3].map(() => new AbortController());
+      for (const { signal } of stops) target.addEventListener('x', () => console.log('called'), { signal });
+      setTimeout(() => { gc(); stops.forEach((stop) => stop.abort()); target.dispatchEvent(new Event('x')); }, 10);`,
+      },
+      'takes an error that a test waits for as no fault': `process.once('uncaughtException', (error) => console.log(error.message));
+      new EventEmitter().on('x', () => {}).emit('error', new Error('on purpose'));`,
       'sees a program that loads only the inner files of RxJS': `const { Subject } = require('rxjs/internal/Subject');
       const subject = new Subject();
       class View {

@@ -12,6 +12,12 @@ type Options = boolean | AddEventListenerOptions | null | undefined;
 const isCapture = (options: Options): boolean =>
   typeof options === 'object' ? Boolean(options?.capture) : Boolean(options);
 
+/** Node holds some listeners of its own weakly, and says so with a symbol. A note would keep them alive. */
+const isNodesOwn = (options: Options): boolean =>
+  typeof options === 'object' &&
+  options !== null &&
+  Object.getOwnPropertySymbols(options).some(({ description }) => description === 'kWeak');
+
 /** How a platform shows what no method call does: events, and listeners that `once` or a signal removes. */
 interface Platform {
   count: ListenerKind['count'];
@@ -89,7 +95,7 @@ export function watchEventTargets(probe: Probe): void {
       const target = self ?? globalThis;
       const options = given as Options;
       const isAborted = typeof options === 'object' && options?.signal?.aborted;
-      if (typeof name !== 'string' || !handler || isAborted) return;
+      if (typeof name !== 'string' || !handler || isAborted || isNodesOwn(options)) return;
       const site = probe.sampler.siteOf(entry, name, handler, isAskedFor);
       if (site === NO_SITE || Listeners.has(target, name, handler, isCapture(options))) return;
       const listener = new Listener(probe, target, name, handler, isCapture(options));

@@ -11,16 +11,22 @@ const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
 
 const read = readFileSync;
 
+export interface Crash {
+  readonly error: unknown;
+  readonly isRejection: boolean;
+}
+
 interface Thrown {
   readonly file: string;
   readonly line: number;
   readonly column: number;
 }
 
-/** Node underlines the `throw`, where the stack names the `new` after it. */
-function excerptAt({ file, line, column }: Thrown): string {
+/** Node underlines the `throw`, where the stack names the `new` after it. A rejection has only its stack. */
+function excerptAt({ file, line, column }: Thrown, isRejection: boolean): string {
   const text = read(pathOf(file), 'utf8').split(LINE_BREAK)[line - 1] ?? '';
-  const before = text.slice(0, column - 1).replace(/\bthrow\s+$/, '');
+  const upToError = text.slice(0, column - 1);
+  const before = isRejection ? upToError : upToError.replace(/\bthrow\s+$/, '');
   return `${file}:${line}\n${text}\n${before.replace(/[^\t]/g, ' ')}^\n`;
 }
 
@@ -34,7 +40,7 @@ function flagAsDecorated(error: Error): void {
 }
 
 /** For an error that is about to end the process. */
-export function unmarkCrashReport(error: unknown): void {
+export function unmarkCrashReport({ error, isRejection }: Crash): void {
   if (!isMainThread || !types.isNativeError(error) || process.sourceMapsEnabled) return;
   const { stack } = error;
   if (typeof stack !== 'string') return;
@@ -57,7 +63,7 @@ export function unmarkCrashReport(error: unknown): void {
   // An emitter throws such an error from a line of Node's own.
   const isRethrown = symbolOf(error, 'kEnhanceStackBeforeInspector') !== undefined;
   if (thrown && !isRethrown) {
-    const excerpt = excerptAt(thrown);
+    const excerpt = excerptAt(thrown, isRejection);
     flagAsDecorated(error);
     Reflect.set(error, 'stack', `${excerpt}\n${unmarked}`);
   } else if (unmarked !== stack) {

@@ -1,8 +1,10 @@
 // Gives marks to the files that Node's loaders read. The loaders' own functions are not wrapped: a
 // frame of ours would then be in the stack of every error that a module throws as it loads.
 import fs from 'node:fs';
+import Module from 'node:module';
 import { isDependencyFile } from '../../protocol/files';
 import { seeThrough, type Method } from '../adapters/patch';
+import { afterThisTask } from '../probe/weak';
 import { onBuiltinsLoaded } from './modules';
 import type { Rewriting } from './rewriting';
 import { pathOf } from './marked-files';
@@ -25,9 +27,42 @@ function fileOf(argument: unknown): string {
   return typeof argument === 'string' || argument instanceof URL ? pathOf(String(argument)) : '';
 }
 
+/**
+ * A compiler such as Babel or ts-node stands between a module's text and its `_compile`, and may keep
+ * what it makes in a cache. So its output is marked, and never its input.
+ */
+class CompilerOutput {
+  private readonly awaited = new Set<string>();
+
+  constructor(rewriting: Rewriting) {
+    const prototype = Module.prototype as unknown as { _compile: Method };
+    const compileMarked = (
+      compile: Method,
+      self: unknown,
+      [code, file, ...rest]: [string, string],
+    ): unknown => {
+      const text = this.awaited.delete(file) ? rewriting.mark(code, file, true) : code;
+      return Reflect.apply(compile, self, [text, file, ...rest]);
+    };
+    prototype._compile = seeThrough(prototype._compile, () =>
+      this.awaited.size > 0 ? compileMarked : undefined,
+    );
+  }
+
+  takesOver(file: string): boolean {
+    const module = require.cache[file];
+    if (!module || module.loaded || !Object.hasOwn(module, '_compile')) return false;
+    this.awaited.add(file);
+    // A compiler that throws never comes to `_compile`.
+    afterThisTask(() => this.awaited.delete(file));
+    return true;
+  }
+}
+
 export function markLoadedFiles(rewriting: Rewriting): void {
+  const output = new CompilerOutput(rewriting);
   function marked(contents: string | Buffer, file: string): string | Buffer {
-    if (!rewriting.wants(file)) return contents;
+    if (!rewriting.wants(file) || output.takesOver(file)) return contents;
     const code = contents.toString();
     const rewritten = rewriting.mark(code, file, false);
     if (rewritten === code) return contents;

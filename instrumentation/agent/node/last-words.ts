@@ -2,7 +2,7 @@
 import type { Exit } from '../../protocol/telemetry';
 import { seeThrough, type Method } from '../adapters/patch';
 import type { Probe } from '../probe/probe';
-import { unmarkCrashReport } from './crash-report';
+import { unmarkCrashReport, type Crash } from './crash-report';
 import { nodeStack } from './stack';
 
 type Listeners = Record<string, Method | Method[] | undefined>;
@@ -37,13 +37,15 @@ function isExpected({ uncaughtException = [] }: Listeners): boolean {
 }
 
 /** Every `process.emit` reads `_events`, whoever has wrapped it. */
-function watchEmits(probe: Probe, onExit: (entry: Method, error: unknown) => void): void {
+function watchEmits(probe: Probe, onExit: (entry: Method, crash: Crash | undefined) => void): void {
   let listeners = internals._events;
   let isCrashing = false;
   let hasExited = false;
-  let lastError: unknown;
-  const monitor = (error: unknown): void => {
-    lastError = listeners.uncaughtException ? undefined : error;
+  let crash: Crash | undefined;
+  const monitor = (error: unknown, origin: string): void => {
+    crash = listeners.uncaughtException
+      ? undefined
+      : { error, isRejection: origin === 'unhandledRejection' };
     if (isExpected(listeners)) return;
     for (const watcher of probe.crashWatchers) probe.guard(() => watcher(error));
   };
@@ -54,7 +56,7 @@ function watchEmits(probe: Probe, onExit: (entry: Method, error: unknown) => voi
     }
     if (internals._exiting && !hasExited) {
       hasExited = true;
-      onExit(get, lastError);
+      onExit(get, crash);
     }
     return listeners;
   }
@@ -85,8 +87,8 @@ function watchOwnKill(beforeKill: () => void): void {
  * leaves the state of the last flush.
  */
 export function sendLastWords(probe: Probe, finish: () => void): void {
-  watchEmits(probe, (entry, error) => {
-    probe.guard(() => unmarkCrashReport(error));
+  watchEmits(probe, (entry, crash) => {
+    if (crash) probe.guard(() => unmarkCrashReport(crash));
     const exit = probe.isUsed ? probe.guard(() => reasonOfExit(entry)) : 'exited';
     probe.flush({ thorough: true, exit });
     finish();

@@ -134,7 +134,9 @@ class Escapes {
   private ofReceiver(node: Node): boolean {
     const next = callOn(node);
     if (!next) return false;
-    return RELEASES.has(nameOf(next)) ? this.ofRelease(next) : this.of(next);
+    if (RELEASES.has(nameOf(next))) return this.ofRelease(next);
+    // Right after the call, a method such as `unref()` gives the handle again.
+    return node.kind === 'call' && this.of(next);
   }
 
   private ofArgument(node: Node, call: Call): boolean {

@@ -80,7 +80,8 @@ describe('a wait or a queue in Node', () => {
       Promise.race([reply(), sleep(100, 'no reply')]).then(console.log);`,
     'is stalled in an operator that waits for a store to complete': {
       source: `import { BehaviorSubject, forkJoin, Subject, take } from 'rxjs';
-      const [store, shutdown] = [new BehaviorSubject(1), new Subject()];
+      const store = new BehaviorSubject(1);
+      const shutdown = new Subject();
       forkJoin([store, store]).subscribe(console.log); // stalled
       forkJoin([store.pipe(take(1))]).subscribe(console.log);
       forkJoin([shutdown]).subscribe(console.log);`,
@@ -109,6 +110,7 @@ describe('listeners that grow in number', () => {
     },
     'name a removal that lacks the capture flag': {
       source: `const target = new EventTarget();
+      setInterval(() => target.dispatchEvent(new Event('x')), 50);
       class View {
         draw = () => {};
         constructor() { target.addEventListener('x', this.draw, true); } // outlived-owner

@@ -149,6 +149,21 @@ describe('the owner of a subscription in Node', () => {
       }`,
         message: /Breaker was shut down, .* interval .* breaker 4\.1\.0 does this for your call/,
       },
+      'is found in what a compiler makes, which is never given a mark to keep in its cache': {
+        files: {
+          'node_modules/compiler/index.js': `const handle = require.extensions['.js'];
+        require.extensions['.js'] = (module, file) => {
+          const compile = module._compile;
+          module._compile = (code) => {
+            console.log(code);
+            return compile.call(module, code, file);
+          };
+          handle(module, file);
+        };`,
+        },
+        command: ['node', '--require', 'compiler', 'main.cjs'],
+        source: LEAKING_VIEW,
+      },
       'is not kept alive': {
         command: ['node', '--expose-gc', 'main.cjs'],
         source: `class View {
