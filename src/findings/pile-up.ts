@@ -4,7 +4,7 @@ import type { ResolvedSite } from '../model/events';
 import type { Links } from '../model/links';
 import type { Program, Shape, StreamState, SubscriptionState } from '../model/program';
 import { locationKey } from '../source/location';
-import { abandonedWaits } from './abandoned-waits';
+import { timedOutWaits } from './timed-out-waits';
 import type { Check, Doubt, Suspicion } from './finding';
 import { innerPiles } from './inner-pile';
 import { overwrittenHandles } from './overwritten-handles';
@@ -40,7 +40,7 @@ interface Line {
 export const pileUp: Check = (program, links) => [
   ...roundTrips(program, links),
   ...overwrittenHandles(program, links),
-  ...abandonedWaits(program, links),
+  ...timedOutWaits(program, links),
   ...growingLines(program, links),
   ...repeatedListeners(program, links),
   ...innerPiles(program),

@@ -37,7 +37,8 @@ describe('the collector', () => {
         ['worker.cjs', 3, 3],
       ],
     );
-    assert.equal(totals.listened, 4);
+    // The child and the workers are themselves subscriptions of the main program.
+    assert.equal(totals.listened, 4 + 4);
   });
 
   const builds = {
@@ -97,14 +98,17 @@ describe('the collector', () => {
       `const { StreamController } = require('streamscope');
       const ticks = StreamController.broadcast();
       for (let i = 0; i < 90_000; i++) ticks.stream.listen(() => 'flood');
+      // The flood is a start-up once it has rested for as long as it took.
+      const restsUntil = performance.now() * 2;
       let made = 0;
       setInterval(() => {
+        if (performance.now() < restsUntil) return;
         if (++made <= 60) ticks.stream.listen(() => 'leak');
         if (made === 80) require('node:child_process').execFileSync('kill', ['-KILL', String(process.pid)]);
       }, 30);`,
       { name: 'main.cjs' },
     );
-    assert.deepEqual([verdicts, totals.live], [['pile-up 6'], 90_060]);
+    assert.deepEqual([verdicts, totals.live], [['pile-up 9'], 90_000 + 60 + 1]);
   });
 
   for (const ending of [
