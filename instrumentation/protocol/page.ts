@@ -10,6 +10,8 @@ export const AGENT_URL = 'streamscope:///node_modules/streamscope/dist/streamsco
 export const COLLECT_REQUEST = 'collect';
 
 export interface PageControl {
+  /** Says whether the browser's own APIs are watched. A worker gets those only as its script starts. */
+  watchBrowser(): boolean;
   /** Takes a command of the collector's. */
   receive(line: string): void;
   /** Sends all that is known now. */
@@ -18,4 +20,7 @@ export interface PageControl {
   isWaiting(): boolean;
   beginTrip(name: string): void;
   endTrip(): void;
+  beginTest(title: string): void;
+  /** All of the test's clean-up has run. */
+  endTest(): void;
 }

@@ -90,9 +90,11 @@ export class Marker {
   /** Returns the calls that it saw. */
   mark(program: t.Program, code: string): readonly Path<Call>[] {
     const { vocabulary, edits, tag } = this;
+    const constructions: Path<Call>[] = [];
     walk({ node: program, parent: undefined }, (path) => {
       if (isFunction(path.node)) this.visitFunction(path as Path<t.Function>);
       if (isCall(path.node)) this.calls.push(path as Path<Call>);
+      if (this.constructsResource(path.node)) constructions.push(path as Path<Call>);
     });
     const provenances =
       vocabulary.isForNode && vocabulary.mayUseOtherLists(code)
@@ -106,8 +108,15 @@ export class Marker {
       lists?.mark(call, id, owner);
     }
     if (provenances) markProducts(program, this.calls, { vocabulary, provenances, edits, tag });
+    for (const each of constructions) this.markOwner(each, this.idAt(each.node));
     for (const closure of this.closures.values()) if (closure.isUsed) this.markClosure(closure);
     return this.calls;
+  }
+
+  /** As `new WebSocket(url)` does. It has the parts of a call, and is marked as one. */
+  private constructsResource(node: t.Node): boolean {
+    if (node.type !== 'NewExpression' || node.arguments.length === 0) return false;
+    return node.callee.type === 'Identifier' && this.vocabulary.acquiring.has(node.callee.name);
   }
 
   private idAt(node: t.Node): number {

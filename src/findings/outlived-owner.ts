@@ -26,6 +26,9 @@ const LAST_TOPICS = new Set([
   'disconnected',
 ]);
 
+/** So many events since a component's end show that their source goes on. */
+const MIN_EVENTS = 3;
+
 /**
  * A live subscription of an ended lifetime is harmless when its source goes with that lifetime.
  * So each needs proof that the source lives on.
@@ -124,7 +127,10 @@ function asLeak(
   if (!survivor.site) return isOverdue ? stillHears(program, survivor, sources) : undefined;
   if (kind.has('leaves-no-trace')) return leftBehind(program, survivor, sources);
   if (!isOverdue) return heardBeforeExit(program, survivor, sources);
-  return stillHears(program, survivor, sources) ?? stillHeld(program, survivor, sources, shared);
+  const held = stillHeld(program, survivor, sources, shared);
+  // A component's own subject may speak once more after the end, as it does behind a debounce.
+  const mayBeLastWord = kind.has('may-install-once') && eventsSinceEnd(subscription) < MIN_EVENTS;
+  return (mayBeLastWord ? undefined : stillHears(program, survivor, sources)) ?? held;
 }
 
 const waitsForTheEnd = ({ record }: SubscriptionState): boolean =>

@@ -10,6 +10,8 @@ import { createdHere, nounOf, streamName } from './words';
 
 /** What one trip leaves may have been installed once. */
 const MIN_TRIPS = 2;
+/** What the first page leaks, every trip leaks. */
+const MAX_NAMED = 5;
 
 /** What one route has left, each time that it was taken. */
 interface Growth {
@@ -36,13 +38,16 @@ export function tripEvidence(program: Program, all: readonly SubscriptionState[]
   // A finding also explains what feeds its subscriptions.
   const subscriptions = all.filter(({ record }) => record.api === first.record.api);
   const noun = nounOf(program, first.record);
-  return growthOf(program, subscriptions).map(({ name, left }) => {
+  const growths = growthOf(program, subscriptions);
+  const others = growths.length - MAX_NAMED;
+  const named = growths.slice(0, MAX_NAMED).map(({ name, left }) => {
     const counts = left.map(({ length }) => length);
     const [least, most] = [Math.min(...counts), Math.max(...counts)];
     const range = least === most ? '' : `${number(least)} to `;
     const amount = `${range}${counted(most, noun)}`;
     return `The round trip '${name}' left ${amount} each time, in ${left.length} of ${left.length}.`;
   });
+  return others > 0 ? [...named, `So did ${counted(others, 'other round trip')}.`] : named;
 }
 
 /** Timers, the window and its like are never collected, so they all count as one source. */

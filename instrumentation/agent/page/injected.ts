@@ -28,6 +28,7 @@ import { Stores } from './resources/stores';
 import { PageTimers } from './resources/timers';
 import { watchWebStreams } from './resources/web-streams';
 import { pageStack } from './stack';
+import { PageTests } from './tests';
 
 const CONTROL = Symbol.for(CONTROL_KEY);
 const { stringify } = JSON;
@@ -40,7 +41,8 @@ class InjectedAgent implements PageControl {
   private readonly now = performance.now.bind(performance);
   private readonly probe: Probe;
   private readonly components: Components;
-  private readonly timers: PageTimers;
+  private readonly tests: PageTests;
+  private timers: PageTimers | undefined;
   /** The handlers of stores whose owners have ended since the last flush. */
   private orphans: Tracked[] = [];
   private trip: { name: string; beganAt: number } | undefined;
@@ -52,26 +54,34 @@ class InjectedAgent implements PageControl {
     const host = { now: this.now, stack: pageStack, framesPerSite: LIMITS.framesPerPageSite };
     const probe = new Probe(host, transport);
     this.probe = probe;
-    // These come before the patches, so that they are not watched.
-    setInterval(() => this.send(false), FLUSH_EVERY_MS);
-    addEventListener('pagehide', () => this.flush());
-
     const runtimes = new Set<SvelteRuntime>();
     const isWindow = 'document' in globalThis;
     const frameworks = isWindow
       ? [angular(), react(), vue(), svelte(runtimes), customElements()]
       : [];
     this.components = new Components(probe, frameworks);
-    const zoned = new ZonedMethods(probe);
-    this.timers = new PageTimers(probe, zoned);
-    watchListeners(probe, zoned, new Connections(probe).isNew);
-    watchObservers(probe);
-    watchWebStreams(probe);
+    this.tests = new PageTests(probe);
     watchRxjs(probe);
     observeLibrary(probe)(hook);
     const stores = new Stores(probe, (tracked) => this.orphans.push(tracked));
     const marks = createMarks(probe, catalogue, this.components, stores);
     hide(MARKS_GLOBAL, { ...marks, svelte: (runtime: SvelteRuntime) => runtimes.add(runtime) });
+    this.watchBrowser();
+  }
+
+  watchBrowser(): boolean {
+    if (this.timers) return true;
+    if (!('setInterval' in globalThis)) return false;
+    const { probe } = this;
+    // These come before the patches, so that they are not watched.
+    setInterval(() => this.send(false), FLUSH_EVERY_MS);
+    addEventListener('pagehide', () => this.flush());
+    const zoned = new ZonedMethods(probe);
+    this.timers = new PageTimers(probe, zoned);
+    watchListeners(probe, zoned, new Connections(probe).isNew);
+    watchObservers(probe);
+    watchWebStreams(probe);
+    return true;
   }
 
   receive(line: string): void {
@@ -83,7 +93,7 @@ class InjectedAgent implements PageControl {
   }
 
   isWaiting(): boolean {
-    return this.timers.isWaiting;
+    return this.timers?.isWaiting ?? false;
   }
 
   beginTrip(name: string): void {
@@ -102,6 +112,14 @@ class InjectedAgent implements PageControl {
     if (batch.trip && this.probe.isUsed) this.transport.send(stringify(batch));
   }
 
+  beginTest(title: string): void {
+    this.tests.begin(title);
+  }
+
+  endTest(): void {
+    this.tests.end();
+  }
+
   private send(thorough: boolean): void {
     const { probe, orphans } = this;
     this.orphans = [];
@@ -117,5 +135,10 @@ export function startInjected(users: Catalogue): void {
   if (!send || CONTROL in globalThis) return;
   Reflect.deleteProperty(globalThis, BINDING);
   hide(PLUGIN_MARKS, IDLE_MARKS);
-  hide(CONTROL, new InjectedAgent(new BindingTransport(send), withBuiltIn(users)));
+  const transport = new BindingTransport(send);
+  try {
+    hide(CONTROL, new InjectedAgent(transport, withBuiltIn(users)));
+  } catch (error) {
+    transport.fail(String((error as Error).stack));
+  }
 }

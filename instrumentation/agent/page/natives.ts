@@ -1,7 +1,7 @@
 // Watches the browser's own methods. Each stand-in is a proxy, so it still reads as native code.
 import type { Method } from '../adapters/patch';
 import type { Probe } from '../probe/probe';
-import { ownValue } from '../probe/reflection';
+import { holdersOf, ownValue } from '../probe/reflection';
 
 /** A call of a watched method. `entry` is the frame that its site starts below. */
 export interface Call {
@@ -11,7 +11,10 @@ export interface Call {
 }
 
 /** Runs before a call, and may replace its arguments. What it returns gets the call's result. */
-export type Watcher = (call: Call) => ((result: unknown) => void) | undefined;
+export type Watcher = (call: Call) => OnResult | undefined;
+
+/** `isFaked` says that a wrapper below has kept the call from the browser. */
+type OnResult = (result: unknown, isFaked: boolean) => void;
 
 /** Replaces a method, and keeps the attributes of its property. */
 export function watchMethod(
@@ -32,6 +35,7 @@ class WatchedMethod {
   private standIn: unknown;
   /** A call that is seen above a library's wrapper is not noted again below it. */
   private isInCall = false;
+  private callsBelow = 0;
 
   constructor(
     private readonly probe: Probe,
@@ -47,8 +51,12 @@ class WatchedMethod {
     const { probe, watcher } = this;
     const isCovering = this.standIn !== undefined;
     const apply = (original: Method, self: unknown, args: unknown[]): unknown => {
-      if (this.isInCall) return Reflect.apply(original, self, args);
+      if (this.isInCall) {
+        this.callsBelow++;
+        return Reflect.apply(original, self, args);
+      }
       const onResult = probe.guard(() => watcher({ self, args, entry: apply }));
+      const { callsBelow } = this;
       let result: unknown;
       this.isInCall = isCovering;
       try {
@@ -56,7 +64,8 @@ class WatchedMethod {
       } finally {
         this.isInCall = false;
       }
-      if (onResult) probe.guard(() => onResult(result));
+      const isFaked = isCovering && callsBelow === this.callsBelow;
+      if (onResult) probe.guard(() => onResult(result, isFaked));
       return result;
     };
     this.standIn = new Proxy(current as Method, { apply });
@@ -79,7 +88,9 @@ export class ZonedMethods {
     );
   }
 
-  watch(holder: object, key: string, watcher: Watcher): void {
+  watch(object: object, key: string, watcher: Watcher): void {
+    // A worker's global object inherits its timers.
+    const holder = holdersOf(object).find((each) => Object.hasOwn(each, key)) ?? object;
     const method = new WatchedMethod(this.probe, holder, key, watcher);
     method.cover();
     this.methods.push(method);

@@ -66,7 +66,7 @@ function connect(input: Writable, output: Readable): CdpConnection {
 
 function whyNotStarted(path: string, printed: string): string {
   if (/Missing X server|platform failed to initialize/.test(printed))
-    return 'There is no display to show a window on. Use --repeat or --scenario, which need none.';
+    return 'There is no display to show a window on. `streamscope page URL --repeat 2` needs none.';
   if (/No usable sandbox|Failed to move to new namespace/.test(printed))
     return "The browser's sandbox cannot start here. In a container, add --browser-flag=--no-sandbox.";
   const lastLine = printed.trim().split('\n').at(-1) ?? '';

@@ -36,26 +36,29 @@ export function refuseForms(): void {
   addEventListener('submit', refuse, true);
 }
 
-/** Resolves when the DOM has not changed for `quietMs`, or else after `mostMs`. Says which. */
-export function domIsQuiet(quietMs: number, mostMs: number): Promise<boolean> {
-  return new Promise((resolve) => {
-    let quiet = 0;
-    const observer = new MutationObserver(() => restart());
-    const finish = (isQuiet: boolean): void => {
-      observer.disconnect();
-      clearTimeout(quiet);
-      resolve(isQuiet);
-    };
-    const restart = (): void => {
-      clearTimeout(quiet);
-      quiet = window.setTimeout(() => finish(true), quietMs);
-    };
-    // Attributes and text are left out, because animations and clocks never stop changing them.
-    observer.observe(document, { subtree: true, childList: true });
-    setTimeout(() => finish(false), mostMs);
-    // Effects and observers run after a frame has been drawn.
-    requestAnimationFrame(() => requestAnimationFrame(restart));
+/**
+ * Resolves when the page has no work left and its DOM has not changed for `quietMs`, or else when
+ * it has gone on changing for `mostMs`. Says which.
+ */
+export async function domIsQuiet(quietMs: number, mostMs: number): Promise<boolean> {
+  let hasChanged: boolean;
+  const observer = new MutationObserver(() => {
+    hasChanged = true;
   });
+  // A framework may render for seconds, in slices, before it changes anything.
+  const idle = (): Promise<unknown> =>
+    new Promise((resolve) => requestIdleCallback(resolve, { timeout: mostMs * 3 }));
+  await idle();
+  // Attributes and text are left out, because animations and clocks never stop changing them.
+  observer.observe(document, { subtree: true, childList: true });
+  const deadline = performance.now() + mostMs;
+  do {
+    hasChanged = false;
+    await new Promise((resolve) => setTimeout(resolve, quietMs));
+    await idle();
+  } while (hasChanged && performance.now() < deadline);
+  observer.disconnect();
+  return !hasChanged;
 }
 
 /** The middle of the first visible element that a selector matches, once it is scrolled into view. */

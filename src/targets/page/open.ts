@@ -23,12 +23,13 @@ export function pageUrl(given: string): string {
   throw new UserError(`'${given}' is not the address of a page, such as http://localhost:4200.`);
 }
 
-/** Sources are looked for under `root`. */
+/** Sources are looked for under `root`. `prepare` runs before the page loads. */
 export async function openPage(
   url: string,
   collector: Collector,
   root: string,
   options: BrowserOptions,
+  prepare?: (page: Pick<OpenPage, 'tab' | 'watcher'>) => Promise<void>,
 ): Promise<OpenPage> {
   if (!statSync(root, { throwIfNoEntry: false })?.isDirectory())
     throw new UserError(`There is no folder '${root}' to look for sources in.`);
@@ -43,6 +44,7 @@ export async function openPage(
     await watcher.watchBrowser(connection.browser);
     const tab = await Tab.first(connection.browser, watcher);
     if (options.isHeadless) tab.dismissDialogs();
+    await prepare?.({ tab, watcher });
     await tab.open(url);
     const closed = Promise.race([connection.closed, lastTabClosed(connection.browser)]);
     return { tab, watcher, closed, close };

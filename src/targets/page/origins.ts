@@ -5,6 +5,9 @@ const LOOPBACK = /^(?:127\.0\.0\.1|\[::1\]|(?:[\w-]+\.)*localhost)$/;
 const TOOL_PATH =
   /^\/(?:.*\/)?(?:@vite\/|@vite-plugin|@react-refresh|@id\/|@ng\/|__webpack|webpack-dev-server\.js|_next\/static\/(?:development\/|chunks\/(?:webpack\.js|node_modules_|\[turbopack\]|%5Bturbopack%5D)))/;
 
+/** A development server wraps such a file in a script, which holds no code of the user's. */
+const ASSET = /\.(?:css|s[ac]ss|less|styl|json|svg|png|jpe?g|gif|webp)(?:[?&]|$)/;
+
 export function parseUrl(text: string, base?: string): URL | undefined {
   return URL.canParse(text, base) ? new URL(text, base) : undefined;
 }
@@ -25,7 +28,7 @@ export class Origins {
   /** Whether a script may hold code of the user's. */
   mayBeUsers(scriptUrl: string): boolean {
     const url = parseUrl(scriptUrl);
-    if (!url || isDependencyFile(scriptUrl)) return false;
+    if (!url || isDependencyFile(scriptUrl) || ASSET.test(scriptUrl)) return false;
     if (url.protocol === 'file:' || url.protocol.startsWith('webpack')) return true;
     const isServed = url.protocol === 'http:' || url.protocol === 'https:';
     return isServed && this.isUsersHost(url) && !TOOL_PATH.test(url.pathname);

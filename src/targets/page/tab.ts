@@ -14,6 +14,8 @@ const LOAD_MS = 60_000;
 const QUIET_MS = 40;
 /** A DOM that changes for this long, or short timeouts that keep coming, will not stop. */
 const RESTLESS_MS = 1000;
+/** A page that did not rest after the last step gets less time after the next. */
+const STILL_RESTLESS_MS = 400;
 /** A request that is open for this long is a stream or a long poll, and no longer waited for. */
 const REQUEST_MS = 3000;
 const SETTLE_MS = 10_000;
@@ -40,6 +42,7 @@ export class Tab {
   /** That of the last document. */
   private status = 200;
   private hasCrashed = false;
+  private wasQuiet = true;
 
   private constructor(
     readonly cdp: Cdp,
@@ -140,23 +143,25 @@ export class Tab {
   /** Waits until the page has shown what it is going to. One that never rests is given up on. */
   async settle({ isLoading = false } = {}): Promise<void> {
     const deadline = Date.now() + (isLoading ? LOAD_MS : SETTLE_MS);
+    const patience = this.wasQuiet ? RESTLESS_MS : STILL_RESTLESS_MS;
     let restlessAt = Infinity;
     while (Date.now() < deadline) {
       if (this.isLoading) {
         await sleep(LOOK_EVERY_MS);
         continue;
       }
-      restlessAt = Math.min(restlessAt, Date.now() + RESTLESS_MS);
-      const isQuiet = await this.run(domIsQuiet, QUIET_MS, RESTLESS_MS).catch(unlessNavigated);
+      restlessAt = Math.min(restlessAt, Date.now() + patience);
+      const isQuiet = await this.run(domIsQuiet, QUIET_MS, patience).catch(unlessNavigated);
       if (isQuiet === undefined || this.isLoading) {
         await sleep(LOOK_EVERY_MS);
         continue;
       }
-      if (Date.now() > restlessAt || !(await this.watcher.isWaiting())) return;
+      this.wasQuiet = isQuiet && !(await this.watcher.isWaiting());
+      if (this.wasQuiet || Date.now() > restlessAt) return;
     }
   }
 
-  private get isLoading(): boolean {
+  get isLoading(): boolean {
     for (const [id, givenUpAt] of this.requests)
       if (Date.now() > givenUpAt) this.requests.delete(id);
     return this.requests.size > 0;

@@ -1,7 +1,7 @@
 // Makes round trips through a page, and then lets what is only slow come to its end.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../errors/user-error';
-import { ignoreFailure } from './cdp';
+import { ignoreFailure, type Cdp } from './cdp';
 import { within } from './deadline';
 import { links, type Link } from './in-page';
 import type { Tab } from './tab';
@@ -66,6 +66,10 @@ async function followAndReturn(tab: Tab, link: Link, home: string): Promise<stri
 export async function linkRoutes({ tab }: Driver): Promise<Route[]> {
   const found = await firstLinks(tab);
   const home = (await tab.history()).current?.url ?? '';
+  if (found.length === 0 && tab.isLoading)
+    throw new UserError(
+      `${home} is still waiting for its scripts. Try again when it has been built.`,
+    );
   if (found.length === 0) {
     throw new UserError(
       `${home} has no link to another view of its own origin, so there is no round trip to make. Describe one with --scenario.`,
@@ -95,7 +99,7 @@ async function repeat(driver: Driver, route: Route, times: number): Promise<void
 }
 
 /** Runs the page's clock ahead, as if it had been left alone for a while. */
-async function skipTime({ tab: { cdp }, watcher }: Driver): Promise<void> {
+export async function skipTime(cdp: Cdp, watcher: PageWatcher): Promise<void> {
   watcher.keepsErrors = false;
   for (const policy of ['pauseIfNetworkFetchesPending', 'advance'] as const) {
     const expired = new Promise((resolve) =>
@@ -113,6 +117,6 @@ export async function makeTrips(driver: Driver, routes: Route[], times: number):
     await repeat(driver, route, times);
   }
   await watcher.takeStock();
-  await skipTime(driver);
+  await skipTime(driver.tab.cdp, watcher);
   await watcher.takeStock();
 }

@@ -1,11 +1,18 @@
 // Puts the agent into pages, frames and workers over the DevTools protocol, and takes what it sends.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Protocol } from 'devtools-protocol';
-import { AGENT_URL, BINDING, COLLECT_REQUEST } from '../../../instrumentation/protocol/page';
+import {
+  AGENT_URL,
+  BINDING,
+  COLLECT_REQUEST,
+  CONTROL_KEY,
+} from '../../../instrumentation/protocol/page';
 import type { Collector } from '../target';
 import { ignoreFailure, type Cdp } from './cdp';
 import { within } from './deadline';
+import { evaluate } from './evaluate';
 import { Marking } from './marking';
 import { Origins, parseUrl } from './origins';
 import { ProjectFiles } from './project-files';
@@ -18,6 +25,7 @@ import { Translator } from './translator';
 const ANSWER_MS = 10_000;
 /** A collection stops the page for a moment, so one that the agent asks for may have to wait. */
 const COLLECT_EVERY_MS = 2000;
+const ASK_WORKER_EVERY_MS = 10;
 const WATCHED_TYPES = ['page', 'iframe', 'worker'];
 const AUTO_ATTACH = { autoAttach: true, waitForDebuggerOnStart: true, flatten: true };
 
@@ -86,6 +94,7 @@ export class PageWatcher {
     ];
     await Promise.allSettled(requests);
     if (type === 'page') this.onFirstPage();
+    if (isWorker) void ignoreFailure(completeInWorker(cdp));
     return end;
   }
 
@@ -105,6 +114,11 @@ export class PageWatcher {
   async takeStock(): Promise<void> {
     const collecting = [...this.sessions].map((cdp) => cdp.send('HeapProfiler.collectGarbage'));
     await within(ANSWER_MS, Promise.allSettled(collecting));
+    await this.flush();
+  }
+
+  /** Waits until the model has all that the agents know. */
+  async flush(): Promise<void> {
     await this.inEach((realm) => realm.control('flush'));
     await this.drain();
   }
@@ -139,7 +153,10 @@ export class PageWatcher {
       // Others attach over the same connection, to drive a page that is watched already.
       if (!child || (!waitingForDebugger && this.attached.has(targetId))) return;
       this.attached.add(targetId);
-      ends.set(sessionId, this.watchTarget(child, targetInfo));
+      const watching = this.watchTarget(child, targetInfo);
+      ends.set(sessionId, watching);
+      if (!waitingForDebugger && targetInfo.type === 'page')
+        void ignoreFailure(watching.then(() => reloadIfMissed(child)));
     });
     parent.on('Target.detachedFromTarget', ({ sessionId }) => {
       void ends.get(sessionId)?.then((end) => end());
@@ -196,6 +213,18 @@ export class PageWatcher {
     this.ending.add(handled);
     void handled.then(() => this.ending.delete(handled));
   }
+}
+
+/** It ends with the worker, if that never gets as far as its script. */
+async function completeInWorker(cdp: Cdp): Promise<void> {
+  const asking = `globalThis[Symbol.for('${CONTROL_KEY}')]?.watchBrowser()`;
+  while ((await evaluate(cdp, asking)) === false) await sleep(ASK_WORKER_EVERY_MS);
+}
+
+/** A debugger's page may have begun to load before it could be given the agent. */
+async function reloadIfMissed(cdp: Cdp): Promise<void> {
+  const isMissed = `/^(?:https?|file):/.test(location.href) && !(Symbol.for('${CONTROL_KEY}') in window)`;
+  if (await evaluate(cdp, isMissed)) await cdp.send('Page.reload');
 }
 
 /** Gives a function that asks for a collection: at once, unless one has just been made. */

@@ -13,6 +13,7 @@ import { afterCall, type Call, type Watcher, type ZonedMethods } from '../native
 
 /** A timeout up to this long may be a part of showing a view. */
 const SHORT_MS = 500;
+const PRUNE_EVERY = 256;
 
 type Type = 'setInterval' | 'setTimeout' | 'requestAnimationFrame';
 
@@ -49,6 +50,8 @@ export class PageTimers {
   private readonly timers = new Map<unknown, Repetition>();
   private readonly frames = new Map<unknown, Repetition>();
   private readonly readers = new Map<Type, SubscriptionReader<Repetition>>();
+  /** When each is due, by its id. */
+  private readonly shortTimeouts = new Map<unknown, number>();
   private running: Repetition | undefined;
 
   constructor(
@@ -65,10 +68,20 @@ export class PageTimers {
   }
 
   get isWaiting(): boolean {
-    return [...this.timers.values()].some(
-      ({ clock, pendingLifetimes }) =>
-        pendingLifetimes && clock.type === 'setTimeout' && clock.delay <= SHORT_MS,
-    );
+    this.forgetPastTimeouts();
+    return this.shortTimeouts.size > 0;
+  }
+
+  private forgetPastTimeouts(): void {
+    const now = this.probe.host.now();
+    for (const [id, dueAt] of this.shortTimeouts) if (dueAt < now) this.shortTimeouts.delete(id);
+  }
+
+  /** A framework's own count too, such as the one by which React holds a lazy view back. */
+  private noteTimeout(id: unknown, delay: unknown): void {
+    if (this.running || typeof delay !== 'number' || delay > SHORT_MS) return;
+    if (this.shortTimeouts.size % PRUNE_EVERY === PRUNE_EVERY - 1) this.forgetPastTimeouts();
+    this.shortTimeouts.set(id, this.probe.host.now() + delay);
   }
 
   private tableOf({ clock }: Repetition): Map<unknown, Repetition> {
@@ -79,12 +92,20 @@ export class PageTimers {
     const [handler] = call.args;
     if (typeof handler !== 'function') return undefined;
     const repetition = this.restarted(type) ?? this.repetitionOf(type, call);
-    if (!repetition) return undefined;
-    call.args[0] = seeThrough(handler, () => {
-      this.probe.guard(() => this.run(repetition));
-      return undefined;
-    });
-    return (id) => {
+    if (repetition) {
+      call.args[0] = seeThrough(handler, () => {
+        this.probe.guard(() => this.run(repetition));
+        return undefined;
+      });
+    }
+    return (id, isFaked) => {
+      // A timer on the clock of `fakeAsync` goes with that clock.
+      if (isFaked) {
+        if (!repetition?.pendingLifetimes) repetition?.tracked?.end('cancelled');
+        return;
+      }
+      if (type === 'setTimeout') this.noteTimeout(id, call.args[1]);
+      if (!repetition) return;
       repetition.id = id;
       this.tableOf(repetition).set(id, repetition);
     };
@@ -155,6 +176,7 @@ export class PageTimers {
 
   private clearing(table: Map<unknown, Repetition>): Watcher {
     return afterCall(({ args: [id] }) => {
+      if (table === this.timers) this.shortTimeouts.delete(id);
       // The browser takes an id as a string too.
       const repetition = table.get(typeof id === 'string' ? Number(id) : id);
       if (!repetition) return;

@@ -1,0 +1,1 @@
+export default { cacheDir: '.cache/node_modules/.vite', esbuild: { jsx: 'automatic' } };

@@ -1,0 +1,3 @@
+import vue from '@vitejs/plugin-vue';
+
+export default { cacheDir: '.cache/node_modules/.vite', plugins: [vue()] };

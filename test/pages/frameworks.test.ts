@@ -1,0 +1,81 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { execute, lineOf } from '../support/cli';
+import { copyOfApp, markedLines, serveApp, serveFolder, tool, watchPage } from '../support/pages';
+
+async function watchApp(name: string, command: string[]) {
+  const folder = copyOfApp(name);
+  const server = await serveApp(folder, command);
+  try {
+    const outcome = await watchPage(folder, server.url, '--repeat', '2');
+    assert.deepEqual(outcome.lines, markedLines(folder, 'src'), outcome.stderr);
+    assert.deepEqual(outcome.gaps, []);
+    return outcome;
+  } finally {
+    await server.stop();
+  }
+}
+
+/** What each finding says has ended, such as `Ticker was destroyed`. */
+function endings({ findings }) {
+  return [...new Set(findings.map(({ message }) => message.split(',')[0]))].sort();
+}
+
+describe('streamscope page, on the apps of frameworks', function () {
+  this.timeout(300_000);
+
+  it('names the Angular component, directive or provided service of each leak', async () => {
+    const outcome = await watchApp('angular', ['ng', 'serve']);
+    const owners = ['Basket', 'Sticky', 'Ticker', 'Totals'];
+    assert.deepEqual(
+      endings(outcome),
+      owners.map((name) => `${name} was destroyed`),
+    );
+    assert.match(outcome.stderr, /takeUntilDestroyed/);
+    assert.match(outcome.stderr, /Its notifier completed without a value/);
+    assert.match(
+      outcome.stderr,
+      /The round trip '\/ticker' left 1 subscription each time, in 2 of 2/,
+    );
+  });
+
+  it('names the React component of each leak, under StrictMode', async () => {
+    const outcome = await watchApp('react', ['vite']);
+    assert.deepEqual(endings(outcome), [
+      'Chart was unmounted',
+      'Legacy was unmounted',
+      'Report was unmounted',
+    ]);
+    assert.match(outcome.stderr, /cancelAnimationFrame\(\) in the effect's clean-up/);
+    assert.match(outcome.stderr, /removeEventListener\(\) in componentWillUnmount/);
+  });
+
+  it('names the Vue component of each leak, on its line of the .vue file', async () => {
+    const outcome = await watchApp('vue', ['vite']);
+    assert.deepEqual(endings(outcome), ['Mail was unmounted']);
+    assert.match(outcome.stderr, /in onUnmounted/);
+  });
+
+  it('names the Svelte component of each leak', async () => {
+    const outcome = await watchApp('svelte', ['vite']);
+    assert.deepEqual(endings(outcome), ['Counter was destroyed']);
+  });
+
+  it('proves the leaks of a minified build by round trips, and says what it could not see', async () => {
+    const folder = copyOfApp('react');
+    const built = await execute([tool('vite'), 'build', '--sourcemap'], { cwd: folder });
+    assert.equal(built.code, 0, built.stderr);
+    const server = await serveFolder(`${folder}/dist`);
+    const { findings, gaps, lines, stderr } = await watchPage(folder, server.url, '--repeat', '2');
+    server.stop();
+
+    const ofStore = `src/views.jsx:${lineOf(readFileSync(`${folder}/src/views.jsx`, 'utf8'), 'store.subscribe(() => draw')}`;
+    const others = markedLines(folder, 'src').filter((line) => line !== ofStore);
+    assert.deepEqual(lines, others, stderr);
+    assert.ok(
+      findings.every(({ kind, certainty }) => kind === 'pile-up' && certainty === 'proven'),
+    );
+    assert.equal(gaps.length, 1);
+    assert.match(gaps[0], /minified.*stores were not seen/);
+  });
+});
