@@ -87,6 +87,8 @@ const built = await Promise.all([
     entryPoints: {
       vite: 'src/bundlers/vite.ts',
       esbuild: 'src/bundlers/esbuild.ts',
+      karma: 'src/browser-tests/karma.ts',
+      playwright: 'src/browser-tests/playwright.ts',
       eslint: 'src/project/eslint.ts',
       'lint-worker': 'src/project/lint-worker.ts',
     },

@@ -75,6 +75,7 @@ const LAYERS = {
     packages: ANY_BUT_VSCODE,
   },
   'src/testing': { folders: [...COLLECTOR, 'src/project', AGENT, LIBRARY], packages: NODE },
+  'src/browser-tests': { folders: RUNS, packages: NODE },
   'src/cli': { folders: [...RUNS, 'src/lint', 'src/project'], packages: ANY_BUT_VSCODE },
   'src/editor': { folders: [...RUNS, 'src/threads', 'src/lint', 'src/project'], packages: /./ },
   webview: {

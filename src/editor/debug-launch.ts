@@ -65,8 +65,8 @@ function isWatched(configuration: Configuration, folder?: vscode.WorkspaceFolder
 }
 
 /** The debugger has filled in its default by now, so the user's own choice is looked up. */
-function usersContentValidation(
-  { name }: Configuration,
+export function usersContentValidation(
+  { name }: vscode.DebugConfiguration,
   folder?: vscode.WorkspaceFolder,
 ): boolean | undefined {
   const saved = vscode.workspace.getConfiguration('launch', folder).get('configurations');

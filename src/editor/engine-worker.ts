@@ -7,6 +7,10 @@ import { Restarts } from '../session/restarts';
 import { Session } from '../session/session';
 import { SETTING_NAMES, attachTo, commandFor, prepareLaunch } from '../targets';
 import { collectorFor } from '../targets/collector';
+import type { BrowserOptions } from '../targets/page/browser';
+import { ignoreFailure } from '../targets/page/cdp';
+import { joinDebugged, type DebuggedLaunch } from '../targets/page/debugged';
+import { openPage, pageUrl } from '../targets/page/open';
 import type { Attachment, Launch, PreparedLaunch } from '../targets/target';
 import { UnwatchedProgram } from '../targets/unwatched';
 import { postNews, serveCalls } from '../threads/calls';
@@ -19,7 +23,7 @@ const session = new Session();
 const restarts = new Restarts();
 session.restarts = restarts;
 const spool = new Spool(session);
-const launches = new Map<number, PreparedLaunch>();
+const launches = new Map<number, Pick<PreparedLaunch, 'finish'>>();
 const attachments = new Map<string, Attachment>();
 const unwatched = new Map<string, UnwatchedProgram>();
 let lastLaunch = 0;
@@ -66,6 +70,23 @@ const methods = {
     lastLaunch += 1;
     launches.set(lastLaunch, prepared);
     return { id: lastLaunch, args: prepared.args, env: prepared.env };
+  },
+  /** Waits for the browser of a debug session, which must be given the returned port. */
+  async joinBrowser(launch: DebuggedLaunch): Promise<{ id: number; port: number }> {
+    methods.clearEnded();
+    const joining = await joinDebugged(launch, collectorFor(session, launch.root));
+    lastLaunch += 1;
+    launches.set(lastLaunch, joining);
+    return { id: lastLaunch, port: joining.port };
+  },
+  /** Watches a page in a browser of our own, until the user closes that. */
+  async openPage(address: string, root: string, browser: BrowserOptions): Promise<void> {
+    methods.clearEnded();
+    const opened = await openPage(pageUrl(address), collectorFor(session, root), root, browser);
+    lastLaunch += 1;
+    const id = lastLaunch;
+    launches.set(id, { finish: () => opened.close().then(() => undefined) });
+    void ignoreFailure(opened.closed.then(() => methods.finish(id)));
   },
   async finish(id: number): Promise<void> {
     const prepared = launches.get(id);

@@ -7,6 +7,7 @@ import { Engine } from './engine';
 import { showInlineCounts } from './inline-counts';
 import { LiveInspector } from './inspector';
 import { Linter } from './linter';
+import { watchBrowserLaunches, watchPage } from './page';
 import type { Cited } from './positions';
 import { offerQuickFixes } from './quick-fixes';
 import { openRecordings, saveRecording } from './recordings';
@@ -50,6 +51,10 @@ export function activate(context: vscode.ExtensionContext): void {
     async attachDart(uri?: string) {
       if (await attachToDart(engine, uri)) inspector.show({ preserveFocus: true });
     },
+    async watchPage(url?: unknown) {
+      if (await watchPage(engine, context.workspaceState, url))
+        inspector.show({ preserveFocus: true });
+    },
     joinDartSession: () => dartSessions.join(),
     checkDartHeap: () => checkDartHeap(engine),
     detachDart: () => dartSessions.detach(),
@@ -65,6 +70,7 @@ export function activate(context: vscode.ExtensionContext): void {
     log,
     inspector,
     watchDebugLaunches(engine),
+    watchBrowserLaunches(engine),
     dartSessions,
     linter,
     showDiagnostics(engine, linter),
