@@ -54,7 +54,8 @@ export class Translator {
       return [[file, line, column]];
     });
     const indirect = site.indirect || origins.slice(0, first).some(isBetween) || undefined;
-    return { ...site, frames, indirect };
+    // A dependency's own call has only a URL here, which the collector must not take for a file.
+    return { ...site, frames, indirect, via: undefined };
   }
 
   private async error(error: ErrorRecord): Promise<ErrorRecord> {
