@@ -86,6 +86,8 @@ const LAYERS = {
       'src/findings/units',
       'src/source/location',
       'src/view/labels',
+      'src/view/marble-diagram',
+      'src/view/mermaid',
       'src/report/markdown',
       `${PROTOCOL}/commands`,
     ],

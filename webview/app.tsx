@@ -1,7 +1,8 @@
 import type { JSX } from 'preact';
-import type { ProgramView, Snapshot } from '../src/view/snapshot';
+import type { Moment, ProgramView, Snapshot } from '../src/view/snapshot';
+import { useAnswer } from './answers';
 import { NO_PICKS, useChoices, type Choose } from './choices';
-import { FilterBar } from './filter';
+import { FilterBar, rootOf } from './filter';
 import { FindingsSection } from './findings';
 import { Gaps } from './gaps';
 import { ProgramBar } from './program-bar';
@@ -16,20 +17,23 @@ interface Props {
 }
 
 export function App({ snapshot, notice }: Props): JSX.Element {
-  const [choices, choose] = useChoices();
-  const { programs, gaps } = snapshot;
+  const [saved, choose] = useChoices();
+  const { programs, takingCommands = [] } = snapshot;
+  const choices = { ...saved, root: rootOf(programs) };
   const program = programs.find(({ id }) => id === choices.program) ?? busiest(programs);
   // A moment, a node and marbles belong to one program.
   const own = choices.program === program?.id ? choices : { ...choices, ...NO_PICKS };
   const chooseOwn: Choose = (change) => choose({ ...own, program: program?.id, ...change });
-  const isBlank = !program && !notice && gaps.length === 0;
+  const moment = useMoment(program, own.time);
+  const judged = judgedAt(moment, snapshot);
+  const { gaps } = judged;
   return (
     <>
       <header class="bar">
         <h1>Streamscope</h1>
         {program && (
           <>
-            <ProgramBar programs={programs} program={program} choose={choose} />
+            <ProgramBar programs={programs} program={moment?.view ?? program} choose={choose} />
             <Scrubber program={program} choices={own} choose={chooseOwn} />
             <FilterBar program={program} choices={choices} choose={choose} />
           </>
@@ -41,14 +45,15 @@ export function App({ snapshot, notice }: Props): JSX.Element {
             {text}
           </p>
         ))}
-        {isBlank && <Welcome isReplay={snapshot.isReplay ?? false} />}
-        {program && <FindingsSection snapshot={snapshot} choices={choices} />}
+        {isBlank(snapshot, notice) && <Welcome isReplay={snapshot.isReplay === true} />}
+        {program && <FindingsSection snapshot={judged} choices={own} />}
         <Gaps gaps={gaps} />
         {program && (
           <ProgramSections
             key={program.id}
             program={program}
-            takesCommands={snapshot.takingCommands?.includes(program.id) ?? false}
+            moment={moment?.view}
+            takesCommands={takingCommands.includes(program.id)}
             choices={own}
             choose={chooseOwn}
           />
@@ -56,6 +61,23 @@ export function App({ snapshot, notice }: Props): JSX.Element {
       </main>
     </>
   );
+}
+
+/** The program as it was at the time that the user has scrubbed back to, if any. */
+function useMoment(program: ProgramView | undefined, time: number | undefined): Moment | undefined {
+  const isEarlier = program !== undefined && time !== undefined;
+  const moment = useAnswer(isEarlier ? { kind: 'moment', program: program.id, time } : undefined);
+  // The last answer stays until the next comes, and may be of another program.
+  return moment?.view.id === program?.id ? moment : undefined;
+}
+
+function isBlank({ programs, gaps }: Snapshot, notice: string | undefined): boolean {
+  return programs.length === 0 && gaps.length === 0 && !notice;
+}
+
+function judgedAt(moment: Moment | undefined, snapshot: Snapshot): Snapshot {
+  if (!moment) return snapshot;
+  return { ...snapshot, findings: moment.findings, gaps: moment.gaps, cleared: [] };
 }
 
 /** A problem that has become a gap is told there, and not twice. */

@@ -8,6 +8,7 @@ import { compare } from './layout';
 import { SourceLink } from './source';
 
 const MAX_ROWS = 50;
+const SAMPLED = 'This buffer is read ten times a second, and may have been deeper in between.';
 const CHART = { width: 200, height: 32 };
 
 const amount = ({ unit }: BufferView, value: number): string =>
@@ -47,7 +48,12 @@ export function Buffers({
               {mayPeek && buffer.depth > 0 && <Peek program={program.id} buffer={buffer} />}
             </td>
             <td class="figure">{amount(buffer, buffer.depth)}</td>
-            <td class="figure">{amount(buffer, buffer.peak)}</td>
+            <td
+              class={buffer.isPeakSampled ? 'figure sampled' : 'figure'}
+              title={buffer.isPeakSampled ? SAMPLED : undefined}
+            >
+              {amount(buffer, buffer.peak)}
+            </td>
             <td class="chart">
               <DepthChart buffer={buffer} now={program.time} />
             </td>

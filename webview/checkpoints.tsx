@@ -1,13 +1,21 @@
 import type { JSX } from 'preact';
 import { duration, number } from '../src/findings/units';
 import type { CheckpointView, ProgramView } from '../src/view/snapshot';
+import type { Choices } from './choices';
 import { useHost } from './context';
+import { NO_MATCH, matchesSearch } from './filter';
+import { Paged } from './paged';
 import { Section } from './section';
 import { SourceLink } from './source';
 
-const MAX_LINES = 30;
+const PAGE = 30;
 
-export function CheckpointsSection({ program }: { program: ProgramView }): JSX.Element | null {
+interface Props {
+  program: ProgramView;
+  choices: Choices;
+}
+
+export function CheckpointsSection({ program, choices }: Props): JSX.Element | null {
   const host = useHost();
   const { id, checkpoints } = program;
   if (checkpoints.length === 0) return null;
@@ -27,7 +35,7 @@ export function CheckpointsSection({ program }: { program: ProgramView }): JSX.E
               <h3>
                 From mark {index + 1} ({duration(time)}) {until}
               </h3>
-              <Survivors lines={lines} />
+              <Survivors lines={lines} choices={choices} />
             </li>
           );
         })}
@@ -36,19 +44,28 @@ export function CheckpointsSection({ program }: { program: ProgramView }): JSX.E
   );
 }
 
-function Survivors({ lines }: Pick<CheckpointView, 'lines'>): JSX.Element {
+function Survivors({
+  lines,
+  choices,
+}: {
+  lines: CheckpointView['lines'];
+  choices: Choices;
+}): JSX.Element {
   if (lines.length === 0) return <p class="faint">Nothing that was made then still lives.</p>;
+  const matching = lines.filter(({ location, method, owner }) =>
+    matchesSearch(choices, location, method, owner),
+  );
+  if (matching.length === 0) return <p class="faint">{NO_MATCH}</p>;
   return (
     <ul class="survivors">
-      {lines.slice(0, MAX_LINES).map(({ method, location, owner, count }, index) => (
-        <li key={index}>
-          <strong>{number(count)} still live</strong> from {method}{' '}
-          <SourceLink location={location} /> {owner && <span class="faint">in {owner}</span>}
-        </li>
-      ))}
-      {lines.length > MAX_LINES && (
-        <li class="faint">And {number(lines.length - MAX_LINES)} more lines.</li>
-      )}
+      <Paged items={matching} page={PAGE} noun="lines">
+        {({ method, location, owner, count }, index) => (
+          <li key={index}>
+            <strong>{number(count)} still live</strong> from {method}{' '}
+            <SourceLink location={location} /> {owner && <span class="faint">in {owner}</span>}
+          </li>
+        )}
+      </Paged>
     </ul>
   );
 }

@@ -5,7 +5,11 @@ import { useHost } from './context';
 export interface Choices {
   program?: number | undefined;
   node?: string | undefined;
+  /** The one of that node's subscriptions that is explained, and that marbles are for. */
+  subscription?: number | undefined;
   search?: string;
+  /** The folder that holds all of the files. A search leaves it out, since it would match all. */
+  root?: string;
   state?: string;
   api?: string;
   /** The moment that the timeline was scrubbed back to. */
@@ -15,7 +19,12 @@ export interface Choices {
 }
 
 /** Forgets the choices that belong to one program. */
-export const NO_PICKS: Choices = { node: undefined, time: undefined, traced: undefined };
+export const NO_PICKS: Choices = {
+  node: undefined,
+  subscription: undefined,
+  time: undefined,
+  traced: undefined,
+};
 
 export type Choose = (change: Choices) => void;
 

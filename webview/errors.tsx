@@ -15,12 +15,13 @@ export function Errors({ errors }: { errors: ErrorView[] }): JSX.Element {
             </span>
             <SourceLink location={thrownAt} />
           </div>
-          {chain.map(({ type, message, stack }, index) => (
+          {chain.map(({ type, message, stack, inner = [], innerCount = 0 }, index) => (
             <div key={index}>
               <p class="summary">
                 {index > 0 && <span class="faint">Caused by </span>}
                 <strong>{type}:</strong> {message}
               </p>
+              <InnerErrors inner={inner} count={innerCount} />
               {stack.length > 0 && (
                 <details open={index === 0}>
                   <summary>Stack</summary>
@@ -44,6 +45,27 @@ export function Errors({ errors }: { errors: ErrorView[] }): JSX.Element {
           </ol>
         </li>
       ))}
+    </ul>
+  );
+}
+
+interface InnerProps {
+  inner: { type: string; message: string }[];
+  count: number;
+}
+
+function InnerErrors({ inner, count }: InnerProps): JSX.Element | null {
+  if (inner.length === 0) return null;
+  return (
+    <ul class="evidence inner-errors" aria-label="The errors in it">
+      {inner.map(({ type, message }, index) => (
+        <li key={index}>
+          <strong>{type}:</strong> {message}
+        </li>
+      ))}
+      {count > inner.length && (
+        <li class="faint">And {counted(count - inner.length, 'more error')}.</li>
+      )}
     </ul>
   );
 }

@@ -1,50 +1,22 @@
-import { shortLocation } from '../src/source/location';
-import { STATE_MARKS, countsText } from '../src/view/labels';
-import type { GraphNode, ProgramView, State } from '../src/view/snapshot';
+import { STATE_COLOURS, encoded, labelLines } from '../src/view/labels';
+import type { GraphNode, ProgramView } from '../src/view/snapshot';
 import { NODE_SIZES, clustersOf, layOut, type Layout } from './layout';
 
-const COLOURS: Record<State, string> = {
-  leaked: '#bf8803',
-  paused: '#1a85ff',
-  active: '#388a34',
-  cancelled: '#767676',
-  done: '#767676',
-};
 const MARGIN = 16;
 const LINE_HEIGHT = 18;
-const MAX_CHARACTERS = 28;
+const PADDING = 10;
 
-function labelLines(node: GraphNode): string[] {
-  if (node.role === 'stage') return [node.title];
-  const where = node.location ? shortLocation(node.location) : '';
-  return [node.title, where, `${STATE_MARKS[node.state]} ${countsText(node)}`];
-}
+const ruler = document.createElement('canvas').getContext('2d') as CanvasRenderingContext2D;
 
-/** Both formats take a character by its number, so nothing of the program's can be markup. */
-function encoded(text: string, prefix: '&#' | '#'): string {
-  return text
-    .replace(/\p{C}/gu, ' ')
-    .replace(/[^\p{L}\p{N} .,:_-]/gu, (character) => `${prefix}${character.codePointAt(0)};`);
-}
-
-function mermaidBox(node: GraphNode): string {
-  const lines = labelLines(node).filter(Boolean);
-  const label = lines.map((line) => encoded(line, '#')).join('<br>');
-  const box = node.role === 'stage' ? `(["${label}"])` : `["${label}"]`;
-  return node.state === 'leaked' ? `${box}:::leaked` : box;
-}
-
-export function mermaidOf({ nodes, edges }: ProgramView): string {
-  const ids = new Map(nodes.map(({ key }, index) => [key, `n${index}`]));
-  return [
-    '```mermaid',
-    'flowchart LR',
-    ...nodes.map((node) => `  ${ids.get(node.key)}${mermaidBox(node)}`),
-    ...edges.map(([from, to]) => `  ${ids.get(from)} --> ${ids.get(to)}`),
-    `  classDef leaked stroke:${COLOURS.leaked},stroke-width:3px`,
-    '```',
-    '',
-  ].join('\n');
+/** Shortens a text until it fits, since SVG does not. */
+function fitted(text: string, weight: number, width: number): string {
+  ruler.font = `${weight} 12px sans-serif`;
+  const characters = [...text];
+  let shown = text;
+  while (ruler.measureText(shown).width > width && characters.pop()) {
+    shown = `${characters.join('')}…`;
+  }
+  return shown;
 }
 
 function svgBox(node: GraphNode, layout: Layout): string {
@@ -53,11 +25,12 @@ function svgBox(node: GraphNode, layout: Layout): string {
   const radius = node.role === 'stage' ? height / 2 : 4;
   const bounds = `x="${x}" y="${y}" width="${width}" height="${height}" rx="${radius}"`;
   const texts = labelLines(node).map((line, index) => {
-    const text = encoded([...line].slice(0, MAX_CHARACTERS).join(''), '&#');
-    const weight = index === 0 ? ' font-weight="600"' : '';
-    return `<text x="${x + 10}" y="${y + 17 + index * LINE_HEIGHT}"${weight}>${text}</text>`;
+    const weight = index === 0 ? 600 : 400;
+    const text = encoded(fitted(line, weight, width - 2 * PADDING), '&#');
+    const corner = `x="${x + PADDING}" y="${y + 17 + index * LINE_HEIGHT}"`;
+    return `<text ${corner} font-weight="${weight}">${text}</text>`;
   });
-  return `<rect ${bounds} fill="#f8f8f8" stroke="${COLOURS[node.state]}"/>${texts.join('')}`;
+  return `<rect ${bounds} fill="#f8f8f8" stroke="${STATE_COLOURS[node.state]}"/>${texts.join('')}`;
 }
 
 /** The clusters are drawn one below the other. */

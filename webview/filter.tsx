@@ -6,12 +6,26 @@ import { downstreamOf, upstreamOf } from './reach';
 
 export const NO_MATCH = 'Nothing matches the filter.';
 
+/** The deepest folder that holds every file of the programs, with its last separator. */
+export function rootOf(programs: ProgramView[]): string {
+  const files = programs.flatMap(({ nodes }) =>
+    nodes.flatMap(({ location }) => location?.file ?? []),
+  );
+  let root = files[0]?.replace(/[^\\/]*$/, '') ?? '';
+  for (const file of files) {
+    while (!file.startsWith(root)) root = root.replace(/[^\\/]*[\\/]$/, '');
+  }
+  return root;
+}
+
 export function matchesSearch(
-  { search = '' }: Choices,
+  { search = '', root = '' }: Choices,
   location: Location | undefined,
   ...texts: (string | undefined)[]
 ): boolean {
-  const text = [...texts, location && `${location.file}:${location.line}`].join(' ').toLowerCase();
+  const isWholePath = root !== '' && search.includes(root);
+  const path = isWholePath ? location?.file : location?.file.replace(root, '');
+  const text = [...texts, location && `${path}:${location.line}`].join(' ').toLowerCase();
   return search
     .toLowerCase()
     .split(/\s+/)

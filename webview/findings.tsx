@@ -1,6 +1,5 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
-import { CERTAINTY_TEXTS, counted } from '../src/findings/units';
+import { CERTAINTY_TEXTS, counted, duration } from '../src/findings/units';
 import { markdownOf, markdownReport } from '../src/report/markdown';
 import { lineKey } from '../src/source/location';
 import { CLEARED_TEXT } from '../src/view/labels';
@@ -8,6 +7,7 @@ import type { Finding, Snapshot } from '../src/view/snapshot';
 import type { Choices } from './choices';
 import { useHost } from './context';
 import { NO_MATCH, matchesSearch } from './filter';
+import { Paged } from './paged';
 import { Section } from './section';
 import { Code, SourceLink } from './source';
 
@@ -21,7 +21,6 @@ interface Props {
 /** The findings of all programs of the run. */
 export function FindingsSection({ snapshot, choices }: Props): JSX.Element {
   const host = useHost();
-  const [limit, setLimit] = useState(PAGE);
   const { findings, gaps, archivedPrograms = 0 } = snapshot;
   const matching = findings.filter(({ location, summary, kind }) =>
     matchesSearch(choices, location, summary, kind),
@@ -34,18 +33,18 @@ export function FindingsSection({ snapshot, choices }: Props): JSX.Element {
   );
   return (
     <>
-      <Section title="Findings" count={matching.length} empty={emptyText(snapshot)} tools={tools}>
+      <Section
+        title="Findings"
+        count={matching.length}
+        empty={emptyText(snapshot, choices)}
+        tools={tools}
+      >
         <ul class="cards">
-          {matching.slice(0, limit).map((finding) => (
-            <FindingCard key={`${finding.kind} ${lineKey(finding.location)}`} finding={finding} />
-          ))}
-          {matching.length > limit && (
-            <li>
-              <button class="action" onClick={() => setLimit(limit + PAGE)}>
-                Show more findings
-              </button>
-            </li>
-          )}
+          <Paged items={matching} page={PAGE} noun="findings">
+            {(finding) => (
+              <FindingCard key={`${finding.kind} ${lineKey(finding.location)}`} finding={finding} />
+            )}
+          </Paged>
         </ul>
       </Section>
       <Cleared findings={snapshot.cleared ?? []} />
@@ -75,8 +74,9 @@ function Cleared({ findings }: { findings: Finding[] }): JSX.Element | null {
   );
 }
 
-function emptyText({ findings, gaps, programs }: Snapshot): string {
+function emptyText({ findings, gaps, programs }: Snapshot, { time }: Choices): string {
   if (findings.length > 0) return NO_MATCH;
+  if (time !== undefined) return `Nothing had been found in this program by ${duration(time)}.`;
   if (gaps.length > 0) return 'Nothing was found in what was seen, but not everything was seen.';
   const isRunning = programs.some(({ status }) => status === 'running');
   return isRunning ? 'Nothing wrong so far.' : 'Nothing wrong was found.';

@@ -55,6 +55,9 @@ function inBrowser(
   onDisconnected: Listener['onDisconnected'],
 ): Container {
   const socket = new WebSocket(`ws://${location.host}/${location.hash.slice(1)}`);
+  // Each run has a token of its own. On the same port only the fragment changes, which loads nothing.
+  const storageKey = `streamscope ${location.hash}`;
+  window.addEventListener('hashchange', () => location.reload());
   let wasOpen = false;
   socket.addEventListener('open', () => {
     wasOpen = true;
@@ -79,8 +82,8 @@ function inBrowser(
       Object.assign(document.createElement('a'), { href, download: name }).click();
       setTimeout(() => URL.revokeObjectURL(href), 10_000);
     },
-    load: () => JSON.parse(sessionStorage.getItem('streamscope') ?? 'null') as unknown,
-    save: (state) => sessionStorage.setItem('streamscope', JSON.stringify(state)),
+    load: () => JSON.parse(sessionStorage.getItem(storageKey) ?? 'null') as unknown,
+    save: (state) => sessionStorage.setItem(storageKey, JSON.stringify(state)),
   };
 }
 

@@ -4,6 +4,9 @@ import { countsText } from '../src/view/labels';
 import type { GraphNode } from '../src/view/snapshot';
 import { Code, SourceLink } from './source';
 
+const GUESSED =
+  'which came too fast for a stack each, and may be from another line with the same handler';
+
 export function NodeDetails({
   node,
   close,
@@ -18,6 +21,7 @@ export function NodeDetails({
     ['Library', api],
     [role === 'listener' ? 'Owner' : 'Type', note],
     ['Subscriptions', countsText(node)],
+    ['Line guessed', node.guessed > 0 ? `For ${number(node.guessed)}, ${GUESSED}` : undefined],
     ['Events', events === undefined ? undefined : number(events)],
     ['Pending', pending > 0 ? number(pending) : undefined],
     ['Finding', finding],

@@ -23,8 +23,10 @@ export function NodeTools({
   const [status, setStatus] = useState<{ text: string; isArmed?: boolean }>();
   const isTraced = choices.traced === node;
   const trace = async (): Promise<void> => {
+    const { subscription } = choices;
     const traced = isTraced ? undefined : node;
-    const { problem } = (await host.ask({ kind: 'trace', program, node: traced })) ?? {};
+    const { problem } =
+      (await host.ask({ kind: 'trace', program, node: traced, subscription })) ?? {};
     setStatus(problem ? { text: problem } : undefined);
     choose({ traced: problem ? undefined : traced });
   };

@@ -1,23 +1,26 @@
 import type { JSX } from 'preact';
+import { mermaidOf } from '../src/view/mermaid';
 import type { ProgramView } from '../src/view/snapshot';
-import { useAnswer } from './answers';
 import { Buffers } from './buffers';
 import { CheckpointsSection } from './checkpoints';
 import type { Choices, Choose } from './choices';
 import { useHost } from './context';
 import { Errors } from './errors';
-import { mermaidOf, svgOf } from './export';
+import { svgOf } from './export';
 import { NO_MATCH, filtered } from './filter';
 import { Graph } from './graph';
 import { Lifelines } from './lifelines';
-import { Marbles } from './marbles';
+import { MarblesSection } from './marbles';
 import { NodeDetails } from './node-details';
 import { NodeTools } from './node-tools';
+import { OwnersSection } from './owners';
 import { Section } from './section';
 import { WhyAlive } from './why-alive';
 
 interface Props {
   program: ProgramView;
+  /** The program at the moment that the user has scrubbed back to. */
+  moment: ProgramView | undefined;
   /** It can be asked for its values, and to break. */
   takesCommands: boolean;
   choices: Choices;
@@ -25,11 +28,10 @@ interface Props {
 }
 
 /** The evidence of one program, now or at the moment that the user has scrubbed back to. */
-export function ProgramSections({ program, takesCommands, choices, choose }: Props): JSX.Element {
+export function ProgramSections(props: Props): JSX.Element {
+  const { program, moment = program, takesCommands, choices, choose } = props;
   const { time, node, traced } = choices;
   const isNow = time === undefined;
-  const earlier = useAnswer(isNow ? undefined : { kind: 'moment', program: program.id, time });
-  const moment = earlier ?? program;
   const shown = filtered(moment, choices);
   const chosen = moment.nodes.find(({ key }) => key === node);
   const mayCommand = takesCommands && program.status === 'running' && isNow;
@@ -38,7 +40,7 @@ export function ProgramSections({ program, takesCommands, choices, choose }: Pro
   return (
     <>
       <BlindSpots texts={program.blindSpots} />
-      <CheckpointsSection program={program} />
+      <CheckpointsSection program={program} choices={choices} />
       <Section
         title="Subscriptions"
         count={moment.totals.live}
@@ -46,10 +48,16 @@ export function ProgramSections({ program, takesCommands, choices, choose }: Pro
         empty={unlessFiltered('Nothing has subscribed yet.')}
         tools={<GraphExports program={shown} />}
       >
-        <Graph program={shown} selected={node} select={(key) => choose({ node: key })}>
+        <Graph
+          program={shown}
+          selected={node}
+          select={(key) => choose({ node: key, subscription: undefined })}
+        >
           {chosen && (
             <NodeDetails key={chosen.key} node={chosen} close={() => choose({ node: undefined })}>
-              {isNow && <WhyAlive program={program} node={chosen} />}
+              {isNow && (
+                <WhyAlive program={program} node={chosen} choices={choices} choose={choose} />
+              )}
               {mayCommand && (
                 <NodeTools program={program} node={chosen} choices={choices} choose={choose} />
               )}
@@ -57,11 +65,8 @@ export function ProgramSections({ program, takesCommands, choices, choose }: Pro
           )}
         </Graph>
       </Section>
-      {hasMarbles && (
-        <Section title="Marbles" count={program.marbles.length} empty="No value has passed yet.">
-          <Marbles marbles={program.marbles} time={time} />
-        </Section>
-      )}
+      {hasMarbles && <MarblesSection program={program} time={time} />}
+      {isNow && <OwnersSection program={program} choices={choices} />}
       <Section
         title="Buffers"
         count={shown.buffers.length}

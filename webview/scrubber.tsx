@@ -21,6 +21,11 @@ export function Scrubber({ program, choices: { time }, choose }: Props): JSX.Ele
   const end = Math.ceil(program.time / STEP_MS) * STEP_MS;
   const scrub = (value: number): void =>
     choose({ time: value >= program.time ? undefined : value });
+  const mark = (): void => {
+    // Any choice keeps the page on this program, though another may become the busiest.
+    choose({ time });
+    void host.ask({ kind: 'mark', program: program.id, time });
+  };
   return (
     <div class="tools scrubber">
       <input
@@ -40,7 +45,7 @@ export function Scrubber({ program, choices: { time }, choose }: Props): JSX.Ele
       >
         {nowLabel(program, time)}
       </button>
-      <button class="action" onClick={() => host.ask({ kind: 'mark', program: program.id, time })}>
+      <button class="action" onClick={mark}>
         Mark
       </button>
     </div>

@@ -1,9 +1,10 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import { counted, duration, number } from '../src/findings/units';
 import type { Alive } from '../src/view/questions';
 import type { GraphNode, ProgramView } from '../src/view/snapshot';
 import { useAnswer } from './answers';
+import type { Choices, Choose } from './choices';
+import { useHost } from './context';
 import { SourceLink } from './source';
 
 const VERBS = { source: 'Held by', operator: 'through', listener: 'to', owner: 'which keeps' };
@@ -11,13 +12,22 @@ const VERBS = { source: 'Held by', operator: 'through', listener: 'to', owner: '
 export function WhyAlive({
   program,
   node,
+  choices,
+  choose,
 }: {
   program: ProgramView;
   node: GraphNode;
+  choices: Choices;
+  choose: Choose;
 }): JSX.Element | null {
   const answer = useAnswer({ kind: 'why', program: program.id, node: node.key }, program);
-  const [picked, pick] = useState<number>();
-  const alive = answer?.shown.find(({ id }) => id === picked) ?? answer?.shown[0];
+  const host = useHost();
+  const pick = (subscription: number): void => {
+    choose({ subscription });
+    if (choices.traced !== node.key) return;
+    void host.ask({ kind: 'trace', program: program.id, node: node.key, subscription });
+  };
+  const alive = answer?.shown.find(({ id }) => id === choices.subscription) ?? answer?.shown[0];
   if (!answer || !alive) return null;
   const { age, chain } = alive;
   return (

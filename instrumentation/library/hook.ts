@@ -29,6 +29,8 @@ export interface OriginView {
   readonly isComplete: boolean;
   /** Events held by the origin itself, apart from its subscriptions. */
   readonly held: number;
+  /** The most that it has held, where that is counted. */
+  readonly peak?: number | undefined;
   readonly limit: number | undefined;
   /** It has a clean-up that only a cancel runs. */
   readonly hasCleanup: boolean;
@@ -43,6 +45,7 @@ export interface StreamView {
     readonly name: string;
     readonly origin?: OriginView;
     readonly isTimer?: boolean;
+    readonly source?: object;
   };
 }
 
@@ -54,6 +57,8 @@ export interface SubscriptionView {
   readonly events: number;
   readonly isPaused: boolean;
   readonly pendingCount: number;
+  /** The most that its queue has held. What an operator holds besides is not counted. */
+  readonly peak: number;
   readonly limit: number | undefined;
   inputs(): Iterable<SubscriptionView>;
   /** Its queue, and what its operator holds. */

@@ -42,6 +42,8 @@ const buffer = v.object({
   /** What holds the events, and where that was made. */
   ...stage.entries,
   depth: count,
+  /** The deepest that it has been, where each value that goes in is seen. */
+  peak: v.optional(count),
   unit: v.optional(v.literal('bytes')),
   limit: v.optional(count),
   /** It has a bound that is not a count, such as a time window. */
@@ -111,6 +113,13 @@ const owner = v.object({
   disposal: v.optional(v.object({ time, method: name, site })),
 });
 
+const input = v.object({
+  stream: id,
+  stages,
+  /** It only says when to stop, as the notifier of a `takeUntil` does. */
+  isNotifier: v.optional(v.boolean()),
+});
+
 const subscriptionRecord = v.object({
   id,
   api,
@@ -129,7 +138,7 @@ const subscriptionRecord = v.object({
   /** Left out where events are not counted. */
   events: v.optional(count),
   /** Each source, and the operators from there to the listener. */
-  inputs: v.pipe(v.array(v.object({ stream: id, stages })), v.maxLength(LIMITS.inputs)),
+  inputs: v.pipe(v.array(input), v.maxLength(LIMITS.inputs)),
   buffers: v.optional(v.pipe(v.array(buffer), v.maxLength(LIMITS.inputs))),
   /** The stream that it was made for, and passes its events to. */
   feeds: v.optional(id),
@@ -172,7 +181,16 @@ const tally = v.object({
   unlisted: v.optional(count),
 });
 
-export const errorText = v.object({ type: name, message: text, stack: v.optional(text) });
+export const errorText = v.object({
+  type: name,
+  message: text,
+  stack: v.optional(text),
+  /** The first errors of an `AggregateError`, and how many it has. */
+  inner: v.optional(
+    v.pipe(v.array(v.object({ type: name, message: text })), v.maxLength(LIMITS.causes)),
+  ),
+  innerCount: v.optional(count),
+});
 
 export const errorRecord = v.object({
   time,
@@ -266,6 +284,8 @@ export const batch = v.object({
   gaps: v.optional(v.array(gapRecord)),
   replies: v.optional(v.array(reply)),
   marbles: v.optional(v.array(marble)),
+  /** Counts of values that got no marble, because too many came at once. */
+  omittedMarbles: v.optional(v.array(count)),
   /** A round trip that has just ended. */
   trip: v.optional(trip),
   /** The clients that are connected to the program's servers now. */

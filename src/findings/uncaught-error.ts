@@ -21,8 +21,11 @@ function describe(program: Program, { error, count }: ErrorState): Suspicion[] {
     : api.advice.unhandledError;
 
   const evidence = causes.map(({ type, message }) => `Caused by ${type}: ${message}`);
-  if (stages.length > 1)
-    evidence.unshift(`Its way: ${stages.map(({ name }) => name).join(' → ')}.`);
+  evidence.unshift(
+    ...(first.inner ?? []).map(({ type, message }) => `It holds ${type}: ${message}`),
+  );
+  const way = stages.map(({ name }) => name).join(' → ');
+  if (stages.length > 1) evidence.unshift(isEmitted ? `The pipe: ${way}.` : `Its way: ${way}.`);
   if (count > 1) evidence.push(`It happened ${counted(count, 'time')}.`);
   return [
     {
@@ -47,8 +50,10 @@ function wayOf(
   isEmitted: boolean,
 ): Related[] {
   const thrown = thrownAt ? [{ message: 'It was thrown here', location: thrownAt.location }] : [];
-  const passed = stages.flatMap((stage, index) =>
-    relate(program, stage.site, `It ${index === 0 ? 'came from' : 'passed'} ${stage.name}`),
+  // A pipe passes on data, and no errors. Its last stage is the stream that failed.
+  const subject = isEmitted ? 'Its data' : 'It';
+  const passed = (isEmitted ? stages.slice(0, -1) : stages).flatMap(({ site, name }, index) =>
+    relate(program, site, `${subject} ${index === 0 ? 'came from' : 'passed'} ${name}`),
   );
   const end = isEmitted ? 'The stream was created here' : 'It was listened to here';
   return [...thrown, ...passed, ...relate(program, site, end)];

@@ -87,6 +87,7 @@ export function recordBuffers(
     }
     unread.delete(history);
     history.reading = reading;
+    history.peak = Math.max(history.peak, reading.peak ?? 0);
     history.record(time, reading.depth);
   }
   for (const history of unread) history.record(time, 0);

@@ -28,7 +28,7 @@ const MAX_GAPS = 100;
 const MAX_TRIPS = 10_000;
 
 /** How much the timeline keeps. `changes` are the pauses and resumes of one subscription. */
-export const HISTORY = { lifelines: 2000, changes: 40, marbles: 300, marks: 20 } as const;
+export const HISTORY = { lifelines: 2000, changes: 40, marbles: 600, marks: 20 } as const;
 
 /** Subscriptions that differ only in their ids and counts. Views work each shape out once. */
 export interface Shape {
@@ -100,6 +100,7 @@ export class Program {
   /** Lifelines, marbles and marks are oldest first. */
   readonly lifelines: Past[] = [];
   readonly marbles: Marble[] = [];
+  omittedMarbles = 0;
   marks: number[] = [];
   /** The round trips of a page, oldest first. */
   readonly trips: Trip[] = [];
@@ -153,8 +154,7 @@ export class Program {
     if (batch.trip && this.trips.length < MAX_TRIPS) this.trips.push(batch.trip);
     for (const error of batch.errors ?? []) this.addError(error);
     for (const gap of batch.gaps ?? []) this.updateGap(gap);
-    for (const marble of batch.marbles ?? []) this.marbles.push(marble);
-    keepLast(this.marbles, HISTORY.marbles);
+    this.addMarbles(batch);
     keepLast(this.lifelines, HISTORY.lifelines);
   }
 
@@ -165,6 +165,18 @@ export class Program {
       return;
     }
     this.marks = [...this.marks, time].sort((a, b) => a - b).slice(-HISTORY.marks);
+  }
+
+  clearMarbles(): void {
+    this.marbles.length = 0;
+    this.omittedMarbles = 0;
+  }
+
+  private addMarbles({ marbles = [], omittedMarbles = [] }: ResolvedBatch): void {
+    for (const marble of marbles) this.marbles.push(marble);
+    for (const count of omittedMarbles) this.omittedMarbles += count;
+    this.omittedMarbles += Math.max(0, this.marbles.length - HISTORY.marbles);
+    keepLast(this.marbles, HISTORY.marbles);
   }
 
   private applyRecords(batch: ResolvedBatch): void {
@@ -297,8 +309,8 @@ export class Program {
   }
 
   private addError(error: ResolvedError): void {
-    const [first] = error.chain;
-    const key = [error.site, first?.type, first?.message].join('\n');
+    const texts = error.chain.flatMap((each) => [each, ...(each.inner ?? [])]);
+    const key = [error.site, ...texts.flatMap(({ type, message }) => [type, message])].join('\n');
     const thrownAt = this.sites.has(error.site) ? undefined : error.thrownAt;
     const line = thrownAt ? lineKey(thrownAt.location) : String(error.site);
     const isFull = this.errors.size >= MAX_ERRORS;

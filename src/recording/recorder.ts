@@ -9,7 +9,9 @@ export const MAX_RECORDING_BYTES = 1024 * 1024 * 1024;
 export const LAST_LINE = '{"type":"closed"}';
 
 export function withoutValues(event: ModelEvent): ModelEvent {
-  return event.type === 'batch' ? { ...event, replies: undefined, marbles: undefined } : event;
+  return event.type === 'batch'
+    ? { ...event, replies: undefined, marbles: undefined, omittedMarbles: undefined }
+    : event;
 }
 
 /** Writes each event as it comes, so that a crash loses nothing that had arrived. */

@@ -1,6 +1,8 @@
 import type { Request } from '../../instrumentation/protocol/commands';
+import { oldestFirst } from '../findings/piles';
 import { Links } from '../model/links';
 import { lifelines } from '../view/lifelines';
+import { owners } from '../view/owners';
 import type { Answers, Question } from '../view/questions';
 import { whyAlive } from '../view/why-alive';
 import type { Review } from './review';
@@ -23,13 +25,14 @@ export async function answer(
       return whyAlive(program, new Links(program), review.draw().graph, question.node);
     case 'lifelines':
       return lifelines(program, review.draw().graph, question.node);
+    case 'owners':
+      return owners(program, review.verdict({ mayBeOld: true }));
     case 'moment':
       return review.moments.at(question.time);
     case 'mark':
-      session.apply({ type: 'mark', program: program.id, time: question.time ?? review.now });
-      return {};
+      return mark(session, review, question.time);
     case 'unmark':
-      session.apply({ type: 'mark', program: program.id });
+      for (const id of session.reviews.keys()) session.apply({ type: 'mark', program: id });
       return {};
     case 'peek': {
       const { holder, id } = question;
@@ -42,20 +45,31 @@ export async function answer(
   }
 }
 
-/** Asks for the marbles of a node's newest subscription. With no node, it turns them off. */
+/** Now is marked in every program that runs. An earlier time is on one program's own clock. */
+function mark(session: Session, chosen: Review, time: number | undefined): Answers['mark'] {
+  for (const review of session.reviews.values()) {
+    const { id, isRunning } = review.program;
+    const isMarked = review === chosen || (time === undefined && isRunning);
+    if (isMarked) session.apply({ type: 'mark', program: id, time: time ?? review.now });
+  }
+  return {};
+}
+
+/** Asks for the marbles of a node's chosen or oldest subscription. With no node, it stops them. */
 async function trace(
   { intake }: Session,
   review: Review,
-  { node }: QuestionOf<'trace'>,
+  { node, subscription }: QuestionOf<'trace'>,
 ): Promise<Answers['trace']> {
   const { program } = review;
   let target = 0;
   if (node !== undefined) {
-    const newest = review.draw().graph.subscriptionsAt(node).at(-1);
-    if (!newest) return { problem: 'Nothing listens there now.' };
-    target = newest.record.id;
+    const live = oldestFirst(review.draw().graph.subscriptionsAt(node));
+    const chosen = live.find(({ record }) => record.id === subscription) ?? live[0];
+    if (!chosen) return { problem: 'Nothing listens there now.' };
+    target = chosen.record.id;
   }
-  if (program.isConnected) program.marbles.length = 0;
+  if (program.isConnected) program.clearMarbles();
   return intake.command(program.id, { type: 'trace', target });
 }
 

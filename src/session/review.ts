@@ -50,7 +50,7 @@ export class Review {
     const verdict = this.verdict({ mayBeOld: true });
     const graph = new Graph(this.program, verdict.blamed);
     this.drawn = { graph, view: programView(this.program, verdict, graph) };
-    this.moments.add(this.drawn.view);
+    this.moments.add({ view: this.drawn.view, findings: verdict.findings, gaps: verdict.gaps });
     return this.drawn;
   }
 }

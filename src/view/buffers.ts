@@ -49,6 +49,7 @@ export function bufferViews(program: Program, { blamed }: Verdict): BufferView[]
       unit: reading.unit ?? 'events',
       depth,
       peak: ofLine.reduce((peak, each) => Math.max(peak, each.history.peak), 0),
+      isPeakSampled: ofLine.some((each) => each.history.reading.peak === undefined),
       limit: reading.limit,
       count: ofLine.length,
       samples: [...samples],

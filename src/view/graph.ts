@@ -118,6 +118,7 @@ export class Graph {
       listener.finding ??= finding;
       listener.note ??= record.owner?.name;
       listener.pending += pendingOf(subscription);
+      if (record.guessed) listener.guessed++;
       addEvents(listener, record.events);
     }
     for (const node of nodes) {
@@ -162,7 +163,7 @@ export class Graph {
     const nodes = new Set(isOperator ? [] : [listener]);
     for (const { stream, stages } of record.inputs) {
       const source = this.sourceWithId(stream, streams);
-      const way = stages.map((stage, at) => this.stageNode(stage, record, stages.length - at));
+      const way = stages.map((stage, at) => this.stageNode(stage, record, stages.slice(at + 1)));
       if (source) {
         way.unshift(source);
         getOrAdd(this.sourceKeys, listener, () => new Set()).add(source.key);
@@ -212,15 +213,16 @@ export class Graph {
     return labels.has(label);
   }
 
-  /** An operator whose line is unknown is told apart by its listener, and its distance from it. */
-  private stageNode(
-    { name, site }: Stage,
-    record: SubscriptionRecord,
-    distance: number,
-  ): GraphNode {
-    return this.program.sites.has(site)
-      ? this.node('stage', name, site, record.api)
-      : this.node('stage', name, record.site, record.api, String(distance));
+  /**
+   * An operator whose line is unknown is told apart by its listener, and its distance from it. One
+   * that a single call applies twice is told apart by how often it comes again.
+   */
+  private stageNode({ name, site }: Stage, record: SubscriptionRecord, later: Stage[]): GraphNode {
+    if (!this.program.sites.has(site)) {
+      return this.node('stage', name, record.site, record.api, String(later.length + 1));
+    }
+    const repeats = later.filter((each) => each.name === name && each.site === site).length;
+    return this.node('stage', name, site, record.api, repeats > 0 ? `before ${repeats}` : '');
   }
 
   private node(
@@ -243,6 +245,7 @@ export class Graph {
       state: 'active',
       counts: { leaked: 0, paused: 0, active: 0, cancelled: 0, done: 0 },
       live: 0,
+      guessed: 0,
       events: undefined,
       pending: 0,
       finding: undefined,

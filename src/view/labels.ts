@@ -1,4 +1,5 @@
 import { number } from '../findings/units';
+import { shortLocation } from '../source/location';
 import type { GraphNode, State } from './snapshot';
 
 /** Worst first. */
@@ -19,4 +20,26 @@ export function countsText({ counts }: Pick<GraphNode, 'counts'>): string {
   const present = STATES.filter((state) => counts[state] > 0);
   if (present.length === 0) return 'no listener';
   return present.map((state) => `${number(counts[state])} ${state}`).join(', ');
+}
+
+/** For an export, which has no theme. */
+export const STATE_COLOURS: Record<State, string> = {
+  leaked: '#bf8803',
+  paused: '#1a85ff',
+  active: '#388a34',
+  cancelled: '#767676',
+  done: '#767676',
+};
+
+export function labelLines(node: GraphNode): string[] {
+  if (node.role === 'stage') return [node.title];
+  const where = node.location ? shortLocation(node.location) : '';
+  return [node.title, where, `${STATE_MARKS[node.state]} ${countsText(node)}`];
+}
+
+/** SVG and Mermaid take a character by its number, so nothing of the program's can be markup. */
+export function encoded(text: string, prefix: '&#' | '#'): string {
+  return text
+    .replace(/\p{C}/gu, ' ')
+    .replace(/[^\p{L}\p{N} .,:_-]/gu, (character) => `${prefix}${character.codePointAt(0)};`);
 }

@@ -24,6 +24,7 @@ export function programView(program: Program, verdict: Verdict, graph: Graph): P
     errors: errorViews(program),
     checkpoints: checkpointViews(program),
     marbles: [...program.marbles],
+    omittedMarbles: program.omittedMarbles,
   };
 }
 
@@ -56,7 +57,9 @@ function checkpointViews(program: Program): CheckpointView[] {
 function errorViews(program: Program): ErrorView[] {
   return [...program.errors].map(([key, { error, count }]) => {
     const { time, chain, thrownAt, stages, site } = error;
-    const way = [...stages, { name: 'listener', site }].map((stage) => ({
+    const isEmitted = program.apiOf(error.api).has('emits-errors');
+    const end = { name: isEmitted ? "no 'error' listener" : 'listener', site };
+    const way = [...stages, end].map((stage) => ({
       name: stage.name,
       location: program.siteOf(stage.site)?.location,
     }));

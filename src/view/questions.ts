@@ -5,7 +5,7 @@
 import * as v from 'valibot';
 import { BREAK_EVENTS } from '../../instrumentation/protocol/commands';
 import { count, time, type Ending, type Reply } from '../../instrumentation/protocol/telemetry';
-import type { Location, ProgramView } from './snapshot';
+import type { Location, Moment } from './snapshot';
 
 const node = v.string();
 const program = count;
@@ -13,6 +13,7 @@ const program = count;
 export const question = v.variant('kind', [
   v.object({ kind: v.literal('why'), program, node }),
   v.object({ kind: v.literal('lifelines'), program, node: v.optional(node) }),
+  v.object({ kind: v.literal('owners'), program }),
   v.object({ kind: v.literal('moment'), program, time }),
   v.object({ kind: v.literal('mark'), program, time: v.optional(time) }),
   v.object({ kind: v.literal('unmark'), program }),
@@ -22,7 +23,12 @@ export const question = v.variant('kind', [
     holder: v.picklist(['stream', 'subscription']),
     id: count,
   }),
-  v.object({ kind: v.literal('trace'), program, node: v.optional(node) }),
+  v.object({
+    kind: v.literal('trace'),
+    program,
+    node: v.optional(node),
+    subscription: v.optional(count),
+  }),
   v.object({
     kind: v.literal('break'),
     program,
@@ -58,12 +64,35 @@ export interface Lifeline {
   events: [time: number, what: 'pause' | 'resume' | 'cancelling' | 'error' | Ending][];
 }
 
+/** The live subscriptions that one line has made for an owner. */
+export interface Holding {
+  title: string;
+  location: Location | undefined;
+  count: number;
+  isLeaked: boolean;
+}
+
+/** The owners of one name that have ended, or those that have not. */
+export interface OwnerView {
+  key: string;
+  name: string;
+  kind: string;
+  /** The name of the lifetime within which the first of them began. */
+  within: string | undefined;
+  /** How they ended, such as `was disposed`. */
+  ending: string | undefined;
+  location: Location | undefined;
+  instances: number;
+  holdings: Holding[];
+}
+
 type Done = Pick<Reply, 'problem'>;
 
 export interface Answers {
   why: { total: number; shown: Alive[] };
   lifelines: { total: number; shown: Lifeline[] };
-  moment: ProgramView | undefined;
+  owners: { total: number; shown: OwnerView[] };
+  moment: Moment | undefined;
   mark: Done;
   unmark: Done;
   peek: Omit<Reply, 'command'>;

@@ -42,6 +42,15 @@ export interface ProgramView {
   errors: ErrorView[];
   checkpoints: CheckpointView[];
   marbles: Marble[];
+  /** Values that have no marble, because they came too fast or long ago. */
+  omittedMarbles: number;
+}
+
+/** A program as it was earlier, with what had been found in it by then. */
+export interface Moment {
+  view: ProgramView;
+  findings: Finding[];
+  gaps: Gap[];
 }
 
 export interface CheckpointView {
@@ -74,6 +83,8 @@ export interface GraphNode {
    */
   counts: Record<State, number>;
   live: number;
+  /** Live ones that got no stack, and are drawn with earlier calls that had the same handler. */
+  guessed: number;
   events: number | undefined;
   pending: number;
   /** The kind of the finding that it is part of. */
@@ -93,6 +104,8 @@ export interface BufferView {
   unit: 'events' | 'bytes';
   depth: number;
   peak: number;
+  /** The peak is the deepest of readings that are 100 ms apart, and may have been deeper. */
+  isPeakSampled: boolean;
   limit: number | undefined;
   /** How many buffers this line has. The figures are those of the fullest. */
   count: number;

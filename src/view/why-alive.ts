@@ -3,6 +3,7 @@ import type { Input, OwnerRecord } from '../../instrumentation/protocol/telemetr
 import { oldestFirst } from '../findings/piles';
 import { duration } from '../findings/units';
 import { ownName } from '../findings/words';
+import { groupBy } from '../groups';
 import type { Links } from '../model/links';
 import type { Program, StreamState, SubscriptionState } from '../model/program';
 import type { Graph } from './graph';
@@ -75,15 +76,38 @@ function wayTo(
     note: noteOn(program, stream),
     location: program.siteOf(stream.record.site)?.location,
   });
-  for (const { name, site } of input.stages) {
-    way.push({ role: 'operator', name, location: program.siteOf(site)?.location });
+  const others = record.inputs.filter((other) => other !== input);
+  const joining = groupBy(others, (other) => junctionOf(input, other));
+  for (const [index, { name, site }] of input.stages.entries()) {
+    const note = joinNote(program, joining.get(index) ?? []);
+    way.push({ role: 'operator', name, note, location: program.siteOf(site)?.location });
   }
   return way;
 }
 
+/** The index of the first stage of `input` that the events of `other` pass too. */
+function junctionOf({ stages }: Input, other: Input): number {
+  let shared = 0;
+  while (shared < stages.length) {
+    const own = stages.at(-shared - 1);
+    const others = other.stages.at(-shared - 1);
+    if (own?.name !== others?.name || own?.site !== others?.site) break;
+    shared++;
+  }
+  return stages.length - shared;
+}
+
+function joinNote(program: Program, inputs: Input[]): string | undefined {
+  const streams = inputs.flatMap(({ stream }) => program.streams.get(stream) ?? []);
+  const names = [...new Set(streams.map((each) => ownName(program, each) ?? each.record.type))];
+  if (names.length === 0) return undefined;
+  return `which ${names.join(', ')} ${names.length === 1 ? 'joins' : 'join'}`;
+}
+
 function longestLasting(program: Program, inputs: readonly Input[]): Input | undefined {
   let best: Input | undefined;
-  for (const input of inputs) {
+  const holders = inputs.filter(({ isNotifier }) => !isNotifier);
+  for (const input of holders.length > 0 ? holders : inputs) {
     if (!best || staying(program, input) > staying(program, best)) best = input;
   }
   return best;

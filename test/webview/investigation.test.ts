@@ -110,11 +110,10 @@ describe('looking into a program, in Chromium', () => {
       await button('Show marbles').click();
       await until(
         'the rows',
-        async () =>
-          (await page.locator('.marbles tbody th').allTextContents()).join() === stages.join(),
+        async () => (await page.locator('.stage-name').allTextContents()).join() === stages.join(),
       );
       assert.match(
-        await page.locator('.marbles tbody tr').last().locator('code').first().textContent(),
+        await page.locator('.marble-line').last().locator('code').first().textContent(),
         last,
       );
     });
@@ -213,7 +212,7 @@ describe('looking into a program, in Chromium', () => {
     assert.ok(texts.includes('jobs "<b>') && texts.includes('where'));
     assert.match(
       await exported('Export Mermaid'),
-      /flowchart LR[^]*\["jobs #34;#60;b#62;<br>[^]*n\d+ --> n\d+/,
+      /flowchart LR[^]*n\d+ --> n\d+[^]*\["jobs #34;#60;b#62;<br>/,
     );
     assert.match(
       await exported('Export Markdown'),

@@ -139,6 +139,7 @@ export function watchEmitters(probe: Probe, streams: NodeStreams, others: Emitte
     if (!symbolOf(error, 'kEnhanceStackBeforeInspector')) return;
     const stream = streams.failedWith(error);
     const site = stream && probe.streams.birthOf(stream)?.site;
-    probe.uncaught(stream ? NODE_STREAMS : EMITTERS, site ?? NO_SITE, error, []);
+    const stages = stream ? streams.stagesTo(stream) : [];
+    probe.uncaught(stream ? NODE_STREAMS : EMITTERS, site ?? NO_SITE, error, stages);
   });
 }

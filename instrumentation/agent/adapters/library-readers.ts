@@ -115,6 +115,7 @@ export class LibraryReaders {
       name: origin.name,
       site,
       depth: origin.held,
+      peak: origin.peak,
       limit: origin.limit,
       fillSite: this.fillSites.get(origin),
       reason: origin.isBroadcast ? 'replay' : 'no-listener',
@@ -136,7 +137,7 @@ export class LibraryReaders {
   private readSubscription(subscription: SubscriptionView): Reading {
     const inputs: Input[] = [];
     const buffers: BufferReading[] = [];
-    const walk = (link: SubscriptionView, stages: Stage[]): void => {
+    const walk = (link: SubscriptionView, stages: Stage[], isNotifier?: true): void => {
       const upstream = [...link.inputs()];
       const isSource = upstream.length === 0;
       const stage = this.stageOf(link.stream);
@@ -144,14 +145,23 @@ export class LibraryReaders {
         buffers.push({
           ...stage,
           depth: link.pendingCount,
+          peak: link.peak >= link.pendingCount ? link.peak : undefined,
           limit: link.limit,
           fillSite: this.fillSites.get(link),
           reason: reasonOfBuffer(subscription, link, isSource),
         });
       }
-      if (isSource) inputs.push({ stream: this.sourceId(link), stages });
-      for (const input of upstream)
-        if (inputs.length < LIMITS.inputs) walk(input, [stage, ...stages].slice(0, LIMITS.stages));
+      if (isSource) inputs.push({ stream: this.sourceId(link), stages, isNotifier });
+      const onward = [stage, ...stages].slice(0, LIMITS.stages);
+      const isMain = (input: SubscriptionView): boolean =>
+        input.stream === link.stream.recipe.source;
+      for (const input of [
+        ...upstream.filter(isMain),
+        ...upstream.filter((each) => !isMain(each)),
+      ]) {
+        const notifies = stage.name === 'takeUntil' && !isMain(input);
+        if (inputs.length < LIMITS.inputs) walk(input, onward, notifies || isNotifier);
+      }
     };
     walk(subscription, []);
 

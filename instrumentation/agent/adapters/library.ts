@@ -59,7 +59,7 @@ export function observeLibrary(probe: Probe): (hook: Hook) => void {
 
   const observer: RuntimeObserver = {
     created(subject, name) {
-      probe.streams.born(subject, probe.sampler.sample(observer.created, name));
+      probe.streams.born(subject, probe.sampler.sample(observer.created, name, 1, subject));
     },
     listened(subscription, listening) {
       const { method, label, waits, feeds } = listening;

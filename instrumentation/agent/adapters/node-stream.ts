@@ -6,8 +6,9 @@ import type { StreamReader } from '../probe/streams';
 import type { SubscriptionReader, Tracked } from '../probe/tracked';
 import { holdersOf, ownValue, typeNameOf } from '../probe/reflection';
 import { weakRef } from '../probe/weak';
+import { clipName } from '../../protocol/clip';
 import { isPlatformFile } from '../../protocol/files';
-import type { BufferReading, Ending, StreamRecord } from '../../protocol/telemetry';
+import type { BufferReading, Ending, Stage, StreamRecord } from '../../protocol/telemetry';
 import {
   depthOf,
   requestsWaitingBehind,
@@ -53,6 +54,8 @@ interface Notes {
   unpipedAt?: Site;
   /** The file or socket that is piped into it. */
   upstream?: WeakRef<NodeStream>;
+  /** The last stream that was piped into it. */
+  pipedFrom?: WeakRef<NodeStream>;
   fillSite?: number;
   isIntercepted?: boolean;
 }
@@ -185,6 +188,22 @@ export class NodeStreams {
     return undefined;
   }
 
+  /** The streams of the pipes that lead to a stream, and then that stream. */
+  stagesTo(stream: NodeStream): Stage[] {
+    const streams: NodeStream[] = [];
+    let next: NodeStream | undefined = stream;
+    // Pipes may form a ring, as a socket and its handler do.
+    while (next && !streams.includes(next)) {
+      streams.unshift(next);
+      next = Noted.peek(next)?.pipedFrom?.deref();
+    }
+    const { probe } = this;
+    return streams.map((each) => ({
+      name: clipName(typeNameOf(each)),
+      site: probe.streams.siteOf(each),
+    }));
+  }
+
   private abandonmentOf(
     stream: NodeStream,
     unpipedAt: Site | undefined,
@@ -284,6 +303,7 @@ export class NodeStreams {
       site,
     );
     if (called === 'node:stream/promises') tracked.details.waits = 'done';
+    if (isNodeStream(destination)) Noted.of(destination).pipedFrom = weakRef(source);
     const upstream =
       holdsResource(source) || isFile(source) ? weakRef(source) : Noted.of(source).upstream;
     if (upstream) Noted.of(destination).upstream = upstream;

@@ -26,6 +26,7 @@ interface State {
 interface Notes {
   isBranch?: boolean;
   fillSite?: number;
+  peak?: number;
   /** Held here so that it lives as long as its stream. */
   lock?: Lock;
 }
@@ -50,6 +51,9 @@ export function webStreamWatchers(
     stateKey ??= symbolOf(holder, 'kState');
     return (holder as Record<symbol, State>)[stateKey as symbol] ?? {};
   }
+  /** Node 20 gives the program a copy of the stream that its controller knows. They count as one. */
+  const originalOf = (stream: object): object =>
+    stateOf(stateOf(stream).controller).stream ?? stream;
   const notes = new WeakMap<object, Notes>();
   function notesOf(stream: object): Notes {
     const found = notes.get(stream) ?? {};
@@ -65,11 +69,12 @@ export function webStreamWatchers(
 
   function bufferOf(stream: object): BufferReading | undefined {
     const { queueTotalSize = 0, highWaterMark = 1 } = stateOf(stateOf(stream).controller);
-    const { isBranch, fillSite } = notes.get(stream) ?? {};
+    const { isBranch, fillSite, peak } = notes.get(stream) ?? {};
     const base = {
       name: typeOf(stream),
       site: probe.streams.siteOf(stream),
       depth: depthOf(stream),
+      peak,
       fillSite,
     };
     if (base.depth === 0) return undefined;
@@ -113,13 +118,14 @@ export function webStreamWatchers(
 
   const locking =
     (method: string, destinationOf?: (args: unknown[], result: unknown) => unknown) =>
-    (stream: object, args: unknown[], result: unknown, entry: Method): void => {
+    (given: object, args: unknown[], result: unknown, entry: Method): void => {
+      const stream = originalOf(given);
       const site = probe.sampler.siteOf(entry, method, undefined, isOutsidePlatform);
       const { reader } = stateOf(stream);
       // A `pipeTo` that fails returns a rejected promise, and leaves the lock as it was.
       if (site === NO_SITE || !reader || notes.get(stream)?.lock?.reader === reader) return;
       const destination = destinationOf?.(args, result) as object | undefined;
-      const lock: Lock = { stream, reader, destination };
+      const lock: Lock = { stream, reader, destination: destination && originalOf(destination) };
       notesOf(stream).lock = lock;
       const tracked = probe.listen(lock, lockReader, method, site);
       if (method === 'for await' || method === 'pipeTo') tracked.details.waits = 'done';
@@ -127,7 +133,7 @@ export function webStreamWatchers(
   const teed = (_stream: object, _args: unknown[], branches: unknown, entry: Method): void => {
     const site = probe.sampler.sample(entry, 'tee');
     if (site === NO_SITE) return;
-    for (const branch of branches as object[]) {
+    for (const branch of (branches as object[]).map(originalOf)) {
       notesOf(branch).isBranch = true;
       probe.streams.born(branch, site);
       probe.streams.consider(branch, streamReader);
@@ -142,7 +148,10 @@ export function webStreamWatchers(
       const depth = stream ? depthOf(stream) : 0;
       if (stream && probe.inspection.armed)
         probe.inspection.noticeDepth(probe.streams.touch(stream, streamReader));
-      if (!stream || depth < FIRST_REPORTED_DEPTH || (depth & (depth - 1)) !== 0) return;
+      if (!stream || depth < FIRST_REPORTED_DEPTH) return;
+      const known = notesOf(stream);
+      known.peak = Math.max(known.peak ?? 0, depth);
+      if ((depth & (depth - 1)) !== 0) return;
       if (!probe.mayHold(stream)) return;
       notesOf(stream).fillSite = probe.sampler.sample(entry, 'fill').id || notesOf(stream).fillSite;
       probe.streams.touch(stream, streamReader);

@@ -41,6 +41,17 @@ function plainFields(object: object): string {
   return `{ ${fields.join(', ')} }`;
 }
 
+/** For an `AggregateError`, and any other error that lists its parts in `errors`. */
+function innerErrorsOf(error: unknown): Pick<ErrorText, 'inner' | 'innerCount'> {
+  const errors = typeof error === 'object' && error !== null ? field(error, 'errors') : undefined;
+  if (!Array.isArray(errors)) return {};
+  const inner = Array.from({ length: Math.min(errors.length, LIMITS.causes) }, (_, index) => {
+    const { type, message } = textOf(field(errors, String(index)));
+    return { type, message };
+  });
+  return { inner, innerCount: errors.length };
+}
+
 /** The error, then its `cause`, and so on. */
 export function errorChain(error: unknown): ErrorText[] {
   const chain: unknown[] = [error];
@@ -50,5 +61,5 @@ export function errorChain(error: unknown): ErrorText[] {
     if (last === undefined || chain.includes(last)) break;
     chain.push(last);
   }
-  return chain.map(textOf);
+  return chain.map((each) => ({ ...textOf(each), ...innerErrorsOf(each) }));
 }

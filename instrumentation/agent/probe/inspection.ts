@@ -10,7 +10,7 @@ import type { Probe } from './probe';
 import type { Tracked } from './tracked';
 
 /** A fast stream shows only its first values between two flushes. */
-const MARBLES_PER_FLUSH = 60;
+const MARBLES_PER_FLUSH = 200;
 
 function streamscopeBreak(_reason: string): void {
   // eslint-disable-next-line no-debugger -- Streamscope stopped here, as you asked. Your own code is further down the stack.
@@ -30,6 +30,7 @@ export class Inspection {
   armed: Armed | undefined;
   /** Told of the depth to watch for, or of 0. */
   onDepthWanted: ((depth: number) => void) | undefined;
+  private omittedMarbles = 0;
   private stopTracing: (() => void) | undefined;
 
   constructor(
@@ -47,6 +48,11 @@ export class Inspection {
     } catch {
       // Garbage from the collector is no reason to stop watching.
     }
+  }
+
+  flush(): void {
+    if (this.omittedMarbles > 0) this.outbox.add('omittedMarbles', this.omittedMarbles);
+    this.omittedMarbles = 0;
   }
 
   /** Stops the debugger if this is the event that was asked for. */
@@ -133,26 +139,29 @@ export class Inspection {
   }
 
   private trace(id: number): Omit<Reply, 'command'> {
-    const { probe, outbox } = this;
+    const { probe } = this;
     this.stopTracing?.();
+    this.omittedMarbles = 0;
     const tracked = probe.subscriptions.find(id);
     const target = tracked?.target;
     this.stopTracing =
       target &&
       tracked.reader.trace?.(target as never, (distance, stage, value) =>
-        probe.guard(() => {
-          if (outbox.sizeOf('marbles') < MARBLES_PER_FLUSH)
-            outbox.add('marbles', [
-              Math.round(probe.host.now()),
-              distance,
-              clipName(stage),
-              preview(value, probe.host.isProxy),
-            ]);
-        }),
+        probe.guard(() => this.addMarble(distance, stage, value)),
       );
     if (id === 0 || this.stopTracing) return {};
     if (!target) return { problem: 'That subscription has ended.' };
     return { problem: 'The values of this kind of subscription cannot be shown.' };
+  }
+
+  private addMarble(distance: number, stage: string, value: unknown): void {
+    if (this.outbox.sizeOf('marbles') >= MARBLES_PER_FLUSH) {
+      this.omittedMarbles++;
+      return;
+    }
+    const { host } = this.probe;
+    const text = preview(value, host.isProxy);
+    this.outbox.add('marbles', [Math.round(host.now()), distance, clipName(stage), text]);
   }
 
   private arm({

@@ -17,6 +17,7 @@ const LISTS = [
   'gaps',
   'replies',
   'marbles',
+  'omittedMarbles',
 ] as const;
 type List = (typeof LISTS)[number];
 

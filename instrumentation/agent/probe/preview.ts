@@ -1,5 +1,6 @@
 import { clipName } from '../../protocol/clip';
-import { typeNameOf } from './reflection';
+import { bytesText, collectionOf, scalarText, type Collection } from './built-in-values';
+import { classNamesOf, typeNameOf } from './reflection';
 
 const MAX_ITEMS = 6;
 const MAX_TEXT = 60;
@@ -32,10 +33,36 @@ function describeArray(array: unknown[], isProxy: IsProxy, depth: number): strin
   return `[${items.join(', ')}]`;
 }
 
+function describeView(view: ArrayBufferView, type: string): string {
+  const classes = classNamesOf(view);
+  if (classes.includes('DataView')) return type;
+  const length = typedLength?.call(view) as number;
+  const head = `${type}(${length})`;
+  return classes.includes('Uint8Array') ? `${head} ${bytesText(view as Uint8Array, length)}` : head;
+}
+
+function describeCollection(
+  { size, entries }: Collection,
+  type: string,
+  isProxy: IsProxy,
+  depth: number,
+): string {
+  if (depth === 0 || size === 0) return `${type}(${size})`;
+  const items = entries.map((entry) =>
+    entry.map((part) => describe(part, isProxy, depth - 1)).join(' => '),
+  );
+  if (size > entries.length) items.push('…');
+  return `${type}(${size}) { ${items.join(', ')} }`;
+}
+
 function describeObject(object: object, isProxy: IsProxy, depth: number): string {
   const type = typeNameOf(object);
-  if (ArrayBuffer.isView(object))
-    return type === 'DataView' ? type : `${type}(${typedLength?.call(object)})`;
+  if (ArrayBuffer.isView(object)) return describeView(object, type);
+  // Trying the platform's methods costs an exception each, which a plain object is spared.
+  const scalar = type === 'Object' ? undefined : scalarText(object);
+  if (scalar !== undefined) return scalar;
+  const collection = type === 'Object' ? undefined : collectionOf(object, MAX_ITEMS);
+  if (collection) return describeCollection(collection, type, isProxy, depth);
   if (depth === 0) return `${type} {…}`;
   const keys = Object.keys(object);
   if (object instanceof Error) keys.unshift('message');

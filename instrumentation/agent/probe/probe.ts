@@ -199,6 +199,7 @@ export class Probe {
       this.spans.flush();
       this.subscriptions.flush(thorough ? Infinity : this.host.now() + SWEEP_MS);
       this.streams.flush(thorough ? Infinity : this.host.now() + SWEEP_MS);
+      this.inspection.flush();
       this.send(exit);
       this.lastFlush = this.host.now();
     });

@@ -8,6 +8,8 @@ import { NO_SITE, type Site, type Sites } from './sites';
 const STACKS = { capacity: 1500, refill: 40 };
 /** Where a stream or operator was made is only a label, so each type gets fewer. */
 const LABELS = { capacity: 200, refill: 3 };
+/** Many sources that last are made at start-up, so all types share this many more, once. */
+const FIRST_LABELS = 1000;
 /** A handler's first calls always get a stack, so a hot loop elsewhere cannot hide a new site. */
 const ALWAYS_FIRST = 16;
 const THEN_ONE_IN = 1024;
@@ -37,6 +39,7 @@ export class Sampler {
   /** Told of a call that may be the user's, and whose site could be neither taken nor guessed. */
   onUnplaced: ((near: Site) => void) | undefined;
   private readonly stacks = this.budget(STACKS);
+  private firstLabels = FIRST_LABELS;
   private histories = new Map<unknown, Map<number, History>>();
   private historyCount = 0;
   private readonly labelBudgets = new Map<unknown, Budget>();
@@ -92,7 +95,7 @@ export class Sampler {
 
   /** The same, for a hot caller that keeps its budget to save the look-up. */
   sampleWithin(budget: Budget, entry: Entry, cost: number, newborn?: object): Site {
-    if (!this.isExhaustive && !budget.take(cost)) return NO_SITE;
+    if (!this.isExhaustive && !budget.take(cost) && !this.takeFirstLabel(newborn)) return NO_SITE;
     return this.capture(entry, newborn);
   }
 
@@ -104,6 +107,12 @@ export class Sampler {
       table.set(kind as object, budget);
     }
     return budget;
+  }
+
+  private takeFirstLabel(newborn: object | undefined): boolean {
+    if (!newborn || this.firstLabels === 0) return false;
+    this.firstLabels--;
+    return true;
   }
 
   private capture(entry: Entry, newborn?: object, mayInfer = false): Site {

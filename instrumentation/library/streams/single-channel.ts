@@ -14,6 +14,7 @@ import type { Resource } from './types';
 export class SingleChannel<T> extends Channel<T> implements Resource {
   readonly isBroadcast = false;
   readonly once = true;
+  peak = 0;
   protected listener: Subscription<T> | undefined = undefined;
   private early: Queue<StreamEvent<T>> | undefined = undefined;
   private isCancelled = false;
@@ -90,6 +91,7 @@ export class SingleChannel<T> extends Channel<T> implements Resource {
     } else if (!this.isCancelled) {
       this.early ??= new Queue();
       this.early.push(event);
+      if (event !== DONE) this.peak = this.early.length;
       noteDepth(this, this.early.length);
     } else if (event !== DONE) {
       hook.observer?.wasted(this);

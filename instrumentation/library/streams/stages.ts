@@ -12,6 +12,7 @@ export function stage<T, R>(
 ): Recipe<R> {
   return {
     name,
+    source,
     isBroadcast: source.isBroadcast,
     connect(out): void {
       out.follow(source, setUp(out));

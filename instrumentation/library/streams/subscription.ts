@@ -44,6 +44,7 @@ export class Subscription<T>
   implements StreamSubscription<T>, Outlet<T>, Resource, SubscriptionView
 {
   events = 0;
+  peak = 0;
   cancelOnError = false;
   origin: OriginView | undefined = undefined;
   /** The most that this stage will hold, if it is bounded. */
@@ -188,6 +189,7 @@ export class Subscription<T>
     const { queue } = this;
     queue.push(event);
     this.state |= event === DONE ? QUEUED | CLOSED : QUEUED;
+    if (queue.length > this.peak && event !== DONE) this.peak = queue.length;
     noteDepth(this, queue.length);
     this.schedule();
   }

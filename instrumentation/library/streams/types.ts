@@ -94,5 +94,7 @@ export interface Recipe<T> {
   /** It runs by itself, for as long as it is listened to. */
   readonly isTimer?: boolean;
   readonly origin?: OriginView;
+  /** The stream that an operator was applied to. */
+  readonly source?: object;
   connect(out: Subscription<T>): void;
 }

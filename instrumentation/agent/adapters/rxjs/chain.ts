@@ -53,8 +53,9 @@ function bufferOf(link: Link, children: Subscriber[]): BufferReading | undefined
   // Where an inner subscription has ever ended, the others may be merely slow.
   const isPiling = holder.role === 'merge' && children.length === link.children;
   const depth = isPiling ? children.length - 1 : heldBy(holder, link, children);
+  const peak = link.peak || undefined;
   return depth > 0
-    ? { ...stageOf(holder), depth, reason: isPiling ? 'inner-subscriptions' : 'operator' }
+    ? { ...stageOf(holder), depth, peak, reason: isPiling ? 'inner-subscriptions' : 'operator' }
     : undefined;
 }
 
@@ -83,32 +84,89 @@ function clueOf(listened: Observable | undefined, live: Set<Label>): Reading['cl
   return undefined;
 }
 
+/** Where a subscriber's events go once they have passed its own chain. */
+interface Way {
+  readonly stages: Stage[];
+  readonly isNotifier: boolean;
+}
+
+const linkOf = (subscriber: Subscriber): Link => Linked.of(subscriber) as Link;
+
+/** From the source's side to the listener's. A share is drawn as the subject inside it. */
+function stagesAlong(chain: Observable[], downstream: Stage[]): Stage[] {
+  const labels = chain.flatMap((each) => Labelled.of(each) ?? []).reverse();
+  const own = labels.filter(({ role }) => role !== 'share').map(stageOf);
+  return [...own, ...downstream].slice(-LIMITS.stages);
+}
+
+const operatorOf = ({ parent, joinsAt }: Link): Observable | undefined =>
+  parent?.chain[joinsAt - 1];
+
+/** It listens to what its operator was piped from, and not to a notifier or an inner stream. */
+const isMainInput = (link: Link): boolean => operatorOf(link)?.source === link.first;
+
+function isNotifier(link: Link): boolean {
+  const operator = operatorOf(link);
+  return operator !== undefined && Labelled.of(operator)?.role === 'until' && !isMainInput(link);
+}
+
+/**
+ * `takeUntil` passes its subscriber on upstream, so its notifier joins in the middle of that
+ * subscriber's chain. In RxJS 6, the subscriber that releases a child may not be the one it feeds.
+ */
+function wayOf(link: Link, ways: Map<Link, Way>, fallback: Way): Way {
+  const { parent, joinsAt } = link;
+  const beyond = parent && ways.get(parent);
+  if (!beyond) return fallback;
+  return {
+    stages: stagesAlong(parent.chain.slice(0, joinsAt), beyond.stages),
+    isNotifier: beyond.isNotifier || isNotifier(link),
+  };
+}
+
+function mainFirst(children: Subscriber[]): Subscriber[] {
+  const main = children.slice(0, LIMITS.inputs).find((child) => isMainInput(linkOf(child)));
+  return main && main !== children[0]
+    ? [main, ...children.filter((child) => child !== main)]
+    : children;
+}
+
+/** The end of a subscriber's chain, unless that is an operator with inputs of its own. */
+function sourceOf(link: Link, children: Subscriber[]): Observable | undefined {
+  const { chain } = link;
+  const last = chain.at(-1);
+  if (!last || last.source) return undefined;
+  const hasInputs = children.map(linkOf).some((child) => !isNotifier(child));
+  return !hasInputs || isSubject(last) ? last : undefined;
+}
+
 export function readChain(probe: Probe, sources: Sources, root: Subscriber): Reading {
   const inputs: Input[] = [];
   const buffers: BufferReading[] = [];
   const live = new Set<Label>();
   let stuck: Reading['stuck'];
-  const walk = (subscriber: Subscriber, downstream: Stage[], depth: number): void => {
-    const link = Linked.of(subscriber) as Link;
-    const { chain } = link;
+  const ways = new Map<Link, Way>();
+  const walk = (subscriber: Subscriber, fallback: Way, depth: number): void => {
+    const link = linkOf(subscriber);
+    const way = wayOf(link, ways, fallback);
+    ways.set(link, way);
     const children = depth < LIMITS.stages * 2 ? childrenOf(subscriber) : [];
-    const last = chain.at(-1);
-    const source =
-      last && !last.source && (children.length === 0 || isSubject(last)) ? last : undefined;
-    const labels = chain.flatMap((each) => (each !== source && Labelled.of(each)) || []).reverse();
-    for (const label of labels) live.add(label);
-    // A share is drawn as the subject inside it.
-    const stages = [
-      ...labels.filter(({ role }) => role !== 'share').map(stageOf),
-      ...downstream,
-    ].slice(-LIMITS.stages);
+    const source = sourceOf(link, children);
+    const operators = link.chain.filter((each) => each !== source);
+    for (const label of operators.flatMap((each) => Labelled.of(each) ?? [])) live.add(label);
+    const stages = stagesAlong(operators, way.stages);
     const buffer = bufferOf(link, children);
     if (buffer) buffers.push(buffer);
     stuck ??= stuckAt(subscriber, link, source && isSubject(source) ? stages[0] : undefined);
-    if (source) inputs.push({ stream: probe.streams.touch(source, sources.reader), stages });
-    for (const child of children) if (inputs.length < LIMITS.inputs) walk(child, stages, depth + 1);
+    if (source) {
+      const stream = probe.streams.touch(source, sources.reader);
+      inputs.push({ stream, stages, isNotifier: way.isNotifier || undefined });
+    }
+    for (const child of mainFirst(children)) {
+      if (inputs.length < LIMITS.inputs) walk(child, { ...way, stages }, depth + 1);
+    }
   };
-  walk(root, [], 0);
+  walk(root, { stages: [], isNotifier: false }, 0);
 
   const { events, feeds, first, tracked } = Linked.of(root) as Link;
   return {
@@ -123,20 +181,37 @@ export function readChain(probe: Probe, sources: Sources, root: Subscriber): Rea
   };
 }
 
-/** A subscriber and all of its inputs, each with its distance from the listener and the name of what it gets its values from. */
-export function subscribersOf(
-  subscriber: Subscriber,
-  distance = 0,
-): { subscriber: Subscriber; distance: number; from: string }[] {
-  const first = Linked.of(subscriber)?.first;
-  const from =
-    (first && Labelled.of(first)?.name) ??
-    (first && isSubject(first) ? typeNameOf(first) : 'Observable');
-  const children = distance < LIMITS.stages ? childrenOf(subscriber).slice(0, LIMITS.inputs) : [];
-  return [
-    { subscriber, distance, from },
-    ...children.flatMap((child) => subscribersOf(child, distance + 1)),
-  ];
+/** A subscriber, and the rows of marbles that a value has passed when it gets there. */
+interface Tapped {
+  readonly subscriber: Subscriber;
+  readonly rows: { distance: number; name: string }[];
+}
+
+function rowsOf(link: Link, start: number): Tapped['rows'] {
+  const suffix = isNotifier(link) ? ' (notifier)' : '';
+  const rows = link.chain.flatMap((each, index) => {
+    const name = Labelled.of(each)?.name ?? (isSubject(each) ? typeNameOf(each) : undefined);
+    if (name === undefined && index > 0) return [];
+    return { distance: start + index, name: (name ?? 'Observable') + suffix };
+  });
+  return rows.reverse();
+}
+
+/** A subscriber and all of its inputs. A row's distance is counted from the listener. */
+export function subscribersOf(root: Subscriber): Tapped[] {
+  const found: Tapped[] = [];
+  const starts = new Map<Link | undefined, number>();
+  const walk = (subscriber: Subscriber, depth: number): void => {
+    const link = linkOf(subscriber);
+    const parentStart = starts.get(link.parent);
+    const start = parentStart === undefined ? depth : parentStart + link.joinsAt;
+    starts.set(link, start);
+    found.push({ subscriber, rows: rowsOf(link, start) });
+    const children = depth < LIMITS.stages ? childrenOf(subscriber) : [];
+    for (const child of children.slice(0, LIMITS.inputs)) walk(child, depth + 1);
+  };
+  walk(root, 0);
+  return found;
 }
 
 /** The stages that an error has just passed, from where it entered. They are stopped, and not yet released. */

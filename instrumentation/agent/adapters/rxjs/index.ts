@@ -38,9 +38,12 @@ function tapAll(
   when: 'before' | 'after',
   onValue: (distance: number, stage: string, value: unknown) => void,
 ): () => void {
-  const stops = subscribersOf(root).map(({ subscriber, distance, from }) =>
-    tap(subscriber, '_next', (value) => onValue(distance, from, value), when),
-  );
+  const stops = subscribersOf(root).map(({ subscriber, rows }) => {
+    const onNext = (value: unknown): void => {
+      for (const { distance, name } of rows) onValue(distance, name, value);
+    };
+    return tap(subscriber, '_next', onNext, when);
+  });
   return () => stops.forEach((stop) => stop());
 }
 
@@ -309,7 +312,10 @@ export class RxjsAdapter {
 
 /** Counts what goes into an operator that holds events. */
 function adopt(parent: Link | undefined, child: Subscriber, link: Link): void {
-  if (!parent?.holder) return;
+  if (!parent) return;
+  link.parent = parent;
+  link.joinsAt = 1 + (parent.later?.length ?? 0);
+  if (!parent.holder) return;
   const isOuter = parent.children++ === 0;
   const isCounted =
     parent.holder.role === 'zip' ||
@@ -319,9 +325,13 @@ function adopt(parent: Link | undefined, child: Subscriber, link: Link): void {
   if (!isCounted || !Object.hasOwn(child, '_next')) return;
   parent.counted ??= [];
   parent.counted.push(link);
+  const isQueue = parent.holder.role === 'queue';
   const next = child._next;
   child._next = function (this: Subscriber, value: unknown): unknown {
     link.events++;
-    return next.call(this, value);
+    const result: unknown = next.call(this, value);
+    // All children but this one are inner subscriptions, and each has taken one event.
+    if (isQueue) parent.peak = Math.max(parent.peak, link.events - parent.children + 1);
+    return result;
   };
 }

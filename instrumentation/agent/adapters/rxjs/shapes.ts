@@ -86,6 +86,11 @@ export class Link {
   later: Observable[] | undefined = undefined;
   /** The operator whose inputs are this subscriber's children, if it holds anything. */
   holder: Label | undefined = undefined;
+  /** The link that it passes its events to, and how long that one's chain was when it joined. */
+  parent: Link | undefined = undefined;
+  joinsAt = 0;
+  /** The most events that its operator has held. */
+  peak = 0;
   /** How many children it has had. */
   children = 0;
   /** Those of them whose events it may hold. */

@@ -1,0 +1,67 @@
+// Live subscriptions by the component, request or test that made them.
+import type { OwnerRecord } from '../../instrumentation/protocol/telemetry';
+import type { Verdict } from '../findings/verdict';
+import { getOrAdd } from '../groups';
+import type { Program, Shape } from '../model/program';
+import { locationKey } from '../source/location';
+import type { Answers, Holding, OwnerView } from './questions';
+
+/** A request's name may hold an id, so there can be any number of names. */
+const MAX_OWNERS = 500;
+
+/** The owners of one kind and name that have ended, or those that have not. */
+interface Group {
+  readonly first: OwnerRecord;
+  readonly ids: Set<number>;
+  readonly holdings: Map<string, Holding>;
+}
+
+function holdingOf(program: Program, { record }: Shape): Holding {
+  const { method, topic, label, site } = record;
+  const title = label ?? (topic ? `${method} '${topic}'` : method);
+  return { title, location: program.siteOf(site)?.location, count: 0, isLeaked: false };
+}
+
+function viewOf(program: Program, [key, { first, ids, holdings }]: [string, Group]): OwnerView {
+  return {
+    key,
+    name: first.name,
+    kind: first.kind,
+    within: first.parent?.name,
+    ending: first.disposal && program.lifetimeKindOf(first.kind).ended,
+    location: program.siteOf(first.disposal?.site ?? first.site)?.location,
+    instances: ids.size,
+    holdings: [...holdings.values()].sort((a, b) => b.count - a.count),
+  };
+}
+
+/** Those that have ended come first, and among them those with a finding. */
+function rankOf({ ending, holdings }: OwnerView): number {
+  if (holdings.some(({ isLeaked }) => isLeaked)) return 0;
+  return ending ? 1 : 2;
+}
+
+export function owners(program: Program, { blamed }: Verdict): Answers['owners'] {
+  const groups = new Map<string, Group>();
+  for (const shape of program.shapes.values()) {
+    const blank = holdingOf(program, shape);
+    const line = `${blank.title} ${blank.location && locationKey(blank.location)}`;
+    for (const subscription of shape.members) {
+      const { owner } = subscription.record;
+      if (!owner) continue;
+      const key = `${owner.kind} ${owner.name} ${owner.disposal ? 'ended' : 'live'}`;
+      const group = getOrAdd(groups, key, () => ({
+        first: owner,
+        ids: new Set<number>(),
+        holdings: new Map(),
+      }));
+      const holding = getOrAdd(group.holdings, line, () => ({ ...blank }));
+      group.ids.add(owner.id);
+      holding.count++;
+      holding.isLeaked ||= blamed.has(subscription);
+    }
+  }
+  const all = [...groups].map((group) => viewOf(program, group));
+  all.sort((a, b) => rankOf(a) - rankOf(b) || a.key.localeCompare(b.key));
+  return { total: all.length, shown: all.slice(0, MAX_OWNERS) };
+}
