@@ -72,7 +72,8 @@ function libraryLife(unit: Unit, call: Call): Life | undefined {
 function isLocator(unit: Unit, call: Call): boolean {
   const name = nameOf(call);
   // With an argument, these are more likely a request or a look-up in a collection.
-  if ((name === 'get' || name === 'find') && call.args.length > 0) return false;
+  const hasArgument = call.args.some(({ kind }) => kind !== 'property');
+  if ((name === 'get' || name === 'find') && hasArgument) return false;
   if (!unit.isDart && /^(?:read|watch|of)$/.test(name)) return false;
   // In Dart, such a hook makes an object for its widget.
   return unit.guesses('locator', name) && !(unit.isDart && name.startsWith('use'));

@@ -338,6 +338,8 @@ table(RULE, 'in a Flutter State', {
       'void f() { §Timer.periodic(second, (t) { if (n == 0) t.cancel(); setState(() {}); }); }',
     'a bag that is never disposed of':
       'final bag = CompositeSubscription(); void f() { §bus.stream.listen(print).addTo(bag); }',
+    'a controller that is found by a tag':
+      'final c = Get.find<Player>(tag: id); void f() { §c.position.listen(print); }',
     "a plugin's stream":
       'final keys = KeyboardController(); void f() { §keys.onChange.listen(print); }',
     'what a given object resolves to':
