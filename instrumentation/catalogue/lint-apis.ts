@@ -46,6 +46,13 @@ export const BARE_LISTENERS = script(
   [byHandler('removeEventListener')],
 );
 
+export const OBSERVERS = script(
+  'observer',
+  'observer',
+  made('ResizeObserver MutationObserver IntersectionObserver PerformanceObserver'),
+  [byMethod('disconnect'), byMethod('unobserve')],
+);
+
 export const TIMEOUTS = selfDriven(
   script(
     'timeout',
@@ -121,12 +128,7 @@ export const LINT_APIS: readonly ApiEntry[] = [
     ]),
     [BY_CALL],
   ),
-  script(
-    'observer',
-    'observer',
-    made('ResizeObserver MutationObserver IntersectionObserver PerformanceObserver'),
-    [byMethod('disconnect'), byMethod('unobserve')],
-  ),
+  OBSERVERS,
   script('socket', 'connection', made('WebSocket EventSource BroadcastChannel'), [
     byMethod('close'),
   ]),

@@ -3,7 +3,7 @@
 export const GUESSES = {
   'root-class': {
     description: 'A component or a widget at the root of an app, which lasts as long as the app.',
-    pattern: /^(?:App|AppComponent|MyApp|MainApp|Root|RootComponent)$/,
+    pattern: /^(?:[aA]pp|AppComponent|MyApp|MainApp|Root|RootComponent)$/,
   },
   'own-service': {
     description: 'A type that Angular makes for the component that injects it, and ends with it.',

@@ -249,7 +249,7 @@ export class Unit {
 export function functionIn(declaration: Declaration | undefined): Func | undefined {
   if (declaration?.kind !== 'variable') return declaration;
   const { value } = declaration;
-  const isMemoised = value?.kind === 'call' && nameOf(value) === 'useCallback';
+  const isMemoised = value?.kind === 'call' && /^use\w*(?:Callback|Fn|Event)$/.test(nameOf(value));
   const func = isMemoised ? value.args[0] : value;
   return func?.kind === 'function' ? func : undefined;
 }

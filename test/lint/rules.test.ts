@@ -206,7 +206,7 @@ describe('lint, on text as it comes', () => {
   it('never throws on a file with a piece cut out or repeated', () => {
     const files = [
       ...ruleExamples().map(({ file, bad }) => [file, bad]),
-      ['/reader.dart', readFileSync(join(ROOT, 'instrumentation/agent/dart/reader.dart'), 'utf8')],
+      ['/bug.dart', readFileSync(join(ROOT, 'examples/dart/bug.dart'), 'utf8')],
     ];
     fc.assert(
       fc.property(

@@ -7,7 +7,7 @@ import type { Unit } from '../unit';
 import { isUsers, type Acquiring } from '../vocabulary';
 import { isObservable, isStore } from './observables';
 import { isEndlessChain } from './timer-chains';
-import { typeOf } from './types';
+import { resolve, typeOf } from './types';
 import { constructedBy, isGlobal } from './values';
 
 /** Whether the receiver is spelt as only an observable is. */
@@ -22,7 +22,10 @@ function isRxjs(unit: Unit, call: Call): boolean {
 }
 
 /** Riverpod's `ref.listen` has two plain arguments, and some plugins' `listen` has none. */
-function isDartStream(_unit: Unit, { args }: Call): boolean {
+function isDartStream(unit: Unit, { args, callee }: Call): boolean {
+  // A class of the project may have a `listen` that gives no subscription.
+  const type = resolve(unit, callee)?.node.type;
+  if (type && !type.includes('Subscription')) return false;
   return args.filter(({ kind }) => kind !== 'property').length === 1;
 }
 

@@ -24,6 +24,12 @@ export const insert = (at: number, text: string): Edit => ({ start: at, end: at,
 
 export const replace = ({ start, end }: Range, text: string): Edit => ({ start, end, text });
 
+/** For a declaration that ends in a block. */
+export const withoutSemicolon = (edit: Edit): Edit => ({
+  ...edit,
+  text: edit.text.replace(/;(\s*)$/, '$1'),
+});
+
 /** Insertions at one offset keep their order, and come before a replacement that starts there. */
 export function applyEdits(text: string, edits: readonly Edit[]): string {
   let result = '';

@@ -6,7 +6,7 @@ import type { Subscription } from '../facts/subscriptions';
 import { around, nameOf, optionOf, outerRange, receiverOf, type Node } from '../tree';
 import type { Declaration, Unit } from '../unit';
 import { freeName } from './declarations';
-import { insert, replace, type Edit } from './edit';
+import { insert, replace, withoutSemicolon, type Edit } from './edit';
 import { isStable } from './safety';
 import { Style } from './style';
 
@@ -117,7 +117,7 @@ class Constants {
       : `${unit.isDart ? 'final' : 'const'} ${name}${annotation} = ${outerText(unit, node)}`;
     const edit = Style.of(unit).before(this.statement, declaration);
     const hasBlock = isDartFunction && node.body?.kind === 'block';
-    this.edits.push(hasBlock ? { ...edit, text: edit.text.replace(/;(\s*)$/, '$1') } : edit);
+    this.edits.push(hasBlock ? withoutSemicolon(edit) : edit);
     this.edits.push(replace(outerRange(node), name));
     return name;
   }

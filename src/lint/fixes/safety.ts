@@ -1,5 +1,5 @@
 // What a file must show, for a fix to be applied without a look.
-import { STORES } from '../../../instrumentation/catalogue/lint-apis';
+import { OBSERVERS, STORES } from '../../../instrumentation/catalogue/lint-apis';
 import { RXJS } from '../../../instrumentation/catalogue/rxjs';
 import { memberAround, usesOfFunction } from '../facts/flow';
 import { isObservable, isStore } from '../facts/observables';
@@ -36,10 +36,12 @@ function isSetOnce(unit: Unit, declaration: Declaration): boolean {
   return !isSetFromOutside && !isInherited && writes.every(isAtBirth);
 }
 
-/** Whether a call is what its name suggests. Redux has a `subscribe` too, with another handle. */
+/** Whether its release does nothing but end delivery. Redux's `subscribe` has another handle. */
 export function isApiCertain(unit: Unit, { api, source, acquire }: Subscription): boolean {
-  // The last step of a timer may be meant to run, and a class's own teardown may do anything.
-  if (api.repeatsItself || acquire.endsItself || api.id.startsWith('disposable-by')) return false;
+  // The last step of a timer may be meant to run.
+  if (api.repeatsItself || acquire.endsItself) return false;
+  // A socket may have more to send, and a controller throws if it is used after its end.
+  if (acquire.isNew) return api.id === OBSERVERS.id;
   if (api.id === STORES.id) return isStore(unit, source);
   return api.id !== RXJS.id || isObservable(unit, source);
 }

@@ -11,7 +11,7 @@ import {
 } from '../tree';
 import type { Unit } from '../unit';
 import { addField, freeName, hasFields } from './declarations';
-import { replace, type Change, type Fix } from './edit';
+import { replace, withoutSemicolon, type Change, type Edit, type Fix } from './edit';
 import { seesInstance } from './keep-in-class';
 import { outerText, statementOf } from './releasing';
 import { isStable } from './safety';
@@ -30,6 +30,16 @@ function capturesLocal(unit: Unit, added: Node): boolean {
   });
 }
 
+/** In Dart it becomes a method, whose tear-offs are equal. */
+function declare(unit: Unit, owner: Class, name: string, added: Node): Edit {
+  if (unit.isDart && added.kind === 'function') {
+    const edit = addField(unit, owner, `void ${name}${unit.textOf(added)}`);
+    return added.body?.kind === 'block' ? withoutSemicolon(edit) : edit;
+  }
+  const keywords = { dart: 'late final ', typescript: 'private readonly ', javascript: '' };
+  return addField(unit, owner, `${keywords[unit.language]}${name} = ${outerText(unit, added)}`);
+}
+
 function inField(unit: Unit, owner: Class, added: Node, removed: Node): Change | undefined {
   if (!seesInstance(unit, added) || !seesInstance(unit, removed) || capturesLocal(unit, added))
     return undefined;
@@ -40,13 +50,8 @@ function inField(unit: Unit, owner: Class, added: Node, removed: Node): Change |
     if (!isMethod || added.args.some(({ kind }) => kind !== 'this')) return undefined;
   }
   const name = freeName(unit, wantedName(unit, added));
-  const keywords = { dart: 'late final ', typescript: 'private readonly ', javascript: '' };
   const use = unit.isDart ? name : `this.${name}`;
-  const field = addField(
-    unit,
-    owner,
-    `${keywords[unit.language]}${name} = ${outerText(unit, added)}`,
-  );
+  const field = declare(unit, owner, name, added);
   // A base's constructor may call the method before the field is made.
   const mayBeEarly =
     !unit.isDart && owner.supers.length > 0 && around(added, 'function')?.role !== 'constructor';

@@ -122,14 +122,13 @@ describe('a fixed Flutter or Riverpod program', () => {
   const run = (name: string, text: string) =>
     outputOf(name, text.replace('package:flutter/widgets.dart', 'flutter.dart'), FRAMEWORKS);
   const cases = {
-    'releases its listeners, timers, controllers and provider': {
+    'releases its listeners, timers and provider': {
       code: `final volume = TextEditingController();
 class A extends State {
-  final _name = TextEditingController();
   void initState() {
     volume.addListener(_changed);
     volume.addListener(() {
-      print(_name.listeners);
+      print(mounted);
     });
     Timer.periodic(const Duration(milliseconds: 1), (_) => throw 'ticked');
   }
@@ -145,8 +144,37 @@ void main() {
   }, (error, _) { print(error); exit(0); });
 }`,
       before: '2 true ticked',
-      after: 'disposed 0 false',
+      after: '0 false',
       shows: /volume\.removeListener\(_changed\);[^]*ref\.onDispose/,
+    },
+    'disposes of its controller, by hand': {
+      code: `class A extends State {
+  final name = TextEditingController();
+}
+void main() => A().dispose();`,
+      before: '',
+      after: 'disposed',
+      isByHand: true,
+    },
+    'adds and removes the same method': {
+      code: `final volume = TextEditingController();
+class A extends State {
+  void initState() {
+    volume.addListener(() { print(mounted); });
+  }
+  @override
+  void dispose() {
+    volume.removeListener(() {});
+    super.dispose();
+  }
+}
+void main() {
+  A()..initState()..dispose();
+  print(volume.listeners.length);
+}`,
+      before: '1',
+      after: '0',
+      shows: /void _listener\(\) \{ print\(mounted\); \}\n/,
     },
     'does not listen once it is gone, by hand': {
       code: `class A extends State {

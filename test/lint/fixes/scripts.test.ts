@@ -173,9 +173,10 @@ document.dispatchEvent(new Event('a'));`,
       after: '',
       isByHand: true,
     },
-    'closes its channel': {
+    'closes its channel, by hand': {
       code: `class A {
   readonly channel = new BroadcastChannel('a');
+  constructor() { this.channel.onmessage = () => {}; }
   dispose() {}
 }
 const a = new A();
@@ -184,6 +185,18 @@ try { a.channel.postMessage(1); console.log('open'); } catch { console.log('clos
 end();`,
       before: 'open',
       after: 'closed',
+      isByHand: true,
+    },
+    'disconnects its observer': {
+      code: `class A {
+  private readonly marks = new PerformanceObserver(() => console.log('marked'));
+  constructor() { this.marks.observe({ type: 'mark' }); }
+  dispose() {}
+}
+new A().dispose();
+performance.mark('a');`,
+      before: 'marked',
+      after: '',
     },
     'cancels a long timeout, by hand': {
       code: `class A {

@@ -246,7 +246,7 @@ table(RULE, 'in other owners', {
       'constructor() { const t = (this.t = setInterval(f, 1)); keep(t); } dispose() {}',
     ),
     'a release in a memoised function':
-      'function View() { const t = useRef(); const go = () => { t.current = setInterval(f, 1); }; const stop = useCallback(() => clearInterval(t.current), []); useEffect(() => stop, []); }',
+      'function View() { const t = useRef(); const go = () => { t.current = setInterval(f, 1); }; const stop = useEventCallback(() => clearInterval(t.current), []); useEffect(() => stop, []); }',
     'a ref that an effect clears':
       'function View() { const t = useRef(); const go = () => { t.current = setInterval(f, 1); }; useEffect(() => () => clearInterval(t.current), []); }',
     'a connection that clears at its close':
@@ -378,6 +378,9 @@ table(RULE, 'in a Flutter State', {
       'void f() { Timer.periodic(second, (t) { if (!mounted) t.cancel(); else setState(() {}); }); }',
     'a stream that is handed in with an end':
       'void f() { widget.progress.listen(print, onDone: widget.onCopied); }',
+    "a listen of the project's own": {
+      'a.dart': `class Keys { void listen(f) {} }\nfinal keys = Keys();\n${inState('void f() { keys.listen(print); }')}`,
+    },
     'the variable of a loop': 'void f() { for (final each in all) { each.addListener(_on); } }',
     'the State that builds the app':
       'void f() { Timer.periodic(second, (_) {}); } Widget build(BuildContext context) => MaterialApp();',
