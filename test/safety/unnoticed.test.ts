@@ -124,6 +124,6 @@ describe('the agent', () => {
       { name: 'main.cjs' },
     );
     assert.deepEqual([stdout, totals.listened, findings], ['300000\n', 300000, []]);
-    assert.match(gaps.map(({ message }) => message).join(), /counted but not/);
+    assert.match(gaps.map(({ message }) => message).join(), /counted but not followed/);
   });
 });

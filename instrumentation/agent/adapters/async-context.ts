@@ -5,7 +5,7 @@ import type { Budget } from '../../protocol/budget';
 import type { Probe } from '../probe/probe';
 import { afterThisTask } from '../probe/weak';
 import { loadBuiltin } from './builtins';
-import { Stamp } from './patch';
+import { Stamp } from '../probe/stamp';
 
 /** A promise costs about three times as much while it is hooked. This is about 0.3% of the time. */
 const PROMISES = { capacity: 100_000, refill: 1000 };

@@ -89,6 +89,9 @@ export function watchEmitters(probe: Probe, streams: NodeStreams, others: Emitte
         const site = siteOf(add, this, type, listener);
         if (site === NO_SITE) return result;
         const method = listener === handler ? 'on' : 'once';
+        const isAlone =
+          listenersOf(this, type) === handler && !probe.caller.mark && !probe.sampler.isExhaustive;
+        if (isAlone && probe.countsOnly(reader, method, site)) return result;
         track(probe, new Listener(probe, this, type, listener), reader, method, site);
       } catch (error) {
         probe.fail(error);

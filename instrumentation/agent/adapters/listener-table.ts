@@ -2,7 +2,7 @@ import { fingerprint } from '../probe/fingerprint';
 import type { Probe } from '../probe/probe';
 import type { Origin } from '../probe/streams';
 import type { Reading, Tracked } from '../probe/tracked';
-import { Stamp } from './patch';
+import { Stamp } from '../probe/stamp';
 
 /** A listener that the user's code has added to an emitter or an event target. */
 export class Listener {

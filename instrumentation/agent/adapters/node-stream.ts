@@ -24,7 +24,8 @@ import {
   stdioName,
   type NodeStream,
 } from './node-stream-state';
-import { Stamp, after, intercept, tap, type Method } from './patch';
+import { Stamp } from '../probe/stamp';
+import { after, intercept, tap, type Method } from './patch';
 
 /** A `pipe`, or with no destination a `for await`. */
 class Reading {

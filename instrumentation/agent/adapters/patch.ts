@@ -110,16 +110,6 @@ export function symbolOf(holder: object, description: string): symbol | undefine
   return Object.getOwnPropertySymbols(holder).find((symbol) => symbol.description === description);
 }
 
-/**
- * `new` on a subclass puts that class's private fields on `target`. No program can see them, and they cost a tenth
- * of a `WeakMap` entry. Each user writes its own subclass, because a shared one would share its inline caches.
- */
-export class Stamp {
-  constructor(target: object) {
-    return target;
-  }
-}
-
 /** A proxy's `apply` or `construct` trap. */
 type Trap = (original: Method, ...given: never[]) => unknown;
 

@@ -10,7 +10,8 @@ import type { Origin, StreamReader } from '../probe/streams';
 import type { SubscriptionReader, Tracked } from '../probe/tracked';
 import { afterThisTask, weakRef } from '../probe/weak';
 import type { AsyncContext } from './async-context';
-import { Stamp, after, symbolOf, type Method } from './patch';
+import { Stamp } from '../probe/stamp';
+import { after, symbolOf, type Method } from './patch';
 
 /** Most timeouts are no chain. After so many of a site's, only one in as many is looked at. */
 const ALWAYS_LOOKED_AT = 64;
@@ -44,15 +45,15 @@ class Repetition {
   lifetimes: readonly Lifetime[] = [];
   isFollowed = false;
   isCleared = false;
-  /** A spent timer still holds its handler, so it must be free to go. */
-  private pending: WeakRef<Timeout>;
+  /** A chain outlives its spent timers, which still hold their handlers. Only its timer holds an interval. */
+  private pending: Pick<WeakRef<Timeout>, 'deref'>;
 
   constructor(
     readonly clock: Clock,
     timer: Timeout,
     readonly feeds: Origin | undefined,
   ) {
-    this.pending = weakRef(timer);
+    this.pending = clock.type === 'setInterval' ? { deref: () => timer } : weakRef(timer);
     new Stamped(timer, this);
   }
 
@@ -114,6 +115,7 @@ class Timers {
   private readonly steps = new Map<number, Repetition>();
   /** The same by handler, for a chain with no owner that awaits between its steps. */
   private readonly byHandler = new WeakMap<object, Repetition>();
+  private readonly orphans: Repetition[] = [];
   private pruneAt = PRUNE_EVERY;
   private asyncIdKey: symbol | undefined;
   private readonly intervalReader = this.readerOf(INTERVALS);
@@ -241,6 +243,11 @@ class Timers {
     return clock;
   }
 
+  private countLater(interval: Repetition): void {
+    if (this.orphans.push(interval) > 1) return;
+    afterThisTask(() => this.orphans.splice(0).forEach(countRuns));
+  }
+
   private readerOf(api: ApiDescription): SubscriptionReader<Repetition> {
     const ending = api.traits.includes('renews-itself') ? 'done' : 'cancelled';
     const clockReader: StreamReader<Clock> = {
@@ -258,12 +265,10 @@ class Timers {
       endingIfCollected: ending,
       endingOf: ({ isSpent }) => (isSpent ? ending : undefined),
       isBackground: ({ timer }) => !timer?.hasRef(),
-      orphaned(repetition): number {
+      orphaned: (repetition): number => {
         repetition.ticks ??= 0;
         // Nearly always the teardown clears it before this runs.
-        afterThisTask(() => {
-          if (repetition.clock.type === 'setInterval') countRuns(repetition);
-        });
+        if (repetition.clock.type === 'setInterval') this.countLater(repetition);
         return 0;
       },
       read: ({ clock, ticks, feeds }) => ({

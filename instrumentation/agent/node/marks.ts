@@ -15,14 +15,15 @@ import type { Method } from '../adapters/patch';
 import type { RxjsAdapter } from '../adapters/rxjs';
 import type { Mark } from '../probe/caller';
 import type { Lifetime } from '../probe/lifetimes';
-import { describeObject, isInstance } from '../probe/object-owners';
+import { isInstance } from '../probe/object-owners';
 import type { Probe } from '../probe/probe';
 import type { Site } from '../probe/sites';
 import { Span } from '../probe/state-lifetimes';
 import type { Tracked } from '../probe/tracked';
+import { ClassFacts } from './class-facts';
 import { ListMarks } from './list-marks';
 import { Products } from './products';
-import { watchUnmarkedTeardowns } from './unmarked-teardowns';
+import { watchTeardowns } from './unmarked-teardowns';
 
 const NO_ARGUMENTS: NoArguments = [];
 
@@ -34,19 +35,21 @@ function markIdsOf({ frame, record }: Site): number[] {
 
 export class MarkHandler {
   private apis: DescribedApi[] = [];
+  private classes: ClassFacts;
   private readonly lists: ListMarks;
   private readonly products: Products;
   private readonly signals = new WeakMap<object, Span>();
   private readonly idsBySite: number[][] = [];
   private readonly tagsRun = new Uint8Array(FILE_TAGS);
   /** A teardown's stack is taken once, so that each disposal is cheap. */
-  private readonly teardownSites = new Map<string, Site>();
+  private readonly teardownSites = new Map<string, Map<number | string, Site>>();
 
   constructor(
     private readonly probe: Probe,
     private catalogue: Catalogue,
     private readonly rxjs: RxjsAdapter,
   ) {
+    this.classes = new ClassFacts(catalogue);
     this.lists = new ListMarks(probe);
     this.products = new Products(probe);
     this.describe(catalogue);
@@ -129,6 +132,7 @@ export class MarkHandler {
 
   describe(catalogue: Catalogue): void {
     this.catalogue = catalogue;
+    this.classes = new ClassFacts(catalogue);
     this.apis = catalogue.apis
       .filter(({ language, hasAdapter }) => language === 'javascript' && !hasAdapter)
       .map((api) => new DescribedApi(this.probe, api));
@@ -169,13 +173,13 @@ export class MarkHandler {
     tracked: Tracked,
     declared: string | undefined,
   ): Lifetime | undefined {
-    // Looking at a proxy would run the program's traps.
-    if (this.probe.host.isProxy?.(self)) return undefined;
     return this.probe.owners.lifetimeOf(self, tracked, () => {
+      // Looking at a proxy would run the program's traps.
+      if (this.probe.host.isProxy?.(self)) return undefined;
       const isFromBirth = tracked.site.frame?.isConstructor ?? false;
-      const facts = describeObject(this.catalogue, self, isFromBirth, declared?.split(','));
+      const facts = this.classes.of(self, isFromBirth, declared);
       const onCall = (method: string, entry: Method): void => this.ended(self, method, 0, entry);
-      if (facts) watchUnmarkedTeardowns(self, facts.teardowns ?? [], onCall);
+      if (facts) watchTeardowns(self, facts.unmarked, onCall);
       return facts;
     });
   }
@@ -201,10 +205,12 @@ export class MarkHandler {
   private ended(owner: object, method: string, id: number, entry: Method): void {
     const { probe } = this;
     const siteOf = ({ record }: Lifetime): Site => {
-      const key = `${id} ${record.name} ${method}`;
-      const site = this.teardownSites.get(key) ?? probe.sites.capture(entry);
-      this.teardownSites.set(key, site);
-      return site;
+      const known = this.teardownSites.get(record.name) ?? new Map<number | string, Site>();
+      // A teardown with no mark has no id.
+      const key = id || method;
+      if (!known.has(key))
+        this.teardownSites.set(record.name, known.set(key, probe.sites.capture(entry)));
+      return known.get(key) as Site;
     };
     probe.guard(() => {
       this.lists.settle();

@@ -4,7 +4,7 @@ import type { Method } from '../adapters/patch';
 import { describeObject } from '../probe/object-owners';
 import type { Probe } from '../probe/probe';
 import type { Tracked } from '../probe/tracked';
-import { watchUnmarkedTeardowns } from './unmarked-teardowns';
+import { unmarkedTeardownsOf, watchTeardowns } from './unmarked-teardowns';
 
 export class Products {
   /** What the package has subscribed to during the last marked call, before its object could be named. */
@@ -28,7 +28,8 @@ export class Products {
     if (making?.id !== id || probe.host.isProxy?.(product)) return;
     const describe = (): ReturnType<typeof describeObject> => {
       const facts = describeObject({ apis: [], lifetimes: PRODUCTS }, product, true);
-      if (facts) watchUnmarkedTeardowns(product, facts.teardowns ?? [], onShutdown);
+      if (facts)
+        watchTeardowns(product, unmarkedTeardownsOf(product, facts.teardowns ?? []), onShutdown);
       return facts && { ...facts, name: facts.name === 'Object' ? making.name : facts.name };
     };
     for (const tracked of making.subscriptions) {

@@ -36,18 +36,21 @@ function watchInherited(owner: object, key: PropertyKey, onCall: (entry: Method)
   });
 }
 
-export function watchUnmarkedTeardowns(
-  owner: object,
-  teardowns: readonly string[],
-  onCall: (method: string, entry: Method) => void,
-): void {
-  for (const name of teardowns) {
+export function unmarkedTeardownsOf(owner: object, teardowns: readonly string[]): string[] {
+  return teardowns.filter((name) => {
     const key = keyOf(name);
     const [method] = methodsOf(owner, key);
     // A function of its own is mostly a bound copy of a marked one.
-    if (!method || isMarked(method) || Object.hasOwn(owner, key)) continue;
+    if (!method || isMarked(method) || Object.hasOwn(owner, key)) return false;
     // One that takes an argument may end only one entry, as a store's `destroy(id)` does.
-    if (method.length > 0 && !isNodeStream(owner)) continue;
-    watchInherited(owner, key, (entry) => onCall(name, entry));
-  }
+    return method.length === 0 || isNodeStream(owner);
+  });
+}
+
+export function watchTeardowns(
+  owner: object,
+  names: readonly string[],
+  onCall: (method: string, entry: Method) => void,
+): void {
+  for (const name of names) watchInherited(owner, keyOf(name), (entry) => onCall(name, entry));
 }

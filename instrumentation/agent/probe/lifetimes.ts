@@ -53,7 +53,12 @@ export class Lifetimes {
 
   /** Asks the same of a call that may only later turn out to be a subscription. Nothing holds it yet. */
   around(tracked: Tracked, mark: Mark | undefined): Lifetime[] {
-    return this.providers.flatMap((provider) => provider(tracked, mark) ?? []);
+    const lifetimes: Lifetime[] = [];
+    for (const provider of this.providers) {
+      const lifetime = provider(tracked, mark);
+      if (lifetime) lifetimes.push(lifetime);
+    }
+    return lifetimes;
   }
 
   /** Call it for the innermost lifetime first. */
@@ -63,7 +68,7 @@ export class Lifetimes {
     const inner = details.lifetimes?.at(-1)?.record;
     const { id, kind, name } = lifetime.record;
     if (inner) inner.parent ??= { id, kind, name };
-    details.lifetimes = [...(details.lifetimes ?? []), lifetime];
+    details.lifetimes = details.lifetimes ? [...details.lifetimes, lifetime] : [lifetime];
     lifetime.subscriptions.add(tracked);
     if (lifetime.record.disposal) orphan(tracked);
   }

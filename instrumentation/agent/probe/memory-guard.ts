@@ -13,6 +13,8 @@ const MAX_BATCH_GROWTH_BYTES = 6 * 1024 * 1024;
 /** A crowd of small subscriptions may take this much more for each, up to `MAX_CROWD`. */
 const BYTES_PER_MEMBER = 1500;
 const MAX_CROWD = 120_000;
+/** Following more than this in one turn would take longer than the program does. */
+const FLOOD = 5000;
 /** Reading the memory in use costs about 20 µs. */
 const READ_EVERY_MS = 2;
 
@@ -54,6 +56,13 @@ export class MemoryGuard {
     const bytes = this.bytesAt(this.now());
     this.bytesAtFirstSource ??= bytes;
     return bytes - this.bytesAtFirstSource <= limitFor(this.sources);
+  }
+
+  isFlood(group: Group): boolean {
+    const burst = this.bursts.get(group);
+    return (
+      burst !== undefined && (burst.isOverLimit || liveIn(group) - group.liveBeforeBurst >= FLOOD)
+    );
   }
 
   mayFollow(tracked: Tracked): boolean {

@@ -3,6 +3,7 @@ import { SCOPE } from '../../catalogue/lifetimes';
 import type { Caller } from './caller';
 import type { Lifetime, Lifetimes } from './lifetimes';
 import type { Site } from './sites';
+import { Stamp } from './stamp';
 import type { Tracked } from './tracked';
 
 /** What is known of an object that has a lifetime. */
@@ -13,10 +14,25 @@ export interface OwnerFacts {
   readonly teardowns?: readonly string[];
 }
 
+interface Ownership {
+  readonly lifetime: Lifetime;
+  readonly facts: OwnerFacts;
+}
+
+class Owned extends Stamp {
+  #ownership: Ownership | undefined;
+
+  static of(owner: object): Ownership | undefined {
+    return #ownership in owner ? owner.#ownership : undefined;
+  }
+
+  static set(owner: object, ownership: Ownership | undefined): void {
+    (#ownership in owner ? owner : new Owned(owner)).#ownership = ownership;
+  }
+}
+
 /** The lifetimes of objects. One that is used again after its disposal begins another. */
 export class Owners {
-  private readonly byObject = new WeakMap<object, { lifetime: Lifetime; facts: OwnerFacts }>();
-
   constructor(
     private readonly lifetimes: Lifetimes,
     caller: Caller,
@@ -37,19 +53,19 @@ export class Owners {
   ): Lifetime | undefined {
     // An object that listens to itself takes the subscription with it.
     if (tracked.isEnded || tracked.source === owner) return undefined;
-    const known = this.byObject.get(owner);
+    const known = Owned.of(owner);
     if (known) return known.lifetime;
     const facts = describe();
     if (!facts) return undefined;
     const lifetime = this.lifetimes.begin(facts.kind, facts.name, tracked.site);
-    this.byObject.set(owner, { lifetime, facts });
+    Owned.set(owner, { lifetime, facts });
     return lifetime;
   }
 
   disposed(owner: object, method: string, site: (lifetime: Lifetime) => Site): void {
-    const known = this.byObject.get(owner);
+    const known = Owned.of(owner);
     if (!known || known.facts.teardowns?.includes(method) === false) return;
-    this.byObject.delete(owner);
+    Owned.set(owner, undefined);
     this.lifetimes.end(known.lifetime, method, site);
   }
 }

@@ -116,6 +116,15 @@ export class Probe {
     return tracked;
   }
 
+  /** In a burst of very many, only counts one that could not be a finding alone. Says whether it did. */
+  countsOnly(reader: SubscriptionReader<never>, method: string, site: Site): boolean {
+    const group = this.subscriptions.groupOf(site, reader, method);
+    if (!this.memoryGuard?.isFlood(group)) return false;
+    if (!group.isChanged || group.tally.collected === 0) this.noteUnfollowed(site);
+    this.subscriptions.countUnfollowed(group);
+    return true;
+  }
+
   /** Takes the mark of the call that is being made at `site`. */
   markAt(site: Site): Mark | undefined {
     const mark = this.caller.takeMark(site);
@@ -236,10 +245,14 @@ export class Probe {
 
   private letGo(tracked: Tracked): void {
     tracked.end('collected');
+    this.noteUnfollowed(tracked.site);
+  }
+
+  private noteUnfollowed(site: Site): void {
     this.gaps.note(
       'memory',
-      'Many subscriptions were made here without a pause, while memory grew. They were counted but not followed, because that would have kept their sources in memory. Watch a smaller batch, or one that yields to the event loop.',
-      tracked.site,
+      'Many subscriptions were made here without a pause. They were counted but not followed, because that would have kept their sources in memory. Watch a smaller batch, or one that yields to the event loop.',
+      site,
     );
   }
 

@@ -66,6 +66,17 @@ export class Subscriptions implements ChangeListener {
     this.newcomers.add(tracked);
   }
 
+  groupOf(site: Site, reader: SubscriptionReader<never>, method: string): Group {
+    return this.tallies.groupOf(site, reader, method);
+  }
+
+  /** Its end will not be seen, so it is counted as garbage at once. */
+  countUnfollowed(group: Group): void {
+    const tally = this.tallies.edit(group);
+    tally.listened++;
+    tally.collected++;
+  }
+
   changed(tracked: Tracked): void {
     if (tracked.id !== 0 || tracked.isQueued) this.urgent.add(tracked);
   }

@@ -2,7 +2,8 @@
 import type { Site } from '../../probe/sites';
 import type { Origin } from '../../probe/streams';
 import type { Tracked } from '../../probe/tracked';
-import { Stamp, type Method } from '../patch';
+import { Stamp } from '../../probe/stamp';
+import { type Method } from '../patch';
 
 export interface Observable {
   readonly source?: Observable;
