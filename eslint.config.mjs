@@ -23,6 +23,14 @@ export default typescript.config(
         { argsIgnorePattern: '^_', varsIgnorePattern: '^_', ignoreRestSiblings: true },
       ],
       eqeqeq: ['error', 'always', { null: 'ignore' }],
+      'no-nested-ternary': 'error',
+      'no-void': ['error', { allowAsStatement: true }],
+      'no-sequences': ['error', { allowInParentheses: false }],
+      complexity: ['error', { max: 15, variant: 'modified' }],
+      'no-restricted-syntax': [
+        'error',
+        { selector: ASSIGNMENT_AS_VALUE, message: 'Assign in a statement of its own.' },
+      ],
     },
   },
   {
@@ -37,20 +45,4 @@ export default typescript.config(
     languageOptions: { globals: { ...globals.mocha, ...globals.browser } },
   },
   layers,
-  ...(process.env.READABLE
-    ? [
-        {
-          rules: {
-            'no-nested-ternary': 'error',
-            'no-void': ['error', { allowAsStatement: true }],
-            'no-sequences': ['error', { allowInParentheses: false }],
-            complexity: ['error', { max: 15, variant: 'modified' }],
-            'no-restricted-syntax': [
-              'error',
-              { selector: ASSIGNMENT_AS_VALUE, message: 'Assign in a statement of its own.' },
-            ],
-          },
-        },
-      ]
-    : []),
 );

@@ -12,7 +12,7 @@ import { after, intercept, patch, symbolOf, type Method } from './patch';
 
 /** Emitters are made by the thousand in a server, and where one was made is only a label. */
 const BIRTH_COST = 8;
-const FILE_BIRTH_COST = 0.25;
+const FILE_BIRTHS = { capacity: 800, refill: 12 };
 
 /**
  * Node itself adds about a hundred listeners to the streams of each HTTP request, and telling them from the user's
@@ -119,12 +119,14 @@ export function watchEmitters(probe: Probe, streams: NodeStreams, others: Emitte
     Listeners.removeAll(emitter, (type) => args.length === 0 || type === args[0]),
   );
 
+  const files = probe.sampler.budget(FILE_BIRTHS);
   const siteOfBirth = (emitter: object, entry: Method): Site => {
     // A marked call may be opening a socket or a file for its owner.
     if (probe.caller.mark) return probe.sites.capture(entry, emitter);
     // An open file is costly itself, and a finding about it needs its line.
-    const cost = Object.hasOwn(emitter, 'bytesRead') ? FILE_BIRTH_COST : BIRTH_COST;
-    return probe.sampler.sample(entry, emitter.constructor, cost, emitter);
+    const isFile = Object.hasOwn(emitter, 'fd') && Object.hasOwn(emitter, 'path');
+    if (isFile) return files.take() ? probe.sites.captureOrInfer(entry) : NO_SITE;
+    return probe.sampler.sample(entry, emitter.constructor, BIRTH_COST, emitter);
   };
 
   // Every emitter's constructor calls this.

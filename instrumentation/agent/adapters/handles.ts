@@ -9,6 +9,7 @@ import {
   WORKERS,
 } from '../../catalogue/handles';
 import { isPlatformFile } from '../../protocol/files';
+import type { StackFrame } from '../probe/host';
 import type { Probe } from '../probe/probe';
 import { ownValue } from '../probe/reflection';
 import type { Site } from '../probe/sites';
@@ -38,6 +39,8 @@ interface HandleKind {
   isReleased(handle: Handle): boolean;
   /** It may well finish its work, and close, with no release. */
   readonly endsItself?: true;
+  /** It is followed where a package opens it too. Sockets and watchers are not, because packages pool them. */
+  readonly inPackages?: true;
 }
 
 const isEnding = ({ destroyed, writableEnded }: Handle): boolean =>
@@ -66,6 +69,7 @@ const KINDS: readonly HandleKind[] = [
     api: FILE_STREAMS,
     openedIn: /^node:fs$/,
     madeIn: /^node:internal\/fs\/streams$/,
+    inPackages: true,
     isReleased: isEnding,
   },
   {
@@ -97,11 +101,19 @@ interface Opener {
   readonly call: string;
 }
 
+/** The function of Node's that the user's code, or a package, has called. */
+function openingFrame(through: readonly StackFrame[]): StackFrame | undefined {
+  const outside = through.findIndex(({ file }) => !isPlatformFile(file));
+  return through[(outside < 0 ? through.length : outside) - 1];
+}
+
 /** A call such as `spawn` makes several emitters, and the first that its own module makes is the handle. */
 function kindOf(emitter: object, { through }: Site): HandleKind | undefined {
-  const called = through.at(-1);
-  if (!called || !through.every(({ file }) => isPlatformFile(file))) return undefined;
-  return KINDS.find(({ api, openedIn, madeIn }) => {
+  const called = openingFrame(through);
+  if (!called) return undefined;
+  const isUsersCall = called === through.at(-1);
+  return KINDS.find(({ api, openedIn, madeIn, inPackages }) => {
+    if (!isUsersCall && !inPackages) return false;
     const isOpener =
       openedIn.test(called.file) && api.acquire.some(({ call }) => called.name.endsWith(call));
     const closer = api.release[0];
@@ -121,7 +133,7 @@ export class Handles {
   born(emitter: object, site: Site): void {
     const kind = kindOf(emitter, site);
     if (!kind) return;
-    const call = site.through.at(-1)?.name.split('.').at(-1) ?? '';
+    const call = openingFrame(site.through)?.name.split('.').at(-1) ?? '';
     const opener = this.openers.get(site.key) ?? { site, call };
     this.openers.set(site.key, opener);
     this.openerOf.set(emitter, opener);

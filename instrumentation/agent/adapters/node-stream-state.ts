@@ -14,7 +14,7 @@ interface Side {
   readonly closeEmitted?: boolean;
 }
 
-/** Read through Node's own state, because a subclass may override the public getters. */
+/** Read through Node's own state, because a subclass may override the public getters. In streamx, a side that is missing is null. */
 export interface NodeStream {
   /** Read only where the state does not say, as in streamx and in old copies of readable-stream. */
   readonly destroyed?: boolean;
@@ -36,23 +36,20 @@ export interface NodeStream {
 }
 
 export function isNodeStream(emitter: object): emitter is NodeStream {
-  return (
-    (emitter as NodeStream)._readableState !== undefined ||
-    (emitter as NodeStream)._writableState !== undefined
-  );
+  return Boolean((emitter as NodeStream)._readableState ?? (emitter as NodeStream)._writableState);
 }
 
 export const isDestroyed = (stream: NodeStream): boolean =>
   ((stream._readableState ?? stream._writableState)?.destroyed ?? stream.destroyed) === true;
-const hasEnded = (side: object | undefined, flag: string): boolean =>
-  side === undefined || Reflect.get(side, flag) === true;
+const hasEnded = (side: object | null | undefined, flag: string): boolean =>
+  !side || Reflect.get(side, flag) === true;
 export const isOver = (stream: NodeStream): boolean =>
   isDestroyed(stream) ||
   (hasEnded(stream._readableState, 'endEmitted') && hasEnded(stream._writableState, 'finished'));
 /** streamx counts under another name, and weighs an object as 1,024 bytes. */
 export const depthOf = (side: Side | undefined): number => side?.length ?? side?.buffered ?? 0;
 export const isOverfull = (side: Side | undefined): boolean =>
-  side !== undefined && depthOf(side) > Math.max(side.highWaterMark, 1) * OVERFULL;
+  !!side && depthOf(side) > Math.max(side.highWaterMark, 1) * OVERFULL;
 const isStdio = (stream: object): boolean => stdioName(stream) !== undefined;
 export const isFile = (stream: object): boolean =>
   Object.hasOwn(stream, 'bytesRead') && Object.hasOwn(stream, 'fd');
@@ -81,11 +78,7 @@ function hasPipes({ pipes, pipeTo }: NonNullable<NodeStream['_readableState']>):
 
 export function isUnread({ _readableState: state }: NodeStream): boolean {
   return (
-    state !== undefined &&
-    !state.endEmitted &&
-    !state.flowing &&
-    !hasPipes(state) &&
-    !state.readableListening
+    !!state && !state.endEmitted && !state.flowing && !hasPipes(state) && !state.readableListening
   );
 }
 

@@ -51,7 +51,7 @@ export function unmarkCrashReport({ error, isRejection }: Crash): void {
     FRAME,
     (frame, start: string, file: string, lineText, columnText, end: string) => {
       const line = Number(lineText);
-      const marked = markedFiles.byPath.get(pathOf(file));
+      const marked = markedFiles.known(pathOf(file));
       const isMarkedLine =
         marked && !marked.isCompiled && marked.shifts.some(([each]) => each === line);
       const column = isMarkedLine ? columnBeforeMarks(marked, line, Number(columnText)) : 0;

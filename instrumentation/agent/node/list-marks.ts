@@ -32,7 +32,7 @@ function atCall(frame: StackFrame, line: number, column: number): StackFrame {
   const { file, name, isConstructor, isTopLevel } = frame;
   const [originalFile, originalLine, originalColumn] = frame.original();
   const isOwnText =
-    pathOf(originalFile) === pathOf(file) && !markedFiles.byPath.get(pathOf(file))?.isCompiled;
+    pathOf(originalFile) === pathOf(file) && !markedFiles.known(pathOf(file))?.isCompiled;
   const moved = plainFrame({ file, line, column, name, isConstructor, isTopLevel });
   // A compiler's map is not at hand, but it seldom changes the number of lines within a call.
   const linesUp = frame.line - line;

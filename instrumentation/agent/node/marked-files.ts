@@ -1,6 +1,8 @@
 // What the agent remembers of the files that it has marked.
 import { fileURLToPath } from 'node:url';
+import { isMainThread } from 'node:worker_threads';
 import type { Rewritten } from '../../rewriter/rewrite';
+import { Journal } from './mark-journal';
 
 export interface MarkedFile extends Pick<Rewritten, 'shifts' | 'ownedLines'> {
   /** The marks went into what a tool had compiled, and not into the file's own text. */
@@ -8,12 +10,28 @@ export interface MarkedFile extends Pick<Rewritten, 'shifts' | 'ownedLines'> {
 }
 
 class MarkedFiles {
-  readonly byPath = new Map<string, MarkedFile>();
-  /** Works out the marks of a file that a loader's thread has marked, if it has. */
+  private readonly journal = typeof SharedArrayBuffer === 'undefined' ? undefined : new Journal();
+  private readonly byPath = new Map<string, MarkedFile>();
+  /** Works out the marks of a file that another thread has marked, and that is not in the journal. */
   markedElsewhere: ((path: string) => MarkedFile | undefined) | undefined;
 
   of(path: string): MarkedFile | undefined {
-    return this.byPath.get(path) ?? this.markedElsewhere?.(path);
+    return this.known(path) ?? this.markedElsewhere?.(path);
+  }
+
+  /** The same, where that needs no parsing. */
+  known(path: string): MarkedFile | undefined {
+    const entries = this.byPath.has(path) ? [] : (this.journal?.takeNew() ?? []);
+    for (const [each, shifts, lines] of entries)
+      if (!this.byPath.has(each))
+        this.byPath.set(each, { shifts, ownedLines: new Set(lines), isCompiled: false });
+    return this.byPath.get(path);
+  }
+
+  add(path: string, marked: MarkedFile): void {
+    this.byPath.set(path, marked);
+    if (!isMainThread && !marked.isCompiled)
+      this.journal?.add([path, marked.shifts, [...marked.ownedLines]]);
   }
 }
 

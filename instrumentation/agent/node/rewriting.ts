@@ -104,7 +104,7 @@ export class Rewriting {
       return undefined;
     }
     const { shifts, ownedLines } = rewritten;
-    markedFiles.byPath.set(file, { shifts, ownedLines, isCompiled });
+    markedFiles.add(file, { shifts, ownedLines, isCompiled });
     if (rewritten.code !== code) hideMarksInText(Function.prototype);
     return rewritten.code;
   }
@@ -121,7 +121,7 @@ export class Rewriting {
     const file = pathOf(site.frame.file);
     if (!this.wants(file) || this.handler.hasRunIn(file)) return;
 
-    const marked = markedFiles.byPath.get(file);
+    const marked = markedFiles.known(file);
     const [mappedFile = '', mappedLine = 0] = site.record?.frames[0] ?? [];
     if (this.handler.hasRunIn(mappedFile)) return;
     const isCompiledLater = !marked?.isCompiled && pathOf(mappedFile) === file;
@@ -132,7 +132,7 @@ export class Rewriting {
   }
 
   private mayBeOwned(file: string, line: number): boolean {
-    const marked = markedFiles.byPath.get(file) ?? this.fromDisk(file);
+    const marked = markedFiles.known(file) ?? this.fromDisk(file);
     return marked?.ownedLines.has(line) ?? true;
   }
 

@@ -97,7 +97,8 @@ export class Probe {
     method: string,
     site: Site,
   ): Tracked {
-    this.onListen?.(site);
+    // A list may start a timer for its first handler, and is then no wrapper of that timer.
+    if (!reader.api.traits.includes('self-driven')) this.onListen?.(site);
     const mark = this.markAt(site);
     const tracked = this.listenForLibrary(target, reader, method, site);
     this.lifetimes.claim(tracked, mark);

@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { judges } from '../../support/cases';
+import { ROOT } from '../../support/workspace';
 
 const PRELUDE = `import { spawn } from 'node:child_process';
 import { createSocket } from 'node:dgram';
@@ -44,6 +46,17 @@ describe('what a program opens in Node', () => {
     globalThis.kept = files.open();
     files.dispose();
     await finish();`,
+    'piles up as the files that a package opens later, and never closes': {
+      files: {
+        'node_modules/uploads/index.js': `module.exports = (name) => {
+        new (require('node:events'))().on('ready', () => {});
+        setImmediate(() => (globalThis[name] = require('node:fs').createWriteStream(name)));
+      };`,
+      },
+      source: `import receive from 'uploads';
+      for (let count = 0; count < 40; count++) await sleep(30).then(() => receive('file' + count)); // pile-up
+      process.exit(0);`,
+    },
     'may give its last output after it has been killed': `class Runner {
       constructor() {
         this.child = spawn('sh', ['-c', 'trap "sleep 0.8; echo bye; exit" TERM; echo up; while :; do sleep 0.05; done']);
@@ -94,6 +107,61 @@ describe('a wait or a queue in Node', () => {
       }
       globalThis.isDone = true;
       await once(disk.end(), 'finish');`,
+  });
+});
+
+describe("a stream that only looks like Node's", () => {
+  const packages = join(ROOT, 'test/agent/packages/node_modules');
+  judges(
+    `import { createRequire } from 'node:module';
+import { setTimeout as sleep } from 'node:timers/promises';
+const require = createRequire(${JSON.stringify(`${packages}/`)});
+`,
+    Object.fromEntries(
+      ['streamx', 'readable-stream'].flatMap((name) => [
+        [
+          `has a growing queue found, in ${name}`,
+          `const slow = new (require('${name}').Writable)({ write() {} });
+      for (let count = 0; count < 60; count++) {
+        slow.write(Buffer.alloc(64 * 1024)); // buffer-growth
+        await sleep(20);
+      }`,
+        ],
+        [
+          `has a wait that can never end found, in ${name}`,
+          `const rows = new (require('${name}').Readable)({ read(done) { if (typeof done === 'function') done(); } });
+      rows.push('first');
+      (async () => {
+        for await (const row of rows) console.log(String(row)); // stalled
+        console.log('done');
+      })();`,
+        ],
+        [
+          `is left alone when it is piped to its end, in ${name}`,
+          `const { Readable, Writable } = require('${name}');
+      const sink = new Writable({ objectMode: true, write: (...args) => setTimeout(args.at(-1), 1) });
+      Readable.from(Array.from({ length: 200 }, String)).pipe(sink); // seen`,
+        ],
+      ]),
+    ),
+  );
+});
+
+describe('a backlog behind ws.send', () => {
+  judges('', {
+    'is blamed on the send, and is not told about write()': {
+      name: 'main.cjs',
+      source: `const { WebSocket, WebSocketServer } = require(${JSON.stringify(join(ROOT, 'node_modules/ws'))});
+      const server = new WebSocketServer({ host: '127.0.0.1', port: 0 }, () => {
+        const client = new WebSocket('ws://127.0.0.1:' + server.address().port);
+        client.on('open', () => client.pause());
+      });
+      server.on('connection', (socket) => {
+        setInterval(() => socket.send(Buffer.alloc(512 * 1024)), 20); // buffer-growth
+        setTimeout(() => process.exit(0), 2500);
+      });`,
+      message: /^(?!.*write\(\)).*ws \d+\.\d+.* Wait while ws is behind/,
+    },
   });
 });
 

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { judges } from '../../support/cases';
 import { ROOT } from '../../support/workspace';
@@ -117,6 +118,55 @@ describe('a subscriber list that nobody has described', () => {
     },
     { name: 'main.cjs', files: { 'node_modules/lists/index.js': LISTS } },
   );
+});
+
+describe("a published package's subscriber list", () => {
+  const from = (name: string) =>
+    `require(${JSON.stringify(join(ROOT, 'test/agent/packages/node_modules', name))})`;
+  const PACKAGES = {
+    eventemitter3: [
+      `new (${from('eventemitter3')})()`,
+      "list.emit('x')",
+      "list.on('x', this.draw)",
+      "list.off('x', this.draw)",
+    ],
+    mitt: [
+      `${from('mitt')}()`,
+      "list.emit('x')",
+      "list.on('x', this.draw)",
+      "list.off('x', this.draw)",
+    ],
+    Redux: [
+      `${from('redux')}.legacy_createStore(() => 0)`,
+      "list.dispatch({ type: 'x' })",
+      'this.stop = list.subscribe(this.draw)',
+      'this.stop()',
+    ],
+    Kefir: [
+      `${from('kefir')}.withInterval(50, (emitter) => emitter.emit(1))`,
+      '',
+      'list.onValue(this.draw)',
+      'list.offValue(this.draw)',
+    ],
+  };
+  const cases = Object.entries(PACKAGES).map(([name, [list, emit, subscribe, release]]) => [
+    `is judged in ${name}`,
+    `const list = ${list};
+    setInterval(() => { ${emit} }, 50);
+    setTimeout(() => process.exit(0), 1200);
+    class Tidy {
+      draw = () => {};
+      constructor() { ${subscribe}; }
+      dispose() { ${release}; }
+    }
+    class Untidy {
+      draw = () => {};
+      constructor() { ${subscribe}; } // outlived-owner
+      dispose() {}
+    }
+    for (const View of [Tidy, Tidy, Untidy]) new View().dispose();`,
+  ]);
+  judges('', Object.fromEntries(cases), { name: 'main.cjs' });
 });
 
 describe('RxJS that is bundled into the program', () => {
