@@ -51,7 +51,7 @@ export const outlivedOwner: Check = (program, links) => {
 function leaksAmong(program: Program, links: Links, survivors: Survivor[]): Leak[] {
   const incidental = survivors.filter(({ kind }) => kind.has('incidental'));
   const owned = survivors.filter(({ kind }) => !kind.has('incidental'));
-  const shared = sharedSources(links, owned);
+  const shared = sharedSources(program, links, owned);
   const leaks = owned.flatMap((survivor) => asLeak(program, links, survivor, shared) ?? []);
   return [...(mayBeInstalledOnce(leaks) ? [] : leaks), ...leftAgain(program, links, incidental)];
 }
@@ -100,11 +100,11 @@ function asSurvivor(
 }
 
 /** A source on which two ended owners have left a subscription cannot belong to either. */
-function sharedSources(links: Links, survivors: Survivor[]): Set<StreamState> {
+function sharedSources(program: Program, links: Links, survivors: Survivor[]): Set<StreamState> {
   const firstOwners = new Map<StreamState, number>();
   const shared = new Set<StreamState>();
   for (const { subscription, owner, isOverdue } of survivors) {
-    if (!isOverdue) continue;
+    if (!isOverdue && program.exit !== 'drained') continue;
     for (const source of links.sourcesOf(subscription)) {
       if (!firstOwners.has(source)) firstOwners.set(source, owner.id);
       if (firstOwners.get(source) !== owner.id) shared.add(source);
@@ -126,7 +126,10 @@ function asLeak(
   // It may be a dependency's own, so nothing but an event shows that it is a leak.
   if (!survivor.site) return isOverdue ? stillHears(program, survivor, sources) : undefined;
   if (kind.has('leaves-no-trace')) return leftBehind(program, survivor, sources);
-  if (!isOverdue) return heardBeforeExit(program, survivor, sources);
+  if (!isOverdue)
+    return (
+      heardBeforeExit(program, survivor, sources) ?? leftAtExit(program, survivor, sources, shared)
+    );
   const held = stillHeld(program, survivor, sources, shared);
   // A component's own subject may speak once more after the end, as it does behind a debounce.
   const mayBeLastWord = kind.has('may-install-once') && eventsSinceEnd(subscription) < MIN_EVENTS;
@@ -183,6 +186,23 @@ function heardBeforeExit(
   if (!isOver || waitsForTheEnd(subscription)) return undefined;
   if (eventsSinceEnd(subscription) <= 0) return undefined;
   const source = sources.find((each) => isLasting(program, each));
+  return source && { ...survivor, source };
+}
+
+/** One owner may go with the program. Two that leave the same on one source would do so at any time. */
+function leftAtExit(
+  program: Program,
+  survivor: Survivor,
+  sources: StreamState[],
+  shared: Set<StreamState>,
+): Leak | undefined {
+  if (
+    program.exit !== 'drained' ||
+    survivor.site?.indirect ||
+    waitsForTheEnd(survivor.subscription)
+  )
+    return undefined;
+  const source = sources.find((each) => shared.has(each));
   return source && { ...survivor, source };
 }
 

@@ -1,4 +1,3 @@
-import type { SubscriptionRecord } from '../../instrumentation/protocol/telemetry';
 import { addTo, getOrAdd } from '../groups';
 import type { ResolvedSite } from '../model/events';
 import type { Links } from '../model/links';

@@ -70,6 +70,12 @@ export interface Handing {
   site(): Site;
 }
 
+function lateCallsNeeded({ handler, method }: Entry): number {
+  // One that is in sight ends with its entry, if this call was its last.
+  if (handler) return 1;
+  return SUBSCRIBING.test(method) && !EVENT_IN_NAME.test(method) ? 1 : LATE_CALLS_OF_A_CALLBACK;
+}
+
 function isCalledFrom(inner: Site, outer: Site): boolean {
   const [file, line] = outer.record?.frames[0] ?? [];
   return inner.record?.frames.some((frame) => frame[0] === file && frame[1] === line) ?? false;
@@ -113,36 +119,18 @@ export class SubscriberLists {
     this.pending = { ...outer, list, before: this.search(list) };
   }
 
-  handed({ id, list, method, topic, site: findSite }: Handing): void {
-    const { probe } = this;
+  handed(handing: Handing): void {
+    const { id, list, method } = handing;
     this.settle();
     if (list instanceof EventEmitter || list instanceof EventTarget) {
       if (SUBSCRIBING.test(method)) this.adapted.add(id);
       return;
     }
-    const site = findSite();
+    const site = handing.site();
     if (!site.frame) return;
     if (!this.hasBudget) return this.noteSkipped(site);
 
-    const { mark } = probe.caller;
-    const owner = mark?.isAt(site) ? mark.owner : undefined;
-    if (owner) this.owners.add(owner);
-    const entry = new Entry(
-      list,
-      method,
-      topic ?? EVENT_IN_NAME.exec(method)?.[1]?.toLowerCase(),
-      probe.caller.serving?.(),
-    );
-    entry.tracked = probe.subscriptions.prepare(
-      entry,
-      this.listReader,
-      method,
-      site,
-      probe.host.now(),
-    );
-    entry.lifetimes = probe.lifetimes.around(entry.tracked, owner ? mark : undefined);
-    if (owner)
-      this.byOwner.set(owner, (this.byOwner.get(owner) ?? new Map<number, Entry>()).set(id, entry));
+    const entry = this.prepare(handing, site);
     this.pending = { id, entry, list, before: this.search(list) };
     afterThisTask(this.settleLater);
   }
@@ -174,10 +162,7 @@ export class SubscriberLists {
     if (!entry.isFollowed && !isLate) return;
     entry.events = (entry.events ?? 0) + 1;
     if (entry.isFollowed) return entry.tracked.touch();
-    // One that is in sight ends with its entry, if this call was its last.
-    const mayBeLast =
-      !entry.handler && (!SUBSCRIBING.test(entry.method) || EVENT_IN_NAME.test(entry.method));
-    if (mayBeLast && entry.events < LATE_CALLS_OF_A_CALLBACK) return;
+    if (entry.events < lateCallsNeeded(entry)) return;
     const { site, madeAt } = entry.tracked;
     entry.tracked = this.probe.subscriptions.prepare(
       entry,
@@ -195,6 +180,30 @@ export class SubscriberLists {
     if (!pending || !isCalledFrom(site, pending.entry.tracked.site)) return;
     this.adapted.add(pending.id);
     this.pending = undefined;
+  }
+
+  private prepare({ id, list, method, topic }: Handing, site: Site): Entry {
+    const { probe } = this;
+    const { mark } = probe.caller;
+    const owner = mark?.isAt(site) ? mark.owner : undefined;
+    if (owner) this.owners.add(owner);
+    const entry = new Entry(
+      list,
+      method,
+      topic ?? EVENT_IN_NAME.exec(method)?.[1]?.toLowerCase(),
+      probe.caller.serving?.(),
+    );
+    entry.tracked = probe.subscriptions.prepare(
+      entry,
+      this.listReader,
+      method,
+      site,
+      probe.host.now(),
+    );
+    entry.lifetimes = probe.lifetimes.around(entry.tracked, owner ? mark : undefined);
+    if (owner)
+      this.byOwner.set(owner, (this.byOwner.get(owner) ?? new Map<number, Entry>()).set(id, entry));
+    return entry;
   }
 
   private readonly settleLater = (): void => this.probe.guard(() => this.settle());

@@ -77,7 +77,9 @@ describe("a break, under Node's debugger", () => {
         undefined,
       );
       program.child.stdin.write(`${action}\n`);
-      const line = await new Promise((resolve) => (onPause = resolve));
+      const line = await new Promise((resolve) => {
+        onPause = resolve;
+      });
       socket.send(JSON.stringify({ id: 2, method: 'Debugger.resume' }));
       assert.equal(line, lineOf(PROGRAM, action));
     });
