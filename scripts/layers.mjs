@@ -76,7 +76,11 @@ const LAYERS = {
   },
   'src/testing': { folders: [...COLLECTOR, 'src/project', AGENT, LIBRARY], packages: NODE },
   'src/browser-tests': { folders: RUNS, packages: NODE },
-  'src/cli': { folders: [...RUNS, 'src/lint', 'src/project'], packages: ANY_BUT_VSCODE },
+  'src/retained': { folders: RUNS, packages: NODE },
+  'src/cli': {
+    folders: [...RUNS, 'src/retained', 'src/lint', 'src/project'],
+    packages: ANY_BUT_VSCODE,
+  },
   'src/editor': { folders: [...RUNS, 'src/threads', 'src/lint', 'src/project'], packages: /./ },
   webview: {
     folders: [

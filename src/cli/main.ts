@@ -8,8 +8,7 @@ import { page, type PageOptions } from './page';
 import { say } from './say';
 import { FORMATS } from './print';
 import { open, report, type ReportOptions } from './recordings';
-import { run } from './run';
-import type { WatchOptions } from './watch';
+import { run, type RunOptions } from './run';
 
 function port(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65_535)
@@ -71,8 +70,12 @@ function watchCommand(name: string): Command {
 watchCommand('run')
   .description('run a Node or Dart command unchanged, and report what its streams do wrong')
   .argument('<command...>', 'the command and its arguments, after --')
+  .option(
+    '--retained',
+    'measure the memory that each leak keeps; Node stops for each heap snapshot',
+  )
   .passThroughOptions()
-  .action(async (command: [string, ...string[]], options: WatchOptions) =>
+  .action(async (command: [string, ...string[]], options: RunOptions) =>
     endAs(await run(command, options)),
   );
 

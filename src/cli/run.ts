@@ -1,4 +1,5 @@
 import { close as closeInspector, url as inspectorUrl } from 'node:inspector';
+import { Meter } from '../retained/meter';
 import { prepareLaunch } from '../targets';
 import { collectorFor } from '../targets/collector';
 import { runChild, type Outcome } from './child';
@@ -17,24 +18,34 @@ function leaveNodeOptionsToProgram(): void {
   say("that debugger was Streamscope's own. It is closed, and the program gets the port.");
 }
 
+export interface RunOptions extends WatchOptions {
+  retained?: boolean;
+}
+
 export function run(
   [command, ...args]: [string, ...string[]],
-  options: WatchOptions,
+  options: RunOptions,
 ): Promise<Outcome> {
   const launch = { command, args, cwd: process.cwd(), env: { ...process.env } };
   leaveNodeOptionsToProgram();
   return watchAndReport(options, async (session) => {
     const collector = collectorFor(session, launch.cwd, await session.listen());
     const prepared = await prepareLaunch(launch, collector);
+    const meter = options.retained ? new Meter(session) : undefined;
     let outcome: Outcome | undefined;
     try {
-      outcome = await runChild(command, prepared.args, { ...launch.env, ...prepared.env });
+      outcome = await runChild(command, prepared.args, {
+        ...launch.env,
+        ...prepared.env,
+        ...meter?.env,
+      });
       await session.drain();
       return outcome;
     } finally {
       const gap = await prepared.finish();
       // A command that could not start has an error of its own, and must begin no recording.
       if (gap && outcome) session.addGap(gap);
+      meter?.finish();
     }
   });
 }

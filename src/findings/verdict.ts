@@ -37,6 +37,8 @@ export interface Finding {
   excerpt?: ResolvedSite['excerpt'];
   related: Related[];
   count: number;
+  /** What its fix would free, where that was measured. */
+  retainedBytes?: number | undefined;
 }
 
 type Subject = SubscriptionState | StreamState;
@@ -138,6 +140,14 @@ function gapsOf(doubts: (Suspicion | Doubt)[], explained: Set<Subject>): Gap[] {
   return gaps;
 }
 
+function sumOf(a: Finding, b: Finding): Finding {
+  const isMeasured = a.retainedBytes !== undefined || b.retainedBytes !== undefined;
+  const sum = { ...a, count: a.count + b.count };
+  return isMeasured
+    ? { ...sum, retainedBytes: (a.retainedBytes ?? 0) + (b.retainedBytes ?? 0) }
+    : sum;
+}
+
 /** The findings of several programs. A fault in code that many workers run is still one finding. */
 export function merge(verdicts: Iterable<Pick<Verdict, 'findings'>>): Finding[] {
   const merged = new Map<string, Finding>();
@@ -145,10 +155,12 @@ export function merge(verdicts: Iterable<Pick<Verdict, 'findings'>>): Finding[] 
     for (const finding of findings) {
       const key = `${finding.kind} ${lineKey(finding.location)}`;
       const known = merged.get(key);
-      merged.set(key, known ? { ...known, count: known.count + finding.count } : finding);
+      merged.set(key, known ? sumOf(known, finding) : finding);
     }
   }
   return [...merged.values()].sort(
-    (a, b) => KINDS.indexOf(a.kind as Kind) - KINDS.indexOf(b.kind as Kind),
+    (a, b) =>
+      (b.retainedBytes ?? 0) - (a.retainedBytes ?? 0) ||
+      KINDS.indexOf(a.kind as Kind) - KINDS.indexOf(b.kind as Kind),
   );
 }

@@ -77,6 +77,14 @@ const resolvedError = v.object({
   thrownAt: v.optional(resolvedSite),
 });
 
+/** What the leaks of a program kept in memory at `time`, each by the site of its subscriptions. */
+const retained = v.object({
+  type: v.literal('retained'),
+  program: count,
+  time,
+  sizes: v.array(v.object({ site: count, count, bytes: count, path: v.array(name) })),
+});
+
 export const modelEvent = v.variant('type', [
   v.object({ type: v.literal('start'), program: count, info: programInfo }),
   v.object({
@@ -87,12 +95,14 @@ export const modelEvent = v.variant('type', [
   }),
   /** A checkpoint. With no time, it clears them all. */
   v.object({ type: v.literal('mark'), program: count, time: v.optional(time) }),
+  retained,
   v.object({ type: v.literal('end'), program: count, problem: v.optional(text) }),
   /** A gap that belongs to no program, such as a process that was not watched. */
   v.object({ type: v.literal('gap'), message: text }),
 ]);
 
 export type ResolvedSite = v.InferOutput<typeof resolvedSite>;
+export type Retained = v.InferOutput<typeof retained>;
 export type Use = ResolvedSite['use'];
 export type Handle = v.InferOutput<typeof handle>;
 export type StackLine = v.InferOutput<typeof stackLine>;

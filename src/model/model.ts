@@ -27,6 +27,9 @@ export class Model {
         return program.apply(event);
       case 'mark':
         return program.mark(event.time);
+      case 'retained':
+        program.retained = event;
+        return;
       case 'end':
         program.isConnected = false;
         program.problem = event.problem;

@@ -13,7 +13,7 @@ import { getOrAdd } from '../groups';
 import { lineKey } from '../source/location';
 import { recordBuffers, type BufferHistory } from './buffer';
 import { Descriptions, type Api, type LifetimeKind } from './descriptions';
-import type { ResolvedBatch, ResolvedError, ResolvedSite } from './events';
+import type { ResolvedBatch, ResolvedError, ResolvedSite, Retained } from './events';
 import { Evidence } from './evidence';
 
 /** Events this soon after a disposal are taken to be part of the teardown. */
@@ -83,6 +83,7 @@ export class Program {
   /** Why the watch ended before the program did. */
   problem: string | undefined;
   dropped = 0;
+  retained: Retained | undefined;
   /** The clients that are connected to its servers. */
   connections = 0;
   readonly sites = new Map<number, ResolvedSite>();

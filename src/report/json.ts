@@ -15,6 +15,7 @@ export interface Report {
     related: Related[];
     count: number;
     evidence: string[];
+    retainedBytes?: number | undefined;
   }[];
   gaps: readonly Gap[];
   totals?: Totals | undefined;
@@ -28,8 +29,17 @@ export function jsonReport({ findings, gaps, totals }: Results): string {
   const report: Report = {
     version: 1,
     findings: findings.map((finding) => {
-      const { kind, certainty, location, related, count, evidence } = finding;
-      return { kind, certainty, message: messageOf(finding), location, related, count, evidence };
+      const { kind, certainty, location, related, count, evidence, retainedBytes } = finding;
+      return {
+        kind,
+        certainty,
+        message: messageOf(finding),
+        location,
+        related,
+        count,
+        evidence,
+        retainedBytes,
+      };
     }),
     gaps,
     totals,

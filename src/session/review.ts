@@ -4,6 +4,7 @@ import { Graph } from '../view/graph';
 import { Moments } from '../view/moments';
 import { programView } from '../view/program-view';
 import type { ProgramView } from '../view/snapshot';
+import { withSizes } from './sizes';
 
 /** The live view keeps a verdict for this many times as long as judging took. */
 const VERDICT_REUSE = 10;
@@ -38,7 +39,7 @@ export class Review {
     if (judged && mayBeOld && this.program.isRunning && start < judged.usableUntil) {
       return judged.verdict;
     }
-    const verdict = judge(this.program);
+    const verdict = withSizes(this.program, judge(this.program));
     const cost = performance.now() - start;
     this.judged = { verdict, usableUntil: start + cost * VERDICT_REUSE };
     this.isJudged = true;

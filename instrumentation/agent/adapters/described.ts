@@ -55,6 +55,7 @@ export class DescribedApi {
       api,
       orphaned: () => 0,
       sourceOf: ({ source }) => source,
+      parts: (note) => ({ holder: note.source, held: [note.handler], notes: [note] }),
       read: ({ source, topic, feeds }) => ({
         state: 'active',
         topic: topic === undefined || isObject(topic) ? undefined : clipName(String(topic)),

@@ -84,6 +84,10 @@ export class LibraryReaders {
     connectsLater: true,
     sourceOf: ({ stream }) => stream.recipe.origin,
     orphaned: (subscription) => subscription.events,
+    parts: (subscription) => ({
+      held: linksOf(subscription).map(([link]) => link),
+      notes: [this.watches.get(subscription)],
+    }),
     contents: (subscription) =>
       linksOf(subscription)
         .flatMap(([link]) => link.contents())

@@ -60,6 +60,7 @@ export function listenerReader(
       isGone &&
       ((listener): 'cancelled' | undefined => (isGone(listener) ? 'cancelled' : undefined)),
     sourceOf: ({ source }) => source,
+    parts: (note) => ({ holder: note.source, held: [note.handler], notes: [note] }),
     orphaned(listener): number {
       // Nearly always the teardown removes it before this runs.
       afterThisTask(() =>

@@ -7,7 +7,7 @@ import type { Lifetime } from '../probe/lifetimes';
 import type { Probe } from '../probe/probe';
 import { NO_SITE, type Site } from '../probe/sites';
 import type { Origin, StreamReader } from '../probe/streams';
-import type { SubscriptionReader, Tracked } from '../probe/tracked';
+import type { Parts, SubscriptionReader, Tracked } from '../probe/tracked';
 import { afterThisTask, weakRef } from '../probe/weak';
 import type { AsyncContext } from './async-context';
 import { Stamp } from '../probe/stamp';
@@ -22,6 +22,8 @@ const PRUNE_EVERY = 256;
 interface Timeout {
   readonly _destroyed: boolean;
   readonly _idleTimeout: number;
+  readonly _onTimeout: unknown;
+  readonly _timerArgs: unknown;
   /** Node sets it again each time that an interval has run. */
   _idleStart: number;
   hasRef(): boolean;
@@ -264,6 +266,10 @@ class Timers {
       // Node holds a timer for as long as it is pending.
       endingIfCollected: ending,
       endingOf: ({ isSpent }) => (isSpent ? ending : undefined),
+      parts(repetition): Parts {
+        const { timer } = repetition;
+        return { holder: timer, held: [timer?._onTimeout, timer?._timerArgs], notes: [repetition] };
+      },
       isBackground: ({ timer }) => !timer?.hasRef(),
       orphaned: (repetition): number => {
         repetition.ticks ??= 0;

@@ -92,6 +92,9 @@ export function sendLastWords(probe: Probe, finish: () => void): void {
     const exit = probe.isUsed ? probe.guard(() => reasonOfExit(entry)) : 'exited';
     probe.flush({ thorough: true, exit });
     finish();
+    // A snapshot takes seconds, so it comes after the last state, whose time a verdict rests on.
+    if (probe.isUsed) probe.guard(() => probe.inspection.takeSnapshot?.());
+    finish();
   });
   watchOwnKill(() => {
     probe.flush({ thorough: true });

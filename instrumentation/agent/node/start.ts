@@ -9,6 +9,7 @@ import { Windows, type Realm } from '../adapters/window';
 import { hook, type Hook } from '../../library/hook';
 import type { Transport } from '../probe/host';
 import { watchChildren } from './children';
+import { offerHeapSnapshots } from './heap-snapshot';
 import { NODE_HOST } from './host';
 import { sendLastWords } from './last-words';
 import { startMarking } from './marking';
@@ -23,6 +24,7 @@ import {
   PROTOCOL_VERSION,
   TOKEN_VARIABLE,
 } from '../../protocol/constants';
+import { HEAP_FOLDER_VARIABLE } from '../../protocol/heap';
 import type { Hello } from '../../protocol/telemetry';
 import { watchLibraries } from './libraries';
 
@@ -101,6 +103,8 @@ function createAgent(): Agent {
   const probe = new Probe(NODE_HOST, socket ?? NO_COLLECTOR);
   if (socket) watchChildren(probe);
   if (socket) sendLastWords(probe, () => socket.finish());
+  const heapFolder = process.env[HEAP_FOLDER_VARIABLE];
+  if (heapFolder && isMainThread) offerHeapSnapshots(probe, heapFolder);
   flushInTurn(probe);
 
   const rxjs = new RxjsAdapter(probe);

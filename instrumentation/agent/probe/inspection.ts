@@ -30,6 +30,8 @@ export class Inspection {
   armed: Armed | undefined;
   /** Told of the depth to watch for, or of 0. */
   onDepthWanted: ((depth: number) => void) | undefined;
+  /** Set where the user has asked for memory to be measured. */
+  takeSnapshot: (() => void) | undefined;
   private omittedMarbles = 0;
   private stopTracing: (() => void) | undefined;
 
@@ -108,6 +110,9 @@ export class Inspection {
         return this.trace(command.target);
       case 'break':
         return this.arm(command);
+      case 'snapshot':
+        this.takeSnapshot?.();
+        return {};
       default:
         return { problem: 'This program does not know that command.' };
     }

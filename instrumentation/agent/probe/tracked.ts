@@ -21,6 +21,16 @@ export type Reading = Pick<
   | 'stuck'
 >;
 
+/** The objects that make up a subscription. */
+export interface Parts {
+  /** What its release would let go of. */
+  readonly held: unknown[];
+  /** What would let go, where others may hold those too. */
+  readonly holder?: object | undefined;
+  /** The adapter's own objects, which would not be there unwatched. */
+  readonly notes: unknown[];
+}
+
 /** How an adapter reads its library's subscriptions. */
 export interface SubscriptionReader<T> {
   readonly api: ApiDescription;
@@ -37,6 +47,8 @@ export interface SubscriptionReader<T> {
   isBackground?(target: T): boolean;
   /** Its inputs are not known yet when it is first noted. */
   readonly connectsLater?: boolean;
+  /** For a heap snapshot. */
+  parts?(target: T): Parts;
   /** The values in each of its buffers. */
   contents?(target: T): Indexed[];
   /** These two go on until the returned function is called. `distance` counts stages from the listener. */

@@ -71,6 +71,10 @@ export class RxjsAdapter {
     sourceOf: (subscriber) => Linked.of(subscriber)?.first,
     connectsLater: true,
     read: (subscriber) => readChain(this.probe, this.sources, subscriber),
+    parts(root) {
+      const held = subscribersOf(root).map(({ subscriber }) => subscriber);
+      return { held, notes: held.map((subscriber) => Linked.of(subscriber)) };
+    },
     contents: (root) =>
       subscribersOf(root).flatMap(({ subscriber: { buffer, parent } }) => [
         buffer ?? parent?.buffer ?? [],

@@ -1,0 +1,25 @@
+import { bytes, counted, duration } from '../findings/units';
+import type { Finding, Verdict } from '../findings/verdict';
+import type { Program } from '../model/program';
+import { lineKey } from '../source/location';
+
+function withSize(program: Program, finding: Finding): Finding {
+  const { time = 0, sizes = [] } = program.retained ?? {};
+  const size = sizes.find(({ site }) => {
+    const location = program.siteOf(site)?.location;
+    return location && lineKey(location) === lineKey(finding.location);
+  });
+  if (!size) return finding;
+  const evidence = [
+    ...finding.evidence,
+    `Releasing the ${counted(size.count, 'subscription')} that it had at ${duration(time)} would free ${bytes(size.bytes)}.`,
+  ];
+  if (size.path.length > 0) evidence.push(`It is kept through ${size.path.join(' → ')}.`);
+  return { ...finding, evidence, retainedBytes: size.bytes };
+}
+
+/** Adds to each finding what it was measured to keep in memory. */
+export function withSizes(program: Program, verdict: Verdict): Verdict {
+  if (!program.retained) return verdict;
+  return { ...verdict, findings: verdict.findings.map((finding) => withSize(program, finding)) };
+}
