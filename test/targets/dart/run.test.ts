@@ -207,6 +207,25 @@ describe('a Dart program under streamscope run', () => {
     }
   });
 
+  it('counts a long queue exactly, while events join and leave it', async () => {
+    const source =
+      PRELUDE +
+      main(`var taken = 0;
+      late final StreamSubscription<int> made;
+      made = bus.stream.listen((_) { if (++taken % 5000 == 0) made.pause(); })..pause();
+      for (var round = 0; round < 4; round++) {
+        for (var i = 0; i < 9000; i++) { bus.add(i); }
+        await wait(130);
+        made.resume();
+        await wait(130);
+      }`);
+    const { totals } = await watchCommand(
+      [dart(), 'main.dart'],
+      workspace({ 'main.dart': source }),
+    );
+    assert.equal(totals.pending, 4 * (9000 - 5000));
+  });
+
   it('compiles again when a file that the program imports has changed', async () => {
     const cwd = workspace({
       'main.dart': "import 'word.dart';\nvoid main() => print(word);",

@@ -20,7 +20,8 @@ const _flushEveryMs = 100;
 const _readingMicroseconds = 2000;
 
 /// New objects are held until a sweep. A program that never yields is swept after this many.
-const _sweepEvery = 512;
+const _sweepEvery = 256;
+const _additionsPerClockRead = 32;
 
 /// An isolate can be killed at any moment, so a change is flushed right after the event that made
 /// it. This many such flushes are allowed between two regular ones.
@@ -60,6 +61,8 @@ class Agent {
   var _flushedAt = 0;
   var _flushesLeft = _promptFlushes;
   var _interceptsLeft = _promptIntercepts;
+
+  bool get _isFlushDue => now() - _flushedAt >= _flushEveryMs;
 
   Subscription? get newest => _newSubscriptions.lastOrNull;
 
@@ -159,7 +162,7 @@ class Agent {
   void _onTurn({required bool isSoon}) {
     // A listen that threw has left its call behind.
     openCalls.clear();
-    if (now() - _flushedAt >= _flushEveryMs) return _flushOnTime();
+    if (_isFlushDue) return _flushOnTime();
     if (!isSoon) return;
     _flushesLeft--;
     flush();
@@ -181,10 +184,10 @@ class Agent {
   /// This comes before an addition, so that the newest object is never swept half made.
   void _makeRoom() {
     _wake();
-    if (_newSubscriptions.length + _newSources.length + _touched.length < _sweepEvery) return;
-    _sweep();
+    final count = _newSubscriptions.length + _newSources.length + _touched.length;
+    if (count >= _sweepEvery) _sweep();
     // Microtasks alone can keep the event loop from ever giving us a turn.
-    if (now() - _flushedAt >= _flushEveryMs) _flushOnTime();
+    if (count % _additionsPerClockRead == _additionsPerClockRead - 1 && _isFlushDue) _flushOnTime();
   }
 
   void _sweep() {

@@ -1,14 +1,12 @@
 // What the agent knows of the private layout of dart:async.
 import 'dart:async';
 
+import 'queue_length.dart';
 import 'vm.dart';
 
 const _closedBit = 2;
 const _cancelledBit = 8;
 const _errorHandlerBit = 32;
-
-/// A long queue is counted from marks, so a reading costs only what was added since the last.
-const _eventsPerMark = 256;
 
 const _directSubscriptions = {'_ControllerSubscription', '_BroadcastSubscription'};
 const _stageSubscriptions = {
@@ -145,7 +143,7 @@ bool isBroadcastController(Object controller) => classNameOf(controller).contain
 /// The events that a controller holds until it gets its listener.
 int unheardIn(Object controller) {
   if (isBroadcastController(controller) || peek(controller, '_isInitialState') != true) return 0;
-  return _lengthOf(peek(controller, '_pendingEvents'));
+  return lengthOfQueue(peek(controller, '_pendingEvents'));
 }
 
 /// The subscriptions that a controller feeds, up to a limit.
@@ -168,38 +166,4 @@ bool isClosing(StreamController<Object?> controller) {
   return done is Future<Object?> && isPending(done);
 }
 
-int pendingIn(Object core) => _lengthOf(peek(core, '_pending'));
-
-/// Each marked event's place in its queue, counted from any start.
-final _places = Expando<int>();
-final _lastMarks = Expando<Object>();
-
-Object? _after(Object event) => (event as dynamic).next as Object?;
-
-int _lengthOf(Object? queue) {
-  if (queue == null) return 0;
-  var event = (queue as dynamic).firstPendingEvent as Object?;
-  final last = (queue as dynamic).lastPendingEvent as Object?;
-  // The closing `done` waits in the queue too, and is no event.
-  final extra = last != null && classNameOf(last) == '_DelayedDone' ? 1 : 0;
-
-  var steps = 0;
-  while (event != null && steps <= _eventsPerMark && _places[event] == null) {
-    event = _after(event);
-    steps++;
-  }
-  if (event == null) return steps - extra;
-
-  final firstPlace = (_places[event] ?? steps) - steps;
-  if (_places[event] != null) event = _lastMarks[queue];
-  var place = _places[event!] ?? steps;
-  for (var sinceMark = 0; event != null; sinceMark++) {
-    if (sinceMark % _eventsPerMark == 0) {
-      _places[event] = place;
-      _lastMarks[queue] = event;
-    }
-    event = _after(event);
-    place++;
-  }
-  return place - firstPlace - extra;
-}
+int pendingIn(Object core) => lengthOfQueue(peek(core, '_pending'));

@@ -9,6 +9,7 @@ import listeners from '../../../../instrumentation/agent/dart/inside/listeners.d
 import listens from '../../../../instrumentation/agent/dart/inside/listens.dart';
 import outbox from '../../../../instrumentation/agent/dart/inside/outbox.dart';
 import pulse from '../../../../instrumentation/agent/dart/inside/pulse.dart';
+import queueLength from '../../../../instrumentation/agent/dart/inside/queue_length.dart';
 import runners from '../../../../instrumentation/agent/dart/inside/runners.dart';
 import site from '../../../../instrumentation/agent/dart/inside/site.dart';
 import sources from '../../../../instrumentation/agent/dart/inside/sources.dart';
@@ -28,6 +29,7 @@ export const AGENT_FILES: Readonly<Record<string, string>> = {
   'listens.dart': listens,
   'outbox.dart': outbox,
   'pulse.dart': pulse,
+  'queue_length.dart': queueLength,
   'runners.dart': runners,
   'site.dart': site,
   'sources.dart': sources,
