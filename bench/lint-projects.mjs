@@ -1,4 +1,5 @@
-// Made-up Angular and Flutter projects, in which each view uses a service and a base from other files.
+// Made-up Angular and Flutter projects, in which each view uses a service and a base from
+// other files.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 

@@ -1,4 +1,5 @@
-// Lint's speed on an edit, on a growing project, and on a real project beside ESLint with eslint-plugin-rxjs-x.
+// Lint's speed on an edit, on a growing project, and on a real project beside ESLint with
+// eslint-plugin-rxjs-x.
 import { spawnSync } from 'node:child_process';
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

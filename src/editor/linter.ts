@@ -48,7 +48,10 @@ function noteOn(
   return diagnostic;
 }
 
-/** Keeps the warnings of each open document. The parsers load in their thread, when first needed. */
+/**
+ * Keeps the warnings of each open document. The parsers load in their thread, when first
+ * needed.
+ */
 export class Linter implements vscode.Disposable {
   readonly warnings = new Map<vscode.TextDocument, Warning[]>();
   private readonly changed = new vscode.EventEmitter<void>();

@@ -1,4 +1,5 @@
-// Classes that are not written with `class`. The tree gets a class for each, so that `this` resolves.
+// Classes that are not written with `class`. The tree gets a class for each, so that `this`
+// resolves.
 import { VUE_HOOKS } from '../../instrumentation/catalogue/frameworks';
 import { make, nameOf, type Class, type Func, type Node } from './tree';
 

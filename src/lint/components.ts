@@ -3,7 +3,10 @@ import { contains, make, type Node, type Range } from './tree';
 
 /** A comment, and the head of a Svelte page, may hold scripts that are not the component's. */
 const SKIPPED = /<!--[^]*?-->|<svelte:head>[^]*?<\/svelte:head>/;
-/** It starts a line or follows a tag. An attribute's value may hold a `>`, as Vue's `generic` does. */
+/**
+ * It starts a line or follows a tag. An attribute's value may hold a `>`, as Vue's `generic`
+ * does.
+ */
 const OPENING = /<(?<=(?:^|[>\n])[ \t]*<)script((?:\s(?:"[^"]*"|'[^']*'|[^'">])*)?)(?<!\/)>/;
 const CONTENT = /([^]*?)(?:<\/script\s*>|$)/;
 const SCRIPT_OR_SKIPPED = new RegExp(`${SKIPPED.source}|${OPENING.source}${CONTENT.source}`, 'dg');
@@ -36,7 +39,10 @@ export function scriptsOf(file: string, source: string): Scripts {
   return { text, ending, instance };
 }
 
-/** Makes the instance's script a function, as the compiler does. Its modifier names the framework. */
+/**
+ * Makes the instance's script a function, as the compiler does. Its modifier names the
+ * framework.
+ */
 export function wrapInstance(root: Node, instance: Range, framework: string): void {
   const { start, end } = instance;
   const body = make(

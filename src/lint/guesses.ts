@@ -1,5 +1,9 @@
 // What lint takes a name to mean, where the project does not show more. Users can replace each one.
 
+/** Matches a whole name against any of the patterns, which white space separates. */
+const oneOf = (patterns: string): RegExp =>
+  new RegExp(`^(?:${patterns.trim().split(/\s+/).join('|')})$`);
+
 export const GUESSES = {
   'root-class': {
     description: 'A component or a widget at the root of an app, which lasts as long as the app.',
@@ -7,8 +11,10 @@ export const GUESSES = {
   },
   'own-service': {
     description: 'A type that Angular makes for the component that injects it, and ends with it.',
-    pattern:
-      /^(?:ActivatedRoute|(?:Element|ViewContainer|Template|Component|\w*(?:Dialog|Modal|Overlay|Sheet|SnackBar|Drawer))Ref|\w*Form(?:Builder|Group|Control)\w*|Ng(?:Control|Form|Model)|ControlContainer|(?:Mat|Cdk)[A-Z]\w*|QueryList)$/,
+    pattern: oneOf(String.raw`
+      ActivatedRoute ElementRef ViewContainerRef TemplateRef ComponentRef QueryList
+      \w*(Dialog|Modal|Overlay|Sheet|SnackBar|Drawer)Ref (Mat|Cdk)[A-Z]\w*
+      \w*Form(Builder|Group|Control)\w* NgControl NgForm NgModel ControlContainer`),
   },
   'parent-view': {
     description: 'The type of an injected parent, which may go together with its child.',
@@ -16,8 +22,9 @@ export const GUESSES = {
   },
   'short-lived': {
     description: "A member that is a form's or an element's, or that gives one last event.",
-    pattern:
-      /^(?:valueChanges|statusChanges|nativeElement|current|\$el|\$refs)$|(?:[dD]estroy(?:ed)?|[cC]losed|[dD]isposed?)\$?$/,
+    pattern: oneOf(String.raw`
+      valueChanges statusChanges nativeElement current \$el \$refs
+      .*([dD]estroy(ed)?|[cC]losed|[dD]isposed?)\$?`),
   },
   'lasting-target': {
     description: 'An event target of unknown type that is not an element.',
@@ -38,8 +45,9 @@ export const GUESSES = {
   },
   locator: {
     description: 'A function that fetches a service which someone else has made.',
-    pattern:
-      /^(?:inject|read|watch|of|maybeOf|find|get|getIt|locator|sl|require|getInstance|getContext|defineProps|withDefaults|\$props|use(?!Ref$|State$|Memo$|Callback$|TemplateRef$)[A-Z]\w*)$/,
+    pattern: oneOf(String.raw`
+      inject read watch of maybeOf find get getIt locator sl require getInstance getContext
+      defineProps withDefaults \$props use(?!Ref$|State$|Memo$|Callback$|TemplateRef$)[A-Z]\w*`),
   },
   'effect-hook': {
     description: 'A hook that cannot be read, and takes a callback as useEffect does.',
@@ -47,8 +55,10 @@ export const GUESSES = {
   },
   'repeated-method': {
     description: 'A method that is called again and again.',
-    pattern:
-      /^(?:didUpdateWidget|didChangeDependencies|ngOnChanges|ngDoCheck|componentDidUpdate|attributeChangedCallback|build|render|writeValue|_?re(?:connect|subscribe|start|fresh|load|try|bind)\w*)$/,
+    pattern: oneOf(String.raw`
+      didUpdateWidget didChangeDependencies ngOnChanges ngDoCheck componentDidUpdate
+      attributeChangedCallback build render writeValue
+      _?re(connect|subscribe|start|fresh|load|try|bind)\w*`),
   },
   'releasing-method': {
     description: 'A method that is not a teardown, but is called when its object is left.',

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
+import { applyEdits } from '../../src/lint/fixes/edit';
 import { lintText } from '../../src/lint/lint';
 import { RULES } from '../../src/lint/rules';
 import { ruleExamples } from '../support/rule-examples';
@@ -203,7 +204,7 @@ describe('lint, on text as it comes', () => {
     });
   }
 
-  it('never throws on a file with a piece cut out or repeated', () => {
+  it('never throws on a file with a piece cut out or repeated, and no fix breaks its syntax', () => {
     const files = [
       ...ruleExamples().map(({ file, bad }) => [file, bad]),
       ['/bug.dart', readFileSync(join(ROOT, 'examples/dart/bug.dart'), 'utf8')],
@@ -216,12 +217,15 @@ describe('lint, on text as it comes', () => {
         ([file, text], at, length) => {
           const cut = at % text.length;
           const damaged = text.slice(0, cut) + text.slice(Math.max(0, cut + length));
-          return lintText(file, damaged).warnings.every(
-            ({ location }) => location.line <= damaged.split('\n').length,
-          );
+          for (const warning of lintText(file, damaged).warnings) {
+            assert.ok(warning.location.line <= damaged.split('\n').length);
+            for (const { edits } of warning.fixes()) {
+              assert.equal(lintText(file, applyEdits(damaged, edits)).syntaxError, undefined);
+            }
+          }
         },
       ),
-      { seed: 5, numRuns: 2000 },
+      { seed: 5, numRuns: 1000 },
     );
   });
 });

@@ -83,7 +83,10 @@ class Pairing {
   }
 }
 
-/** Sets `close` and `isClosed` on each opening bracket. Returns the first bracket with no partner. */
+/**
+ * Sets `close` and `isClosed` on each opening bracket. Returns the first bracket with no
+ * partner.
+ */
 export function pairBrackets(text: string, tokens: Token[]): Token | undefined {
   const pairing = new Pairing(text, tokens);
   pairing.pairAll();

@@ -18,7 +18,10 @@ const NOT_VARIABLE_NAMES = new Set([...BINARY, ...wordsOf('is as else async sync
 const AFTER_TYPE_ARGUMENTS = ['(', '.', '', ',', ';', '==', '!='];
 const AFTER_PATTERN = ['', ',', 'when', '=>'];
 
-/** Reads Dart expressions. No rule depends on precedence, so a run of operators is one flat node. */
+/**
+ * Reads Dart expressions. No rule depends on precedence, so a run of operators is one flat
+ * node.
+ */
 export class Expressions {
   /** In a constructor's initialisers, and in a pattern, `(…) {` and `(…) =>` are not functions. */
   private allowsFunctions = true;

@@ -35,7 +35,10 @@ function unitOf(module: Module): Unit {
   );
 }
 
-/** The words of the lines that are not indented, among which is each name that the file declares. */
+/**
+ * The words of the lines that are not indented, among which is each name that the file
+ * declares.
+ */
 function wordsAtTop({ text }: Module): Set<string> {
   const lines = text.match(/^(?!import\b)[a-zA-Z_@}].*/gm) ?? [];
   return new Set(lines.join(' ').match(/[\w$]+/g));

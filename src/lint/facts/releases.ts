@@ -138,7 +138,10 @@ export function isReleasing(use: Node, { api }: Subscription): boolean {
   });
 }
 
-/** Flutter's widgets and animations borrow a controller, and leave it to its maker to dispose of. */
+/**
+ * Flutter's widgets and animations borrow a controller, and leave it to its maker to dispose
+ * of.
+ */
 function isLent(use: Node): boolean {
   const { parent } = use;
   if (parent?.kind === 'property') return true;

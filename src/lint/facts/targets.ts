@@ -34,7 +34,10 @@ function mayBeElement(unit: Unit, source: Node): boolean {
   return !unit.guesses('lasting-target', nameOf(source));
 }
 
-/** What a Flutter object gives, as `imageProvider.resolve()` does, is mostly kept by that object. */
+/**
+ * What a Flutter object gives, as `imageProvider.resolve()` does, is mostly kept by that
+ * object.
+ */
 function listenableLife(unit: Unit, source: Node): Life {
   const life = holderLife(unit, source);
   const value = unit.variableOf(source)?.value ?? source;

@@ -31,7 +31,9 @@ function examine(unit: Unit, subscription: Subscription): Problem[] {
   return [
     {
       node: call,
-      summary: `${owner.name} may be disposed of during the await. This ${api.noun} is then made after ${owner.teardownName}() has run, and nothing releases it.`,
+      summary:
+        `${owner.name} may be disposed of during the await. ` +
+        `This ${api.noun} is then made after ${owner.teardownName}() has run, and nothing releases it.`,
       advice: 'Return if mounted is false, after the await.',
       related: [{ node: wait, message: 'The teardown can run during this' }],
       fixes: () => guardAfterAwait(unit, call, wait),

@@ -45,7 +45,10 @@ function examine(unit: Unit, subscription: Subscription): Problem[] {
   ];
 }
 
-/** A timeout that guards an attempt is cancelled when that succeeds. A lost one fires regardless. */
+/**
+ * A timeout that guards an attempt is cancelled when that succeeds. A lost one fires
+ * regardless.
+ */
 function isMeantToBeCancelled(unit: Unit, timeout: Subscription): boolean {
   const { fate, owner, call } = timeout;
   if (fate.kind !== 'stored') return false;

@@ -41,7 +41,10 @@ function makesSingle(unit: Unit, made: Node | undefined): boolean {
   );
 }
 
-/** The variable that holds the single-subscription stream behind an expression, or its controller. */
+/**
+ * The variable that holds the single-subscription stream behind an expression, or its
+ * controller.
+ */
 function singleSource(unit: Unit, given: Node, depth = 0): Variable | undefined {
   const node = withoutOperators(given);
   const controller =

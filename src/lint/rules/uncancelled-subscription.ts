@@ -12,7 +12,10 @@ import type { Unit } from '../unit';
 import { hasHandle, isTimer } from '../vocabulary';
 import { quoted, type Problem, type Rule } from './rule';
 
-/** In `new Observable(…)` or a controller's `onListen`, it lasts while that stream is listened to. */
+/**
+ * In `new Observable(…)` or a controller's `onListen`, it lasts while that stream is listened
+ * to.
+ */
 function isInProducer(call: Call): boolean {
   const holder = around(call, 'function')?.parent;
   const name = holder?.kind === 'property' ? holder.name : nameOf(holder);
