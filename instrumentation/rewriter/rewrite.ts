@@ -2,7 +2,7 @@
 import { applyEdits, Edits, type Edit } from './edits';
 import { Marker } from './marker';
 import { fileTag } from './marks';
-import { calleeName, endOf, parseScript, startOf, type Call, type Syntax } from './syntax';
+import { calleeName, endOf, isCall, parseScript, startOf, type Call, type Syntax } from './syntax';
 import { isUserFile } from '../protocol/files';
 import type { Vocabulary } from './vocabulary';
 
@@ -45,7 +45,9 @@ function shiftsOf(code: string, edits: readonly Edit[]): { shifts: Shift[]; long
 
 /** In development, webpack passes each module to `eval` as a string that ends with its name. */
 function rewriteEvaluated(call: Call, code: string, edits: Edits, vocabulary: Vocabulary): void {
-  const [argument] = call.arguments;
+  const [given] = call.arguments;
+  // For trusted types, as in Next, the string is passed through a function first.
+  const argument = given && isCall(given) ? given.arguments[0] : given;
   if (calleeName(call) !== 'eval' || argument?.type !== 'StringLiteral') return;
   const names = [...argument.value.matchAll(/\/\/# sourceURL=(\S+)/g)];
   const file = names.at(-1)?.[1];

@@ -64,13 +64,13 @@ describe('an Angular app in the packaged extension', function () {
       join(folder, '.vscode/launch.json'),
       JSON.stringify({ configurations: [configuration] }),
     );
-    const settings = {
-      // Lint is off, so that each squiggle here is a run's.
-      'streamscope.lint': false,
+    // Lint is off, so that each squiggle here is a run's.
+    const settings = { 'streamscope.lint': false };
+    const machineSettings = {
       'streamscope.browser': chromium(),
       'streamscope.browserFlags': [...flags, `--remote-debugging-port=${port}`],
     };
-    editor = await startEditor(folder, { vsix: packageExtension(), settings });
+    editor = await startEditor(folder, { vsix: packageExtension(), settings, machineSettings });
     await editor.open('src/ticker.ts');
   });
   afterEach(async function () {

@@ -1,13 +1,30 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { execute, lineOf } from '../support/cli';
 import { copyOfApp, markedLines, serveApp, serveFolder, tool, watchPage } from '../support/pages';
 
-async function watchApp(name: string, command: string[]) {
+/** Moves the lines of a component while its page is open, and waits for the hot update. */
+const EDITING_SCENARIO = `import { readFileSync, writeFileSync } from 'node:fs';
+export async function setup(page) {
+  await page.evaluate('window.isSameDocument = true');
+  const source = readFileSync('src/Mail.vue', 'utf8');
+  writeFileSync('src/Mail.vue', source.replace('const unread', 'ref(1);\\nconst unread'));
+  const isUpdated = () => performance.getEntries().some(({ name }) => name.includes('Mail.vue?t='));
+  for (let looks = 0; !(await page.evaluate(isUpdated)); looks++)
+    if (looks === 300) throw new Error('No update came.');
+  if (!(await page.evaluate('window.isSameDocument'))) throw new Error('It was reloaded.');
+}
+export const mail = (page) => page.click('text=Mail').then(() => page.goBack());
+export const sound = (page) => page.click('text=Sound').then(() => page.goBack());
+`;
+
+async function watchApp(name: string, command: string[], scenario?: string) {
   const folder = copyOfApp(name);
+  if (scenario) writeFileSync(`${folder}/trips.mjs`, scenario);
+  const trips = scenario ? ['--scenario', 'trips.mjs'] : ['--repeat', '2'];
   const server = await serveApp(folder, command);
   try {
-    const outcome = await watchPage(folder, server.url, '--repeat', '2');
+    const outcome = await watchPage(folder, server.url, ...trips);
     assert.deepEqual(outcome.lines, markedLines(folder, 'src'), outcome.stderr);
     assert.deepEqual(outcome.gaps, []);
     return outcome;
@@ -50,8 +67,8 @@ describe('streamscope page, on the apps of frameworks', function () {
     assert.match(outcome.stderr, /removeEventListener\(\) in componentWillUnmount/);
   });
 
-  it('names the Vue component of each leak, on its line of the .vue file', async () => {
-    const outcome = await watchApp('vue', ['vite']);
+  it('names the Vue component of each leak, on its line after a hot update', async () => {
+    const outcome = await watchApp('vue', ['vite'], EDITING_SCENARIO);
     assert.deepEqual(endings(outcome), ['Mail was unmounted']);
     assert.match(outcome.stderr, /in onUnmounted/);
   });

@@ -240,6 +240,36 @@ ${LEAKS}
     assert.match(gaps.join('\n'), /secret\.js were not found under .*--root/);
   });
 
+  it('finds RxJS in a minified bundle, and traces its uncaught error to the line that threw', async () => {
+    const folder = workspace({
+      'index.html': pageOf('<script src="app.js"></script>'),
+      'main.js': `import { Subject, map, share } from 'rxjs';
+        const prices = new Subject();
+        const shared = prices.pipe(share());
+        shared.subscribe(() => {});
+        function visit() {
+          shared.subscribe(() => {}).unsubscribe();
+          shared.subscribe(() => {});
+        }
+        ${ON_VISIT}
+        const rows = new Subject();
+        const parsed = rows.pipe(map((row) => row.name));
+        parsed.subscribe(() => {});
+        rows.next(null);`,
+    });
+    const options = { bundle: true, minify: true, sourcemap: true, absWorkingDir: folder };
+    buildSync({ ...options, entryPoints: ['main.js'], outfile: 'app.js' });
+    const server = await serveFolder(folder);
+    const { findings, stderr } = await watchPage(folder, server.url, '--repeat=2');
+    server.stop();
+    const verdicts = findings.map(({ kind, location }) => `${kind} ${location.line}`);
+    assert.deepEqual(verdicts, ['uncaught-error 12', 'pile-up 7'], stderr);
+    assert.ok(
+      findings[0].related.some(({ location }) => location.line === 11),
+      stderr,
+    );
+  });
+
   it('watches a window across a reload, and reports at Ctrl+C', async () => {
     const folder = workspace({
       'index.html': pageOf('<script src="app.js"></script>'),

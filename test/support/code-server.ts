@@ -42,6 +42,7 @@ export async function startEditor(
   {
     vsix = '',
     settings = {},
+    machineSettings = {},
     payload = (_host: string) => [],
     env: extraEnv = {},
     trusted = true,
@@ -56,6 +57,8 @@ export async function startEditor(
     join(home, 'data/User/settings.json'),
     JSON.stringify({ ...QUIET_SETTINGS, 'dart.sdkPath': dirname(dirname(dart())), ...settings }),
   );
+  mkdirSync(join(home, 'data/Machine'));
+  writeFileSync(join(home, 'data/Machine/settings.json'), JSON.stringify(machineSettings));
   const profile = [
     '--user-data-dir',
     join(home, 'data'),
