@@ -44,7 +44,7 @@ export const DART_RESOURCES: readonly ApiEntry[] = [
 
 export const DART_LIFETIMES: readonly LifetimeEntry[] = [
   {
-    id: 'connection',
+    id: 'dart-connection',
     ended: 'has closed',
     releaseWhere: "in the onDone of the connection's own listener",
     traits: ['is-one-client'],

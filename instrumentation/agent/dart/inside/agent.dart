@@ -75,6 +75,7 @@ class Agent {
       agent = Agent._(Outbox(folder));
       agent._outbox.send({'type': 'hello', 'isolate': Isolate.current.debugName, 'pid': pid});
       Zone.root.run(checkInternals);
+      Zone.root.run(_rehearse);
       return agent.._connect();
     } on Object catch (error, stack) {
       agent?._tellFailure(error, stack);
@@ -225,6 +226,24 @@ class Agent {
       ..isRelay = true
       ..enrol();
   }
+}
+
+/// Takes a subscription of our own through a flush, and discards the records. The VM then
+/// compiles the agent at the start, and not in the middle of one of the program's frames.
+void _rehearse() {
+  const site = Site('', 0, 0, 'rehearsal', ownerKind: 'disposable');
+  final controller = StreamController<int>.broadcast();
+  final stream = controller.stream.skip(0);
+  final handle = stream.listen(null);
+  final owner = Lifetime('');
+  final listen = Listen(site, owner, StreamCall(site, stream), handle, handle)..enrol();
+  _assignConnections([listen]);
+  owner.end('', site);
+  watchlist.readAll();
+  // A cancel would schedule a microtask.
+  listen.isOver = true;
+  sourceOf(controller).isOver = true;
+  telemetry.takeBatch();
 }
 
 /// What one run of a block subscribes to, beside listening to a connection, belongs to that.

@@ -91,7 +91,7 @@ PolledLifetime? connectionOf(Object? stream) {
       'A WebSocket',
       stream,
       isClosed,
-      kind: 'connection',
+      kind: 'dart-connection',
     );
   }
   if (stream is Socket && classNameOf(stream).startsWith('_S')) {
@@ -100,7 +100,7 @@ PolledLifetime? connectionOf(Object? stream) {
       'A socket',
       stream,
       isClosed,
-      kind: 'connection',
+      kind: 'dart-connection',
     );
   }
   return null;
