@@ -9,6 +9,7 @@ const GROUPS = [
   'inspector',
   'scale',
   'editor',
+  'pages',
   'sound',
   'soak',
 ];
