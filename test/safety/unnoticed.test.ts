@@ -50,6 +50,10 @@ describe('the agent', () => {
             gaps: [/counted but not followed/],
           },
           'adds no listener to process': EXIT_LISTENERS,
+          'leaves the names of the frames of the loader, and of a handler of errors': `new EventEmitter().on('x', () => {});
+          console.log(new Error().stack);
+          process.on('uncaughtException', () => console.log(new Error().stack));
+          throw new Error('mine');`,
           'reports an error that nothing catches, with a wrapped process.emit': `const { emit } = process;
           process.emit = function (...args) { return emit.apply(this, args); };
           process.on('uncaughtExceptionMonitor', (error) => console.log(error.code));

@@ -125,3 +125,9 @@ export function seeThrough<F extends object>(
   const entry = (): Trap | undefined => trapFor(entry);
   return new Proxy(original, Object.defineProperty({}, kind, { get: entry }));
 }
+
+/** A stack names a nameless method by the property that holds it, which a stand-in is about to take. */
+export function namedAs(name: string, method: Method): Method {
+  if (method.name === '') Reflect.defineProperty(method, 'name', { value: name });
+  return method;
+}

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import Module from 'node:module';
 import { isDependencyFile } from '../../protocol/files';
-import { seeThrough, type Method } from '../adapters/patch';
+import { namedAs, seeThrough, type Method } from '../adapters/patch';
 import { afterThisTask } from '../probe/weak';
 import { onBuiltinsLoaded } from './modules';
 import type { Rewriting } from './rewriting';
@@ -44,7 +44,7 @@ class CompilerOutput {
       const text = this.awaited.delete(file) ? rewriting.mark(code, file, true) : code;
       return Reflect.apply(compile, self, [text, file, ...rest]);
     };
-    prototype._compile = seeThrough(prototype._compile, () =>
+    prototype._compile = seeThrough(namedAs('_compile', prototype._compile), () =>
       this.awaited.size > 0 ? compileMarked : undefined,
     );
   }

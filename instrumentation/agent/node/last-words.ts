@@ -1,6 +1,6 @@
 // Learns of the program's end without a listener on `process`, which the program could count or remove.
 import type { Exit } from '../../protocol/telemetry';
-import { seeThrough, type Method } from '../adapters/patch';
+import { namedAs, seeThrough, type Method } from '../adapters/patch';
 import type { Probe } from '../probe/probe';
 import { unmarkCrashReport, type Crash } from './crash-report';
 import { nodeStack } from './stack';
@@ -65,10 +65,13 @@ function watchEmits(probe: Probe, onExit: (entry: Method, crash: Crash | undefin
   }
   Reflect.defineProperty(process, '_events', { get, set });
   // The first thing that Node does with an uncaught error is to emit it to the monitors.
-  internals._fatalException = seeThrough(internals._fatalException, () => {
-    isCrashing = true;
-    return undefined;
-  });
+  internals._fatalException = seeThrough(
+    namedAs('_fatalException', internals._fatalException),
+    () => {
+      isCrashing = true;
+      return undefined;
+    },
+  );
 }
 
 /** `process.kill` ends in `_kill`, and only for the program's own pid is there anything to do. */

@@ -13,7 +13,7 @@ import { PEAK_VARIABLE, type SoundProgram } from './generate';
 export const MAX_ADDED_BYTES = 150e6;
 
 /** Whether the agent reaches these budgets depends on the machine's pace, so neither gap is a fault. */
-const BUDGET_GAPS = [/without a pause, while memory grew/, /faster than their stacks can be taken/];
+const BUDGET_GAPS = [/counted but not followed/, /faster than their stacks can be taken/];
 const MINIFIED_GAP = /because it is minified/;
 
 export interface Comparison {
