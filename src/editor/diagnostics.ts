@@ -116,23 +116,25 @@ function layoutOf({ findings, gaps }: Snapshot): string {
 
 /** What has been published for one file. */
 interface Published {
-  /** Where its squiggles are, and their kinds. */
+  /** Where its squiggles are, and what they say apart from their counts. */
   readonly layout: string;
   readonly content: string;
 }
 
+function wordsOf({ message }: vscode.Diagnostic): string {
+  return message.replace(/\d[\d,.]* ?\w*/g, '');
+}
+
 function publishedAs(diagnostics: vscode.Diagnostic[]): Published {
   return {
-    layout: JSON.stringify(diagnostics.map((each) => [each.range, kindOf(each)])),
+    layout: JSON.stringify(diagnostics.map((each) => [each.range, kindOf(each), wordsOf(each)])),
     content: JSON.stringify(diagnostics.map((each) => [each.message, each.relatedInformation])),
   };
 }
 
 /** VS Code cancels a request for quick fixes whenever the file's diagnostics are set. */
-function mayWantFixes(uri: string, diagnostics: vscode.Diagnostic[]): boolean {
-  const editor = vscode.window.activeTextEditor;
-  if (editor?.document.uri.toString() !== uri) return false;
-  return diagnostics.some(({ range }) => range.start.line === editor.selection.active.line);
+function mayWantFixes(uri: string): boolean {
+  return vscode.window.activeTextEditor?.document.uri.toString() === uri;
 }
 
 /** Shows each lint warning, each finding, and each gap that has a location, as a squiggle. */
@@ -148,7 +150,7 @@ export function showDiagnostics(engine: Engine, linter: Linter): vscode.Disposab
     if (before?.layout === after.layout) {
       const isRunning = engine.snapshot.programs.some(({ status }) => status === 'running');
       if (before.content === after.content) return;
-      if (isRunning && mayWantFixes(uri, diagnostics)) return;
+      if (isRunning && mayWantFixes(uri)) return;
     }
     published.set(uri, after);
     collection.set(vscode.Uri.parse(uri), diagnostics);

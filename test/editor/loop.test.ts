@@ -78,6 +78,8 @@ describe('finding, fixing and seeing it gone, in a workspace behind a symlink', 
 
   it('offers fixes while the counts change, and a silence with a reason ends the squiggle', async () => {
     await goTo(6, 28);
+    // The bulb shows that a request has been answered, so the parsers have loaded.
+    await page.locator('.monaco-editor [class*="lightbulb" i]:visible').first().waitFor();
     await page.keyboard.press('Control+.');
     await page.locator('.action-widget').getByText('Silence outlived-owner').hover({ force: true });
     await page.mouse.down();
