@@ -3,7 +3,7 @@ import { changesOfBehaviour, compare, describeFailure } from '../support/sound-p
 import { generate } from '../support/sound-programs/generate';
 
 /** `npm run bench -- sound` runs many more. */
-const SEEDS = [15, 20, 31, 112, 120];
+const SEEDS = [15, 20, 31, 112, 124];
 
 describe('generated sound programs', () => {
   for (const seed of SEEDS) {

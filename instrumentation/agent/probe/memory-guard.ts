@@ -22,7 +22,8 @@ const READ_EVERY_MS = 2;
 interface Burst {
   /** A source that is held in any case, so that more subscriptions to it cost nothing. */
   readonly source: WeakRef<object> | undefined;
-  readonly bytesAtStart: number;
+  /** The least that was in use since it began. A collection of older garbage must not hide its growth. */
+  leastBytes: number;
   isOverLimit: boolean;
 }
 
@@ -39,7 +40,7 @@ export class MemoryGuard {
   private readonly bursts = new Map<Group, Burst>();
   private bytes = 0;
   private readAt = -Infinity;
-  /** The memory in use when the first source with no subscription was taken in this turn. */
+  /** The least memory in use since the first source with no subscription was taken in this turn. */
   private bytesAtFirstSource: number | undefined;
   private sources = 0;
   private isEndDue = false;
@@ -54,7 +55,7 @@ export class MemoryGuard {
     this.awaitEnd();
     if (++this.sources <= ALWAYS_FOLLOWED) return true;
     const bytes = this.bytesAt(this.now());
-    this.bytesAtFirstSource ??= bytes;
+    this.bytesAtFirstSource = Math.min(this.bytesAtFirstSource ?? bytes, bytes);
     return bytes - this.bytesAtFirstSource <= limitFor(this.sources);
   }
 
@@ -74,7 +75,9 @@ export class MemoryGuard {
     const burst = this.bursts.get(group) ?? this.begin(tracked);
     if (burst.source && tracked.source === burst.source.deref()) return true;
     const limit = limitFor(live - group.liveBeforeBurst);
-    burst.isOverLimit ||= this.bytesAt(madeAt) - burst.bytesAtStart > limit;
+    const bytes = this.bytesAt(madeAt);
+    burst.leastBytes = Math.min(burst.leastBytes, bytes);
+    burst.isOverLimit ||= bytes - burst.leastBytes > limit;
     return !burst.isOverLimit;
   }
 
@@ -82,7 +85,7 @@ export class MemoryGuard {
     this.awaitEnd();
     const burst: Burst = {
       source: source && weakRef(source),
-      bytesAtStart: this.bytesAt(madeAt),
+      leastBytes: this.bytesAt(madeAt),
       isOverLimit: false,
     };
     this.bursts.set(group, burst);
