@@ -47,7 +47,13 @@ export async function domIsQuiet(quietMs: number, mostMs: number): Promise<boole
   });
   // A framework may render for seconds, in slices, before it changes anything.
   const idle = (): Promise<unknown> =>
-    new Promise((resolve) => requestIdleCallback(resolve, { timeout: mostMs * 3 }));
+    new Promise((resolve) => {
+      // An idle callback would be simpler, but after a click it may not come for seconds.
+      requestAnimationFrame(() =>
+        scheduler.postTask(() => resolve(true), { priority: 'background' }),
+      );
+      setTimeout(resolve, mostMs * 3);
+    });
   await idle();
   // Attributes and text are left out, because animations and clocks never stop changing them.
   observer.observe(document, { subtree: true, childList: true });
