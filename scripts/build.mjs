@@ -89,9 +89,15 @@ const built = await Promise.all([
       esbuild: 'src/bundlers/esbuild.ts',
       karma: 'src/browser-tests/karma.ts',
       playwright: 'src/browser-tests/playwright.ts',
-      eslint: 'src/project/eslint.ts',
       'lint-worker': 'src/project/lint-worker.ts',
     },
+    plugins: [sharedParser],
+  }),
+  build({
+    ...node,
+    entryPoints: { eslint: 'src/project/eslint.ts' },
+    // Node finds the named exports of a CommonJS file in its text, and this is the form that it reads.
+    footer: { js: '0 && (module.exports = { meta, rules, configs, configFor });' },
     plugins: [sharedParser],
   }),
   build({

@@ -67,6 +67,7 @@ export interface Isolate extends Ref {
   readonly name: string;
   readonly isolateGroupId?: string;
   readonly isSystemIsolate?: boolean;
+  readonly runnable?: boolean;
   readonly rootLib?: LibraryRef;
   readonly libraries: LibraryRef[];
 }

@@ -52,7 +52,10 @@ export class DartVm implements Attachment {
       const [main, ...others] = (await service.call<Vm>('getVM')).isolates.toSorted(
         (a, b) => Number(b.name === 'main') - Number(a.name === 'main'),
       );
-      if (main) vm.adopt(main.id);
+      // An isolate that is still loading has none of the user's code, and says when it is runnable.
+      const isLoaded =
+        main && (await service.call<Isolate>('getIsolate', { isolateId: main.id })).runnable;
+      if (isLoaded) vm.adopt(main.id);
       for (const { id } of others) vm.adoptIfLasting(id);
       return vm;
     } catch (error) {
