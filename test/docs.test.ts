@@ -60,7 +60,8 @@ describe('the docs', () => {
       'package.json': '{ "scripts": { "test": "node app.js" } }',
     });
     assert.ok(commands.length > 5);
-    for (const command of commands) {
+    // A program under `--inspect-brk` waits for a debugger.
+    for (const command of commands.filter((each) => !each.includes('--inspect-brk'))) {
       const args = command.replace(/^(?:npx )?streamscope /, '').split(' ');
       const { code, stdout, stderr } = await streamscope(args, { cwd });
       const output = `${command}\n${stdout}${stderr}`;
