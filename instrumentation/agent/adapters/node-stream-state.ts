@@ -47,7 +47,12 @@ export const isOver = (stream: NodeStream): boolean =>
   isDestroyed(stream) ||
   (hasEnded(stream._readableState, 'endEmitted') && hasEnded(stream._writableState, 'finished'));
 /** streamx counts under another name, and weighs an object as 1,024 bytes. */
-export const depthOf = (side: Side | undefined): number => side?.length ?? side?.buffered ?? 0;
+export function depthOf(side: Side | undefined): number {
+  const depth = side?.length ?? side?.buffered ?? 0;
+  // A package's count may be any number, and the collector takes only a whole one.
+  return Number.isSafeInteger(depth) && depth > 0 ? depth : 0;
+}
+
 export const isOverfull = (side: Side | undefined): boolean =>
   !!side && depthOf(side) > Math.max(side.highWaterMark, 1) * OVERFULL;
 const isStdio = (stream: object): boolean => stdioName(stream) !== undefined;

@@ -147,6 +147,15 @@ const require = createRequire(${JSON.stringify(`${packages}/`)});
   );
 });
 
+describe('a stream whose own count is no whole number', () => {
+  judges(PRELUDE, {
+    'is watched as if it were empty': `const stream = new PassThrough().on('error', () => {});
+      stream._readableState.length = -1;
+      stream._writableState.length = -1.5;
+      await sleep(300);`,
+  });
+});
+
 describe('a backlog behind ws.send', () => {
   judges('', {
     'is blamed on the send, and is not told about write()': {
