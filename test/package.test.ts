@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { satisfies } from 'semver';
 import { STALLS, execute } from './support/cli';
 import { packageExtension } from './support/code-server';
-import { ROOT, scratch, workspace } from './support/workspace';
+import { ROOT, scratch } from './support/workspace';
 
 /** The README names this as the oldest Node on which a clone can be built. */
 const OLDEST_BUILDING_NODE = '20.19.0';
