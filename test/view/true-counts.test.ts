@@ -19,6 +19,13 @@ async function drawn(source: string) {
 const repeated = (times: number, line: (index: number) => string) =>
   Array.from({ length: times }, (_, index) => line(index)).join('\n');
 
+function listenersOf(nodes) {
+  return nodes
+    .filter(({ role }) => role === 'listener')
+    .map(({ location, live, guessed }) => ({ line: location?.line, live, guessed }))
+    .sort((a, b) => a.line - b.line);
+}
+
 describe('what the inspector draws', () => {
   it('has a named node for each of hundreds of sources that are made at start-up', async () => {
     const { nodes } = await drawn(`import { EventEmitter } from 'node:events';
@@ -29,13 +36,34 @@ describe('what the inspector draws', () => {
     assert.equal(named.length, 340);
   });
 
-  it('says how many of a flood of calls with one handler have a line that is only guessed', async () => {
+  const SHARING_A_HANDLER = {
+    RxJS: ['new Subject()', 'subscribe(handler)'],
+    'an emitter': ['new EventEmitter().setMaxListeners(0)', "once('price', handler)"],
+    'our library': ['StreamController.broadcast().stream', 'listen(handler)'],
+  };
+  for (const [library, [source, call]] of Object.entries(SHARING_A_HANDLER)) {
+    it(`tells a few calls from a flood with the same handler, in ${library}`, async () => {
+      const { nodes } = await drawn(`import { EventEmitter } from 'node:events';
+        import { Subject } from 'rxjs';
+        import { StreamController } from 'streamscope';
+        const prices = (globalThis.kept = ${source}), handler = () => {};
+        for (let n = 0; n < 4000; n++) prices.${call};
+        for (let n = 0; n < 5; n++) prices.${call};`);
+      assert.deepEqual(listenersOf(nodes), [
+        { line: 5, live: 4000, guessed: 0 },
+        { line: 6, live: 5, guessed: 0 },
+      ]);
+    });
+  }
+
+  it('says which lines are only guessed, after a flood of calls that left nothing live', async () => {
     const { nodes } = await drawn(`import { Subject } from 'rxjs';
-      const prices = new Subject(), handler = () => {};
-      for (let n = 0; n < 2000; n++) prices.subscribe(handler);
+      const prices = (globalThis.kept = new Subject()), handler = () => {};
+      for (let n = 0; n < 4000; n++) prices.subscribe(handler).unsubscribe();
       for (let n = 0; n < 5; n++) prices.subscribe(handler);`);
-    const first = nodes.find(({ role, location }) => role === 'listener' && location.line === 3);
-    assert.ok(first.live - first.guessed <= 2000 && first.guessed > 0);
+    const [flood, few] = listenersOf(nodes);
+    assert.deepEqual([flood.guessed, flood.live + few.live], [flood.live, 5]);
+    assert.ok(few.live >= 4);
   });
 
   it('has a node for each use of an operator in one call, and so no cycle', async () => {

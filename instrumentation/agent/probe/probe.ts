@@ -67,7 +67,7 @@ export class Probe {
     this.gaps = new Gaps(outbox);
     this.inspection = new Inspection(this, outbox);
     this.sites = new Sites(host, this.gaps);
-    this.sampler = new Sampler(this.sites, caller);
+    this.sampler = new Sampler(this.sites, caller, (site) => this.subscriptions.liveAt(site));
     this.streams = new Streams(outbox, now);
     const { streams, gaps, inspection } = this;
     const listing = this.sampler.budget(LISTING);

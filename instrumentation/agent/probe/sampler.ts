@@ -6,6 +6,12 @@ import { NO_SITE, type Site, type Sites } from './sites';
 
 /** A stack costs about 25 µs. This allows a start-up of 40 ms, and then about 1% of the time. */
 const STACKS = { capacity: 1500, refill: 40 };
+/**
+ * Past that, a call whose subscriptions pile up is compared with the last one's frame, which costs a
+ * fifth of a stack. Those are the subscriptions that the user will look at.
+ */
+const COMPARISONS = { capacity: 20_000, refill: 100 };
+const COMPARISONS_PER_STACK = 5;
 /** Where a stream or operator was made is only a label, so each type gets fewer. */
 const LABELS = { capacity: 200, refill: 3 };
 /** Many sources that last are made at start-up, so all types share this many more, once. */
@@ -24,6 +30,8 @@ interface History {
   guess: Site | undefined;
   /** They came from several sites, so the last one says nothing of the next. */
   isMixed: boolean;
+  /** The most subscriptions that `site` has had live, since it last had none. */
+  mostLive: number;
 }
 
 /** Says whether an adapter follows what is made at a site. `kind` is what it gave to `siteOf`. */
@@ -39,6 +47,7 @@ export class Sampler {
   /** Told of a call that may be the user's, and whose site could be neither taken nor guessed. */
   onUnplaced: ((near: Site) => void) | undefined;
   private readonly stacks = this.budget(STACKS);
+  private readonly comparisons = this.budget(COMPARISONS);
   private firstLabels = FIRST_LABELS;
   private histories = new Map<unknown, Map<number, History>>();
   private historyCount = 0;
@@ -49,6 +58,7 @@ export class Sampler {
   constructor(
     private readonly sites: Sites,
     private readonly caller: Caller,
+    private readonly liveAt: (site: Site) => number,
   ) {}
 
   /** A budget that regains `refill` at each flush. */
@@ -77,13 +87,20 @@ export class Sampler {
     // A mark tells apart the calls that share a handler, so that their owners need no stack.
     const hash = (fingerprint(handler) ^ (mark?.id ?? 0)) & 0x3fffffff;
     const history = this.historyOf(kind, hash);
-    if (!this.isStackDue(history))
-      return mark?.isAt(history.site) ? history.site : this.guess(history);
+    if (!this.isStackDue(history)) {
+      if (mark?.isAt(history.site)) return history.site;
+      if (!this.isPilingUp(history) || !this.comparisons.take()) return this.guess(history);
+      if (this.sites.isCalledFrom(entry, history.site)) return history.site;
+      this.comparisons.spend(COMPARISONS_PER_STACK);
+    }
 
     const captured = this.capture(entry, undefined, mayInfer);
     const site = !isWanted || isWanted(captured, kind) ? captured : NO_SITE;
     if (history.calls > 1 && site.key !== history.site.key) history.isMixed = true;
-    if (site !== history.site) history.guess = undefined;
+    if (site !== history.site) {
+      history.guess = undefined;
+      history.mostLive = 0;
+    }
     history.site = site;
     return site;
   }
@@ -127,6 +144,14 @@ export class Sampler {
     return !wasNeverWanted && this.stacks.take();
   }
 
+  private isPilingUp(history: History): boolean {
+    if (history.site === NO_SITE) return false;
+    const live = this.liveAt(history.site);
+    const isMost = live > history.mostLive;
+    if (isMost || live === 0) history.mostLive = live;
+    return isMost;
+  }
+
   private guess(history: History): Site {
     if (history.isMixed) this.onUnplaced?.(history.site);
     if (history.isMixed || history.site === NO_SITE) return NO_SITE;
@@ -141,7 +166,13 @@ export class Sampler {
       this.histories = new Map();
       this.historyCount = 0;
     }
-    const history: History = { calls: 0, site: NO_SITE, guess: undefined, isMixed: false };
+    const history: History = {
+      calls: 0,
+      site: NO_SITE,
+      guess: undefined,
+      isMixed: false,
+      mostLive: 0,
+    };
     const ofKind = this.histories.get(kind) ?? new Map<number, History>();
     this.histories.set(kind, ofKind.set(hash, history));
     return history;

@@ -111,6 +111,15 @@ export class Sites {
     return site === NO_SITE ? this.infer(stack) : site;
   }
 
+  /** Whether the user's frame of this call is that of `site`. It reads no more of the stack than that. */
+  isCalledFrom(entry: Entry, { frame, through }: Site): boolean {
+    const caller = this.host.stack(entry, through.length + 1)[through.length];
+    if (!caller || !frame) return false;
+    return (
+      caller.line === frame.line && caller.column === frame.column && caller.file === frame.file
+    );
+  }
+
   /** Ids are given in order, from 1. */
   get lastId(): number {
     return this.known.size;

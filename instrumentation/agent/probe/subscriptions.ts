@@ -70,6 +70,10 @@ export class Subscriptions implements ChangeListener {
     return this.tallies.groupOf(site, reader, method);
   }
 
+  liveAt(site: Site): number {
+    return this.tallies.liveAt(site);
+  }
+
   /** Its end will not be seen, so it is counted as garbage at once. */
   countUnfollowed(group: Group): void {
     const tally = this.tallies.edit(group);

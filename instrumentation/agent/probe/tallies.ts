@@ -57,6 +57,12 @@ export class Tallies {
     return group;
   }
 
+  liveAt(site: Site): number {
+    let live = 0;
+    for (const group of this.bySite.get(site.id) ?? NO_GROUPS) live += liveIn(group);
+    return live;
+  }
+
   /** Gives a group's tally for a change, and has it sent at the next flush. */
   edit(group: Group): Tally {
     if (!group.isChanged) this.changed.push(group);
