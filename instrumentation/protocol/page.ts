@@ -9,11 +9,21 @@ export const AGENT_URL = 'streamscope:///node_modules/streamscope/dist/streamsco
 /** Sent in place of a message, to ask for a garbage collection. */
 export const COLLECT_REQUEST = 'collect';
 
+/** The stretches of a bundle, in order. `folder` is that of a dependency, or empty for other code. */
+export type BundleLayout = { readonly fromLine: number; readonly folder: string }[];
+
+/** The folder of the dependency that has this line, or an empty text. */
+export function dependencyAt(layout: BundleLayout, line: number): string {
+  return layout.findLast(({ fromLine }) => fromLine <= line)?.folder ?? '';
+}
+
 export interface PageControl {
   /** Says whether the browser's own APIs are watched. A worker gets those only as its script starts. */
   watchBrowser(): boolean;
   /** Takes a command of the collector's. */
   receive(line: string): void;
+  /** Says, before a script runs, which of its lines are not the user's. */
+  setLayout(url: string, layout: BundleLayout): void;
   /** Sends all that is known now. */
   flush(): void;
   /** Whether a short timeout of the page's own is still to run. */

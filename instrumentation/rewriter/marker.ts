@@ -83,6 +83,7 @@ export class Marker {
     private readonly vocabulary: Vocabulary,
     private readonly edits: Edits,
     private readonly tag: number,
+    private readonly isUsersLine: (line: number) => boolean,
   ) {
     this.self = new SelfUses(vocabulary);
   }
@@ -92,6 +93,7 @@ export class Marker {
     const { vocabulary, edits, tag } = this;
     const constructions: Path<Call>[] = [];
     walk({ node: program, parent: undefined }, (path) => {
+      if (!this.isUsersLine(lineOf(path.node))) return;
       if (isFunction(path.node)) this.visitFunction(path as Path<t.Function>);
       if (isCall(path.node)) this.calls.push(path as Path<Call>);
       if (this.constructsResource(path.node)) constructions.push(path as Path<Call>);

@@ -60,17 +60,18 @@ function rewriteEvaluated(call: Call, code: string, edits: Edits, vocabulary: Vo
   if (inner && inner.code !== argument.value) edits.replace(argument, JSON.stringify(inner.code));
 }
 
-/** Gives nothing for text that does not parse. */
+/** Gives nothing for text that does not parse. In a bundle, only some lines are the user's. */
 export function rewrite(
   code: string,
   file: string,
   syntax: Syntax,
   vocabulary: Vocabulary,
+  isUsersLine = (_line: number): boolean => true,
 ): Rewritten | undefined {
   const program = parseScript(code, syntax);
   if (!program) return undefined;
   const edits = new Edits(code, syntax);
-  const marker = new Marker(vocabulary, edits, fileTag(file));
+  const marker = new Marker(vocabulary, edits, fileTag(file), isUsersLine);
   for (const { node } of marker.mark(program, code))
     rewriteEvaluated(node, code, edits, vocabulary);
 

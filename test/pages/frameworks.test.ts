@@ -18,11 +18,11 @@ export const mail = (page) => page.click('text=Mail').then(() => page.goBack());
 export const sound = (page) => page.click('text=Sound').then(() => page.goBack());
 `;
 
-async function watchApp(name: string, command: string[], scenario?: string) {
+async function watchApp(name: string, command: string[], { scenario = '', variables = {} } = {}) {
   const folder = copyOfApp(name);
   if (scenario) writeFileSync(`${folder}/trips.mjs`, scenario);
   const trips = scenario ? ['--scenario', 'trips.mjs'] : ['--repeat', '2'];
-  const server = await serveApp(folder, command);
+  const server = await serveApp(folder, command, variables);
   try {
     const outcome = await watchPage(folder, server.url, ...trips);
     assert.deepEqual(outcome.lines, markedLines(folder, 'src'), outcome.stderr);
@@ -41,14 +41,17 @@ function endings({ findings }) {
 describe('streamscope page, on the apps of frameworks', function () {
   this.timeout(300_000);
 
+  // Under `CI`, Angular puts RxJS into the bundle of the app. The editor's test serves it apart.
   it('names the Angular component, directive or provided service of each leak', async () => {
-    const outcome = await watchApp('angular', ['ng', 'serve']);
+    const outcome = await watchApp('angular', ['ng', 'serve'], { variables: { CI: 'true' } });
     const owners = ['Basket', 'Sticky', 'Ticker', 'Totals'];
     assert.deepEqual(
       endings(outcome),
       owners.map((name) => `${name} was destroyed`),
     );
     assert.match(outcome.stderr, /takeUntilDestroyed/);
+    assert.match(outcome.stderr, /The interval was created here: src\/basket.ts:34:5/);
+    assert.doesNotMatch(outcome.stderr, /setInterval was created here/);
     assert.match(outcome.stderr, /Its notifier completed without a value/);
     assert.match(
       outcome.stderr,
@@ -68,7 +71,7 @@ describe('streamscope page, on the apps of frameworks', function () {
   });
 
   it('names the Vue component of each leak, on its line after a hot update', async () => {
-    const outcome = await watchApp('vue', ['vite'], EDITING_SCENARIO);
+    const outcome = await watchApp('vue', ['vite'], { scenario: EDITING_SCENARIO });
     assert.deepEqual(endings(outcome), ['Mail was unmounted']);
     assert.match(outcome.stderr, /in onUnmounted/);
   });

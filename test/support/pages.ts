@@ -23,10 +23,11 @@ export function copyOfApp(name: string) {
 }
 
 /** Starts an app's own development server. */
-export async function serveApp(cwd: string, [name, ...args]: string[]) {
+export async function serveApp(cwd: string, [name, ...args]: string[], variables = {}) {
   const port = await freePort();
   const address = ['--host', '127.0.0.1', '--port', String(port)];
-  const env = { ...process.env, NG_CLI_ANALYTICS: 'false' };
+  // Angular bundles otherwise where `CI` is set, so a test says which way it wants.
+  const env = { ...process.env, CI: undefined, NG_CLI_ANALYTICS: 'false', ...variables };
   const server = launch([tool(name), ...args, ...address], { cwd, env });
   const url = `http://127.0.0.1:${port}/`;
   const stop = async () => {

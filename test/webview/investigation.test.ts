@@ -32,6 +32,7 @@ const log = new ReplaySubject(); for (const n of [1, 2, 3, 4, 5, 6, 7]) log.next
 const sink = new Writable({ objectMode: true, highWaterMark: 1, write() {} }); for (const n of [1, 2, 3, 4]) sink.write({ n });
 const cart = new MutableStateStream(0); cart.stream.listen(); cart.updateWithLock(function checkOut() { return new Promise(() => {}); }); cart.updateWithLock(() => {});
 const actions = { visit: () => new Screen().dispose(), pause: () => held.pause(), resume: () => held.resume(), cancel: () => held.cancel() };
+export const keptFromTheGarbageCollector = [log, sink, cart];
 createInterface({ input: process.stdin }).on('line', (line) => actions[line]());
 `;
 

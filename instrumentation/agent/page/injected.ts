@@ -4,7 +4,13 @@ import type { Catalogue } from '../../catalogue/entries';
 import { hook } from '../../library/hook';
 import { clipName } from '../../protocol/clip';
 import { LIMITS } from '../../protocol/constants';
-import { BINDING, COLLECT_REQUEST, CONTROL_KEY, type PageControl } from '../../protocol/page';
+import {
+  BINDING,
+  COLLECT_REQUEST,
+  CONTROL_KEY,
+  type BundleLayout,
+  type PageControl,
+} from '../../protocol/page';
 import type { Batch } from '../../protocol/telemetry';
 import { MARKS_GLOBAL } from '../../rewriter/marks';
 import { observeLibrary } from '../adapters/library';
@@ -27,7 +33,7 @@ import { watchRxjs } from './resources/rxjs';
 import { Stores } from './resources/stores';
 import { PageTimers } from './resources/timers';
 import { watchWebStreams } from './resources/web-streams';
-import { pageStack } from './stack';
+import { layouts, pageStack } from './stack';
 import { PageTests } from './tests';
 
 const CONTROL = Symbol.for(CONTROL_KEY);
@@ -86,6 +92,10 @@ class InjectedAgent implements PageControl {
 
   receive(line: string): void {
     this.transport.onLine?.(line);
+  }
+
+  setLayout(url: string, layout: BundleLayout): void {
+    layouts.set(url, layout);
   }
 
   flush(): void {

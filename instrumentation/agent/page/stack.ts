@@ -1,4 +1,5 @@
 import type { Entry } from '../../library/hook';
+import { dependencyAt, type BundleLayout } from '../../protocol/page';
 import type { Frame } from '../../protocol/telemetry';
 import { plainFrame, type StackFrame } from '../probe/host';
 
@@ -7,12 +8,17 @@ const NativeError = Error;
 const { captureStackTrace } = NativeError;
 const keepCallSites = (_error: unknown, sites: NodeJS.CallSite[]): unknown => sites;
 
+/** By address. A bundle holds the user's code and its dependencies, and its layout parts them. */
+export const layouts = new Map<string, BundleLayout>();
+
 /** Reads a frame lazily, because each question to a `CallSite` is a call into the engine. */
 class LazyFrame implements StackFrame {
   readonly file: string;
 
   constructor(private readonly site: NodeJS.CallSite) {
-    this.file = site.getScriptNameOrSourceURL() ?? '';
+    const url = site.getScriptNameOrSourceURL() ?? '';
+    const layout = layouts.get(url);
+    this.file = (layout && dependencyAt(layout, this.line)) || url;
   }
 
   get line(): number {

@@ -64,9 +64,9 @@ const keyOfFrame = ({ file, line, column }: StackFrame): string => `${file}:${li
 const isUsers = ({ file }: StackFrame): boolean => isUserFile(file);
 /** What a module does as it loads is not the doing of whoever imports it. */
 const isLoader = ({ file }: StackFrame): boolean => file.startsWith('node:internal/modules/');
-/** RxJS is the watched library itself, and so does not stand between it and the user. */
+/** RxJS is the watched library itself and zone.js only wraps, so neither stands between it and the user. */
 const isBetween = ({ file }: StackFrame): boolean =>
-  isDependencyFile(file) && !/[\\/]node_modules[\\/]rxjs[^\\/]*[\\/]/.test(file);
+  isDependencyFile(file) && !/[\\/]node_modules[\\/](?:rxjs[^\\/]*|zone\.js)[\\/]/.test(file);
 
 function clipped([file, line, column]: Frame): Frame {
   return [clipText(file), line, column];

@@ -29,6 +29,10 @@ export class Realm {
 
   constructor(private readonly parts: RealmParts) {}
 
+  isOf(cdp: Cdp): boolean {
+    return this.parts.cdp === cdp;
+  }
+
   receive(line: string): void {
     const { intake, name } = this.parts;
     this.channel ??= intake.open({ runtime: 'browser', name: clipName(name()) }, (command) => {

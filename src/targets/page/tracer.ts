@@ -1,6 +1,5 @@
 // Follows a frame of a page's script back to a file of the project.
 import {
-  AnyMap,
   LEAST_UPPER_BOUND,
   originalPositionFor,
   sourceContentFor,
@@ -10,13 +9,12 @@ import { isDependencyFile } from '../../../instrumentation/protocol/files';
 import { withoutMarks } from '../../../instrumentation/rewriter/marks';
 import { getOrAdd } from '../../groups';
 import { align } from '../../resolve/align';
-import { readText, toPath } from '../../resolve/source-files';
+import { readText } from '../../resolve/source-files';
 import { linesOf, type Location } from '../../source/location';
-import { parseUrl, type Origins } from './origins';
 import { normalised, type ProjectFiles } from './project-files';
+import type { ScriptMaps } from './script-maps';
 import type { Script } from './scripts';
 
-const MAP_FETCH_MS = 20_000;
 /** Code with a longer line is minified, so a place in it tells the user nothing. */
 const MINIFIED_LINE_LENGTH = 1000;
 const EVAL_BUNDLE = /^eval\(.{0,200}(?:__webpack_require__|module\.exports)/m;
@@ -47,7 +45,7 @@ export class PageTracer {
 
   constructor(
     private readonly files: ProjectFiles,
-    private readonly origins: Origins,
+    private readonly maps: ScriptMaps,
   ) {}
 
   async trace(script: Script, ran: LineAndColumn): Promise<Origin> {
@@ -76,27 +74,11 @@ export class PageTracer {
     if (EVAL_BUNDLE.test(text)) return () => ({ in: 'dependency', name: script.url });
     if (!script.mapUrl) return this.withoutMap(script, normalised(text));
     try {
-      return this.throughMap(await this.loadMap(script.mapUrl, script.url));
+      return this.throughMap(await this.maps.load(script.mapUrl, script.url));
     } catch {
       const why = `The source map of ${shown(script.url)} is missing or damaged, so leaks there have no line. Serve the map with the script.`;
       return () => ({ in: 'unknown', why });
     }
-  }
-
-  private async loadMap(reference: string, scriptUrl: string): Promise<TraceMap> {
-    const isInline = reference.startsWith('data:');
-    // A name of webpack's is no base for the sources, which have such names themselves.
-    const base = scriptUrl.startsWith('webpack') ? undefined : scriptUrl;
-    if (isInline) return new AnyMap(await (await fetch(reference)).text(), base);
-    const url = new URL(reference, scriptUrl);
-    if (url.protocol === 'file:') {
-      const file = this.files.find(toPath(url.href));
-      return new AnyMap(readText(file ?? '') ?? '', url.href);
-    }
-    if (url.origin !== parseUrl(scriptUrl)?.origin || !this.origins.isUsersHost(url))
-      throw new Error('The map is on another server.');
-    const signal = AbortSignal.timeout(MAP_FETCH_MS);
-    return new AnyMap(await (await fetch(url, { signal, redirect: 'error' })).text(), url.href);
   }
 
   private throughMap(map: TraceMap): Trace {

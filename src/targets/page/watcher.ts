@@ -17,6 +17,7 @@ import { Marking } from './marking';
 import { Origins, parseUrl } from './origins';
 import { ProjectFiles } from './project-files';
 import { Realm } from './realm';
+import { ScriptMaps } from './script-maps';
 import { Scripts } from './scripts';
 import { PageTracer } from './tracer';
 import { Translator } from './translator';
@@ -63,8 +64,11 @@ export class PageWatcher {
     root: string,
   ) {
     this.agent = agentScript(collector);
-    this.marking = new Marking(collector.catalogue, this.origins, (gap) => collector.addGap(gap));
-    this.tracer = new PageTracer(new ProjectFiles(root), this.origins);
+    const files = new ProjectFiles(root);
+    const maps = new ScriptMaps(files, this.origins);
+    const addGap = (gap: string): void => collector.addGap(gap);
+    this.marking = new Marking(collector.catalogue, this.origins, maps, addGap);
+    this.tracer = new PageTracer(files, maps);
     this.firstPage = new Promise((resolve) => {
       this.onFirstPage = resolve;
     });
@@ -141,7 +145,10 @@ export class PageWatcher {
     return [
       cdp.send('Page.enable'),
       cdp.send('Page.addScriptToEvaluateOnNewDocument', { source: this.agent }),
-      this.marking.watch(cdp),
+      // A worker may be blocked by the very script that waits, so only the documents are told.
+      this.marking.watch(cdp, (url, layout) =>
+        this.inEach(async (realm) => realm.isOf(cdp) && realm.control('setLayout', url, layout)),
+      ),
     ];
   }
 
