@@ -89,6 +89,7 @@ const built = await Promise.all([
       esbuild: 'src/bundlers/esbuild.ts',
       karma: 'src/browser-tests/karma.ts',
       playwright: 'src/browser-tests/playwright.ts',
+      'heap-worker': 'src/retained/heap-worker.ts',
       'lint-worker': 'src/project/lint-worker.ts',
     },
     plugins: [sharedParser],

@@ -76,17 +76,21 @@ const LAYERS = {
   },
   'src/testing': { folders: [...COLLECTOR, 'src/project', AGENT, LIBRARY], packages: NODE },
   'src/browser-tests': { folders: RUNS, packages: NODE },
-  'src/retained': { folders: RUNS, packages: NODE },
+  'src/retained': { folders: [...RUNS, 'src/threads'], packages: NODE },
   'src/cli': {
     folders: [...RUNS, 'src/retained', 'src/lint', 'src/project'],
     packages: ANY_BUT_VSCODE,
   },
-  'src/editor': { folders: [...RUNS, 'src/threads', 'src/lint', 'src/project'], packages: /./ },
+  'src/editor': {
+    folders: [...RUNS, 'src/threads', 'src/retained', 'src/lint', 'src/project'],
+    packages: /./,
+  },
   webview: {
     folders: [
       'src/groups',
       'src/requests',
       'src/findings/gap',
+      'src/findings/measurable',
       'src/findings/units',
       'src/source/location',
       'src/view/labels',

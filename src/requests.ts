@@ -35,6 +35,11 @@ export class Requests<Reply = unknown> {
     this.take(id)?.reject(error);
   }
 
+  /** Gives every open request the same reply. */
+  resolveAll(reply: Reply): void {
+    for (const id of this.pending.keys()) this.resolve(id, reply);
+  }
+
   /** Fails every open request, for when the channel has closed. */
   rejectAll(error: Error): void {
     for (const id of this.pending.keys()) this.reject(id, error);

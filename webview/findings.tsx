@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { CERTAINTY_TEXTS, counted, duration } from '../src/findings/units';
+import { CERTAINTY_TEXTS, bytes, counted, duration } from '../src/findings/units';
 import { markdownOf, markdownReport } from '../src/report/markdown';
 import { lineKey } from '../src/source/location';
 import { CLEARED_TEXT } from '../src/view/labels';
@@ -7,6 +7,7 @@ import type { Finding, Snapshot } from '../src/view/snapshot';
 import type { Choices } from './choices';
 import { useHost } from './context';
 import { NO_MATCH, matchesSearch } from './filter';
+import { MeasureMemory } from './measure';
 import { Paged } from './paged';
 import { Section } from './section';
 import { Code, SourceLink } from './source';
@@ -39,6 +40,7 @@ export function FindingsSection({ snapshot, choices }: Props): JSX.Element {
         empty={emptyText(snapshot, choices)}
         tools={tools}
       >
+        {choices.time === undefined && <MeasureMemory snapshot={snapshot} />}
         <ul class="cards">
           <Paged items={matching} page={PAGE} noun="findings">
             {(finding) => (
@@ -93,6 +95,9 @@ function FindingCard({ finding }: { finding: Finding }): JSX.Element {
           <span class={`badge certainty ${certainty}`} title={CERTAINTY_TEXTS[certainty]}>
             {certainty}
           </span>
+        )}
+        {finding.retainedBytes !== undefined && (
+          <span class="badge size">keeps {bytes(finding.retainedBytes)}</span>
         )}
         <SourceLink location={location} excerpt={excerpt} />
         <button class="link aside" onClick={() => host.export('finding.md', markdownOf(finding))}>

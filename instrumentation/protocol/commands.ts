@@ -8,8 +8,8 @@ export type Request =
   | { type: 'peek'; holder: 'stream' | 'subscription'; target: number }
   /** Marbles for one subscription, in place of any other. 0 turns them off. */
   | { type: 'trace'; target: number }
-  /** Writes a heap snapshot, if the agent was started with a folder for it. */
-  | { type: 'snapshot' }
+  /** Writes a heap snapshot, with the subscriptions marked in it. */
+  | { type: 'snapshot'; file: string }
   /** Stops the debugger once, in place of any other break. With no event, it calls that off. */
   | {
       type: 'break';

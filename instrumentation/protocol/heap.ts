@@ -1,6 +1,6 @@
 // How an agent hands a heap snapshot to the collector, with its subscriptions marked in it.
 
-/** With this, an agent writes a snapshot to that folder when its program ends, and on request. */
+/** With this, an agent writes a snapshot to that folder when its program ends. */
 export const HEAP_FOLDER_VARIABLE = 'STREAMSCOPE_HEAP_FOLDER';
 
 /** A snapshot stops the program, and needs about as much memory again, so a larger heap is refused. */
@@ -20,6 +20,21 @@ export function markName(role: MarkRole, id: number, index = 0): string {
   return `${role} ${id} ${index}`;
 }
 
-export function heapFileName(pid: number): string {
-  return `${pid}.heapsnapshot`;
+/** The name of the snapshot that a program writes as it ends. */
+export function heapFileName(pid: number, thread: number): string {
+  return `${pid}-${thread}.heapsnapshot`;
+}
+
+export const ENDED_EARLY = 'It ended before it could write a heap snapshot.';
+export const NOTHING_MARKED = 'Its subscriptions are of APIs that cannot be measured.';
+
+export function unwritten({ message }: Error): string {
+  return `Its heap snapshot could not be written: ${message}`;
+}
+
+/** Says why a heap of this size gets no snapshot, if it gets none. */
+export function refusalOf(heapBytes: number): string | undefined {
+  const megabytes = Math.round(heapBytes / 1e6);
+  if (megabytes <= MAX_HEAP_MB) return undefined;
+  return `Its heap has ${megabytes} MB, and the limit is ${MAX_HEAP_MB} MB. Measure earlier, or a smaller run.`;
 }

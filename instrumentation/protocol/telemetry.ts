@@ -252,6 +252,8 @@ export const programInfo = v.object({
   runtime: v.picklist(['node', 'browser', 'dart']),
   name,
   pid: v.optional(count),
+  /** Tells apart the threads or isolates of one process. */
+  thread: v.optional(count),
   /** The pid of the process that started it. */
   parent: v.optional(count),
   /** The path of its main file. A bundle's modules are looked for from there. */

@@ -8,7 +8,8 @@ import { page, type PageOptions } from './page';
 import { say } from './say';
 import { FORMATS } from './print';
 import { open, report, type ReportOptions } from './recordings';
-import { run, type RunOptions } from './run';
+import { run } from './run';
+import type { WatchOptions } from './watch';
 
 function port(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65_535)
@@ -75,7 +76,7 @@ watchCommand('run')
     'measure the memory that each leak keeps; Node stops for each heap snapshot',
   )
   .passThroughOptions()
-  .action(async (command: [string, ...string[]], options: RunOptions) =>
+  .action(async (command: [string, ...string[]], options: WatchOptions) =>
     endAs(await run(command, options)),
   );
 

@@ -1,5 +1,4 @@
 import { close as closeInspector, url as inspectorUrl } from 'node:inspector';
-import { Meter } from '../retained/meter';
 import { prepareLaunch } from '../targets';
 import { collectorFor } from '../targets/collector';
 import { runChild, type Outcome } from './child';
@@ -18,20 +17,16 @@ function leaveNodeOptionsToProgram(): void {
   say("that debugger was Streamscope's own. It is closed, and the program gets the port.");
 }
 
-export interface RunOptions extends WatchOptions {
-  retained?: boolean;
-}
-
 export function run(
   [command, ...args]: [string, ...string[]],
-  options: RunOptions,
+  options: WatchOptions,
 ): Promise<Outcome> {
   const launch = { command, args, cwd: process.cwd(), env: { ...process.env } };
   leaveNodeOptionsToProgram();
-  return watchAndReport(options, async (session) => {
+  return watchAndReport(options, async (session, meter) => {
     const collector = collectorFor(session, launch.cwd, await session.listen());
     const prepared = await prepareLaunch(launch, collector);
-    const meter = options.retained ? new Meter(session) : undefined;
+    meter?.keepUp();
     let outcome: Outcome | undefined;
     try {
       outcome = await runChild(command, prepared.args, {
@@ -45,7 +40,6 @@ export function run(
       const gap = await prepared.finish();
       // A command that could not start has an error of its own, and must begin no recording.
       if (gap && outcome) session.addGap(gap);
-      meter?.finish();
     }
   });
 }

@@ -1,6 +1,9 @@
 import { checkWritable, writeWhole } from '../files/write';
+import { COST_OF_MEASURING } from '../findings/measurable';
 import { serveInspector, type InspectorServer } from '../session/inspector-server';
 import { Recorder, withoutValues } from '../recording/recorder';
+import { Meter } from '../retained/meter';
+import { offerMeasuring } from '../retained/on-request';
 import { Session } from '../session/session';
 import { jsonReport } from '../report/json';
 import type { Results } from '../report/results';
@@ -18,10 +21,12 @@ export interface WatchOptions extends BaselineOptions, StrictOptions {
   recordValues?: boolean;
   check?: boolean;
   open?: boolean;
+  retained?: boolean;
   port: number;
 }
 
 async function openInspector(session: Session, port: number): Promise<InspectorServer> {
+  offerMeasuring(session);
   const inspector = await serveInspector(session, __dirname, port);
   say(`the inspector is at ${inspector.url}`);
   // Drawing the views keeps the past moments, also for a page that is opened late.
@@ -57,11 +62,21 @@ function finalOutcome(outcome: Outcome, results: Results, options: WatchOptions)
   return { code: strictCode(code, results, options), signal: null };
 }
 
+/** There is a meter with `--retained`. */
+type Watch = (session: Session, meter?: Meter) => Promise<Outcome>;
+
+async function watchAndMeasure(session: Session, watch: Watch): Promise<Outcome> {
+  const meter = new Meter(session);
+  say(COST_OF_MEASURING);
+  try {
+    return await watch(session, meter);
+  } finally {
+    await meter.finish();
+  }
+}
+
 /** What `run` and `attach` share: a session while `watch` lasts, and then its verdict. */
-export async function watchAndReport(
-  options: WatchOptions,
-  watch: (session: Session) => Promise<Outcome>,
-): Promise<Outcome> {
+export async function watchAndReport(options: WatchOptions, watch: Watch): Promise<Outcome> {
   if (options.report) checkWritable(options.report);
   if (options.record) checkWritable(options.record);
   const onlyNew = openBaseline(options);
@@ -71,7 +86,7 @@ export async function watchAndReport(
   try {
     const withValues = options.recordValues === true;
     const endRecording = options.record ? record(session, options.record, withValues) : undefined;
-    const outcome = await watch(session);
+    const outcome = await (options.retained ? watchAndMeasure(session, watch) : watch(session));
     session.stopListening();
     endRecording?.();
 

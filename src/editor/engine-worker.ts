@@ -3,6 +3,7 @@
 import type { ProgramInfo } from '../../instrumentation/protocol/telemetry';
 import { replay } from '../recording/replay';
 import { Spool } from '../recording/spool';
+import { offerMeasuring } from '../retained/on-request';
 import { Restarts } from '../session/restarts';
 import { Session } from '../session/session';
 import { SETTING_NAMES, attachTo, commandFor, prepareLaunch } from '../targets';
@@ -22,6 +23,7 @@ export type LaunchTicket = Pick<PreparedLaunch, 'args' | 'env'> & { id: number }
 const session = new Session();
 const restarts = new Restarts();
 session.restarts = restarts;
+offerMeasuring(session);
 const spool = new Spool(session);
 const launches = new Map<number, Pick<PreparedLaunch, 'finish'>>();
 const attachments = new Map<string, Attachment>();
@@ -53,6 +55,7 @@ const methods = {
   },
   noteSave: (): void => restarts.noteSave(),
   ask: (question: unknown): ReturnType<Session['ask']> => session.ask(question),
+  measure: (): Promise<string[]> => session.measure(),
   save: (file: string, root: string, withValues: boolean): Promise<void> =>
     spool.save(file, root, withValues),
   async open(file: string, roots: string[]): Promise<void> {

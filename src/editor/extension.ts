@@ -7,6 +7,7 @@ import { Engine } from './engine';
 import { showInlineCounts } from './inline-counts';
 import { LiveInspector } from './inspector';
 import { Linter } from './linter';
+import { measureMemory } from './measure';
 import { watchBrowserLaunches, watchPage } from './page';
 import type { Cited } from './positions';
 import { offerQuickFixes } from './quick-fixes';
@@ -58,6 +59,10 @@ export function activate(context: vscode.ExtensionContext): void {
     joinDartSession: () => dartSessions.join(),
     checkDartHeap: () => checkDartHeap(engine),
     detachDart: () => dartSessions.detach(),
+    async measureMemory() {
+      inspector.show({ preserveFocus: true });
+      await measureMemory(engine);
+    },
     openTerminal: async () => vscode.window.createTerminal(await terminalOptions(engine)).show(),
     saveRecording: (uri?: vscode.Uri) =>
       saveRecording(engine, uri instanceof vscode.Uri ? uri : undefined),

@@ -82,7 +82,16 @@ const retained = v.object({
   type: v.literal('retained'),
   program: count,
   time,
-  sizes: v.array(v.object({ site: count, count, bytes: count, path: v.array(name) })),
+  sizes: v.array(
+    v.object({
+      site: count,
+      count,
+      bytes: count,
+      path: v.array(name),
+      /** The way by which their owner would be kept even without them. */
+      otherPath: v.optional(v.array(name)),
+    }),
+  ),
 });
 
 export const modelEvent = v.variant('type', [

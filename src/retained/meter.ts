@@ -1,56 +1,59 @@
-import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
+// `--retained`
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { clipName } from '../../instrumentation/protocol/clip';
-import { HEAP_FOLDER_VARIABLE, heapFileName } from '../../instrumentation/protocol/heap';
+import {
+  ENDED_EARLY,
+  HEAP_FOLDER_VARIABLE,
+  heapFileName,
+} from '../../instrumentation/protocol/heap';
 import { makeTemporaryFolder } from '../files/temporary';
-import { bytes } from '../findings/units';
-import type { Finding } from '../findings/verdict';
-import { getOrAdd } from '../groups';
-import { Links } from '../model/links';
-import type { SubscriptionState } from '../model/program';
+import type { Program } from '../model/program';
 import type { Review } from '../session/review';
 import type { Session } from '../session/session';
-import { lineKey, shortLocation } from '../source/location';
-import { Heap } from './heap';
-import { MarkedHeap } from './marked-heap';
+import { hasLeaks, measureLeaks, notMeasured } from './leaks';
 
 const LOOK_EVERY_MS = 500;
-/** A snapshot is parsed as one string, which V8 limits to a little more than this. */
-const MAX_SNAPSHOT_BYTES = 500e6;
-/** The kinds of finding whose fix releases subscriptions. */
-const LEAKS = new Set(['outlived-owner', 'pile-up']);
 
-const leaksOf = (review: Review): Finding[] =>
-  review.verdict({ mayBeOld: true }).findings.filter(({ kind }) => LEAKS.has(kind));
-
-function subscriptionsOf(review: Review, { kind, location }: Finding): SubscriptionState[] {
-  const { program } = review;
-  const { blamed } = review.verdict();
-  return [...program.subscriptions.values()].filter((subscription) => {
-    const site = program.siteOf(subscription.record.site);
-    return (
-      blamed.get(subscription) === kind && site && lineKey(site.location) === lineKey(location)
-    );
-  });
-}
-
-/** Measures what each leak of a session's Node programs keeps in memory. */
+/** Keeps the latest snapshot of each program that leaks, and measures them in the end. */
 export class Meter {
   private readonly folder = makeTemporaryFolder();
-  /** The variables that have an agent write snapshots. */
+  /** The variables that have an agent write a snapshot as its program ends. */
   readonly env = { [HEAP_FOLDER_VARIABLE]: this.folder };
   /** For each program, the time on its clock at which its next snapshot is due. */
-  private readonly dueAt = new Map<number, number>();
-  private readonly timer = setInterval(() => this.askForSnapshots(), LOOK_EVERY_MS).unref();
+  private readonly dueAt = new Map<Program, number>();
+  /** Why a program did not write the last snapshot that it was asked for. */
+  private readonly problems = new Map<Program, string | undefined>();
+  private timer: NodeJS.Timeout | undefined;
+  private taking: Promise<void> | undefined;
 
   constructor(private readonly session: Session) {}
 
-  /** Call this when the programs have ended. It gives the session the sizes, or gaps. */
-  finish(): void {
+  /**
+   * A program that a signal ends, or a page that is closed, can write nothing then. So from now on
+   * one that leaks is asked as it runs, each time that its age has doubled.
+   */
+  keepUp(): void {
+    const isDue = (program: Program): boolean => program.time >= (this.dueAt.get(program) ?? 0);
+    this.timer = setInterval(() => {
+      this.taking ??= this.takeSnapshots(isDue).finally(() => {
+        this.taking = undefined;
+      });
+    }, LOOK_EVERY_MS).unref();
+  }
+
+  /** Takes a last snapshot of what still runs. Call this before leaving such a program. */
+  async takeLast(): Promise<void> {
+    clearInterval(this.timer);
+    await this.taking;
+    await this.takeSnapshots(() => true);
+  }
+
+  /** Call this when the watch has ended. It gives the session the sizes, or gaps. */
+  async finish(): Promise<void> {
     clearInterval(this.timer);
     try {
-      for (const review of this.session.reviews.values()) {
-        if (leaksOf(review).length > 0) this.measure(review);
+      for (const review of [...this.session.reviews.values()].filter(hasLeaks)) {
+        for (const problem of await this.measure(review)) this.session.addGap(problem);
       }
     } finally {
       // A snapshot holds the program's values.
@@ -58,60 +61,26 @@ export class Meter {
     }
   }
 
-  /**
-   * A program that a signal ends can write nothing then. So one that leaks is asked as it runs,
-   * each time that its age has doubled.
-   */
-  private askForSnapshots(): void {
+  private requestedFileOf({ id }: Program): string {
+    return join(this.folder, `requested-${id}`);
+  }
+
+  private async takeSnapshots(isWanted: (program: Program) => boolean): Promise<void> {
     for (const review of this.session.reviews.values()) {
-      const { id, time, isRunning, info } = review.program;
-      const isDue =
-        isRunning && info.runtime === 'node' && time >= getOrAdd(this.dueAt, id, () => 0);
-      if (!isDue || leaksOf(review).length === 0) continue;
-      this.dueAt.set(id, time * 2);
-      void this.session.intake.command(id, { type: 'snapshot' });
+      const { program } = review;
+      if (!program.isRunning || !isWanted(program) || !hasLeaks(review)) continue;
+      const problem = await this.session.intake.snapshot(program.id, this.requestedFileOf(program));
+      this.problems.set(program, problem);
+      this.dueAt.set(program, program.time * 2);
     }
   }
 
-  private read({ program: { info } }: Review): MarkedHeap | string {
-    const file = join(this.folder, heapFileName(info.pid ?? 0));
-    if (info.runtime !== 'node' || info.name.includes('(worker ')) {
-      return "only a Node process's main thread can be measured.";
-    }
-    if (!existsSync(file)) return 'it left no heap snapshot.';
-    if (statSync(file).size > MAX_SNAPSHOT_BYTES) {
-      return `its heap snapshot is larger than ${bytes(MAX_SNAPSHOT_BYTES)}. Measure a shorter run.`;
-    }
-    return new MarkedHeap(new Heap(readFileSync(file, 'utf8')));
-  }
-
-  private measure(review: Review): void {
-    const { session } = this;
+  private async measure(review: Review): Promise<string[]> {
     const { program } = review;
-    const heap = this.read(review);
-    if (typeof heap === 'string') {
-      session.addGap(`The memory of ${program.info.name} was not measured: ${heap}`);
-      return;
-    }
-    const links = new Links(program);
-    const sizes = leaksOf(review).flatMap((finding) => {
-      const subscriptions = subscriptionsOf(review, finding);
-      const sources = new Set(subscriptions.flatMap((each) => links.sourcesOf(each)));
-      const measured = heap.measure(
-        subscriptions.map(({ record }) => record.id),
-        [...sources]
-          .filter(({ record }) => program.siteOf(record.site)?.topLevel)
-          .map(({ record }) => record.id),
-      );
-      const [first] = subscriptions;
-      if (measured && first)
-        return { ...measured, site: first.record.site, path: measured.path.map(clipName) };
-      session.addGap(
-        `The memory of the ${finding.kind} at ${shortLocation(finding.location)} was not measured: ` +
-          'it came after the last snapshot, or is of an API that cannot be measured.',
-      );
-      return [];
-    });
-    session.apply({ type: 'retained', program: program.id, time: heap.time, sizes });
+    const { pid = 0, thread = 0 } = program.info;
+    const atEnd = join(this.folder, heapFileName(pid, thread));
+    const file = [atEnd, this.requestedFileOf(program)].find((each) => existsSync(each));
+    if (file) return measureLeaks(this.session, review, file);
+    return [notMeasured(program, this.problems.get(program) ?? ENDED_EARLY)];
   }
 }

@@ -34,6 +34,8 @@ export async function answer(
     case 'unmark':
       for (const id of session.reviews.keys()) session.apply({ type: 'mark', program: id });
       return {};
+    case 'measure':
+      return { problems: await session.measure() };
     case 'peek': {
       const { holder, id } = question;
       return intake.command(program.id, { type: 'peek', holder, target: id });

@@ -47,6 +47,8 @@ export class Session {
   onProblem: ((message: string) => void) | undefined;
   /** Gets all that the model does, to record it. */
   onEvent: ((event: ModelEvent) => void) | undefined;
+  /** Measures the leaks of the running programs. It gives what could not be measured, and why. */
+  measure: () => Promise<string[]> = async () => ['Memory cannot be measured here.'];
   /** It shows a recording, and no live run. */
   isReplay = false;
   /** With this, a new run of a program replaces the last. Without it, every run counts. */

@@ -15,6 +15,10 @@ function withSize(program: Program, finding: Finding): Finding {
     `Releasing the ${counted(size.count, 'subscription')} that it had at ${duration(time)} would free ${bytes(size.bytes)}.`,
   ];
   if (size.path.length > 0) evidence.push(`It is kept through ${size.path.join(' → ')}.`);
+  if (size.otherPath) {
+    const way = size.otherPath.join(' → ');
+    evidence.push(`Its owner would still be kept, through ${way}, and is not in that size.`);
+  }
   return { ...finding, evidence, retainedBytes: size.bytes };
 }
 

@@ -1,9 +1,11 @@
 import type { Command, Request } from '../../instrumentation/protocol/commands';
+import { ENDED_EARLY } from '../../instrumentation/protocol/heap';
 import type { Batch, ProgramInfo, Reply } from '../../instrumentation/protocol/telemetry';
 import type { ModelEvent, ResolvedBatch } from '../model/events';
 import { Requests } from '../requests';
 
 const REPLY_MS = 3000;
+const SNAPSHOT_MS = 300_000;
 const NOT_RUNNING = { problem: 'This needs a JavaScript program that is still running.' };
 const NO_REPLY = {
   problem: 'The program has not answered. It may be busy, or stopped in a debugger.',
@@ -22,6 +24,9 @@ export interface Channel {
   end(problem?: string): void;
 }
 
+/** Stops a program, and writes a snapshot of its heap to a file. Gives the reason if it could not. */
+export type TakeSnapshot = (file: string) => Promise<string | undefined>;
+
 /** The way back to a program that takes commands. */
 interface Commands {
   readonly send: (command: Command) => void;
@@ -33,6 +38,7 @@ export class Intake {
   /** How many programs have come so far. */
   programCount = 0;
   private readonly commands = new Map<number, Commands>();
+  private readonly snapshotTakers = new Map<number, TakeSnapshot>();
 
   constructor(
     private readonly onEvent: (event: ModelEvent) => void,
@@ -40,13 +46,15 @@ export class Intake {
     private readonly resolverFor: (info: ProgramInfo) => SourceResolver,
   ) {}
 
-  open(info: ProgramInfo, send?: (command: Command) => void): Channel {
+  /** Without `takeSnapshot`, a snapshot is asked of the agent, as a command. */
+  open(info: ProgramInfo, send?: (command: Command) => void, takeSnapshot?: TakeSnapshot): Channel {
     this.programCount += 1;
     const program = this.programCount;
     const resolver = this.resolverFor(info);
     const requests = new Requests<Answer>();
     let isEnded = false;
     if (send) this.commands.set(program, { send, requests });
+    if (takeSnapshot) this.snapshotTakers.set(program, takeSnapshot);
     this.onEvent({ type: 'start', program, info });
     return {
       batch: (batch): void => {
@@ -58,6 +66,8 @@ export class Intake {
         if (isEnded) return;
         isEnded = true;
         this.commands.delete(program);
+        this.snapshotTakers.delete(program);
+        requests.resolveAll(NOT_RUNNING);
         this.onEvent({ type: 'end', program, problem });
       },
     };
@@ -67,13 +77,21 @@ export class Intake {
     return this.commands.has(program);
   }
 
-  async command(program: number, request: Request): Promise<Answer> {
+  /** Does what `TakeSnapshot` says, for any program. */
+  async snapshot(program: number, file: string): Promise<string | undefined> {
+    const take = this.snapshotTakers.get(program);
+    if (take) return take(file);
+    const answer = await this.command(program, { type: 'snapshot', file }, SNAPSHOT_MS);
+    return answer === NOT_RUNNING ? ENDED_EARLY : answer.problem;
+  }
+
+  async command(program: number, request: Request, patienceMs = REPLY_MS): Promise<Answer> {
     const commands = this.commands.get(program);
     if (!commands) return NOT_RUNNING;
     const { send, requests } = commands;
     return requests.send((id) => {
       send({ ...request, id });
-      setTimeout(() => requests.resolve(id, NO_REPLY), REPLY_MS).unref();
+      setTimeout(() => requests.resolve(id, NO_REPLY), patienceMs).unref();
     });
   }
 }

@@ -17,6 +17,7 @@ export const question = v.variant('kind', [
   v.object({ kind: v.literal('moment'), program, time }),
   v.object({ kind: v.literal('mark'), program, time: v.optional(time) }),
   v.object({ kind: v.literal('unmark'), program }),
+  v.object({ kind: v.literal('measure'), program }),
   v.object({
     kind: v.literal('peek'),
     program,
@@ -95,6 +96,7 @@ export interface Answers {
   moment: Moment | undefined;
   mark: Done;
   unmark: Done;
+  measure: { problems: string[] };
   peek: Omit<Reply, 'command'>;
   trace: Done;
   break: Done;

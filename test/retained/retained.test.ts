@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CLI, launch, lineOf, streamscope } from '../support/cli';
+import { CLI, launch, streamscope } from '../support/cli';
 import { workspace } from '../support/workspace';
+import { assertSizes } from './sizes';
 
-const MB = 1e6;
 /** Each class leaks 10 owners, and each owner has as many tenths of a megabyte as its line says. */
 const LEAKS = `const { EventEmitter } = require('node:events');
 const { Subject, map } = require('rxjs');
@@ -41,31 +41,19 @@ const RUN = [
 ];
 const reportIn = (cwd: string) => JSON.parse(readFileSync(join(cwd, 'live.json'), 'utf8'));
 
-function assertSizes({ findings }) {
-  const expected = { Maps: 4, Polls: 3, Shares: 2, Listens: 1, AlsoKept: 0 };
-  assert.deepEqual(
-    findings.map(({ location }) => location.line),
-    Object.keys(expected).map((name) => lineOf(LEAKS, `class ${name}`)),
-  );
-  for (const [index, megabytes] of Object.values(expected).entries()) {
-    const { retainedBytes } = findings[index];
-    assert.ok(
-      Math.abs(retainedBytes / MB - megabytes) < 0.1,
-      `${retainedBytes} for ${megabytes} MB`,
-    );
-  }
-}
+const SIZES = { Maps: 4, Polls: 3, Shares: 2, Listens: 1, AlsoKept: 0 };
 
 describe('run --retained', () => {
   it('sorts leaks by what their fixes would free, and a recording keeps that', async () => {
     const cwd = workspace({ 'main.cjs': `${LEAKS}setTimeout(() => process.exit(), 1500);` });
     await streamscope(RUN, { cwd });
     const live = reportIn(cwd);
-    assertSizes(live);
+    assertSizes(live.findings, LEAKS, SIZES);
     assert.match(
       live.findings[0].evidence.at(-1),
       /kept through prices → (observers|currentObservers)/,
     );
+    assert.match(live.findings[4].evidence.at(-1), /still be kept, through kept → AlsoKept/);
     const { stdout } = await streamscope(['report', '--format', 'json', 'run'], { cwd });
     assert.deepEqual(JSON.parse(stdout), live);
   });
@@ -73,11 +61,44 @@ describe('run --retained', () => {
   it('measures a program that a signal ends, by a snapshot from while it ran', async () => {
     const waiting = `setInterval(() => {
       const names = require('node:fs').readdirSync(process.env.STREAMSCOPE_HEAP_FOLDER);
-      if (names.some((name) => name.endsWith('.heapsnapshot'))) process.kill(process.pid, 'SIGKILL');
+      if (names.some((name) => /^requested-\\d+$/.test(name))) process.kill(process.pid, 'SIGKILL');
     }, 100);`;
     const cwd = workspace({ 'main.cjs': LEAKS + waiting });
     await launch([process.execPath, CLI, ...RUN], { cwd }).ended;
-    assertSizes(reportIn(cwd));
+    assertSizes(reportIn(cwd).findings, LEAKS, SIZES);
+  });
+
+  it('tells apart leaks that share a list, and counts a handler of two leaks for neither', async () => {
+    const source = `const { EventEmitter } = require('node:events');
+const { StreamController } = require('streamscope');
+const bus = new EventEmitter().setMaxListeners(0);
+const jobs = StreamController.broadcast();
+const tenths = (count) => new Array(count * 12_500).fill(0.5);
+class Odd { data = tenths(2); constructor() { jobs.stream.listen(() => this); } dispose() {} }
+class Even { data = tenths(1); constructor() { jobs.stream.listen(() => this); } dispose() {} }
+class Twice { data = tenths(3); handler = () => this; constructor() { bus.on('tick', this.handler); } dispose() {} }
+class Again extends Twice { constructor() { super(); bus.on('tock', this.handler); } }
+for (let n = 0; n < 10; n++) for (const Owner of [Odd, Even, Again]) new Owner().dispose();
+setInterval(() => [bus.emit('tick'), bus.emit('tock'), jobs.add(1)], 50);
+setTimeout(() => process.exit(), 1500);`;
+    const cwd = workspace({ 'main.cjs': source });
+    await streamscope(RUN, { cwd });
+    const { findings } = reportIn(cwd);
+    assertSizes(findings.slice(0, 2), source, { Odd: 2, Even: 1 });
+    const areSmall = findings.slice(2).map(({ retainedBytes }) => retainedBytes < 10_000);
+    assert.deepEqual(areSmall, [true, true]);
+  });
+
+  it('measures a worker and a child process, and adds up what one line keeps in both', async () => {
+    const cwd = workspace({
+      'leaks.cjs': `${LEAKS}setTimeout(() => process.exit(), 1500);`,
+      'main.cjs': `new (require('node:worker_threads').Worker)('./leaks.cjs');
+        require('node:child_process').fork('./leaks.cjs');`,
+    });
+    await streamscope(RUN, { cwd });
+    const { findings, gaps } = reportIn(cwd);
+    assertSizes(findings, LEAKS, { Maps: 8, Polls: 6, Shares: 4, Listens: 2, AlsoKept: 0 });
+    assert.deepEqual(gaps, []);
   });
 
   it('refuses a heap above the limit, and keeps the findings', async () => {
@@ -86,7 +107,7 @@ describe('run --retained', () => {
       'main.cjs': `${LEAKS}${large}setTimeout(() => process.exit(), 1500);`,
     });
     const { stderr } = await streamscope(RUN, { cwd });
-    assert.match(stderr, /its heap has \d+ MB, and the limit is 256 MB/);
+    assert.match(stderr, /Its heap has \d+ MB, and the limit is 256 MB/);
     assert.equal(reportIn(cwd).findings.length, 5);
   });
 });

@@ -3,6 +3,7 @@ import type { Exit } from '../../protocol/telemetry';
 import { namedAs, seeThrough, type Method } from '../adapters/patch';
 import type { Probe } from '../probe/probe';
 import { unmarkCrashReport, type Crash } from './crash-report';
+import { writeLastSnapshot } from './heap-snapshot';
 import { nodeStack } from './stack';
 
 type Listeners = Record<string, Method | Method[] | undefined>;
@@ -96,7 +97,7 @@ export function sendLastWords(probe: Probe, finish: () => void): void {
     probe.flush({ thorough: true, exit });
     finish();
     // A snapshot takes seconds, so it comes after the last state, whose time a verdict rests on.
-    if (probe.isUsed) probe.guard(() => probe.inspection.takeSnapshot?.());
+    if (probe.isUsed) probe.guard(() => writeLastSnapshot(probe));
     finish();
   });
   watchOwnKill(() => {

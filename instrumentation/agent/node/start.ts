@@ -9,7 +9,7 @@ import { Windows, type Realm } from '../adapters/window';
 import { hook, type Hook } from '../../library/hook';
 import type { Transport } from '../probe/host';
 import { watchChildren } from './children';
-import { offerHeapSnapshots } from './heap-snapshot';
+import { writeHeapSnapshot } from './heap-snapshot';
 import { NODE_HOST } from './host';
 import { sendLastWords } from './last-words';
 import { startMarking } from './marking';
@@ -24,7 +24,6 @@ import {
   PROTOCOL_VERSION,
   TOKEN_VARIABLE,
 } from '../../protocol/constants';
-import { HEAP_FOLDER_VARIABLE } from '../../protocol/heap';
 import type { Hello } from '../../protocol/telemetry';
 import { watchLibraries } from './libraries';
 
@@ -65,6 +64,7 @@ function hello(token: string): Hello {
       runtime: 'node',
       name: clipName(name),
       pid: process.pid,
+      thread: threadId,
       parent: process.ppid,
       entry: process.argv[1],
     },
@@ -103,8 +103,7 @@ function createAgent(): Agent {
   const probe = new Probe(NODE_HOST, socket ?? NO_COLLECTOR);
   if (socket) watchChildren(probe);
   if (socket) sendLastWords(probe, () => socket.finish());
-  const heapFolder = process.env[HEAP_FOLDER_VARIABLE];
-  if (heapFolder && isMainThread) offerHeapSnapshots(probe, heapFolder);
+  probe.inspection.writeSnapshot = (file): string | undefined => writeHeapSnapshot(probe, file);
   flushInTurn(probe);
 
   const rxjs = new RxjsAdapter(probe);

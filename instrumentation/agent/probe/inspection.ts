@@ -11,6 +11,8 @@ import type { Tracked } from './tracked';
 
 /** A fast stream shows only its first values between two flushes. */
 const MARBLES_PER_FLUSH = 200;
+const NO_SNAPSHOTS =
+  'A bundler plugin cannot reach the heap. Open the page with "streamscope page", "Watch a Page" or F5.';
 
 function streamscopeBreak(_reason: string): void {
   // eslint-disable-next-line no-debugger -- Streamscope stopped here, as you asked. Your own code is further down the stack.
@@ -30,8 +32,8 @@ export class Inspection {
   armed: Armed | undefined;
   /** Told of the depth to watch for, or of 0. */
   onDepthWanted: ((depth: number) => void) | undefined;
-  /** Set where the user has asked for memory to be measured. */
-  takeSnapshot: (() => void) | undefined;
+  /** Set where the agent can write a heap snapshot itself. It returns why it could not. */
+  writeSnapshot: ((file: string) => string | undefined) | undefined;
   private omittedMarbles = 0;
   private stopTracing: (() => void) | undefined;
 
@@ -111,8 +113,7 @@ export class Inspection {
       case 'break':
         return this.arm(command);
       case 'snapshot':
-        this.takeSnapshot?.();
-        return {};
+        return { problem: this.writeSnapshot ? this.writeSnapshot(command.file) : NO_SNAPSHOTS };
       default:
         return { problem: 'This program does not know that command.' };
     }

@@ -168,9 +168,10 @@ describe('in VS Code', () => {
     assert.ok(vscode.debug.activeDebugSession);
   });
 
-  it('a run is saved as a recording, which opens in an inspector of its own', async () => {
+  it('a run is measured, and saved as a recording, which opens in an inspector of its own', async () => {
     await launch('ticker.mjs', { args: ['60'] });
     await squiggle(uriOf('ticker.mjs'));
+    await run('streamscope.measureMemory');
     await run('streamscope.saveRecording', uriOf('saved.streamscope'));
     const cli = join(
       vscode.extensions.getExtension('streamscope.streamscope').extensionPath,
@@ -182,6 +183,7 @@ describe('in VS Code', () => {
       { encoding: 'utf8', env: { ELECTRON_RUN_AS_NODE: '1' } },
     );
     assert.match(stderr + stdout, /^outlived-owner: TickerView/);
+    assert.match(stdout, /would free [\d.]+ kB/);
     await run('vscode.open', uriOf('saved.streamscope'));
     await until(
       'its editor',
