@@ -12,7 +12,9 @@ function isUnreleasable(
   program: Program,
   { subscription: { record }, site, isOverdue }: Survivor,
 ): boolean {
-  if (!isOverdue || !site || site.indirect || site.keeping !== 'loose') return false;
+  // No late release can come once the program has run out of work.
+  if (!isOverdue && program.exit !== 'drained') return false;
+  if (!site || site.indirect || site.keeping !== 'loose') return false;
   if (record.endsItself || record.waits) return false;
   const api = program.apiOf(record.api);
   // A chain may stop after a few retries, unless its next step is set whatever happens.

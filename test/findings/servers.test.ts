@@ -34,6 +34,11 @@ describe('what a request leaves behind', () => {
     assert.deepEqual(requests(2).at(450).verdicts(), ['outlived-owner 5']);
   });
 
+  it('needs no wait once the program has run out of work', () => {
+    assert.deepEqual(requests(1).at(10).exit('drained').verdicts(), []);
+    assert.deepEqual(requests(2).at(10).exit('drained').verdicts(), ['outlived-owner 5']);
+  });
+
   const EXCUSES = {
     'the code keeps a way to release it': { facts: { keeping: 'stored' } },
     'it is made once for each key': { facts: { keeping: 'cached' } },
