@@ -53,9 +53,11 @@ function evidenceOf(program: Program, leak: Leak): string[] {
 
   const ago = duration(program.time - disposal.time);
   const isObject = kind.releaseWhere === undefined;
+  // "Has ended" takes no time, so it becomes "ended 2 s ago".
+  const ended = kind.ended.replace(/^has (?=\w+ed$)/, '');
   const ending = isObject
     ? `${owner.name}.${disposal.method}() was called ${ago} ago.`
-    : `${owner.name} ${kind.ended} ${ago} ago.`;
+    : `${owner.name} ${ended} ${ago} ago.`;
   if (!source) return [ending];
 
   const holder = isSelfDriven(program, leak) ? 'The runtime' : capital(streamName(program, source));
