@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { KINDS } from '../src/findings/verdict';
 import { execute, streamscope } from './support/cli';
+import { codeBlocks, follow } from './support/walkthrough';
 import { ROOT, workspace } from './support/workspace';
 
 const PAGES = [
@@ -36,10 +38,26 @@ function isBroken({ target, anchor }: { target: string; anchor?: string }): bool
   return anchor !== undefined && !anchorsOf(target).includes(anchor);
 }
 
-function codeBlocks(page: string, language: string): string[] {
-  return [...read(page).matchAll(/```(\w+)\n([^]*?)```/g)]
-    .filter(([, blockLanguage]) => blockLanguage === language)
-    .map(([, , code]) => code);
+function examplesIn(page: string, language: string): string[] {
+  const blocks = codeBlocks(read(page)).filter((block) => block.language === language);
+  return blocks.map(({ code }) => code);
+}
+
+/** Counts and times differ from run to run, with their units. A location and the code do not. */
+function steadyPart(line: string): string {
+  if (/^ *(?:-->|\d* \||= note:|streamscope: )/.test(line)) return line.replace(/ \(\d.*\)$/, '');
+  return line.replace(/\d[\d,.]* ?\w*/g, 'N');
+}
+
+/** The first line that a page shows, and that is not printed in its turn. `…` stands for any lines. */
+function firstUntrueLine(shown: string, printed: string): string | undefined {
+  const unmatched = printed.split('\n').map(steadyPart);
+  for (const line of shown.split('\n').filter((each) => each !== '' && each !== '…')) {
+    const index = unmatched.indexOf(steadyPart(line));
+    if (index < 0) return line;
+    unmatched.splice(0, index + 1);
+  }
+  return undefined;
 }
 
 describe('the docs', () => {
@@ -49,9 +67,28 @@ describe('the docs', () => {
     assert.deepEqual(links.filter(isBroken), []);
   });
 
+  it('have a page for each kind of finding, whose example gives that kind', () => {
+    for (const kind of KINDS) {
+      const [output] = examplesIn(`docs/findings/${kind}.md`, 'console');
+      assert.match(output, new RegExp(`^${kind}: `, 'm'));
+    }
+  });
+
+  for (const page of PAGES.filter((each) => examplesIn(each, 'console').length > 0)) {
+    it(`show what the commands of ${page} print`, async function () {
+      this.timeout(180_000);
+      const transcripts = await follow(read(page));
+      assert.ok(transcripts.length > 0);
+      for (const { command, shown, printed } of transcripts) {
+        const untrue = firstUntrueLine(shown, printed);
+        assert.equal(untrue, undefined, `${command} does not print\n${untrue}\nin\n${printed}`);
+      }
+    });
+  }
+
   it('have commands that work, in their order', async () => {
-    const commands = ['README.md', 'docs/command.md', 'docs/recordings.md'].flatMap((page) =>
-      read(page).match(/^(?:npx )?streamscope (?:run|lint|report) .*/gm),
+    const commands = ['command', 'ci', 'recordings'].flatMap((page) =>
+      read(`docs/${page}.md`).match(/^(?:npx )?streamscope (?:run|lint|report) .*/gm),
     );
     const app = "new (require('rxjs').Subject)().subscribe().unsubscribe();";
     const cwd = workspace({
@@ -71,7 +108,7 @@ describe('the docs', () => {
   });
 
   it('have configurations that their tools take', async () => {
-    const block = (page: string, language: string) => codeBlocks(page, language)[0];
+    const block = (page: string, language: string) => examplesIn(page, language)[0];
     const leak =
       "import { interval } from 'rxjs';\nexport class A {\n  constructor() { interval(1).subscribe(); }\n  dispose() {}\n}\n";
     const cwd = workspace({
@@ -93,7 +130,7 @@ describe('the docs', () => {
   });
 
   it('have library examples that print what their comments say', async () => {
-    const examples = codeBlocks('docs/library.md', 'js');
+    const examples = examplesIn('docs/library.md', 'js');
     assert.ok(examples.length > 0);
     for (const code of examples) {
       const { stdout, stderr } = await execute([process.execPath, 'main.mjs'], {

@@ -15,7 +15,7 @@ describe('a report of several recordings', () => {
   let cwd;
   const report = (...files: string[]) =>
     streamscope(['report', '--format', 'json', ...files], { cwd });
-  const docs = readFileSync(join(ROOT, 'docs/recordings.md'), 'utf8');
+  const docs = readFileSync(join(ROOT, 'docs/ci.md'), 'utf8');
   const [record, merge] = [...docs.matchAll(/- run: npx streamscope (.*)/g)].map(
     ([, words]) => `"${process.execPath}" "${CLI}" ${words}`,
   );
