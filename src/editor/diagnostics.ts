@@ -21,6 +21,12 @@ export function kindOf({ code }: vscode.Diagnostic): string {
   return String(typeof code === 'object' ? code.value : code);
 }
 
+/** A diagnostic's code, as a link to its page in the docs that the extension carries. */
+function linkedCode(folder: 'findings' | 'rules', kind: string): vscode.Diagnostic['code'] {
+  const page = vscode.Uri.joinPath(vscode.Uri.file(__dirname), `../docs/${folder}/${kind}.md`);
+  return { value: kind, target: page };
+}
+
 function diagnosticOf(
   finding: Finding,
   range: vscode.Range,
@@ -34,7 +40,7 @@ function diagnosticOf(
   const message = messageOf(finding) + certainty;
   const diagnostic = new vscode.Diagnostic(range, message, isError ? Error : Warning);
   diagnostic.source = SOURCE;
-  diagnostic.code = finding.kind;
+  diagnostic.code = linkedCode('findings', finding.kind);
   diagnostic.relatedInformation = finding.related.map(({ message, location }) => {
     return new vscode.DiagnosticRelatedInformation(locate(location), message);
   });
@@ -47,8 +53,7 @@ function lintDiagnostic({ uri }: vscode.TextDocument, warning: Warning): vscode.
   const locate = (location: Location): vscode.Location =>
     new vscode.Location(uri, pointAt(location));
   const diagnostic = diagnosticOf(warning, range, warning.level === 'error', locate);
-  const page = vscode.Uri.joinPath(vscode.Uri.file(__dirname), `../docs/rules/${warning.kind}.md`);
-  diagnostic.code = { value: warning.kind, target: page };
+  diagnostic.code = linkedCode('rules', warning.kind);
   return diagnostic;
 }
 
@@ -58,7 +63,7 @@ function absorbWarning(
   uri: vscode.Uri,
   others: vscode.Diagnostic[],
 ): void {
-  // Only a lint warning's code has a link.
+  // Of these, only a lint warning has a code.
   const warning = others.find(
     ({ code, range }) =>
       typeof code === 'object' && range.start.line === diagnostic.range.start.line,

@@ -229,6 +229,7 @@ describe('in VS Code', () => {
     await run('streamscope.runCurrentFile');
     const { code, range } = await squiggle(uri);
     assert.deepEqual([code, range.start.line + 1], ['stalled', 4]);
+    assert.match(readFileSync(ours(uri)[0].code.target.fsPath, 'utf8'), /^# stalled\n/);
   });
 
   it('a program in the Streamscope terminal is watched', async () => {
