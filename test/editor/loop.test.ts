@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { startEditor } from '../support/code-server';
 import { exampleProject } from '../support/example-project';
 import { until, untilEqual } from '../support/until';
-import { ROOT, scratch } from '../support/workspace';
+import { ROOT, scratch, workspace } from '../support/workspace';
 
 /** Lines 6 and 12 have the same text, and only the first leaks. */
 const LEAKS = `import { Subject } from 'rxjs';
@@ -25,6 +25,21 @@ class Sound {
 setInterval(() => [new Leaky(), new Sound()].forEach((each) => each.dispose()), 100);
 `;
 const FIXED = LEAKS.replace('dispose() {}', 'dispose() { this.prices.unsubscribe(); }');
+/** Makes each request for fixes last through two refreshes of the counts, as a busy machine does. */
+const SLOW_FIXES = {
+  'package.json': JSON.stringify({
+    name: 'slow-fixes',
+    publisher: 'test',
+    version: '1.0.0',
+    engines: { vscode: '^1.96.0' },
+    main: 'extension.js',
+    activationEvents: ['onLanguage:javascript'],
+  }),
+  'extension.js': `const { languages } = require('vscode');
+    const { setTimeout: sleep } = require('node:timers/promises');
+    const provideCodeActions = () => sleep(2500, [{ title: 'A slow fix', command: 'noop' }]);
+    exports.activate = () => languages.registerCodeActionsProvider('javascript', { provideCodeActions });`,
+};
 const dartWriting = (name: string) =>
   `import 'dart:io';\nvoid main() => File('${name}').createSync();\n`;
 
@@ -57,7 +72,12 @@ describe('finding, fixing and seeing it gone, in a workspace behind a symlink', 
     symlinkSync(exampleProject({ 'views.mjs': LEAKS, 'job.dart': dartWriting('first') }), folder);
     const payload = (host) => [['extensionDevelopmentPath', `vscode-remote://${host}${ROOT}`]];
     // Lint is off, so that each squiggle here is a run's.
-    editor = await startEditor(folder, { payload, settings: { 'streamscope.lint': false } });
+    const settings = { 'streamscope.lint': false };
+    editor = await startEditor(folder, {
+      payload,
+      settings,
+      otherExtension: workspace(SLOW_FIXES),
+    });
     ({ page } = editor);
     page.setDefaultTimeout(60_000);
   });
@@ -72,15 +92,16 @@ describe('finding, fixing and seeing it gone, in a workspace behind a symlink', 
     await editor.command('Streamscope: Open Streamscope Terminal');
     await page.getByText('Streamscope', { exact: true }).locator('visible=true').first().waitFor();
     await typeInTerminal('node views.mjs');
-    await status(/1 finding/);
+    await status(/1 finding \(proven\)/);
     await untilEqual(squiggles, 1);
   });
 
-  it('offers fixes while the counts change, and a silence with a reason ends the squiggle', async () => {
+  it('offers fixes that are slow to come while the counts change, and a silence with a reason ends the squiggle', async () => {
     await goTo(6, 28);
     // The bulb shows that a request has been answered, so the parsers have loaded.
     await page.locator('.monaco-editor [class*="lightbulb" i]:visible').first().waitFor();
     await page.keyboard.press('Control+.');
+    await page.locator('.action-widget').getByText('A slow fix').waitFor();
     await page.locator('.action-widget').getByText('Silence outlived-owner').hover({ force: true });
     await page.mouse.down();
     await page.mouse.up();

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { codeServer, dart } from '../../scripts/tools.mjs';
 import { launchBrowser } from './browser';
 import { launch } from './cli';
@@ -69,10 +69,10 @@ export async function startEditor(
   ];
   const env = { ...process.env, ...extraEnv, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: home };
   if (otherExtension)
-    cpSync(
-      join(otherExtension, 'package.json'),
-      join(home, 'extensions/test.other-1.0.0/package.json'),
-    );
+    cpSync(otherExtension, join(home, 'extensions/test.other-1.0.0'), {
+      recursive: true,
+      filter: (path) => basename(path) !== 'node_modules',
+    });
   if (vsix)
     execFileSync(node, [entry, ...profile, '--install-extension', vsix], { env, stdio: 'pipe' });
 
