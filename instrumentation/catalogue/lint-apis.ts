@@ -82,9 +82,7 @@ export const DART_LISTENERS = dart(
 const DART_RESOURCES = dart(
   'dart-resource',
   'object',
-  made(
-    `AnimationController TabController AppLifecycleListener VideoPlayerController CameraController`,
-  ),
+  made(`AnimationController AppLifecycleListener VideoPlayerController CameraController`),
   [byMethod('dispose')],
 );
 
@@ -94,7 +92,7 @@ export const DART_NOTIFIERS = dart(
   'object',
   made(`TextEditingController ScrollController PageController FocusNode FocusScopeNode
     TransformationController DraggableScrollableController FixedExtentScrollController
-    SearchController ValueNotifier TapGestureRecognizer LongPressGestureRecognizer`),
+    SearchController TabController ValueNotifier TapGestureRecognizer LongPressGestureRecognizer`),
   [byMethod('dispose')],
 );
 

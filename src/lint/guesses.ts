@@ -9,6 +9,15 @@ export const GUESSES = {
     description: 'A component or a widget at the root of an app, which lasts as long as the app.',
     pattern: /^(?:[aA]pp|AppComponent|MyApp|MainApp|Root|RootComponent)$/,
   },
+  'app-frame': {
+    description: 'A component that a router keeps around all pages, unless several files show it.',
+    pattern: /^(?:app|main|default|root)?-?(?:layout|shell)(?:component)?$/i,
+  },
+  'steady-wrapper': {
+    description: 'A component that always shows what it wraps.',
+    pattern:
+      /(?:provider|router|boundary|strictmode|fragment|suspense|app|layout|container|header|footer|aside|main)$/i,
+  },
   'own-service': {
     description: 'A type that Angular makes for the component that injects it, and ends with it.',
     pattern: oneOf(String.raw`

@@ -5,6 +5,9 @@ import type { Parsed } from './tree';
 export type Level = 'off' | 'warning' | 'error';
 export type Levels = Readonly<Record<string, Level>>;
 
+/** Lists names in a text. Its answers are kept, so it must be the same function each time. */
+export type Find = (text: string) => string[];
+
 /** Another file of the project, or of a package. The object is new whenever a file has changed. */
 export interface Module {
   readonly file: string;
@@ -24,8 +27,10 @@ export interface Project {
   versionOf(name: string): number | undefined;
   /** What an import of this file names. */
   moduleAt(specifier: string): Module | undefined;
-  /** All that a function finds in the files of this file's package and language. */
-  gather(find: (text: string) => string[]): ReadonlySet<string>;
+  /** Whether this file's package has peers, as one that apps are built from does. */
+  isLibrary(): boolean;
+  /** The files of this package in which `find` finds a name: Dart files, or all the others. */
+  filesWith(find: Find, name: string): readonly Module[];
 }
 
 export const NO_PROJECT: Project = {
@@ -34,5 +39,6 @@ export const NO_PROJECT: Project = {
   guesses: {},
   versionOf: () => undefined,
   moduleAt: () => undefined,
-  gather: () => new Set(),
+  isLibrary: () => false,
+  filesWith: () => [],
 };

@@ -12,6 +12,8 @@ const NEVER_LINTED = /^(?:node_modules|\.git|\.dart_tool)$|\.d\.[cm]?ts$|\.min\.
 
 export interface Listing {
   readonly files: Set<string>;
+  /** HTML files, which are not linted, but may show where a component is used. */
+  readonly templates: string[];
   /** Paths that hold code of a kind that lint does not read, and links to folders elsewhere. */
   readonly skipped: { path: string; reason: string }[];
   readonly unreadable: { path: string; reason: string }[];
@@ -30,10 +32,12 @@ function gitignoresAbove(folder: string): Matcher[] {
 }
 
 const isUnread = (path: string): boolean => UNREAD_ENDINGS.some((ending) => path.endsWith(ending));
+const isTemplate = (path: string): boolean => path.endsWith('.html');
 const UNREAD_REASON = 'lint does not read this kind of file';
 
 class Walk implements Listing {
   readonly files = new Set<string>();
+  readonly templates: string[] = [];
   readonly skipped: Listing['skipped'] = [];
   readonly unreadable: Listing['unreadable'] = [];
   private readonly roots: string[];
@@ -66,8 +70,8 @@ class Walk implements Listing {
       const path = join(folder, entry.name);
       const isLink = entry.isSymbolicLink() && existsSync(path) && statSync(path).isDirectory();
       const isFolder = entry.isDirectory() || isLink;
-      if (NEVER_LINTED.test(entry.name) || !(isFolder || languageOf(path) || isUnread(path)))
-        continue;
+      const isOfInterest = isFolder || languageOf(path) || isUnread(path) || isTemplate(path);
+      if (NEVER_LINTED.test(entry.name) || !isOfInterest) continue;
       if (this.isIgnored(isFolder ? `${path}/` : path, matchers)) continue;
       if (isLink) this.addLink(path);
       else if (isFolder) this.addFolder(path, matchers);
@@ -77,6 +81,7 @@ class Walk implements Listing {
 
   private addFile(path: string): void {
     if (languageOf(path)) this.files.add(path);
+    else if (isTemplate(path)) this.templates.push(path);
     else this.skipped.push({ path, reason: UNREAD_REASON });
   }
 

@@ -1,24 +1,24 @@
 // Answers what lint asks about the project around a file, from the disk.
 import { existsSync } from 'node:fs';
-import { dirname, extname, join } from 'node:path';
-import { getOrAdd } from '../groups';
+import { dirname, join } from 'node:path';
+import { addTo, getOrAdd } from '../groups';
 import { languageOf } from '../lint/languages';
-import type { Module, Project } from '../lint/project';
+import type { Find, Module, Project } from '../lint/project';
 import { Configs, type Config } from './config';
 import { DartImports } from './dart-imports';
 import { filesUnder } from './files';
 import { ScriptImports } from './script-imports';
 import { readIfThere } from './source-text';
-import { Texts } from './texts';
+import { Texts, type Text } from './texts';
 
 type Versions = Record<string, string | undefined>;
-type Find = (text: string) => string[];
+/** The files in which each name is found. */
+type Index = Map<string, string[]>;
+type Manifest = Partial<Record<'dependencies' | 'devDependencies' | 'peerDependencies', Versions>>;
 
-function versionsIn(folder: string): Versions {
+function manifestIn(folder: string): Manifest {
   try {
-    const manifest = JSON.parse(readIfThere(join(folder, 'package.json')) ?? '{}');
-    // A library must work with the oldest version of its peers.
-    return { ...manifest.devDependencies, ...manifest.dependencies, ...manifest.peerDependencies };
+    return JSON.parse(readIfThere(join(folder, 'package.json')) ?? '{}') ?? {};
   } catch {
     // A broken manifest is npm's to report.
     return {};
@@ -33,10 +33,11 @@ function folderWith(manifest: string, folder: string): string | undefined {
 /** The disk as it was when each part was first asked for. */
 export class Projects {
   readonly configs = new Configs();
-  private readonly versions = new Map<string, Versions>();
+  private readonly manifests = new Map<string, Manifest>();
+  private readonly packages = new Map<string, string | undefined>();
   private readonly modules = new Map<string, Module | undefined>();
-  private readonly listings = new Map<string, string[]>();
-  private readonly gathered = new Map<Find, Map<string, Set<string>>>();
+  private readonly packageTexts = new Map<string, Text[]>();
+  private readonly indexes = new Map<Find, Map<string, Index>>();
   private readonly scriptImports = new ScriptImports();
   private readonly dartImports = new DartImports();
 
@@ -56,12 +57,19 @@ export class Projects {
       guesses,
       versionOf: (name) => this.versionOf(name, dirname(file)),
       moduleAt: (specifier) => this.moduleAt(file, specifier, config),
-      gather: (find) => this.gather(file, find),
+      isLibrary: () => this.isLibrary(file),
+      filesWith: (find, name) => this.filesWith(file, find, name, config),
     };
   }
 
+  private manifestIn(folder: string): Manifest {
+    return getOrAdd(this.manifests, folder, () => manifestIn(folder));
+  }
+
   private versionOf(name: string, folder: string): number | undefined {
-    const range = getOrAdd(this.versions, folder, () => versionsIn(folder))[name];
+    const { peerDependencies, dependencies, devDependencies } = this.manifestIn(folder);
+    // A library must work with the oldest version of its peers.
+    const range = peerDependencies?.[name] ?? dependencies?.[name] ?? devDependencies?.[name];
     const major = /\d+/.exec(String(range))?.[0];
     if (major) return Number(major);
     return dirname(folder) === folder ? undefined : this.versionOf(name, dirname(folder));
@@ -70,7 +78,10 @@ export class Projects {
   private moduleAt(from: string, specifier: string, config: Config): Module | undefined {
     const imports = languageOf(from) === 'dart' ? this.dartImports : this.scriptImports;
     const file = imports.resolve(from, specifier);
-    if (!file || !languageOf(file)) return undefined;
+    return file && languageOf(file) ? this.moduleOf(file, config) : undefined;
+  }
+
+  private moduleOf(file: string, config: Config): Module | undefined {
     return getOrAdd(this.modules, file, () => {
       const text = this.texts.of(file);
       return (
@@ -93,18 +104,37 @@ export class Projects {
     }
   }
 
-  /** Outside a package nothing is gathered, since the folder may be a whole home. */
-  private gather(file: string, find: Find): Set<string> {
-    const ending = extname(file);
-    const root = folderWith(ending === '.dart' ? 'pubspec.yaml' : 'package.json', dirname(file));
-    if (root === undefined) return new Set();
-    const byRoot = getOrAdd(this.gathered, find, () => new Map());
-    return getOrAdd(byRoot, root + ending, () => {
-      const files = getOrAdd(this.listings, root, () => [...filesUnder([root]).files]);
-      const texts = files
-        .filter((each) => each.endsWith(ending))
+  private packageOf(file: string, manifest: string): string | undefined {
+    const folder = dirname(file);
+    return getOrAdd(this.packages, join(folder, manifest), () => folderWith(manifest, folder));
+  }
+
+  private isLibrary(file: string): boolean {
+    const root = this.packageOf(file, 'package.json');
+    return root !== undefined && this.manifestIn(root).peerDependencies !== undefined;
+  }
+
+  /** Outside a package nothing is searched, since the folder may be a whole home. */
+  private filesWith(file: string, find: Find, name: string, config: Config): Module[] {
+    const isDart = languageOf(file) === 'dart';
+    const root = this.packageOf(file, isDart ? 'pubspec.yaml' : 'package.json');
+    if (root === undefined) return [];
+    const byRoot = getOrAdd(this.indexes, find, () => new Map());
+    const index = getOrAdd(byRoot, `${root} ${isDart}`, () => this.indexOf(root, isDart, find));
+    return index.get(name)?.flatMap((each) => this.moduleOf(each, config) ?? []) ?? [];
+  }
+
+  private indexOf(root: string, isDart: boolean, find: Find): Index {
+    const texts = getOrAdd(this.packageTexts, `${root} ${isDart}`, () => {
+      const { files, templates } = filesUnder([root]);
+      return [...files, ...templates]
+        .filter((each) => (languageOf(each) === 'dart') === isDart)
         .flatMap((each) => this.texts.of(each) ?? []);
-      return new Set(texts.flatMap(({ text, found }) => getOrAdd(found, find, () => find(text))));
     });
+    const index: Index = new Map();
+    for (const { file, text, found } of texts) {
+      for (const name of getOrAdd(found, find, () => find(text))) addTo(index, name, file);
+    }
+    return index;
   }
 }

@@ -1,6 +1,7 @@
 // The texts and trees of the files that lint looks into, kept for as long as they are unchanged.
 import { statSync } from 'node:fs';
 import { parseText } from '../lint/parse';
+import type { Find } from '../lint/project';
 import type { Parsed } from '../lint/tree';
 import { withoutMark } from '../source/location';
 import { readSource } from './source-text';
@@ -10,11 +11,11 @@ const MAX_BYTES = 512 * 1024;
 
 export class Text {
   private tree: Parsed | undefined;
-  /** What each of a project's `gather` functions has found in it. */
-  readonly found = new Map<(text: string) => string[], string[]>();
+  /** What each of a project's searches has found in it. */
+  readonly found = new Map<Find, string[]>();
 
   constructor(
-    private readonly file: string,
+    readonly file: string,
     readonly text: string,
     readonly stamp: string,
   ) {}

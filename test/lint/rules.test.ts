@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { applyEdits } from '../../src/lint/fixes/edit';
 import { lintText } from '../../src/lint/lint';
+import { NO_PROJECT } from '../../src/lint/project';
 import { RULES } from '../../src/lint/rules';
 import { ruleExamples } from '../support/rule-examples';
 import { ROOT } from '../support/workspace';
@@ -40,11 +41,12 @@ describe('the page of each rule', () => {
 
   for (const { rule, file, bad, good } of ruleExamples()) {
     it(`shows code that ${rule} flags, and code that no rule does`, () => {
+      const project = { ...NO_PROJECT, levels: { [rule]: 'warning' as const } };
       assert.deepEqual(
-        lintText(file, bad).warnings.map(({ kind }) => kind),
+        lintText(file, bad, project).warnings.map(({ kind }) => kind),
         [rule],
       );
-      assert.deepEqual(lintText(file, good), { warnings: [], syntaxError: undefined });
+      assert.deepEqual(lintText(file, good, project), { warnings: [], syntaxError: undefined });
     });
   }
 });

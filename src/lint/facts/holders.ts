@@ -3,6 +3,7 @@ import {
   around,
   callOn,
   nameOf,
+  optionOf,
   receiverOf,
   type Call,
   type Func,
@@ -14,7 +15,7 @@ import {
 import { functionIn, type Declaration, type Unit } from '../unit';
 import { declarationFor, memberAround } from './flow';
 import { frameworkOf } from './frameworks';
-import { isSingleton } from './lasting';
+import { isFoundBy, isSingleton } from './lasting';
 import { agreed, type Life } from './life';
 import type { Found } from './links';
 import { lifeOf, resultLife } from './sources';
@@ -61,6 +62,11 @@ function libraryLife(unit: Unit, call: Call): Life | undefined {
     // The page keeps a media query for as long as it has a listener.
     case 'matchMedia':
       return 'outside';
+    // GetX ends what a view puts there together with that view's route.
+    case 'put': {
+      const isForView = nameOf(receiverOf(call)) === 'Get' && !optionOf(call, 'permanent');
+      return isForView ? 'fresh' : undefined;
+    }
     case '$':
     case 'jQuery':
       return isGlobal(unit, call.args[0]) ? 'outside' : 'unknown';
@@ -75,8 +81,9 @@ function isLocator(unit: Unit, call: Call): boolean {
   const hasArgument = call.args.some(({ kind }) => kind !== 'property');
   if ((name === 'get' || name === 'find') && hasArgument) return false;
   if (!unit.isDart && /^(?:read|watch|of)$/.test(name)) return false;
-  // In Dart, such a hook makes an object for its widget.
-  return unit.guesses('locator', name) && !(unit.isDart && name.startsWith('use'));
+  // A hook that is given options makes an object for its component, as any hook in Dart does.
+  const isMaking = name.startsWith('use') && (unit.isDart || call.args[0]?.kind === 'object');
+  return unit.guesses('locator', name) && !isMaking;
 }
 
 function isComponentOrHook(unit: Unit, func: Func): boolean {
@@ -179,13 +186,33 @@ function isGivenByFramework(unit: Unit, { name }: Member): boolean {
   );
 }
 
+/** A parameter, or a name that is taken out of one. */
+function isParameter(unit: Unit, node: Node): boolean {
+  const variable = unit.variableOf(node);
+  return variable?.from ? isParameter(unit, variable.from) : variable?.role === 'parameter';
+}
+
+function globalsSetByViews(text: string): string[] {
+  const isView = /\b(?:onMounted|mounted|useEffect|componentDidMount|ngOnInit)\b/.test(text);
+  return (isView && text.match(/(?<=\bwindow\.)\w+(?= = )/g)) || [];
+}
+
+/** Whether a member may end with the view that uses it, however long its object lasts. */
+function mayGoWithView(unit: Unit, { object, name }: Member): boolean {
+  if (unit.guesses('short-lived', name)) return true;
+  // Vue's composables are given the refs of the very component that calls them.
+  if (name === 'value' && unit.imports(/^vue$/)) return isParameter(unit, object);
+  // What a component puts on `window`, such as its editor, is made anew with that component.
+  return nameOf(object) === 'window' && isFoundBy(unit, globalsSetByViews, name);
+}
+
 function memberLife(unit: Unit, node: Member, depth: number): Life {
   const found = resolve(unit, node);
   if (unit.isThis(node.object)) {
     const life = found ? declaredLife(found, depth) : 'unknown';
     return life === 'unknown' && isGivenByFramework(unit, node) ? 'outside' : life;
   }
-  if (unit.guesses('short-lived', node.name)) return 'unknown';
+  if (mayGoWithView(unit, node)) return 'unknown';
   const inner = found ? declaredLife(found, depth) : 'unknown';
   if (inner === 'finite' || inner === 'timer') return inner;
   const holder = holderLife(unit, node.object, depth + 1);
@@ -240,7 +267,8 @@ export function holderLife(unit: Unit, node: Node, depth = 0): Life {
     case 'cascaded':
       return holderLife(unit, node.target, depth + 1);
     case 'member':
-      return memberLife(unit, node, depth);
+      // GetX's `obs` makes a new observable of any value.
+      return unit.isDart && node.name === 'obs' ? 'fresh' : memberLife(unit, node, depth);
     case 'name':
       return nameLife(unit, node, depth);
     case 'call':

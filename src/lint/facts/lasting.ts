@@ -1,4 +1,5 @@
 // Objects that last as long as the program, and so need no teardown.
+import type { Find } from '../project';
 import { within } from '../search';
 import { nameOf, type Class, type Node } from '../tree';
 import type { Unit } from '../unit';
@@ -40,10 +41,10 @@ function providedElsewhere(text: string): string[] {
 }
 
 /** The file in hand may be newer than what the project has read. */
-function isFoundBy(unit: Unit, find: (text: string) => string[], name: string): boolean {
+export function isFoundBy(unit: Unit, find: Find, name: string): boolean {
   return (
     unit.once(find.name, () => find(unit.text)).includes(name) ||
-    unit.project.gather(find).has(name)
+    unit.project.filesWith(find, name).length > 0
   );
 }
 
@@ -89,15 +90,19 @@ function isEverEnded(unit: Unit, variable: Node): boolean {
 }
 
 /** The widget of a State, or else the class's own name. */
-function viewNameOf(unit: Unit, node: Class): string {
+export function widgetNameOf(unit: Unit, node: Class): string {
   const head = unit.text.slice(node.start, node.bodyStart);
   return (unit.isDart && /extends \w+<(\w+)/.exec(head)?.[1]) || node.name;
 }
 
-function isRoot(unit: Unit, node: Class): boolean {
-  const name = viewNameOf(unit, node);
-  // Its author expects it to go, as the root of a library's view does.
-  if (unit.memberOf(node, 'componentWillUnmount')) return false;
+/** A React class may be mounted by anyone, and one with a teardown is written for that. */
+export function isExpectedToGo(unit: Unit, node: Class): boolean {
+  return unit.memberOf(node, 'componentWillUnmount') !== undefined;
+}
+
+export function isRoot(unit: Unit, node: Class): boolean {
+  const name = widgetNameOf(unit, node);
+  if (isExpectedToGo(unit, node)) return false;
   const buildsApp = APP_WIDGETS.some((app) => within(unit.mentionsOf(app), node).length > 0);
   return (
     unit.guesses('root-class', name || unit.baseName) || buildsApp || isFoundBy(unit, rootsIn, name)
@@ -118,7 +123,31 @@ function madeInViews(text: string): string[] {
 
 /** A notifier with no teardown, which no view makes, is one of the app's own models. */
 export function isAppModel(unit: Unit, { name }: Class): boolean {
-  return unit.project.gather(madeInViews).has(ANY_FILE) && !isFoundBy(unit, madeInViews, name);
+  return (
+    unit.project.filesWith(madeInViews, ANY_FILE).length > 0 && !isFoundBy(unit, madeInViews, name)
+  );
+}
+
+/** How a module or a service locator keeps an object for good. Each captures its class. */
+const KEEPERS = [
+  /^export (?:default|const \w+(?:: \w+)? =) new ([A-Z]\w*)\(/gm,
+  /^(?!const |let |export )\w[\w<>? ]* = ([A-Z]\w*)\(/gm,
+  /\bregister(?:Lazy)?Singleton\b[^(]*\(\s*(?:\(\) =>\s*)?([A-Z]\w*)\(/g,
+  /\bGet\.put\b[^(]*\(\s*([A-Z]\w*)\([^;]*permanent: true/g,
+];
+
+function keptForGood(text: string): string[] {
+  return KEEPERS.flatMap((keeper) => [...text.matchAll(keeper)].map(([, name = '']) => name));
+}
+
+/** The classes that a script makes on an indented line, and so perhaps many times. */
+function madeInFunctions(text: string): string[] {
+  return [...text.matchAll(/^[ \t].*?\bnew ([A-Z]\w*)/gm)].map(([, name = '']) => name);
+}
+
+function isKeptByApp(unit: Unit, { name }: Class): boolean {
+  const madeElsewhere = unit.isDart ? madeInViews : madeInFunctions;
+  return isFoundBy(unit, keptForGood, name) && !isFoundBy(unit, madeElsewhere, name);
 }
 
 export function lastsForGood(unit: Unit, node: Class): boolean {
@@ -128,5 +157,5 @@ export function lastsForGood(unit: Unit, node: Class): boolean {
     return true;
   if (/@Injectable/.test(head) && isFoundBy(unit, providedElsewhere, node.name)) return true;
   if (/keepAlive: true/.test(head) && !unit.textOf(node).includes('ref.watch')) return true;
-  return isSingleton(unit, node) || isRoot(unit, node);
+  return isSingleton(unit, node) || isRoot(unit, node) || isKeptByApp(unit, node);
 }

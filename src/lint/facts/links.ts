@@ -27,7 +27,7 @@ function cached<K extends object, V>(cache: WeakMap<K, V>, key: K, make: () => V
   return cache.get(key) as V;
 }
 
-function unitOf(module: Module): Unit {
+export function unitOf(module: Module): Unit {
   return cached(
     units,
     module,

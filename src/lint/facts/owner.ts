@@ -1,6 +1,6 @@
 // Things with a lifetime.
 import { ANGULAR } from '../../../instrumentation/catalogue/frameworks';
-import type { ScopeEntry } from '../../../instrumentation/catalogue/scopes';
+import { ANGULAR_EFFECT, type ScopeEntry } from '../../../instrumentation/catalogue/scopes';
 import { contains, descendants, type Class, type Func, type Node } from '../tree';
 import type { Unit } from '../unit';
 import type { Framework } from './frameworks';
@@ -45,6 +45,15 @@ export interface ScopeOwner extends OwnerFacts {
 export type Owner = ClassOwner | EffectOwner | ScopeOwner;
 
 export const isAngular = ({ framework }: ClassOwner): boolean => framework?.id === ANGULAR.id;
+
+/** Whether it may run many times for one component, as an effect with dependencies does. */
+export function isRerun(unit: Unit, owner: Owner): boolean {
+  if (owner.kind === 'scope') return owner.scope === ANGULAR_EFFECT;
+  const { parent } = owner.node;
+  return (
+    owner.kind === 'effect' && (parent?.kind !== 'call' || unit.keyOf(parent.args[1]) !== '[]')
+  );
+}
 
 /** These nodes, and the functions that they call or hand on in this file. */
 export function withCallees(unit: Unit, roots: Node[]): Node[] {

@@ -1,11 +1,19 @@
 import { NOTIFIER } from '../../../instrumentation/catalogue/frameworks';
-import { between, type Node } from '../tree';
+import {
+  REACT_COMPONENT,
+  SVELTE_COMPONENT,
+  VUE_SETUP,
+} from '../../../instrumentation/catalogue/scopes';
+import { around, between, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { classOwner } from './class-owners';
 import { memberAround } from './flow';
 import { functionOwner } from './function-owners';
-import { isAppModel, lastsForGood } from './lasting';
-import type { ClassOwner, Owner } from './owner';
+import { isAppModel, isExpectedToGo, lastsForGood } from './lasting';
+import { isRerun, type ClassOwner, type Owner } from './owner';
+import { isInShell, type View } from './shell';
+
+const VIEW_SCOPES = [REACT_COMPONENT, SVELTE_COMPONENT, VUE_SETUP];
 
 function isInInstanceMember(node: Node): boolean {
   const member = memberAround(node);
@@ -34,18 +42,29 @@ export function classOwnerOf(unit: Unit, node: Node): ClassOwner | undefined {
   return owner?.kind === 'class' ? owner : undefined;
 }
 
-/** This may read the whole package, so a rule asks it last. */
-export function isEverEnded(unit: Unit, owner: Owner): boolean {
-  if (owner.kind !== 'class') {
-    const isWholeFile = owner.node.parent?.kind === 'file' && owner.node.name === 'setup';
-    return !isWholeFile || !unit.guesses('root-class', unit.baseName);
+/** The component that an owner is, or that it ends with and no sooner. */
+function viewOf(unit: Unit, owner: Owner): View | undefined {
+  switch (owner.kind) {
+    case 'class':
+      return owner.isView && !isExpectedToGo(unit, owner.node) ? owner.node : undefined;
+    case 'effect':
+      return isRerun(unit, owner) ? undefined : around(owner.node, 'function');
+    case 'scope':
+      return VIEW_SCOPES.includes(owner.scope) ? owner.node : undefined;
   }
+}
+
+function lastsAsApp(unit: Unit, owner: Owner): boolean {
+  const view = viewOf(unit, owner);
+  if (view && isInShell(unit, view)) return true;
+  if (owner.kind !== 'class') return false;
   const { node, framework, teardown } = owner;
   const mayBeModel =
     framework?.id === NOTIFIER.id && !teardown && !node.modifiers.includes('abstract');
-  return !unit.onceFor(
-    node,
-    'lasts',
-    () => lastsForGood(unit, node) || (mayBeModel && isAppModel(unit, node)),
-  );
+  return lastsForGood(unit, node) || (mayBeModel && isAppModel(unit, node));
+}
+
+/** This may read the whole package, so a rule asks it last. */
+export function isEverEnded(unit: Unit, owner: Owner): boolean {
+  return !unit.onceFor(owner.node, 'lasts', () => lastsAsApp(unit, owner));
 }

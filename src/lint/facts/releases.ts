@@ -4,6 +4,7 @@ import { FLUTTER_STATE } from '../../../instrumentation/catalogue/frameworks';
 import {
   around,
   between,
+  callOf,
   callOn,
   contains,
   nameOf,
@@ -16,7 +17,7 @@ import type { Unit } from '../unit';
 import { callsOf, hasHandle, isTimer } from '../vocabulary';
 import { handlerOf, topicOf } from './acquiring';
 import { COLLECTING } from './fates';
-import { memberAround } from './flow';
+import { memberAround, usesOfFunction } from './flow';
 import { GESTURE_EVENT, INPUT_EVENT, SOURCE_ENDINGS } from './known-names';
 import { isInCleanUp, withCallees, type Owner } from './owner';
 import { lastNameOf, removalsOf } from './removals';
@@ -71,14 +72,34 @@ function failsWhenLate(unit: Unit, subscription: Subscription, owner: Owner): bo
   );
 }
 
+/** Whether a node comes after another, and not on another arm of a branch. */
+function follows(later: Node, earlier: Node): boolean {
+  const common = between(later, undefined).find((outer) => contains(outer, earlier));
+  return later.start > earlier.end && common?.kind !== 'branch';
+}
+
 /** Whether a release follows the call in its own function, or is in a closure that it makes. */
 function followsInFunction({ call }: Subscription, owner: Owner, release: Node): boolean {
   const func = around(call, 'function');
   if (!func || !contains(func, release)) return false;
   const isInClosure = around(release, 'function') !== func;
   if (isInClosure) return func !== owner.node;
-  const common = between(release, undefined).find((outer) => contains(outer, call));
-  return release.start > call.end && common?.kind !== 'branch';
+  return follows(release, call);
+}
+
+/** Whether each caller of the function that acquires goes on to call the one that releases. */
+function followsInCallers(unit: Unit, { call }: Subscription, release: Node): boolean {
+  const [start, stop] = [around(call, 'function'), around(release, 'function')];
+  if (!start || !stop || start === stop) return false;
+  const stops = usesOfFunction(unit, stop);
+  const isStopped = (use: Node): boolean => {
+    const caller = callOf(use) && around(use, 'function');
+    return (
+      caller !== undefined && stops.some((each) => contains(caller, each) && follows(each, use))
+    );
+  };
+  const starts = usesOfFunction(unit, start);
+  return starts.length > 0 && starts.every(isStopped);
 }
 
 /** A constant such as `EVENT.POINTER_UP` is named after its event. */
@@ -120,6 +141,7 @@ function runsInTime(unit: Unit, subscription: Subscription, owner: Owner, releas
   const event = eventOf(unit, topicOf(subscription.call, subscription));
   return (
     followsInFunction(subscription, owner, release) ||
+    followsInCallers(unit, subscription, release) ||
     isOfGesture(unit, subscription) ||
     (releasesItself && !INPUT_EVENT.test(event) && !acquire.endsItself) ||
     mayBeRunByOthers(subscription, owner, release)

@@ -5,10 +5,10 @@ import { nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { hasHandle, isTimer, type Acquiring } from '../vocabulary';
 import { isStream } from './acquiring';
+import { mayBeElement } from './elements';
 import { holderLife } from './holders';
 import type { Life } from './life';
 import { lifeOf } from './sources';
-import { typeOf } from './types';
 import { constructedBy, isGlobal, stringOf } from './values';
 
 /** What a call listens to. For a global function or a constructor, that is the callee itself. */
@@ -21,17 +21,6 @@ export function sourceOf(unit: Unit, call: Call, { api, acquire }: Acquiring): N
     source = receiverOf(source) ?? source.callee;
   }
   return source;
-}
-
-/** An element's listeners go with the element. */
-function mayBeElement(unit: Unit, source: Node): boolean {
-  if (isGlobal(unit, source)) return false;
-  const type = typeOf(unit, source)?.name;
-  if (type) return /Element$|^Node$/.test(type);
-  const value = unit.variableOf(source)?.value ?? source;
-  if (nameOf(value) === 'matchMedia' || (source.kind === 'name' && unit.moduleOf(source.name)))
-    return false;
-  return !unit.guesses('lasting-target', nameOf(source));
 }
 
 /**

@@ -5,7 +5,7 @@ import { GLOBAL_PARTS, GLOBALS } from './known-names';
 import { findClass } from './links';
 
 /** React and Vue keep a value in a box, which lasts as long as its component. */
-const BOX_MAKER = /^(?:useRef|ref|shallowRef)$/;
+const BOX_MAKER = /^(?:useRef|ref|shallowRef|useTemplateRef)$/;
 const BOX_CONTENT = /^(?:current|value)$/;
 
 /** `a` or `a.b`, and nothing for a longer expression. */
@@ -63,16 +63,19 @@ export function stringOf(unit: Unit, node: Node | undefined): string | undefined
   return isPlain ? unit.textOf(node).slice(1, -1) : undefined;
 }
 
+/** The variable `ref` for `ref.current` or `ref.value`, where this file makes that box. */
+export function boxOf(unit: Unit, node: Node): Variable | undefined {
+  const isContent = node.kind === 'member' && BOX_CONTENT.test(node.name);
+  const box = isContent ? unit.variableOf(node.object) : undefined;
+  return box && BOX_MAKER.test(nameOf(box.value)) ? box : undefined;
+}
+
 /** The variable that an expression is assigned to, or that it initialises. */
 export function variableGiven(unit: Unit, { parent }: Node): Variable | undefined {
   if (parent?.kind === 'variable') return parent;
   if (parent?.kind !== 'assign') return undefined;
   const { target } = parent;
-  const box =
-    target.kind === 'member' && BOX_CONTENT.test(target.name)
-      ? unit.variableOf(target.object)
-      : undefined;
-  return box && BOX_MAKER.test(nameOf(box.value)) ? box : unit.variableOf(target);
+  return boxOf(unit, target) ?? unit.variableOf(target);
 }
 
 /** `ref.current` where the use is the `ref` in that, and otherwise the use itself. */

@@ -13,7 +13,11 @@ import { skippedRelease } from './skipped-release';
 import { syncThrowInWait } from './sync-throw-in-wait';
 import { uncancelledSubscription } from './uncancelled-subscription';
 import { unclosedController } from './unclosed-controller';
-import { undisposedNotifier, undisposedResource } from './undisposed-resource';
+import {
+  undisposedNotifier,
+  undisposedOwnNotifier,
+  undisposedResource,
+} from './undisposed-resource';
 import { unreleasedShare } from './unreleased-share';
 import { unresumedPause } from './unresumed-pause';
 
@@ -28,6 +32,7 @@ export const RULES: Record<string, Rule> = {
   'uncancelled-subscription': uncancelledSubscription,
   'undisposed-resource': undisposedResource,
   'undisposed-notifier': undisposedNotifier,
+  'undisposed-own-notifier': undisposedOwnNotifier,
   'pending-timer': pendingTimer,
   'endless-await-for': endlessAwaitFor,
   'late-subscription': lateSubscription,

@@ -1,7 +1,8 @@
 import { groupBy } from '../../groups';
+import { isOwnElement } from '../facts/elements';
 import { holderLife } from '../facts/holders';
-import { isInCleanUp } from '../facts/owner';
-import { ownerOf } from '../facts/owners';
+import { isInCleanUp, isRerun } from '../facts/owner';
+import { isEverEnded, ownerOf } from '../facts/owners';
 import { isEndedByOwner } from '../facts/releases';
 import { lastNameOf } from '../facts/removals';
 import { isGlobal } from '../facts/values';
@@ -136,12 +137,14 @@ function otherArguments(unit: Unit, remove: Call): Problem | undefined {
   return { ...found, fixes: () => useSameTarget(unit, target, other) };
 }
 
-/** A listener that stays on its owner's own object does no harm. */
+/** A listener that stays on its owner's own object or element does no harm. */
 function goesWithOwner(unit: Unit, remove: Call): boolean {
   const target = receiverOf(remove);
   const owner = ownerOf(unit, remove);
   if (!target || !owner || !isInCleanUp(owner, remove)) return false;
-  return holderLife(unit, target) === 'own' || isEndedByOwner(unit, target, owner);
+  if (holderLife(unit, target) === 'own' || isEndedByOwner(unit, target, owner)) return true;
+  if (isRerun(unit, owner)) return false;
+  return isOwnElement(unit, target) || !isEverEnded(unit, owner);
 }
 
 function examine(unit: Unit, remove: Call): Problem[] {

@@ -5,9 +5,10 @@ import { isInCleanUp, whereToRelease, type ClassOwner } from '../facts/owner';
 import { isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
 import { timeoutsIn, type Subscription } from '../facts/subscriptions';
-import { resolve } from '../facts/types';
+import { declaredType, resolve } from '../facts/types';
 import { releaseWithOwner } from '../fixes/keep';
-import { around, type Call, type Node } from '../tree';
+import { within } from '../search';
+import { around, callOn, descendants, receiverOf, type Call, type Func, type Node } from '../tree';
 import type { Unit } from '../unit';
 import type { Problem, Rule } from './rule';
 
@@ -45,6 +46,16 @@ function delayOf(unit: Unit, node: Node | undefined): number | undefined {
     : undefined;
 }
 
+/** Flutter's controllers throw when they are used after their `dispose`. */
+function callsOnDisposed(unit: Unit, handler: Func, owner: ClassOwner): Call[] {
+  const disposals = unit.callsIn(owner.node, 'dispose').filter((each) => isInCleanUp(owner, each));
+  const fields = disposals.flatMap((each) => unit.variableOf(receiverOf(each)) ?? []);
+  return fields
+    .filter((field) => declaredType({ unit, node: field })?.name.endsWith('Controller'))
+    .flatMap((field) => within(unit.readsOf(field), handler))
+    .flatMap((use) => callOn(use) ?? []);
+}
+
 /** The call in the handler that fails once the view has gone. */
 function lateCallOf(unit: Unit, timeout: Subscription, owner: ClassOwner): Call | undefined {
   const late = LATE_CALLS[owner.framework?.id ?? ''];
@@ -52,9 +63,10 @@ function lateCallOf(unit: Unit, timeout: Subscription, owner: ClassOwner): Call 
   if (!late || !handler || unit.memberOf(owner.node, late.call)) return undefined;
   const version = late.package ? (unit.project.versionOf(late.package) ?? Infinity) : 0;
   if (version >= (late.harmlessFrom ?? Infinity)) return undefined;
-  return unit
-    .callsIn(handler, late.call)
-    .find((call) => around(call, 'function') === handler && !isConditional(unit, call));
+  const onDisposed = late.package ? [] : callsOnDisposed(unit, handler, owner);
+  return [...unit.callsIn(handler, late.call), ...onDisposed].find(
+    (call) => around(call, 'function') === handler && !isConditional(unit, call),
+  );
 }
 
 /** A delay that a caller or a calculation decides may be of any length. */
@@ -64,14 +76,23 @@ function mayBeLong(unit: Unit, delay: Node | undefined, ms: number | undefined):
   return unit.isDart && variable !== undefined && variable.role !== 'field';
 }
 
+/**
+ * A long timer that nobody keeps is mostly meant to outlive its maker. One that only sets fields
+ * changes nothing that anyone still sees.
+ */
+function isKeptAndActs(unit: Unit, timeout: Subscription): boolean {
+  if (timeout.fate.kind !== 'stored') return false;
+  const handler = unit.functionOf(handlerOf(timeout.call, timeout));
+  return !handler || descendants(handler).some(({ kind }) => kind === 'call');
+}
+
 function examine(unit: Unit, timeout: Subscription): Problem[] {
   const { call, owner, fate, api } = timeout;
   if (owner?.kind !== 'class' || owner.mayReopen || isInCleanUp(owner, call)) return [];
   const delay = call.args[unit.isDart ? 0 : 1];
   const ms = delayOf(unit, delay);
   const lateCall = (ms ?? Infinity) > BRIEF_MS ? lateCallOf(unit, timeout, owner) : undefined;
-  // A long timer that nobody keeps is mostly meant to outlive its maker.
-  const isHeldLong = fate.kind === 'stored' && mayBeLong(unit, delay, ms);
+  const isHeldLong = mayBeLong(unit, delay, ms) && isKeptAndActs(unit, timeout);
   if ((!lateCall && !isHeldLong) || isReleased(unit, timeout, owner) || !isEverEnded(unit, owner))
     return [];
   const start = fate.kind === 'stored' ? 'Call' : 'Keep it, and call';

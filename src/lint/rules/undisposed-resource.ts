@@ -1,19 +1,37 @@
-import { DART_NOTIFIERS } from '../../../instrumentation/catalogue/lint-apis';
-import { whereToRelease } from '../facts/owner';
+import { DART_NOTIFIERS, OBSERVERS } from '../../../instrumentation/catalogue/lint-apis';
+import { isOwnElement } from '../facts/elements';
+import { isRerun, whereToRelease, type Owner } from '../facts/owner';
 import { isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
+import { isSharedField } from '../facts/sharing';
 import { resourcesIn, type Subscription } from '../facts/subscriptions';
-import { constructedBy } from '../facts/values';
+import { constructedBy, throughBox } from '../facts/values';
 import { releaseWithOwner } from '../fixes/keep';
+import { callOn, nameOf, type Node } from '../tree';
 import type { Unit } from '../unit';
 import type { Problem, Rule } from './rule';
+
+/** What an observer is told to observe. */
+function observedBy(unit: Unit, { call, fate }: Subscription): Node[] {
+  const uses = fate.kind === 'stored' ? unit.readsOf(fate.variable).map(throughBox) : [call];
+  const calls = uses.flatMap((use) => callOn(use) ?? []);
+  return calls.flatMap((each) => (nameOf(each) === 'observe' && each.args[0]) || []);
+}
+
+/** Only its elements hold an observer, so one that watches its owner's view goes with that. */
+function goesWithView(unit: Unit, resource: Subscription, owner: Owner): boolean {
+  if (resource.api !== OBSERVERS || isRerun(unit, owner)) return false;
+  const observed = observedBy(unit, resource);
+  return observed.length > 0 && observed.every((each) => isOwnElement(unit, each));
+}
 
 function examine(unit: Unit, resource: Subscription): Problem[] {
   const { call, owner, fate } = resource;
   // A local one in Dart is mostly made for a dialog or a child, which outlives the function.
   const isField = fate.kind === 'stored' && fate.variable.role === 'field';
   if (!owner || (unit.isDart && !isField)) return [];
-  if (isReleased(unit, resource, owner) || !isEverEnded(unit, owner)) return [];
+  if (isReleased(unit, resource, owner) || goesWithView(unit, resource, owner)) return [];
+  if (!isEverEnded(unit, owner)) return [];
   const type = constructedBy(unit, call)?.split('.')[0];
   // A channel that nobody listens to is collected.
   if (type === 'BroadcastChannel' && !/onmessage|addEventListener/.test(unit.textOf(owner.node)))
@@ -43,15 +61,34 @@ export const undisposedResource: Rule = {
 };
 
 /** One that a bloc or a model makes is often disposed of by the widget that uses it. */
-const isNotifierOfState = ({ api, owner }: Subscription): boolean =>
-  api === DART_NOTIFIERS && owner?.kind === 'class' && owner.isView;
+function notifiersOfStates(unit: Unit): Subscription[] {
+  return resourcesIn(unit).filter(
+    ({ api, owner }) => api === DART_NOTIFIERS && owner?.kind === 'class' && owner.isView,
+  );
+}
+
+function isShared(unit: Unit, { fate }: Subscription): boolean {
+  return fate.kind === 'stored' && isSharedField(unit, fate.variable);
+}
 
 export const undisposedNotifier: Rule = {
   description:
-    'A text or scroll controller, a focus node or a notifier that a State never disposes of.',
+    'A controller, a focus node or a notifier that a State shares, and never disposes of.',
   help: 'Call dispose() on it in dispose().',
   check: (unit) =>
-    resourcesIn(unit)
-      .filter(isNotifierOfState)
+    notifiersOfStates(unit)
+      .filter((each) => isShared(unit, each))
+      .flatMap((each) => examine(unit, each)),
+};
+
+/** Such a one is collected with its State, so it breaks only Flutter's convention. */
+export const undisposedOwnNotifier: Rule = {
+  description:
+    'A controller, a focus node or a notifier that a State keeps to itself, and never disposes of.',
+  help: undisposedNotifier.help,
+  isOptional: true,
+  check: (unit) =>
+    notifiersOfStates(unit)
+      .filter((each) => !isShared(unit, each))
       .flatMap((each) => examine(unit, each)),
 };

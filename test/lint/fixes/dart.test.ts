@@ -150,7 +150,9 @@ void main() {
     'disposes of its controller, by hand': {
       code: `class A extends State {
   final name = TextEditingController();
+  void rename() => showDialog(field: name);
 }
+void showDialog({required Object field}) {}
 void main() => A().dispose();`,
       before: '',
       after: 'disposed',

@@ -202,7 +202,7 @@ performance.mark('a');`,
       code: `class A {
   private expiry?: NodeJS.Timeout;
   constructor() {
-    this.expiry = setTimeout(() => {}, 60_000);
+    this.expiry = setTimeout(() => bus.emit('a'), 60_000);
   }
   dispose() {}
 }

@@ -1,8 +1,17 @@
 // The rules on what an owner makes, waits for, or releases too late.
-import { DART, SCRIPT, inClass, inEffect, inState, table } from '../tables';
+import { DART, SCRIPT, inClass, inComponent, inEffect, inState, table } from '../tables';
 
 const script = { file: 'a.tsx', prelude: SCRIPT };
 const state = { file: 'a.dart', prelude: DART, wrap: inState };
+
+const inAngular = (code: string) => SCRIPT + inComponent(`ngAfterViewInit() { ${code} }`);
+const withObserver = (mark: string, dependencies: string) => `function View() {
+  const box = useRef();
+  useEffect(() => {
+    const watcher = ${mark}new ResizeObserver(f);
+    watcher.observe(box.current);
+  }, ${dependencies});
+}`;
 
 table('undisposed-resource', 'in a script', {
   ...script,
@@ -11,12 +20,22 @@ table('undisposed-resource', 'in a script', {
     'a dropped observer': '§new ResizeObserver(f).observe(document.body);',
     'an observer that is only used':
       '§const watcher = new MutationObserver(f);\nwatcher.observe(box);',
+    'an observer of its own element, in an effect that runs again': {
+      'a.jsx': withObserver('§', '[size]'),
+    },
+    'an observer of the parent of its element': {
+      'a.ts': inAngular('§new ResizeObserver(f).observe(this.box.nativeElement.parentElement);'),
+    },
     'a socket': "§const events = new EventSource('/a');\nevents.onmessage = f;",
     'a worker': "§const worker = new Worker('a.js');\nworker.postMessage(1);",
   },
   valid: {
     'a disconnect in the clean-up':
       'const o = new ResizeObserver(f);\nreturn () => o.disconnect();',
+    'an observer of the element in its own ref': { 'a.jsx': withObserver('', '[]') },
+    'an observer of an element in its own template': {
+      'a.ts': inAngular('new ResizeObserver(f).observe(this.box.nativeElement);'),
+    },
     'an observer that ends itself':
       'new IntersectionObserver((_, self) => self.disconnect()).observe(box);',
     'a channel that only sends':
@@ -41,7 +60,7 @@ table('undisposed-resource', 'in a Flutter State', {
       '§final c = AnimationController();\nvoid dispose() { c.stop(); }',
     'a class of the project with a teardown': withModel(
       '§',
-      'class Model {\n  Model.start();\n  void dispose() {}\n}',
+      'class Model {\n  Model.start();\n  void dispose() { _timer.cancel(); }\n}',
     ),
   },
   valid: {
@@ -51,6 +70,10 @@ table('undisposed-resource', 'in a Flutter State', {
       'final c = AnimationController();\nvoid dispose() { for (final each in [c]) { each.dispose(); } }',
     'one that is handed to a function': 'final c = AnimationController();\nvoid f() { adopt(c); }',
     'a local one': 'void f() { final c = AnimationController(); show(by: c); }',
+    'a class whose teardown only lets go of its own data': withModel(
+      '',
+      'class Model {\n  Model.start();\n  final node = FocusNode();\n  void dispose() { all.clear(); node.dispose(); }\n}',
+    ),
     'a singleton of the project': withModel(
       '',
       'class Model {\n  static final Model one = Model.start();\n  void dispose() {}\n}',
@@ -62,21 +85,48 @@ table('undisposed-resource', 'in a Flutter State', {
   },
 });
 
+const PROVIDING = 'Widget f() => ChangeNotifierProvider.value(value: model);';
+const withView = (mark: string, used: string) => ({
+  'lib/a.dart': `${DART}class Form extends State<A> {\n${mark}final node = FocusNode();\n}`,
+  'lib/view.dart': `Widget view(Form form) => TextField(focusNode: form.${used});`,
+  'pubspec.yaml': 'name: shop\n',
+});
+
 table('undisposed-notifier', 'in Flutter', {
   ...state,
   invalid: {
-    'a text controller':
-      '§final text = TextEditingController();\nWidget f() => TextField(controller: text);',
-    'a notifier of the project': withModel(
-      '§',
-      'class Model extends ChangeNotifier {\n  static Model start() => Model();\n}',
-    ),
+    'one that a provider offers': `§final model = ValueNotifier(0);\n${PROVIDING}`,
+    'one that another route is given':
+      '§final text = TextEditingController();\nvoid f() => showDialog(builder: (_) => TextField(controller: text));',
+    'one that another file uses': withView('§', 'node'),
+    'a notifier of the project': {
+      'a.dart': `${DART}class Model extends ChangeNotifier {\n  static Model start() => Model();\n}\n${inState(`§final model = Model.start();\n${PROVIDING}`)}`,
+    },
   },
   valid: {
-    'one that is disposed of': 'final node = FocusNode();\nvoid dispose() { node.dispose(); }',
+    'one that is disposed of': `final model = ValueNotifier(0);\n${PROVIDING}\nvoid dispose() { model.dispose(); }`,
+    'one that only its own widgets are given':
+      'final text = TextEditingController();\nWidget f() => TextField(controller: text);',
+    'a public one that no other file uses': withView('', 'other'),
     "a model's, which its widget may dispose of": {
-      'a.dart': 'class A extends ChangeNotifier { final node = FocusNode(); }',
+      'a.dart': `class A extends ChangeNotifier { final model = FocusNode(); ${PROVIDING} }`,
     },
+  },
+});
+
+const turnedOn = (code: string) => ({
+  'a.dart': DART + inState(code),
+  'streamscope.config.json': '{ "rules": { "undisposed-own-notifier": "warning" } }',
+});
+
+table('undisposed-own-notifier', 'in Flutter', {
+  ...state,
+  invalid: { 'a focus node, once the rule is on': turnedOn('§final _node = FocusNode();') },
+  valid: {
+    'a focus node, by default': 'final _node = FocusNode();',
+    'one that is disposed of': turnedOn(
+      'final _node = FocusNode();\nvoid dispose() { _node.dispose(); }',
+    ),
   },
 });
 
@@ -94,6 +144,8 @@ table('pending-timer', 'in a script', {
   },
   valid: {
     'a short one': 'f() { this.t = setTimeout(g, 300); } dispose() {}',
+    'a long one that only sets a field':
+      'f() { this.t = setTimeout(() => { this.isLate = true; }, 60000); } dispose() {}',
     'a long one that nobody keeps': 'f() { setTimeout(g, 60000); } dispose() {}',
     'one that is cleared':
       'f() { this.t = setTimeout(g, 60000); } dispose() { clearTimeout(this.t); }',
@@ -106,6 +158,8 @@ table('pending-timer', 'in a Flutter State', {
   ...state,
   invalid: {
     'a late setState': 'void f() { §Timer(const Duration(seconds: 1), () => setState(() {})); }',
+    'a late use of a controller that is disposed of':
+      'late AnimationController c;\nvoid f() { §Timer(second, () { c.forward(); }); }\nvoid dispose() { c.dispose(); }',
     'a delay that the caller decides':
       'Timer? _t;\nvoid f(Duration after) { §_t = Timer(after, g); }',
   },

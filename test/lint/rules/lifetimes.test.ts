@@ -1,0 +1,220 @@
+// Owners that last as long as their app, and sources that end with their owner.
+import { DART, SCRIPT, inClass, inComponent, inState, table } from '../tables';
+
+const RULE = 'uncancelled-subscription';
+const PACKAGE = { 'package.json': '{}' };
+const TICK = 'setInterval(f, 1);';
+
+const angular = (name: string, options: string, body = '') =>
+  `import { Component } from '@angular/core';\n@Component({ ${options} })\nexport class ${name} {\n${body}\n}`;
+const inAngularApp = (mark: string, template: string) => ({
+  'clock.ts': angular('Clock', "selector: 'my-clock'", `ngOnInit() { ${mark}${TICK} }`),
+  'app.component.ts': angular('AppComponent', "templateUrl: './app.component.html'"),
+  'app.component.html': template,
+  'bar.ts': angular('Bar', "selector: 'my-bar', template: `<my-clock></my-clock>`"),
+  ...PACKAGE,
+});
+
+table(RULE, 'under an Angular root', {
+  file: 'a.ts',
+  invalid: {
+    'a component under a structural directive': inAngularApp(
+      '§',
+      '<p *ngIf="a > 1"><my-bar /></p>',
+    ),
+    'a component in a block': inAngularApp('§', '@if (a) { {{ b }} } @else { <my-bar /> }'),
+    'a component in an ng-template': inAngularApp('§', '<ng-template><my-bar /></ng-template>'),
+    'a component that nothing shows': inAngularApp('§', '<!-- <my-bar /> -->'),
+    'a component that is also the page of a route': {
+      ...inAngularApp('§', '<my-bar />'),
+      'routes.ts': "export const routes = [{ path: 'time', component: Clock }];",
+    },
+    "a library's component, which its demo always shows": {
+      ...inAngularApp('§', '<my-bar />'),
+      'package.json': '{ "peerDependencies": { "@angular/core": "19" } }',
+    },
+  },
+  valid: {
+    'a component that is always there': inAngularApp('', '<my-frame><my-bar /></my-frame>'),
+    'a component after a block and a directive': inAngularApp(
+      '',
+      '@if (a) { <p>{{ b }}</p> } <input *ngIf="a"> <my-bar />',
+    ),
+    'a component that only a test shows otherwise': {
+      ...inAngularApp('', '<my-bar />'),
+      'clock.spec.ts': angular('Host', 'template: `<my-clock *ngIf="a" />`'),
+    },
+  },
+});
+
+const vue = (template: string, script = '') =>
+  `<template>${template}</template>\n<script setup>\n${script}\n</script>`;
+const inVueApp = (mark: string, template: string) => ({
+  'wall-clock/index.vue': vue('', mark + TICK),
+  'App.vue': vue(template),
+  ...PACKAGE,
+});
+const inFrame = (mark: string, users: Record<string, string>) => ({
+  'MainLayout.vue': vue('<slot />', mark + TICK),
+  ...users,
+  ...PACKAGE,
+});
+const withComposable = (mark: string, caller: string) => ({
+  'clock.js': `export function useClock() {\nonMounted(() => { ${mark}${TICK} });\n}`,
+  [caller]: vue('', 'useClock();'),
+  ...PACKAGE,
+});
+
+table(RULE, 'under a Vue or a Svelte root', {
+  file: 'a.vue',
+  invalid: {
+    'a component under v-if': inVueApp('§', '<p v-if="a"><WallClock /></p>'),
+    'a component with a key': inVueApp('§', '<WallClock :key="zone" />'),
+    "a component in a dialog's slot": inVueApp('§', '<el-dialog><WallClock /></el-dialog>'),
+    'a layout that each page wraps itself in': inFrame('§', {
+      'Home.vue': vue('<MainLayout />'),
+      'Help.vue': vue('<MainLayout />'),
+    }),
+    'a composable of a page': withComposable('§', 'Home.vue'),
+    'a component in a Svelte block': {
+      'Clock.svelte': `<script>§${TICK}</script>`,
+      'App.svelte': '<script></script>{#if a}{b}<Clock />{/if}',
+      ...PACKAGE,
+    },
+  },
+  valid: {
+    'a component that is always there': inVueApp(
+      '',
+      '<ThemeProvider><wall-clock /></ThemeProvider>',
+    ),
+    'the layout of the routes': inFrame('', {
+      'routes.js': "export default [{ path: '/', component: () => import('./MainLayout.vue') }];",
+    }),
+    'a composable of the root': withComposable('', 'App.vue'),
+    'a component after a Svelte block': {
+      'Clock.svelte': `<script>${TICK}</script>`,
+      'App.svelte': '<script></script>{#if a}{b}{/if}<Clock on:tick={() => a > 1} />',
+      ...PACKAGE,
+    },
+  },
+});
+
+const inReactApp = (mark: string, body: string, dependencies = '[]') => ({
+  'clock.jsx': `export function Clock() {\nuseEffect(() => { ${mark}${TICK} }, ${dependencies});\n}`,
+  'main.jsx': `function Main() { ${body} }\ncreateRoot(box).render(<StrictMode><Main /></StrictMode>);`,
+  ...PACKAGE,
+});
+
+table(RULE, 'under a React root', {
+  file: 'a.jsx',
+  invalid: {
+    'a component behind a condition': inReactApp('§', 'return <p>{a && <Clock />}</p>;'),
+    'a component after an early return': inReactApp('§', 'if (a) return null; return <Clock />;'),
+    'the element of a route': inReactApp('§', 'return <Route element={<Clock />} />;'),
+    "a dialog's child": inReactApp('§', 'return <Dialog><Clock /></Dialog>;'),
+    'an effect that runs again': inReactApp('§', 'return <Clock />;', '[zone]'),
+  },
+  valid: {
+    'a component that is always there': inReactApp(
+      '',
+      'return <><Theme.Provider><p><Clock>a</Clock></p></Theme.Provider></>;',
+    ),
+  },
+});
+
+const PUBSPEC = { 'pubspec.yaml': 'name: shop\n' };
+const inFlutterApp = (mark: string, argument: string) => ({
+  'lib/a.dart': DART + inState(`void initState() { ${mark}Timer.periodic(second, f); }`),
+  'lib/main.dart': `class Shop extends StatelessWidget { build(context) => MaterialApp(${argument}); }`,
+  ...PUBSPEC,
+});
+const withService = (mark: string, main: string) => ({
+  'lib/poller.dart': `class Poller {\nPoller() { ${mark}Timer.periodic(second, f); }\nvoid dispose() {}\n}`,
+  'lib/main.dart': main,
+  ...PUBSPEC,
+});
+
+table(RULE, 'in a Flutter app', {
+  file: 'a.dart',
+  prelude: DART,
+  invalid: {
+    'the home page, which a navigator may replace': inFlutterApp('§', 'home: A()'),
+    'a service that a view makes too': withService(
+      '§',
+      'final poller = Poller();\nclass B extends StatelessWidget { build(context) => Poller(); }',
+    ),
+    'a controller that GetX keeps for good': inState(
+      'final cart = Get.put(Cart(), permanent: true);\nfinal other = Get.find<Cart>();\nvoid f() { §other.total.listen(print); }',
+    ),
+  },
+  valid: {
+    'a widget around the navigator': inFlutterApp('', 'builder: (_, child) => A(child: child)'),
+    'a service at the top of a file': withService('', 'final poller = Poller();'),
+    'a service that a locator keeps': withService(
+      '',
+      'void main() { getIt.registerLazySingleton<Poller>(() => Poller()); }',
+    ),
+    'a service that GetX keeps for good': withService(
+      '',
+      'void main() { Get.put(Poller(), permanent: true); }',
+    ),
+    'a controller that a view puts into GetX': inState(
+      'final cart = Get.put(Cart());\nvoid f() { cart.total.listen(print); }',
+    ),
+    'an observable of its own': inState('final on = true.obs;\nvoid f() { on.listen(print); }'),
+  },
+});
+
+const withPoller = (mark: string, main: string) => ({
+  'poller.js': `export class Poller {\nconstructor() { ${mark}${TICK} }\ndispose() {}\n}`,
+  'main.js': `export const poller = new Poller();\n${main}`,
+  ...PACKAGE,
+});
+const withEditor = (mark: string, other: string) => ({
+  'Tools.vue': vue('', `${mark}window.editor.on('change', () => {});`),
+  'other.js': other,
+  ...PACKAGE,
+});
+const STARTING =
+  'start() { §this.t = setInterval(f, 1); } stop() { clearInterval(this.t); } dispose() {}';
+
+table(RULE, 'where the source may end as soon', {
+  file: 'a.tsx',
+  prelude: SCRIPT,
+  invalid: {
+    'a class that a function makes too': withPoller('§', 'function f() {\n  new Poller();\n}'),
+    'what the app puts on the window': withEditor('§', 'window.editor = new Editor();'),
+    'a timer that its caller stops only on another arm': inClass(
+      `${STARTING}\nset(on) { if (on) this.start(); else this.stop(); }`,
+    ),
+  },
+  valid: {
+    "a module's one instance": withPoller('', ''),
+    'what a component puts on the window': withEditor(
+      '',
+      'onMounted(() => { window.editor = new Editor(); });',
+    ),
+    'a timer that each caller stops after its work': inClass(
+      `${STARTING.replace('§', '')}\nasync load() { this.start(); await g(); this.stop(); }`,
+    ),
+    'a ref that a composable is given': {
+      'a.js':
+        "import { onMounted } from 'vue';\nfunction useMenu({ graph }) { onMounted(() => { graph.value.on('a', () => {}); }); }",
+    },
+    'what a hook makes from options':
+      "function View() { const editor = useEditor({ text });\nuseEffect(() => { editor.on('a', () => {}); }, []); }",
+  },
+});
+
+const mismatchedOn = (target: string, mark = '') =>
+  `f() { ${mark}${target}.addEventListener('a', () => g()); }\nngOnDestroy() { ${target}.removeEventListener('a', () => g()); }`;
+
+table('mismatched-listener', 'at a teardown', {
+  file: 'a.ts',
+  prelude: SCRIPT,
+  invalid: { 'a listener on the window': inComponent(mismatchedOn('window', '§')) },
+  valid: {
+    'a listener on an element of its own view': inComponent(mismatchedOn('this.box.nativeElement')),
+    'a listener of the root': `@Component({}) class AppComponent {\n${mismatchedOn('window')}\n}`,
+  },
+});
