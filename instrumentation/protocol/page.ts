@@ -28,6 +28,9 @@ export interface PageControl {
   flush(): void;
   /** Whether a short timeout of the page's own is still to run. */
   isWaiting(): boolean;
+  /** Marks the subscriptions for a heap snapshot, and says whether there were any. */
+  setHeapMarks(): boolean;
+  clearHeapMarks(): void;
   beginTrip(name: string): void;
   endTrip(): void;
   beginTest(title: string): void;

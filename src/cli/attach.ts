@@ -23,7 +23,7 @@ export function announceFindings(session: Session): () => void {
 }
 
 export function attach(uri: string, options: AttachOptions): Promise<Outcome> {
-  return watchAndReport(options, async (session) => {
+  return watchAndReport(options, async (session, meter) => {
     const collector = collectorFor(session, process.cwd());
     const attachment = await attachTo(uri, collector);
     const stopAnnouncing = announceFindings(session);
@@ -33,8 +33,10 @@ export function attach(uri: string, options: AttachOptions): Promise<Outcome> {
       say(await attachment.costOfCheck());
       await attachment.check();
     }
+    meter?.keepUp();
     await interrupted;
     stopAnnouncing();
+    await meter?.takeLast();
     await attachment.detach();
     return { code: 0, signal: null };
   });

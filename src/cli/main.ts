@@ -64,6 +64,7 @@ function watchCommand(name: string): Command {
     .option('--record <file>', 'write a recording, for report and open')
     .option('--record-values', 'also record the values that you turn marbles on for')
     .option('--report <file>', 'write the findings to a file, as JSON')
+    .option('--retained', 'measure the memory that each leak keeps; this stops the program')
     .option('--check', 'exit with 1 if the program succeeded and there are findings')
     .option('--open', 'serve the live inspector, and keep serving after the program ends');
 }
@@ -71,10 +72,6 @@ function watchCommand(name: string): Command {
 watchCommand('run')
   .description('run a Node or Dart command unchanged, and report what its streams do wrong')
   .argument('<command...>', 'the command and its arguments, after --')
-  .option(
-    '--retained',
-    'measure the memory that each leak keeps; Node stops for each heap snapshot',
-  )
   .passThroughOptions()
   .action(async (command: [string, ...string[]], options: WatchOptions) =>
     endAs(await run(command, options)),

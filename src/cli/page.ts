@@ -56,15 +56,18 @@ export async function page(address: string, options: PageOptions): Promise<Outco
   const isHeadless = options.repeat !== undefined || scenario !== undefined;
   const browser = { path: options.browser, flags: options.browserFlag, isHeadless };
 
-  return watchAndReport(options, async (session) => {
+  return watchAndReport(options, async (session, meter) => {
     const collector = collectorFor(session, root);
     const opened = await openPage(url, collector, root, browser);
     const stopAnnouncing = isHeadless ? undefined : announceFindings(session);
+    // A snapshot would hold up a round trip, and a window that the user closes can give none.
+    if (!isHeadless) meter?.keepUp();
     try {
       const driver = { ...opened, addGap: collector.addGap, progress: say };
       const times = options.repeat ?? DEFAULT_TRIPS;
       if (isHeadless) await driveToTheEnd(driver, drive(driver, scenario, times));
       else await letUserDrive(opened);
+      await meter?.takeLast();
     } finally {
       stopAnnouncing?.();
       await opened.close();

@@ -87,8 +87,10 @@ const retained = v.object({
       site: count,
       count,
       bytes: count,
+      /** What they keep together with other leaks. */
+      sharedBytes: v.optional(count),
       path: v.array(name),
-      /** The way by which their owner would be kept even without them. */
+      /** The way by which an owner would be kept even without them. */
       otherPath: v.optional(v.array(name)),
     }),
   ),

@@ -28,7 +28,10 @@ export interface Heap {
   forEachEdge(node: number, visit: (edge: number, to: number) => void): void;
   /** What a user would call an edge, and nothing for an index or a link of the runtime's own. */
   nameOfEdge(edge: number, from: number): string;
-  isVariable(edge: number, from: number): boolean;
+  /** Whether a path can start with it, as with a variable, which a user knows without more. */
+  isLandmark(edge: number, from: number): boolean;
+  /** Whether it is an object of the browser's own, whose tables can be of any depth. */
+  isNative(node: number): boolean;
   /** Whether it can be a part of an object's own tables, unlike a link to its code or its class. */
   leadsWithin(edge: number, from: number): boolean;
 }

@@ -23,10 +23,18 @@ export interface Measurement {
   /** How many of the subscriptions were there when the snapshot was taken. */
   count: number;
   bytes: number;
+  /** What they keep together with other leaks, and only the release of all would free. */
+  sharedBytes: number;
   /** The last variables and properties on the shortest way to them, and then their owner. */
   path: string[];
-  /** The way by which their owner would still be kept. */
+  /** The way by which one of their owners would still be kept. */
   otherPath: string[] | undefined;
+}
+
+/** The heap without some subscriptions. */
+interface Release {
+  readonly after: Walk;
+  readonly frees: (node: number) => boolean;
 }
 
 /** Measures the leaks of one snapshot. */
@@ -35,45 +43,65 @@ export class Releases {
   private readonly before: Walk;
   /** What the subscriptions of all the leaks hold. */
   private readonly leaked: Set<number>;
+  private readonly withoutAll: Release;
 
   constructor(
     private readonly heap: Heap,
     leaks: readonly Leak[],
   ) {
-    const { sources, subscriptions } = heap.marks;
+    const { sources } = heap.marks;
+    const all = leaks.flatMap((leak) => this.partsOf(leak));
     this.sources = leaks.flatMap((leak) => leak.sources).flatMap((id) => sources.get(id) ?? []);
-    const ids = leaks.flatMap((leak) => leak.subscriptions);
-    this.leaked = new Set(ids.flatMap((id) => subscriptions.get(id)?.held ?? []));
+    this.leaked = new Set(all.flatMap(({ held }) => held));
     this.before = this.walk();
+    this.withoutAll = this.release(all);
   }
 
   /** They are measured as a whole, so what they share among themselves counts, and counts once. */
   measure(leak: Leak): Measurement | undefined {
     const { heap, before } = this;
-    const present = leak.subscriptions.flatMap((id) => heap.marks.subscriptions.get(id) ?? []);
-    const held = present.flatMap((parts) => parts.held).filter((node) => before.has(node));
-    if (held.length === 0) return undefined;
+    const parts = this.partsOf(leak);
+    const held = parts.flatMap((each) => each.held).filter((node) => before.has(node));
+    const [first] = held;
+    if (first === undefined) return undefined;
 
-    const released = this.withoutShared(present);
-    const gone = new Set(released.flatMap((each) => (each.holder === undefined ? each.held : [])));
-    const cut = this.edgesOfHolders(released.filter(({ holder }) => holder !== undefined));
-    const after = this.walk((edge, from, to) =>
-      gone.has(from) ? this.isListLink({ edge, from, to }) : !cut.has(edge),
-    );
-    let bytes = 0;
-    for (const node of before.nodes) {
-      if (!after.has(node) || gone.has(node)) bytes += heap.sizeOf(node);
-    }
-
-    const owner = this.ownerOf(held, leak.owner);
-    const ownerName = owner === undefined ? [] : [heap.classOf(owner)];
-    const isOwnerKept = owner !== undefined && after.has(owner) && !gone.has(owner);
+    const { after, frees } = this.release(parts);
+    const owners = this.ownersOf(held, leak.owner);
+    const ownerName = owners.slice(0, 1).map((owner) => heap.classOf(owner));
+    const kept = owners.find((owner) => !frees(owner));
     return {
-      count: present.length,
-      bytes,
-      path: [...this.namesOn(before.wayTo(held[0] ?? ROOT)), ...ownerName],
-      otherPath: isOwnerKept ? [...this.namesToOwner(after.wayTo(owner)), ...ownerName] : undefined,
+      count: parts.length,
+      bytes: this.sizeOf(before.nodes.filter(frees)),
+      sharedBytes: this.sizeOf(this.keptByLeaks(held).filter((node) => !frees(node))),
+      path: [...this.namesOn(before.wayTo(first)), ...ownerName],
+      otherPath:
+        kept === undefined ? undefined : [...this.namesToOwner(after.wayTo(kept)), ...ownerName],
     };
+  }
+
+  private partsOf({ subscriptions }: Leak): Parts[] {
+    return subscriptions.flatMap((id) => this.heap.marks.subscriptions.get(id) ?? []);
+  }
+
+  private sizeOf(nodes: Uint32Array): number {
+    return nodes.reduce((sum, node) => sum + this.heap.sizeOf(node), 0);
+  }
+
+  private release(parts: Parts[]): Release {
+    const released = this.withoutShared(parts);
+    const gone = new Set(released.flatMap((each) => (each.holder === undefined ? each.held : [])));
+    const isDropped = this.dropsOf(released.filter(({ holder }) => holder !== undefined));
+    const after = this.walk((edge, from, to) =>
+      gone.has(from) ? this.isListLink({ edge, from, to }) : !isDropped(edge, from, to),
+    );
+    return { after, frees: (node) => !after.has(node) || gone.has(node) };
+  }
+
+  /** What these lead to, and nothing but leaks keeps. The other leaks' subscriptions are left out. */
+  private keptByLeaks(held: number[]): Uint32Array {
+    const { frees } = this.withoutAll;
+    const walk = new Walk(this.heap, (_edge, _from, to) => frees(to) && !this.leaked.has(to));
+    return walk.from(held.filter(frees)).nodes;
   }
 
   private walk(mayTake?: EdgeFilter): Walk {
@@ -91,8 +119,8 @@ export class Releases {
     }));
   }
 
-  /** The edges by which the holders' own tables lead to what they hold. */
-  private edgesOfHolders(released: Parts[]): Set<number> {
+  /** Says whether an edge is one by which the holders' own tables lead to what they hold. */
+  private dropsOf(released: Parts[]): EdgeFilter {
     const { heap } = this;
     const held = new Set(released.flatMap((parts) => parts.held));
     const holders = released.flatMap(({ holder }) => holder ?? []);
@@ -103,7 +131,7 @@ export class Releases {
       return !held.has(to);
     });
     tables.from(holders, MAX_HOLDER_STEPS);
-    return edges;
+    return (edge, from, to) => held.has(to) && (edges.has(edge) || heap.isNative(from));
   }
 
   private isListLink({ edge, from, to }: Step): boolean {
@@ -111,11 +139,13 @@ export class Releases {
     return LIST_LINK.test(heap.nameOfEdge(edge, from)) && heap.classOf(from) === heap.classOf(to);
   }
 
-  /** The nearest object of the owners' class. */
-  private ownerOf(held: number[], name: string | undefined): number | undefined {
-    if (!name) return undefined;
+  /** The nearest objects of the owners' class. One that is further away may be a live one. */
+  private ownersOf(held: number[], name: string | undefined): number[] {
+    if (!name) return [];
     const near = new Walk(this.heap).from(held, MAX_OWNER_STEPS);
-    return near.nodes.find((node) => this.heap.classOf(node) === name);
+    const found = [...near.nodes].filter((node) => this.heap.classOf(node) === name);
+    const distances = found.map((node) => near.wayTo(node).length);
+    return found.filter((_, index) => distances[index] === distances[0]);
   }
 
   /** Where another leak's handler is all that keeps an owner, the way to that leak is told. */
@@ -127,9 +157,11 @@ export class Releases {
 
   private namesOn(way: Step[]): string[] {
     const { heap } = this;
-    // A variable is a name that the user knows, and what holds its scope seldom is.
-    const variable = way.findLastIndex(({ edge, from }) => heap.isVariable(edge, from));
-    const rest = way.slice(Math.max(0, variable));
+    // A variable that holds the subscription itself is one of its library's.
+    const landmark = way.findLastIndex(
+      ({ edge, from, to }) => heap.isLandmark(edge, from) && !this.leaked.has(to),
+    );
+    const rest = way.slice(Math.max(0, landmark));
     // What follows the first subscription is within it, or the rest of its source's list.
     const leak = rest.findIndex(({ to }) => this.leaked.has(to));
     const names = rest

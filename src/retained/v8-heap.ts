@@ -6,12 +6,19 @@ import { readV8File, type V8File } from './v8-file';
 
 /** These have an index where the others have a name. */
 const INDEXED_EDGES = new Set(['element', 'hidden']);
+const NAMED_EDGES = new Set(['property', 'context']);
+/** The browser's own objects that a user knows, as the start of `<div id="a">` or of `Window / …`. */
+const NATIVE_NAME =
+  /^(?:<[\w-]+|(?:Window|HTMLDocument|EventListener|DOMTimer|[A-Za-z]+Observer|WebSocket|EventSource|BroadcastChannel)\b)/;
+const DOM_NODE = /^(?:<|Window$|HTMLDocument$)/;
 /** A weak map's value is held by its key. V8 also gives it an edge from the map's table. */
 const WEAK_MAP_PAIR = /pair in WeakMap \(table @(\d+)\)$/;
 /** Reading a `WeakRef` holds its target until the task ends, and the agent has just read many. */
 const KEPT_FOR_THIS_TASK = /weak_?refs_?keep_?during_?job/i;
 /** A browser holds what a page has logged only for a debugger, and the watcher is one. */
 const KEPT_FOR_DEBUGGER = 'DevTools console';
+/** Angular keeps a number here, and swaps it for an `LContext` only when the agent asks for a view. */
+const ANGULAR_CONTEXT = '__ngContext__';
 /** These lead to code, to variables and to other timers, which a release does not change. */
 const BEYOND_OBJECT = new Set(['__proto__', 'map', 'context', '_idlePrev', '_idleNext']);
 
@@ -63,7 +70,8 @@ export class V8Heap implements Heap {
   }
 
   classOf(node: number): string {
-    return this.typeOf(node) === 'object' ? this.nameOf(node) : '';
+    // A bundler renames a class that refers to itself, with an underscore.
+    return this.typeOf(node) === 'object' ? this.nameOf(node).replace(/^_/, '') : '';
   }
 
   forEachEdge(node: number, visit: (edge: number, to: number) => void): void {
@@ -75,16 +83,29 @@ export class V8Heap implements Heap {
   }
 
   nameOfEdge(edge: number): string {
-    const isNamed = this.typeOfEdge(edge) === 'property' || this.isVariable(edge);
-    return isNamed ? this.labelOf(edge) : '';
+    const label = this.labelOf(edge);
+    const to = this.edge.to(edge);
+    const isNamed = NAMED_EDGES.has(this.typeOfEdge(edge)) && !label.startsWith('<symbol');
+    if (!isNamed) return this.nativeNameOf(to);
+    return label === 'this' ? this.classOf(to) : label;
   }
 
-  isVariable(edge: number): boolean {
-    return this.typeOfEdge(edge) === 'context';
+  isLandmark(edge: number): boolean {
+    return this.typeOfEdge(edge) === 'context' || DOM_NODE.test(this.nameOfEdge(edge));
+  }
+
+  isNative(node: number): boolean {
+    return this.typeOf(node) === 'native';
   }
 
   leadsWithin(edge: number): boolean {
     return !BEYOND_OBJECT.has(this.labelOf(edge));
+  }
+
+  /** An element is named by its tag alone, since its attributes are the program's values. */
+  private nativeNameOf(node: number): string {
+    const [name = ''] = (this.isNative(node) && NATIVE_NAME.exec(this.nameOf(node))) || [];
+    return name.startsWith('<') ? `${name}>` : name;
   }
 
   private typeOf(node: number): string {
@@ -106,8 +127,9 @@ export class V8Heap implements Heap {
 
   private holds(node: number, edge: number): boolean {
     const type = this.typeOfEdge(edge);
-    if (type !== 'internal') return type !== 'weak';
     const label = this.labelOf(edge);
+    if (label === ANGULAR_CONTEXT) return this.nameOf(this.edge.to(edge)) !== 'LContext';
+    if (type !== 'internal') return type !== 'weak';
     if (KEPT_FOR_THIS_TASK.test(label) || label.endsWith(KEPT_FOR_DEBUGGER)) return false;
     const table = WEAK_MAP_PAIR.exec(label)?.[1];
     return table === undefined || Number(table) !== this.node.id(node);

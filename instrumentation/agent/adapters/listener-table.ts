@@ -47,6 +47,11 @@ export class Listeners extends Stamp {
     return #byHandler in source;
   }
 
+  /** A heap snapshot must leave it out, since it holds the handlers. */
+  static tableOf(source: object): object | undefined {
+    return #byHandler in source ? source.#byHandler : undefined;
+  }
+
   static has(source: object, type: unknown, handler: unknown, capture: boolean): boolean {
     let listener = #byHandler in source ? source.#byHandler.get(handler) : undefined;
     while (listener && (listener.type !== type || listener.capture !== capture))

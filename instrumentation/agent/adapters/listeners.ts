@@ -60,7 +60,11 @@ export function listenerReader(
       isGone &&
       ((listener): 'cancelled' | undefined => (isGone(listener) ? 'cancelled' : undefined)),
     sourceOf: ({ source }) => source,
-    parts: (note) => ({ holder: note.source, held: [note.handler], notes: [note] }),
+    parts: (note) => ({
+      holder: note.source,
+      held: [note.handler],
+      notes: [note, Listeners.tableOf(note.source)],
+    }),
     orphaned(listener): number {
       // Nearly always the teardown removes it before this runs.
       afterThisTask(() =>

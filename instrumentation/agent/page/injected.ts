@@ -14,6 +14,7 @@ import {
 import type { Batch } from '../../protocol/telemetry';
 import { MARKS_GLOBAL } from '../../rewriter/marks';
 import { observeLibrary } from '../adapters/library';
+import { clearHeapMarks, setHeapMarks } from '../probe/heap-marks';
 import { FLUSH_EVERY_MS, Probe } from '../probe/probe';
 import type { Tracked } from '../probe/tracked';
 import { BindingTransport } from './binding';
@@ -104,6 +105,14 @@ class InjectedAgent implements PageControl {
 
   isWaiting(): boolean {
     return this.timers?.isWaiting ?? false;
+  }
+
+  setHeapMarks(): boolean {
+    return setHeapMarks(this.probe, this, this.timers, this.components);
+  }
+
+  clearHeapMarks(): void {
+    clearHeapMarks();
   }
 
   beginTrip(name: string): void {

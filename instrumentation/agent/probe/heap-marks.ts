@@ -3,10 +3,13 @@ import { MARKS_PROPERTY, markName } from '../../protocol/heap';
 import type { Probe } from './probe';
 
 /** It holds the marks while a snapshot is taken. */
-const anchor: Record<string, unknown> = {};
+const anchor: Record<string, Record<string, unknown> | undefined> = {};
 
-/** Says whether any subscription could be marked. The marks stay until `clearHeapMarks`. */
-export function setHeapMarks(probe: Probe): boolean {
+/**
+ * Says whether any subscription could be marked. `own` is more of the agent's state. The marks
+ * stay until `clearHeapMarks`.
+ */
+export function setHeapMarks(probe: Probe, ...own: unknown[]): boolean {
   const marks: Record<string, unknown> = {};
   let hasAny = false;
   for (const tracked of probe.subscriptions.live()) {
@@ -22,10 +25,16 @@ export function setHeapMarks(probe: Probe): boolean {
     }
   }
   for (const { id, target } of probe.streams.known()) marks[markName('stream', id)] = target;
-  marks[markName('agent', 0)] = probe;
+  for (const [index, each] of [probe, ...own].entries()) marks[markName('agent', 0, index)] = each;
   marks[markName('time', Math.round(probe.host.now()))] = {};
   anchor[MARKS_PROPERTY] = marks;
   return hasAny;
+}
+
+/** A page runs on between its marks and its snapshot, and a loop may get a new handler then. */
+export function moveHeapMark(subscription: number, held: unknown): void {
+  const marks = anchor[MARKS_PROPERTY];
+  if (marks) marks[markName('held', subscription)] = held;
 }
 
 export function clearHeapMarks(): void {

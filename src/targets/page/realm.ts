@@ -8,6 +8,7 @@ import type { Channel, Intake } from '../../transport/intake';
 import { Malformed, parseLine } from '../../transport/parse';
 import type { Cdp } from './cdp';
 import { evaluate } from './evaluate';
+import type { PageHeap } from './heap';
 import type { Translator } from './translator';
 
 const message = v.variant('type', [batch, failure]);
@@ -18,6 +19,7 @@ export interface RealmParts {
   readonly name: () => string;
   readonly intake: Intake;
   readonly translator: Translator;
+  readonly heap: PageHeap;
   readonly keepsErrors: () => boolean;
 }
 
@@ -34,10 +36,12 @@ export class Realm {
   }
 
   receive(line: string): void {
-    const { intake, name } = this.parts;
-    this.channel ??= intake.open({ runtime: 'browser', name: clipName(name()) }, (command) => {
-      void this.control('receive', JSON.stringify(command));
-    });
+    const { intake, name, heap } = this.parts;
+    this.channel ??= intake.open(
+      { runtime: 'browser', name: clipName(name()) },
+      (command) => this.control('receive', JSON.stringify(command)),
+      (file) => heap.snapshot(file, (method) => this.control(method)),
+    );
     const { channel } = this;
     const keepsErrors = this.parts.keepsErrors();
     this.handled = this.handled

@@ -13,6 +13,7 @@ import type { Collector } from '../target';
 import { ignoreFailure, type Cdp } from './cdp';
 import { within } from './deadline';
 import { evaluate } from './evaluate';
+import { PageHeap } from './heap';
 import { Marking } from './marking';
 import { Origins, parseUrl } from './origins';
 import { ProjectFiles } from './project-files';
@@ -188,6 +189,7 @@ export class PageWatcher {
     };
     const endAll = (): void => [...byContext.keys()].forEach(endContext);
     const collect = collectorOfGarbage(cdp);
+    const heap = new PageHeap(cdp);
 
     cdp.on('Page.frameNavigated', ({ frame }) => urls.set(frame.id, frame.url));
     cdp.on('Runtime.executionContextCreated', ({ context: { id, auxData } }) => {
@@ -195,7 +197,7 @@ export class PageWatcher {
       if (!isDefault) return;
       const name = (): string => nameOf(urls.get(frameId) ?? targetUrl);
       const keepsErrors = (): boolean => this.keepsErrors;
-      const realm = new Realm({ cdp, contextId: id, name, intake, translator, keepsErrors });
+      const realm = new Realm({ cdp, contextId: id, name, intake, translator, heap, keepsErrors });
       byContext.set(id, realm);
       this.realms.add(realm);
     });

@@ -39,6 +39,7 @@ export class Connections {
       api: CONNECTIONS,
       orphaned: () => 0,
       endingOf: ({ handle }) => ((handle.readyState ?? 0) >= CLOSING ? 'done' : undefined),
+      parts: (connection) => ({ held: [connection.handle], notes: [connection] }),
       read: (connection) => ({
         state: 'active',
         inputs: [{ stream: probe.streams.touch(connection, sourceReader), stages: [] }],

@@ -15,6 +15,7 @@ const CLASSES = [
 
 /** One observer on one target. The browser holds neither for the other's sake, and nor does this. */
 interface Observation {
+  readonly observer: WeakRef<object>;
   readonly target: WeakRef<object>;
   readonly feeds: Origin | undefined;
   tracked?: Tracked;
@@ -33,6 +34,7 @@ class Observers {
       orphaned: () => 0,
       endingOf: ({ target }) => (target.deref() ? undefined : 'collected'),
       sourceOf: ({ target }) => target.deref(),
+      parts: (observation) => ({ held: [observation.observer.deref()], notes: [observation] }),
       read: ({ target, feeds }) => ({
         state: 'active',
         inputs: [{ stream: probe.streams.touch(target.deref() ?? {}, ofTargets), stages: [] }],
@@ -51,7 +53,11 @@ class Observers {
     if (site === NO_SITE) return;
 
     const feeds = probe.caller.serving?.();
-    const observation: Observation = { target: new WeakRef(target), feeds };
+    const observation: Observation = {
+      observer: new WeakRef(observer),
+      target: new WeakRef(target),
+      feeds,
+    };
     this.byTarget.set(observer, targets.set(target, observation));
     const observations = this.all.get(observer) ?? new Set();
     this.all.set(observer, observations.add(observation));

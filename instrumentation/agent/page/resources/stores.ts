@@ -16,6 +16,7 @@ const isObject = (value: unknown): value is object => Object(value) === value;
 
 interface Entry {
   readonly store: WeakRef<object>;
+  readonly handler: WeakRef<object>;
   readonly topic: string | undefined;
   readonly feeds: Origin | undefined;
   tracked: Tracked;
@@ -63,6 +64,8 @@ export class Stores {
       },
       endingOf: ({ store }) => (store.deref() ? undefined : 'collected'),
       sourceOf: ({ store }) => store.deref(),
+      // A store's list is often a variable of its closure, so it has no holder that could be searched.
+      parts: (entry) => ({ held: [entry.handler.deref()], notes: [entry] }),
       read: ({ store, topic, feeds }) => ({
         state: 'active',
         topic: topic && clipName(topic),
@@ -128,7 +131,12 @@ export class Stores {
     const site = probe.sampler.siteOf(below, name, handler);
     if (site === NO_SITE) return undefined;
 
-    const entry = { store: new WeakRef(store), topic, feeds: probe.caller.serving?.() } as Entry;
+    const entry = {
+      store: new WeakRef(store),
+      handler: new WeakRef(handler),
+      topic,
+      feeds: probe.caller.serving?.(),
+    } as Entry;
     entry.tracked = probe.listen(entry, this.reader, name, site);
     this.byHandler.set(handler, entries.add(entry));
     this.watchReleases(store, ON_STORE, entry.tracked, topic);

@@ -3,6 +3,7 @@ import type { ApiDescription } from '../../../catalogue/entries';
 import { FRAME_LOOPS } from '../../../catalogue/page';
 import { INTERVALS, TIMER_CHAINS } from '../../../catalogue/timers';
 import { seeThrough } from '../../adapters/patch';
+import { moveHeapMark } from '../../probe/heap-marks';
 import type { Lifetime } from '../../probe/lifetimes';
 import type { Probe } from '../../probe/probe';
 import { NO_SITE, type Site } from '../../probe/sites';
@@ -38,6 +39,8 @@ interface Repetition {
   /** The id of its pending timer. */
   id: unknown;
   ticks: number;
+  /** The stand-in that the browser has for its handler. */
+  handler?: unknown;
   /** Its lifetimes, until it has shown that it repeats. */
   pendingLifetimes: Lifetime[] | undefined;
 }
@@ -97,6 +100,8 @@ export class PageTimers {
         this.probe.guard(() => this.run(repetition));
         return undefined;
       });
+      repetition.handler = call.args[0];
+      if (repetition.tracked?.id) moveHeapMark(repetition.tracked.id, repetition.handler);
     }
     return (id, isFaked) => {
       // A timer on the clock of `fakeAsync` goes with that clock.
@@ -201,6 +206,7 @@ function readerOf(probe: Probe, api: ApiDescription): SubscriptionReader<Repetit
   return {
     api,
     orphaned: ({ ticks }) => ticks,
+    parts: (repetition) => ({ held: [repetition.handler], notes: [repetition] }),
     read: ({ clock, ticks, feeds }) => ({
       state: 'active',
       events: ticks,
