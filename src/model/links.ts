@@ -16,13 +16,15 @@ export class Links {
   readonly cutShapes = new Set<Shape>();
   private readonly listeners = new Map<number, Shape[]>();
   private readonly feeders = new Map<number, Shape[]>();
+  private readonly pipes = new Map<number, Shape[]>();
   private readonly sources = new Map<Shape, StreamState[]>();
 
   constructor(readonly program: Program) {
     for (const shape of program.shapes.values()) {
-      const { inputs, feeds } = shape.record;
+      const { inputs, feeds, into } = shape.record;
       for (const { stream } of inputs) addTo(this.listeners, stream, shape);
       if (feeds !== undefined) addTo(this.feeders, feeds, shape);
+      if (into !== undefined) addTo(this.pipes, into, shape);
     }
   }
 
@@ -32,6 +34,10 @@ export class Links {
 
   feedersOf(stream: number): SubscriptionState[] {
     return membersOf(this.feeders.get(stream));
+  }
+
+  pipesInto(stream: number): SubscriptionState[] {
+    return membersOf(this.pipes.get(stream));
   }
 
   /** Whether a subscription only feeds a stream that has listeners, who then answer for it. */

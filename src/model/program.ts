@@ -57,6 +57,8 @@ export interface SubscriptionState {
   lastEventAt: number | undefined;
   /** Its count of events when its owner's teardown had had time to finish. */
   eventsAfterTeardown: number | undefined;
+  /** It was first seen before it let go of its inputs. */
+  readonly hasWholeRoute: boolean;
   /** When one of its operators was first seen to be stuck. */
   stuckSince?: number | undefined;
 }
@@ -225,6 +227,8 @@ export class Program {
 
   private updateSubscription(record: SubscriptionRecord): void {
     const before = this.subscriptions.get(record.id)?.record;
+    // One that is cleaning up has let go of its inputs, and would seem to begin at its last operator.
+    if (before && record.state === 'cancelling') record.inputs = before.inputs;
     const shape = this.shapeOf(record);
     const state = getOrAdd(this.subscriptions, record.id, () => ({
       record,
@@ -234,6 +238,7 @@ export class Program {
       stateSince: this.time,
       lastEventAt: undefined,
       eventsAfterTeardown: undefined,
+      hasWholeRoute: record.state !== 'cancelling',
     }));
     if (state.shape !== shape) this.leaveShape(state);
     state.shape = shape;
@@ -286,7 +291,7 @@ export class Program {
     }
     const past = { subscription, ending, time, streams };
     this.lifelines.push(past);
-    this.past.set(lineOf(record), past);
+    if (subscription.hasWholeRoute) this.past.set(lineOf(record), past);
     if (record.stuck?.why === 'finished') this.endedStuck.add(lineOf(record), past);
     if (ending !== 'collected') {
       for (const buffer of subscription.buffers) buffer.record(this.time, 0);

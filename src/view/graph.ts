@@ -64,6 +64,7 @@ export class Graph {
   private readonly labelsByLine = new Map<string, Set<string>>();
   /** Thousands of subscriptions share a few shapes, so each shape is worked out once. */
   private readonly routes = new Map<string, Route>();
+  private readonly routesByListener = new Map<GraphNode, Route>();
 
   constructor(
     private readonly program: Program,
@@ -130,13 +131,19 @@ export class Graph {
   /** A line's ended subscriptions are drawn along the route of the last one. */
   private addEnded(tally: Tally): void {
     const past = this.program.past.get(lineOf(tally));
-    const nodes = past
-      ? this.routeOf(past.subscription.record, past.streams).nodes
-      : [this.node('listener', tally.method, tally.site, tally.api)];
+    const { nodes } = past
+      ? this.routeOf(past.subscription.record, past.streams)
+      : this.routeOfBrief(tally);
     for (const { counts } of nodes) {
       counts.cancelled += tally.cancelled;
       counts.done += tally.done + tally.errored + tally.collected;
     }
+  }
+
+  /** Those that all ended too soon for a record are taken to be like the others of their line. */
+  private routeOfBrief({ method, site, api }: Tally): Route {
+    const listener = this.node('listener', method, site, api);
+    return this.routesByListener.get(listener) ?? { listener, nodes: new Set([listener]) };
   }
 
   /**
@@ -175,7 +182,9 @@ export class Graph {
     }
     if (fed) this.connect(listener, fed);
     if (destination) this.connect(listener, destination);
-    return { listener, nodes };
+    const route = { listener, nodes };
+    this.routesByListener.set(listener, route);
+    return route;
   }
 
   private listenerNode({ method, site, api, label, topic }: SubscriptionRecord): GraphNode {

@@ -26,6 +26,12 @@ export interface MarbleRow {
 
 const rowOf = ([, distance, name]: Marble): string => `${distance} ${name}`;
 
+/** An operator's other inputs have their branch after their name, and come below its main input. */
+function compareRows([, aDistance, a]: Marble, [, bDistance, b]: Marble): number {
+  const branchOf = (name: string): string => / \(.*\)$/.exec(name)?.[0] ?? '';
+  return bDistance - aDistance || branchOf(a).localeCompare(branchOf(b));
+}
+
 /** It ends at the newest marble. With no span, it goes back far enough for the last few values. */
 export function axisOf(marbles: readonly Marble[], span: number | undefined): Axis {
   const to = marbles.at(-1)?.[0] ?? 0;
@@ -52,7 +58,7 @@ function bunchesOf(marbles: Marble[], { from, to }: Axis, gap: number): Bunch[] 
 
 /** From the source to the listener. `gap` is the least share of the axis between two bunches. */
 export function rowsOf(marbles: readonly Marble[], axis: Axis, gap: number): MarbleRow[] {
-  const bySource = marbles.toSorted(([, a], [, b]) => b - a);
+  const bySource = marbles.toSorted(compareRows);
   return [...groupBy(bySource, rowOf)].map(([key, row]) => ({
     key,
     name: row[0]?.[2] ?? '',

@@ -10,7 +10,6 @@ import type { Graph } from './graph';
 import type { Alive, Answers } from './questions';
 
 const MAX_ALIVE = 50;
-/** Streams may feed each other in a ring. */
 const MAX_HOPS = 12;
 
 type Link = Alive['chain'][number];
@@ -31,7 +30,7 @@ function describe(program: Program, links: Links, subscription: SubscriptionStat
   const { id, madeAt, events, method, topic, site, owner, state } = record;
   const location = program.siteOf(site)?.location;
   const name = topic ? `${method} '${topic}'` : method;
-  const chain = wayTo(program, links, subscription, 0);
+  const chain = wayTo(program, links, subscription, []);
   chain.push({ role: 'listener', name, note: state, location });
   if (owner) chain.push(ownerLink(program, owner, location));
   return {
@@ -63,15 +62,20 @@ function wayTo(
   program: Program,
   links: Links,
   { record }: SubscriptionState,
-  hops: number,
+  passed: readonly number[],
 ): Link[] {
   const input = longestLasting(program, record.inputs);
   const stream = input && program.streams.get(input.stream);
   if (!input || !stream) return [];
-  const [feeder] = hops < MAX_HOPS ? links.feedersOf(input.stream) : [];
-  const way = feeder ? wayTo(program, links, feeder, hops + 1) : [];
+  const onward = [...passed, input.stream];
+  const feeders = [...links.feedersOf(input.stream), ...links.pipesInto(input.stream)];
+  // Streams may feed each other in a ring, as a socket and its handler do.
+  const feeder = feeders.find(
+    (each) => !each.record.inputs.some(({ stream }) => onward.includes(stream)),
+  );
+  const way = feeder && passed.length < MAX_HOPS ? wayTo(program, links, feeder, onward) : [];
   way.push({
-    role: feeder ? 'operator' : 'source',
+    role: way.length > 0 ? 'operator' : 'source',
     name: ownName(program, stream) ?? stream.record.type,
     note: noteOn(program, stream),
     location: program.siteOf(stream.record.site)?.location,

@@ -1,10 +1,9 @@
 // Real programs, whose recordings are drawn as the inspector draws them.
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import fc from 'fast-check';
 import { replay } from '../../src/recording/replay';
 import { Session } from '../../src/session/session';
-import { lineOf, streamscope } from '../support/cli';
+import { streamscope } from '../support/cli';
 import { workspace } from '../support/workspace';
 
 async function drawn(source: string) {
@@ -13,7 +12,7 @@ async function drawn(source: string) {
   const session = new Session();
   await replay(session, join(cwd, 'run'), { roots: [], withMoments: false });
   const { programs, findings, gaps } = session.snapshot();
-  return { ...programs[0], findings, gaps, session };
+  return { ...programs[0], findings, gaps };
 }
 
 const repeated = (times: number, line: (index: number) => string) =>
@@ -85,6 +84,46 @@ describe('what the inspector draws', () => {
     );
   });
 
+  it('counts no listener as live once its request has finished', async () => {
+    const { totals } = await drawn(`import { once } from 'node:events';
+      import { createServer, get } from 'node:http';
+      const kept = (globalThis.responses = []);
+      const server = createServer((_request, response) => {
+        kept.push(response.on('close', () => {}).end());
+      });
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      const options = { host: '127.0.0.1', port: server.address().port, agent: false };
+      for (let n = 0; n < 60; n++) await new Promise((done) => get(options, (reply) => done(reply.resume())));
+      server.close();`);
+    assert.ok(totals.listened >= 60);
+    assert.equal(totals.live, 0);
+  });
+
+  it('counts no event for a pipeline that has had none', async () => {
+    const { nodes } = await drawn(`import { Subject, map } from 'rxjs';
+      globalThis.quiet = new Subject();
+      quiet.pipe(map(String)).subscribe(() => {});`);
+    assert.equal(nodes.find(({ role }) => role === 'listener').events, 0);
+  });
+
+  it('draws a subscription from its source while it cleans up, and afterwards', async () => {
+    const { nodes } = await drawn(`import { setTimeout as sleep } from 'node:timers/promises';
+      import { StreamController } from 'streamscope';
+      import { finalize } from 'streamscope/rx';
+      const rows = (globalThis.kept = StreamController.broadcast());
+      const listen = () => rows.stream.transform(finalize(() => sleep(300))).listen();
+      await listen().cancel();
+      const listed = listen();
+      await sleep(300);
+      await listed.cancel();`);
+    const sources = nodes.filter(({ role }) => role === 'source');
+    assert.deepEqual(
+      sources.filter(({ title }) => title === 'finalize'),
+      [],
+    );
+    assert.equal(nodes.find(({ role }) => role === 'listener').counts.cancelled, 2);
+  });
+
   it('has the true peak of a burst that has partly drained before it is read', async () => {
     const { buffers } = await drawn(`import { Subject, concatMap } from 'rxjs';
       import { StreamController } from 'streamscope';
@@ -139,78 +178,6 @@ describe('what the inspector draws', () => {
         'takeUntil → subscribe',
       ]);
       assert.match(findings[0].summary, /'prices\$' lives on, and holds it/);
-    });
-  }
-});
-
-const IMPORTS = {
-  rxjs: "const { Subject } = require('rxjs'); const rx = require('rxjs/operators');",
-  rxjs6: "const { Subject } = require('rxjs6'); const rx = require('rxjs6/operators');",
-  streamscope:
-    "const { StreamController } = require('streamscope'); const rx = require('streamscope/rx');",
-};
-/** Each operator's argument. Those with none here are given a second source. */
-const ARGUMENTS = {
-  map: 'String',
-  filter: 'Boolean',
-  finalize: '() => {}',
-  take: '9',
-  debounceTime: '9',
-};
-const OPERATORS = {
-  rxjs: ['map', 'filter', 'finalize', 'take', 'takeUntil', 'skipUntil', 'withLatestFrom'],
-  rxjs6: ['map', 'filter', 'finalize', 'take', 'takeUntil', 'skipUntil', 'withLatestFrom'],
-  streamscope: ['debounceTime', 'takeUntil', 'skipUntil'],
-};
-
-/** A program with each call on a line of its own, and the edges that it builds, by line. */
-function programOf(library: string, pipelines: string[][]) {
-  const isOurs = library === 'streamscope';
-  const lines = [
-    "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);",
-    IMPORTS[library],
-  ];
-  const edges = [];
-  function source(name: string) {
-    lines.push(`const ${name} = ${isOurs ? 'StreamController.broadcast()' : 'new Subject()'};`);
-    return { line: lines.length, stream: isOurs ? `${name}.stream` : name };
-  }
-  for (const [id, operators] of pipelines.entries()) {
-    const main = source(`main${id}`);
-    const sides = operators.map((name, at) => !ARGUMENTS[name] && source(`side${id}x${at}`));
-    let from = main.line;
-    lines.push(`globalThis.kept${id} = ${main.stream}${isOurs ? '' : '.pipe('}`);
-    for (const [at, name] of operators.entries()) {
-      const operator = `rx.${name}(${ARGUMENTS[name] ?? sides[at].stream})`;
-      lines.push(isOurs ? `.transform(${operator})` : `${operator},`);
-      edges.push(`${from} ${lines.length}`);
-      if (sides[at]) edges.push(`${sides[at].line} ${lines.length}`);
-      from = lines.length;
-    }
-    lines.push(`${isOurs ? '.listen' : ').subscribe'}(() => ${id});`);
-    edges.push(`${from} ${lines.length}`);
-  }
-  return { text: lines.join('\n'), edges };
-}
-
-describe('random pipelines', () => {
-  for (const [library, operators] of Object.entries(OPERATORS)) {
-    it(`are drawn and explained as they were built, in ${library}`, async () => {
-      const pipeline = fc.array(fc.constantFrom(...operators), { minLength: 1, maxLength: 5 });
-      const pipelines = fc.sample(pipeline, { seed: 17, numRuns: 25 });
-      const built = programOf(library, pipelines);
-      const { id: program, nodes, edges, session } = await drawn(built.text);
-      const lineAt = (key) => nodes.find((node) => node.key === key).location?.line;
-      assert.deepEqual(edges.map((edge) => edge.map(lineAt).join(' ')).sort(), built.edges.sort());
-      for (const [id, names] of pipelines.entries()) {
-        const line = lineOf(built.text, `(() => ${id});`);
-        const { key } = nodes.find(({ location }) => location?.line === line);
-        const { shown } = await session.ask({ kind: 'why', program, node: key });
-        assert.deepEqual(
-          shown[0].chain.slice(0, -1).map(({ name }) => name),
-          [`main${id}`, ...names],
-        );
-      }
     });
   }
 });

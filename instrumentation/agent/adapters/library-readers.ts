@@ -8,6 +8,7 @@ import type { Probe } from '../probe/probe';
 import { NO_SITE, type Site } from '../probe/sites';
 import type { Origin, StreamReader, StreamReading } from '../probe/streams';
 import type { Reading, SubscriptionReader, Tracked } from '../probe/tracked';
+import { branchesOfInput, rowName, type Branches } from './marble-rows';
 import { tap } from './patch';
 
 /** What the library has reported of an origin. */
@@ -26,10 +27,28 @@ interface Watch {
   isCancelling?: boolean;
 }
 
-/** A subscription and all of its inputs, each with its distance from the listener. */
-function linksOf(link: SubscriptionView, distance = 0): [SubscriptionView, number][] {
-  const inputs = [...link.inputs()].slice(0, LIMITS.inputs);
-  return [[link, distance], ...inputs.flatMap((input) => linksOf(input, distance + 1))];
+/** A link of a subscription, and the way to it from the listener. */
+type Reached = [link: SubscriptionView, distance: number, branches: Branches];
+
+/** The main input comes first. */
+function inputsOf(link: SubscriptionView): SubscriptionView[] {
+  const inputs = [...link.inputs()];
+  const main = inputs.find(({ stream }) => stream === link.stream.recipe.source);
+  return main ? [main, ...inputs.filter((input) => input !== main)] : inputs;
+}
+
+function isNotifierOf({ stream: { recipe } }: SubscriptionView, input: SubscriptionView): boolean {
+  return recipe.name === 'takeUntil' && input.stream !== recipe.source;
+}
+
+/** A subscription and all of its inputs. */
+function linksOf(link: SubscriptionView, distance = 0, branches: Branches = []): Reached[] {
+  const upstream = inputsOf(link)
+    .slice(0, LIMITS.inputs)
+    .flatMap((input, index) =>
+      linksOf(input, distance + 1, branchesOfInput(branches, index, isNotifierOf(link, input))),
+    );
+  return [[link, distance, branches], ...upstream];
 }
 
 function abandonmentOf(
@@ -93,8 +112,8 @@ export class LibraryReaders {
         .flatMap(([link]) => link.contents())
         .filter((values) => values !== undefined),
     trace(subscription, onValue) {
-      const stops = linksOf(subscription).map(([link, distance]) => {
-        const stage = link.stream.label ?? link.stream.recipe.name;
+      const stops = linksOf(subscription).map(([link, distance, branches]) => {
+        const stage = rowName(link.stream.label ?? link.stream.recipe.name, branches);
         return tap(link, 'handleData', (value) => onValue(distance, stage, value));
       });
       return () => stops.forEach((stop) => stop());
@@ -142,7 +161,7 @@ export class LibraryReaders {
     const inputs: Input[] = [];
     const buffers: BufferReading[] = [];
     const walk = (link: SubscriptionView, stages: Stage[], isNotifier?: true): void => {
-      const upstream = [...link.inputs()];
+      const upstream = inputsOf(link);
       const isSource = upstream.length === 0;
       const stage = this.stageOf(link.stream);
       if (link.pendingCount > 0) {
@@ -157,14 +176,9 @@ export class LibraryReaders {
       }
       if (isSource) inputs.push({ stream: this.sourceId(link), stages, isNotifier });
       const onward = [stage, ...stages].slice(0, LIMITS.stages);
-      const isMain = (input: SubscriptionView): boolean =>
-        input.stream === link.stream.recipe.source;
-      for (const input of [
-        ...upstream.filter(isMain),
-        ...upstream.filter((each) => !isMain(each)),
-      ]) {
-        const notifies = stage.name === 'takeUntil' && !isMain(input);
-        if (inputs.length < LIMITS.inputs) walk(input, onward, notifies || isNotifier);
+      for (const input of upstream) {
+        if (inputs.length >= LIMITS.inputs) break;
+        walk(input, onward, isNotifierOf(link, input) || isNotifier);
       }
     };
     walk(subscription, []);

@@ -73,6 +73,22 @@ class Noted extends Stamp {
   }
 }
 
+function isPipedInto(source: NodeStream, destination: NodeStream): boolean {
+  return Noted.of(source).readings.some((reading) => reading.destination === destination);
+}
+
+/** The streams of the pipes that have led to a stream, as far back as `counts` holds, and then that stream. */
+function streamsTo(stream: NodeStream, counts: typeof isPipedInto): NodeStream[] {
+  const streams = [stream];
+  for (let first = stream; ;) {
+    const before = Noted.peek(first)?.pipedFrom?.deref();
+    // Pipes may form a ring, as a socket and its handler do.
+    if (!before || streams.includes(before) || !counts(before, first)) return streams;
+    streams.unshift(before);
+    first = before;
+  }
+}
+
 const isConsumer = ({ file }: StackFrame): boolean => file === 'node:stream/consumers';
 
 /** The user's own `pipe`, or the `pipeline` that made it for them. */
@@ -144,12 +160,16 @@ export class NodeStreams {
     orphaned: () => 0,
     sourceOf: ({ source }) => source,
     endingOf,
-    trace: ({ source }, onValue) =>
-      intercept(
-        source,
-        'emit',
-        ([type, chunk]) => type === 'data' && onValue(0, typeNameOf(source), chunk),
-      ),
+    trace({ source }, onValue) {
+      const stops = streamsTo(source, isPipedInto)
+        .reverse()
+        .map((stream, distance) =>
+          intercept(stream, 'emit', ([type, chunk]) => {
+            if (type === 'data') onValue(distance, typeNameOf(stream), chunk);
+          }),
+        );
+      return () => stops.forEach((stop) => stop());
+    },
     read: ({ source, destination }) => ({
       state: destination && source._readableState?.flowing === false ? 'paused' : 'active',
       inputs: [{ stream: this.probe.streams.touch(source, this.reader), stages: [] }],
@@ -189,17 +209,10 @@ export class NodeStreams {
     return undefined;
   }
 
-  /** The streams of the pipes that lead to a stream, and then that stream. */
+  /** The way of an error. By now it has undone the pipe into the stream that failed. */
   stagesTo(stream: NodeStream): Stage[] {
-    const streams: NodeStream[] = [];
-    let next: NodeStream | undefined = stream;
-    // Pipes may form a ring, as a socket and its handler do.
-    while (next && !streams.includes(next)) {
-      streams.unshift(next);
-      next = Noted.peek(next)?.pipedFrom?.deref();
-    }
     const { probe } = this;
-    return streams.map((each) => ({
+    return streamsTo(stream, () => true).map((each) => ({
       name: clipName(typeNameOf(each)),
       site: probe.streams.siteOf(each),
     }));
@@ -220,14 +233,17 @@ export class NodeStreams {
     const { _readableState: readable, _writableState: writable } = stream;
     const side = depthOf(writable) >= depthOf(readable) ? (writable ?? readable) : readable;
     if (!side || depthOf(side) === 0) return undefined;
+    // A transform holds values on both sides, which add up where they have one unit.
+    const other = side === writable ? readable : writable;
+    const added = depthOf(other) > 0 && other?.objectMode === side.objectMode ? other : undefined;
+    const limit = Math.ceil(side.highWaterMark + (added?.highWaterMark ?? 0));
     const base = {
       name: typeNameOf(stream),
       site: this.probe.streams.siteOf(stream),
-      depth: depthOf(side),
+      depth: depthOf(side) + depthOf(added),
       unit: side.objectMode ? undefined : ('bytes' as const),
     };
-    if (!isOverfull(side))
-      return { ...base, limit: Math.ceil(side.highWaterMark), reason: 'slow-consumer' };
+    if (!isOverfull(side)) return { ...base, limit, reason: 'slow-consumer' };
     return {
       ...base,
       fillSite: this.fillSiteOf(stream, side === writable ? 'write' : 'push'),

@@ -4,6 +4,7 @@ import type { Reading } from '../../probe/tracked';
 import { typeNameOf } from '../../probe/reflection';
 import { LIMITS } from '../../../protocol/constants';
 import type { BufferReading, Input, Stage } from '../../../protocol/telemetry';
+import { branchesOfInput, rowName, type Branches } from '../marble-rows';
 import {
   Labelled,
   Linked,
@@ -29,6 +30,12 @@ function childrenOf(parent: Subscriber, found: Subscriber[] = [], depth = 0): Su
   return found;
 }
 
+/** In RxJS 6. An input of `zip` leads to the buffers of all of them, also of those that have ended. */
+export function buffersOf({ buffer, parent }: Subscriber): unknown[][] {
+  const holders = parent?.parent?.iterators ?? [buffer ? { buffer } : parent];
+  return holders.flatMap((holder) => (holder?.buffer ? [holder.buffer] : []));
+}
+
 /** RxJS 7 keeps these buffers in closures, so their depth is what came in, less what went on. In 6 they are fields. */
 function heldBy(
   { role }: Label,
@@ -36,10 +43,8 @@ function heldBy(
   children: Subscriber[],
 ): number {
   if (!counted) {
-    const buffers = new Set(
-      children.slice(0, LIMITS.inputs).map(({ buffer, parent }) => buffer ?? parent?.buffer),
-    );
-    return [...buffers].reduce((sum, buffer) => sum + (buffer?.length ?? 0), 0);
+    const buffers = new Set(children.slice(0, LIMITS.inputs).flatMap(buffersOf));
+    return [...buffers].reduce((sum, buffer) => sum + buffer.length, 0);
   }
   const received = counted.map(({ events }) => events);
   const passedOn =
@@ -124,8 +129,12 @@ function wayOf(link: Link, ways: Map<Link, Way>, fallback: Way): Way {
   };
 }
 
-function mainFirst(children: Subscriber[]): Subscriber[] {
-  const main = children.slice(0, LIMITS.inputs).find((child) => isMainInput(linkOf(child)));
+/** In RxJS 6 a subscriber also holds the other inputs of its own operator, which have another parent. */
+function mainFirst(link: Link, children: Subscriber[]): Subscriber[] {
+  const candidates = children.slice(0, LIMITS.inputs);
+  const main =
+    candidates.find((child) => isMainInput(linkOf(child))) ??
+    candidates.find((child) => linkOf(child).parent === link);
   return main && main !== children[0]
     ? [main, ...children.filter((child) => child !== main)]
     : children;
@@ -162,7 +171,7 @@ export function readChain(probe: Probe, sources: Sources, root: Subscriber): Rea
       const stream = probe.streams.touch(source, sources.reader);
       inputs.push({ stream, stages, isNotifier: way.isNotifier || undefined });
     }
-    for (const child of mainFirst(children)) {
+    for (const child of mainFirst(link, children)) {
       if (inputs.length < LIMITS.inputs) walk(child, { ...way, stages }, depth + 1);
     }
   };
@@ -187,12 +196,11 @@ interface Tapped {
   readonly rows: { distance: number; name: string }[];
 }
 
-function rowsOf(link: Link, start: number): Tapped['rows'] {
-  const suffix = isNotifier(link) ? ' (notifier)' : '';
+function rowsOf(link: Link, start: number, branches: Branches): Tapped['rows'] {
   const rows = link.chain.flatMap((each, index) => {
     const name = Labelled.of(each)?.name ?? (isSubject(each) ? typeNameOf(each) : undefined);
     if (name === undefined && index > 0) return [];
-    return { distance: start + index, name: (name ?? 'Observable') + suffix };
+    return { distance: start + index, name: rowName(name ?? 'Observable', branches) };
   });
   return rows.reverse();
 }
@@ -200,15 +208,19 @@ function rowsOf(link: Link, start: number): Tapped['rows'] {
 /** A subscriber and all of its inputs. A row's distance is counted from the listener. */
 export function subscribersOf(root: Subscriber): Tapped[] {
   const found: Tapped[] = [];
-  const starts = new Map<Link | undefined, number>();
+  const visited = new Map<Link | undefined, { start: number; branches: Branches }>();
+  const inputCounts = new Map<Observable | undefined, number>();
   const walk = (subscriber: Subscriber, depth: number): void => {
     const link = linkOf(subscriber);
-    const parentStart = starts.get(link.parent);
-    const start = parentStart === undefined ? depth : parentStart + link.joinsAt;
-    starts.set(link, start);
-    found.push({ subscriber, rows: rowsOf(link, start) });
+    const parent = visited.get(link.parent);
+    const start = parent ? parent.start + link.joinsAt : depth;
+    const index = inputCounts.get(operatorOf(link)) ?? 0;
+    const branches = branchesOfInput(parent?.branches ?? [], index, isNotifier(link));
+    inputCounts.set(operatorOf(link), index + 1);
+    visited.set(link, { start, branches });
+    found.push({ subscriber, rows: rowsOf(link, start, branches) });
     const children = depth < LIMITS.stages ? childrenOf(subscriber) : [];
-    for (const child of children.slice(0, LIMITS.inputs)) walk(child, depth + 1);
+    for (const child of mainFirst(link, children).slice(0, LIMITS.inputs)) walk(child, depth + 1);
   };
   walk(root, 0);
   return found;

@@ -4,7 +4,7 @@ import { NO_SITE } from '../../probe/sites';
 import type { Origin } from '../../probe/streams';
 import type { SubscriptionReader } from '../../probe/tracked';
 import { assignOwn, patch, tap, type Method } from '../patch';
-import { errorTrail, readChain, subscribersOf } from './chain';
+import { buffersOf, errorTrail, readChain, subscribersOf } from './chain';
 import { Names, isNamed } from './names';
 import { recognise } from './recognise';
 import {
@@ -75,10 +75,7 @@ export class RxjsAdapter {
       const held = subscribersOf(root).map(({ subscriber }) => subscriber);
       return { held, notes: held.map((subscriber) => Linked.of(subscriber)) };
     },
-    contents: (root) =>
-      subscribersOf(root).flatMap(({ subscriber: { buffer, parent } }) => [
-        buffer ?? parent?.buffer ?? [],
-      ]),
+    contents: (root) => subscribersOf(root).flatMap(({ subscriber }) => buffersOf(subscriber)),
     trace: (root, onValue) => tapAll(root, 'before', onValue),
     onFill: (root, onFill) => tapAll(root, 'after', onFill),
   };

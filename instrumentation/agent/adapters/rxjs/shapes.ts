@@ -31,10 +31,11 @@ export interface Subscriber {
   readonly _finalizers?: unknown[] | null;
   readonly _teardowns?: unknown[] | null;
   readonly _subscriptions?: unknown[] | null;
-  /** These three are RxJS 6's. */
+  /** These four are RxJS 6's. */
   readonly parent?: Partial<Subscriber>;
   readonly _parentSubscriber?: unknown;
   readonly buffer?: unknown[];
+  readonly iterators?: { readonly buffer?: unknown[] }[];
 }
 
 /** What the adapter needs of the package's exports. */
