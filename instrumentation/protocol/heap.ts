@@ -38,3 +38,13 @@ export function refusalOf(heapBytes: number): string | undefined {
   if (megabytes <= MAX_HEAP_MB) return undefined;
   return `Its heap has ${megabytes} MB, and the limit is ${MAX_HEAP_MB} MB. Measure earlier, or a smaller run.`;
 }
+
+/** Where the Dart agent seems to be. It exists only in an overlay. */
+export const DART_AGENT_FOLDER = '/streamscope-agent';
+
+/** The marks of a Dart heap, in which an object is named by its identity hash. */
+export interface DartMarks {
+  time: number;
+  subscriptions: { id: number; held: number[]; holders: number[] }[];
+  sources: { id: number; objects: number[] }[];
+}

@@ -6,8 +6,8 @@ export const ROOT = 0;
 export interface Parts {
   /** What its release would let go of. */
   readonly held: number[];
-  /** What would let go. Without one, nothing keeps `held` after the release. */
-  holder?: number | undefined;
+  /** What would let go. With none, nothing keeps `held` after the release. */
+  readonly holders: number[];
 }
 
 /** Where the agent's subscriptions and sources are in a snapshot, by their ids. */
@@ -15,7 +15,7 @@ export interface Marks {
   /** The program's clock, when the snapshot was taken. */
   time: number;
   readonly subscriptions: Map<number, Parts>;
-  readonly sources: Map<number, number>;
+  readonly sources: Map<number, number[]>;
 }
 
 export interface Heap {

@@ -35,22 +35,25 @@ function subscriptionsOf(review: Review, { kind, location }: Finding): Subscript
 }
 
 function leakOf(links: Links, subscriptions: SubscriptionState[]): Leak {
-  const sources = new Set(subscriptions.flatMap((each) => links.sourcesOf(each)));
+  const sources = new Set(subscriptions.flatMap((each) => links.sourcesOf(each).toReversed()));
   return {
     subscriptions: subscriptions.map(({ record }) => record.id),
     owner: subscriptions[0]?.record.owner?.name,
-    sources: [...sources]
-      .filter(({ record }) => links.program.siteOf(record.site)?.topLevel)
-      .map(({ record }) => record.id),
+    sources: [...sources].map(({ record }) => ({
+      id: record.id,
+      isTopLevel: links.program.siteOf(record.site)?.topLevel === true,
+    })),
   };
 }
 
 /** The thread ends after each snapshot, and so gives its memory back. */
-async function analyse(file: string, leaks: Leak[]): Promise<ReturnType<HeapMethods['measure']>> {
+async function analyse(
+  ...args: Parameters<HeapMethods['measure']>
+): Promise<ReturnType<HeapMethods['measure']>> {
   // A crash also fails the call.
   const worker = new Caller<HeapMethods>(join(__dirname, 'heap-worker.cjs'), () => undefined);
   try {
-    return await worker.call('measure', file, leaks);
+    return await worker.call('measure', ...args);
   } finally {
     await worker.terminate();
   }
@@ -67,7 +70,9 @@ export async function measureLeaks(
   const findings = review.verdict().findings.filter(isMeasurable);
   const subscriptions = findings.map((finding) => subscriptionsOf(review, finding));
   const leaks = subscriptions.map((each) => leakOf(links, each));
-  const analysis = await analyse(snapshotFile, leaks).catch((error: Error) => error);
+  const analysis = await analyse(program.info.runtime, snapshotFile, leaks).catch(
+    (error: Error) => error,
+  );
   if (analysis instanceof Error) {
     return [notMeasured(program, `Its snapshot could not be read: ${analysis.message}`)];
   }

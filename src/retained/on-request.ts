@@ -21,7 +21,7 @@ async function measureProgram(session: Session, review: Review): Promise<string[
   }
 }
 
-/** One at a time, since a snapshot needs much memory. */
+/** One at a time, since an analysis needs much memory. */
 async function measureRunning(session: Session): Promise<string[]> {
   const running = [...session.reviews.values()].filter(({ program }) => program.isRunning);
   const leaking = running.filter(hasLeaks);

@@ -15,8 +15,8 @@ export interface Leak {
   readonly subscriptions: number[];
   /** The name of their owners' class. */
   readonly owner: string | undefined;
-  /** Those of their sources that count as held, though at a program's end nothing may hold them. */
-  readonly sources: number[];
+  /** Furthest upstream first. */
+  readonly sources: { id: number; isTopLevel: boolean }[];
 }
 
 export interface Measurement {
@@ -49,9 +49,8 @@ export class Releases {
     private readonly heap: Heap,
     leaks: readonly Leak[],
   ) {
-    const { sources } = heap.marks;
     const all = leaks.flatMap((leak) => this.partsOf(leak));
-    this.sources = leaks.flatMap((leak) => leak.sources).flatMap((id) => sources.get(id) ?? []);
+    this.sources = this.lastingSources(leaks);
     this.leaked = new Set(all.flatMap(({ held }) => held));
     this.before = this.walk();
     this.withoutAll = this.release(all);
@@ -79,6 +78,21 @@ export class Releases {
     };
   }
 
+  /**
+   * At a program's end, nothing may hold its sources any more. Those of the top level count as held
+   * all the same, and so do others that no source upstream leads to.
+   */
+  private lastingSources(leaks: readonly Leak[]): number[] {
+    const walk = new Walk(this.heap).from([ROOT]);
+    const lasting: number[] = [];
+    for (const { id, isTopLevel } of leaks.flatMap((leak) => leak.sources)) {
+      const nodes = this.heap.marks.sources.get(id) ?? [];
+      lasting.push(...nodes.filter((node) => isTopLevel || !walk.has(node)));
+      walk.from(nodes);
+    }
+    return lasting;
+  }
+
   private partsOf({ subscriptions }: Leak): Parts[] {
     return subscriptions.flatMap((id) => this.heap.marks.subscriptions.get(id) ?? []);
   }
@@ -89,8 +103,8 @@ export class Releases {
 
   private release(parts: Parts[]): Release {
     const released = this.withoutShared(parts);
-    const gone = new Set(released.flatMap((each) => (each.holder === undefined ? each.held : [])));
-    const isDropped = this.dropsOf(released.filter(({ holder }) => holder !== undefined));
+    const gone = new Set(released.flatMap((each) => (each.holders.length === 0 ? each.held : [])));
+    const isDropped = this.dropsOf(released.filter(({ holders }) => holders.length > 0));
     const after = this.walk((edge, from, to) =>
       gone.has(from) ? this.isListLink({ edge, from, to }) : !isDropped(edge, from, to),
     );
@@ -113,8 +127,8 @@ export class Releases {
     const own = new Set(leaked);
     const others = [...this.heap.marks.subscriptions.values()].filter((each) => !own.has(each));
     const shared = new Set(others.flatMap(({ held }) => held));
-    return leaked.map(({ held, holder }) => ({
-      holder,
+    return leaked.map(({ held, holders }) => ({
+      holders,
       held: held.filter((node) => !shared.has(node)),
     }));
   }
@@ -123,7 +137,7 @@ export class Releases {
   private dropsOf(released: Parts[]): EdgeFilter {
     const { heap } = this;
     const held = new Set(released.flatMap((parts) => parts.held));
-    const holders = released.flatMap(({ holder }) => holder ?? []);
+    const holders = released.flatMap((parts) => parts.holders);
     const edges = new Set<number>();
     const tables = new Walk(heap, (edge, from, to) => {
       if (!heap.leadsWithin(edge, from)) return false;

@@ -153,11 +153,10 @@ export class V8Heap implements Heap {
     const id = Number(number);
     if (role === 'agent') this.agents.add(node);
     else if (role === 'time') marks.time = id;
-    else if (role === 'stream') marks.sources.set(id, node);
+    else if (role === 'stream') marks.sources.set(id, [node]);
     else if (role === 'held' || role === 'holder') {
-      const parts = getOrAdd(marks.subscriptions, id, () => ({ held: [] }));
-      if (role === 'held') parts.held.push(node);
-      else parts.holder = node;
+      const parts = getOrAdd(marks.subscriptions, id, () => ({ held: [], holders: [] }));
+      parts[role === 'held' ? 'held' : 'holders'].push(node);
     }
   }
 }

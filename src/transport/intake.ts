@@ -1,5 +1,5 @@
 import type { Command, Request } from '../../instrumentation/protocol/commands';
-import { ENDED_EARLY } from '../../instrumentation/protocol/heap';
+import { ENDED_EARLY, unwritten } from '../../instrumentation/protocol/heap';
 import type { Batch, ProgramInfo, Reply } from '../../instrumentation/protocol/telemetry';
 import type { ModelEvent, ResolvedBatch } from '../model/events';
 import { Requests } from '../requests';
@@ -39,6 +39,7 @@ export class Intake {
   programCount = 0;
   private readonly commands = new Map<number, Commands>();
   private readonly snapshotTakers = new Map<number, TakeSnapshot>();
+  private lastSnapshot: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly onEvent: (event: ModelEvent) => void,
@@ -77,12 +78,11 @@ export class Intake {
     return this.commands.has(program);
   }
 
-  /** Does what `TakeSnapshot` says, for any program. */
-  async snapshot(program: number, file: string): Promise<string | undefined> {
-    const take = this.snapshotTakers.get(program);
-    if (take) return take(file);
-    const answer = await this.command(program, { type: 'snapshot', file }, SNAPSHOT_MS);
-    return answer === NOT_RUNNING ? ENDED_EARLY : answer.problem;
+  /** Does what `TakeSnapshot` says, for one program at a time, since programs may share a heap. */
+  snapshot(program: number, file: string): Promise<string | undefined> {
+    const taking = this.lastSnapshot.then(() => this.takeSnapshot(program, file)).catch(unwritten);
+    this.lastSnapshot = taking;
+    return taking;
   }
 
   async command(program: number, request: Request, patienceMs = REPLY_MS): Promise<Answer> {
@@ -93,5 +93,12 @@ export class Intake {
       send({ ...request, id });
       setTimeout(() => requests.resolve(id, NO_REPLY), patienceMs).unref();
     });
+  }
+
+  private async takeSnapshot(program: number, file: string): Promise<string | undefined> {
+    const take = this.snapshotTakers.get(program);
+    if (take) return take(file);
+    const answer = await this.command(program, { type: 'snapshot', file }, SNAPSHOT_MS);
+    return answer === NOT_RUNNING ? ENDED_EARLY : answer.problem;
   }
 }

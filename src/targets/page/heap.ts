@@ -1,35 +1,28 @@
 // Takes heap snapshots of a page or a worker, over the DevTools protocol.
 import { createWriteStream, renameSync, type WriteStream } from 'node:fs';
 import { finished } from 'node:stream/promises';
-import {
-  ENDED_EARLY,
-  NOTHING_MARKED,
-  refusalOf,
-  unwritten,
-} from '../../../instrumentation/protocol/heap';
-import type { PageControl } from '../../../instrumentation/protocol/page';
+import { ENDED_EARLY, NOTHING_MARKED, refusalOf } from '../../../instrumentation/protocol/heap';
 import { CdpError, ignoreFailure, type Cdp } from './cdp';
 
 /** Calls the agent of one document or worker. */
-type Control = (method: keyof PageControl & `${string}HeapMarks`) => Promise<unknown>;
+type Control = (method: 'setHeapMarks' | 'clearHeapMarks') => Promise<unknown>;
 
 /** The heap that a target's documents share. */
 export class PageHeap {
   private output: WriteStream | undefined;
-  /** One snapshot waits for the last, so that it has one document's marks and no other chunks. */
-  private last: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly cdp: Cdp) {
     cdp.on('HeapProfiler.addHeapSnapshotChunk', ({ chunk }) => this.output?.write(chunk));
   }
 
   /** Gives the reason if it could not write one. */
-  snapshot(file: string, control: Control): Promise<string | undefined> {
-    const taking = this.last
-      .then(() => this.take(file, control))
-      .catch((error: Error) => (error instanceof CdpError ? ENDED_EARLY : unwritten(error)));
-    this.last = taking;
-    return taking;
+  async snapshot(file: string, control: Control): Promise<string | undefined> {
+    try {
+      return await this.take(file, control);
+    } catch (error) {
+      if (error instanceof CdpError) return ENDED_EARLY;
+      throw error;
+    }
   }
 
   private async take(file: string, control: Control): Promise<string | undefined> {

@@ -2,6 +2,7 @@ import 'dart:async';
 import 'dart:io';
 import 'dart:isolate';
 
+import 'heap_snapshot.dart';
 import 'inputs.dart';
 import 'internals.dart';
 import 'lifetimes.dart';
@@ -158,6 +159,7 @@ class Agent {
     // A program that got this far has had no error that nothing handled.
     telemetry.setGap('intercepts', '');
     _outbox.send(telemetry.takeBatch(exit: exit));
+    writeLastSnapshot(_outbox);
   }
 
   void _onTurn({required bool isSoon}) {
@@ -175,6 +177,7 @@ class Agent {
     _flushesLeft = _promptFlushes;
     _interceptsLeft = _promptIntercepts;
     flush();
+    answerSnapshotRequest(_outbox);
     _flushedAt = now();
   }
 

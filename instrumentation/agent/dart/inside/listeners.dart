@@ -32,6 +32,12 @@ class Listener extends Subscription {
   int get events => _source.events - _eventsBefore;
 
   @override
+  Iterable<Object?> get held => [_handler.target];
+
+  @override
+  Object? get holder => _source.object;
+
+  @override
   Phase readPhase() {
     if (_isRemoved) return Phase.cancelled;
     // A source that still had the handler would keep it alive.

@@ -28,6 +28,9 @@ abstract class _OnStream extends Subscription {
   /// The stream that was listened to, until the subscription is enrolled.
   Stream<Object?>? get stream => _call?.stream;
 
+  @override
+  Iterable<Object?> get held => _queues.map((each) => each.target);
+
   List<Input> get inputs {
     final call = _call;
     return call == null ? _inputs : inputsOf(call);

@@ -15,24 +15,25 @@ final _unlinkAtEnd = NativeFinalizer(_c.lookup('unlink'));
 /// One isolate's messages to the collector, as numbered files in a folder that only the user can
 /// open. A file is there at once and holds no descriptor, so it survives an exit or a kill.
 class Outbox implements Finalizable {
-  Outbox(String folder) : _stem = '$folder/$pid-${Random.secure().nextInt(1 << 32)}' {
+  Outbox(String folder) : stem = '$folder/$pid-${Random.secure().nextInt(1 << 32)}' {
     // The VM runs the finalizer as the isolate ends, however it ends. The collector looks for that.
-    final marker = '$_stem.alive';
-    _onDisk(() => File(marker).createSync());
+    final marker = '$stem.alive';
+    onDisk(() => File(marker).createSync());
     _unlinkAtEnd.attach(this, _nativeText(marker).cast());
   }
 
-  final String _stem;
+  /// The path with which each of its files begins.
+  final String stem;
   var _sent = 0;
 
   /// Throws a [FileSystemException] if the collector has gone.
-  void send(Map<String, Object?> message) => _onDisk(() {
-    if (_sent >= _maxUnread && File('$_stem.${_sent - _maxUnread}').existsSync()) {
+  void send(Map<String, Object?> message) => onDisk(() {
+    if (_sent >= _maxUnread && File('$stem.${_sent - _maxUnread}').existsSync()) {
       throw const FileSystemException('The collector does not read.');
     }
-    File('$_stem.new')
+    File('$stem.new')
       ..writeAsStringSync(jsonEncode(message))
-      ..renameSync('$_stem.$_sent');
+      ..renameSync('$stem.$_sent');
     _sent++;
   });
 }
@@ -40,7 +41,7 @@ class Outbox implements Finalizable {
 final class _RealFiles extends IOOverrides {}
 
 /// The program may have replaced the file system with its own.
-void _onDisk(void Function() work) => IOOverrides.runWithIOOverrides(work, _RealFiles());
+void onDisk(void Function() work) => IOOverrides.runWithIOOverrides(work, _RealFiles());
 
 Pointer<Uint8> _nativeText(String text) {
   final bytes = [...utf8.encode(text), 0];

@@ -26,6 +26,13 @@ class Runner extends Subscription {
     _ => null,
   };
 
+  /// The VM does not hold a port itself, but the controller behind it.
+  @override
+  Iterable<Object?> get held => switch (_object.target) {
+    final ReceivePort port => [peek(port, '_controller')],
+    final other => [other],
+  };
+
   @override
   Phase readPhase() {
     final object = _object.target;

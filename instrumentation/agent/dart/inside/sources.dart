@@ -62,6 +62,7 @@ class Source extends Tracked {
   static late void Function(Source, Object subscription, Stream<Object?> upstream) onConnected;
   var _isConnected = false;
 
+  Object? get object => _object.target;
   Site? get site => _origin?.site;
   String get type => _type ??= clipName(_typeOf(_object.target));
 

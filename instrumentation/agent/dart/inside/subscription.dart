@@ -38,6 +38,12 @@ abstract class Subscription extends Tracked implements Member {
   /// How many events it has had, if that is known.
   int? get events => null;
 
+  /// What its release would let go of.
+  Iterable<Object?> get held;
+
+  /// What would let go, where others may hold those objects too.
+  Object? get holder => null;
+
   /// Reads where it stands now.
   Phase readPhase();
 

@@ -48,6 +48,8 @@ class Watchlist {
   final _urgent = <Tracked>{};
   var _turn = 0;
 
+  Iterable<Tracked> get all => _all;
+
   void add(Tracked tracked) {
     _all.add(tracked);
     _urgent.add(tracked);

@@ -1,5 +1,6 @@
 // The agent's source, which is compiled into each program that we start.
 import agent from '../../../../instrumentation/agent/dart/inside/agent.dart';
+import heapSnapshot from '../../../../instrumentation/agent/dart/inside/heap_snapshot.dart';
 import hooks from '../../../../instrumentation/agent/dart/inside/hooks.dart';
 import identity from '../../../../instrumentation/agent/dart/inside/identity.dart';
 import inputs from '../../../../instrumentation/agent/dart/inside/inputs.dart';
@@ -20,6 +21,7 @@ import vm from '../../../../instrumentation/agent/dart/inside/vm.dart';
 
 export const AGENT_FILES: Readonly<Record<string, string>> = {
   'agent.dart': agent,
+  'heap_snapshot.dart': heapSnapshot,
   'hooks.dart': hooks,
   'identity.dart': identity,
   'inputs.dart': inputs,

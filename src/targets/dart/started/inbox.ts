@@ -18,6 +18,7 @@ import { makeTemporaryFolder } from '../../../files/temporary';
 import { baseName } from '../../../source/location';
 import type { Channel, Intake } from '../../../transport/intake';
 import { Malformed, parseLine } from '../../../transport/parse';
+import { requestSnapshot } from './heap';
 import type { Packages } from './packages';
 
 const LOOK_EVERY_MS = 50;
@@ -88,7 +89,7 @@ export class Inbox {
       rmSync(file);
       sender.next++;
       try {
-        if (sender.next === 1) this.greet(sender, line);
+        if (sender.next === 1) this.greet(stem, sender, line);
         else this.take(sender, line);
       } catch (error) {
         if (!(error instanceof Malformed)) throw error;
@@ -97,17 +98,17 @@ export class Inbox {
     }
   }
 
-  private greet(sender: Sender, line: string): void {
+  private greet(stem: string, sender: Sender, line: string): void {
     const { isolate, pid } = parseLine(hello, line);
     const isMain = isolate === 'main';
     const name = isMain ? this.programName : `${this.programName} (${baseName(isolate ?? '')})`;
     this.hasHeard = true;
-    sender.channel = this.intake.open({
-      runtime: 'dart',
-      name: clipName(name),
-      pid,
-      blindSpots: BLIND_SPOTS,
-    });
+    const thread = Number(stem.split('-')[1]);
+    sender.channel = this.intake.open(
+      { runtime: 'dart', name: clipName(name), pid, thread, blindSpots: BLIND_SPOTS },
+      undefined,
+      (file) => requestSnapshot(join(this.folder, stem), file),
+    );
     sender.channel.batch({
       type: 'batch',
       time: 0,

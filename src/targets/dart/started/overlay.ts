@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:f
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Catalogue } from '../../../../instrumentation/catalogue/entries';
+import { DART_AGENT_FOLDER } from '../../../../instrumentation/protocol/heap';
 import { addTo } from '../../../groups';
 import { rewriteFile } from '../rewriter';
 import { Declarations } from '../rewriter/declarations';
@@ -11,9 +12,6 @@ import { outlineOf } from '../rewriter/outline';
 import { AGENT_FILES } from './agent-files';
 import { Shifts } from './columns';
 import type { Packages } from './packages';
-
-/** Where the agent seems to be. It exists only in an overlay. */
-const AGENT_FOLDER = '/streamscope-agent';
 
 /** Tells a file's versions apart without reading it. */
 export function stampOf(file: string): string {
@@ -71,7 +69,7 @@ export class Overlay {
     this.program = {
       catalogue,
       declarations: new Declarations([...this.files.values()].map(({ outline }) => outline)),
-      hooksUri: `file://${AGENT_FOLDER}/hooks.dart`,
+      hooksUri: `file://${DART_AGENT_FOLDER}/hooks.dart`,
       hasRiverpod: packages.rootOf('riverpod') !== undefined,
     };
     for (const [path, file] of this.files) this.rewrites.set(path, rewriteFile(file, this.program));
@@ -107,7 +105,7 @@ export class Overlay {
       writeInto(twinRoot, path, twin);
     }
     for (const [name, text] of Object.entries(AGENT_FILES)) {
-      for (const each of [root, twinRoot]) writeInto(each, join(AGENT_FOLDER, name), text);
+      for (const each of [root, twinRoot]) writeInto(each, join(DART_AGENT_FOLDER, name), text);
     }
     return shifts;
   }
