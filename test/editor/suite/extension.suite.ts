@@ -160,9 +160,11 @@ describe('in VS Code', () => {
     await run('workbench.action.revertAndCloseActiveEditor');
   });
 
-  it('a squiggle clears when its cause does', async () => {
+  it('a squiggle links to the page of its kind, and clears when its cause does', async () => {
     await launch('recovers.mjs');
     assert.match((await squiggle(uriOf('recovers.mjs'))).message, /\nCertainty: likely/);
+    const [{ code }] = ours(uriOf('recovers.mjs'));
+    assert.match(readFileSync(code.target.fsPath, 'utf8'), /^# pile-up\n/);
     await vscode.workspace.fs.writeFile(uriOf('recover-now'), new Uint8Array());
     await until('it to clear', () => diagnostics(uriOf('recovers.mjs')).length === 0);
     assert.ok(vscode.debug.activeDebugSession);
@@ -229,7 +231,6 @@ describe('in VS Code', () => {
     await run('streamscope.runCurrentFile');
     const { code, range } = await squiggle(uri);
     assert.deepEqual([code, range.start.line + 1], ['stalled', 4]);
-    assert.match(readFileSync(ours(uri)[0].code.target.fsPath, 'utf8'), /^# stalled\n/);
   });
 
   it('a program in the Streamscope terminal is watched', async () => {
