@@ -43,14 +43,12 @@ function relayMessages(child: ChildProcess): void {
 }
 
 function startFailure(command: string, { code, message }: NodeJS.ErrnoException): UserError {
+  const hint = /\.[cm]?[jt]s$/.test(command) ? ` Did you mean 'node ${command}'?` : '';
   if (code === 'ENOENT') {
-    return new UserError(
-      `Cannot run '${command}': there is no such command. Check its spelling and your PATH.`,
-      NOT_FOUND,
-    );
+    const advice = hint || ' Check its spelling and your PATH.';
+    return new UserError(`Cannot run '${command}': there is no such command.${advice}`, NOT_FOUND);
   }
   const reason = code === 'EACCES' ? 'it is not executable' : message;
-  const hint = /\.[cm]?[jt]s$/.test(command) ? ` Did you mean 'node ${command}'?` : '';
   return new UserError(`Cannot run '${command}': ${reason}.${hint}`, CANNOT_START);
 }
 

@@ -111,6 +111,12 @@ describe('streamscope run', () => {
     );
   });
 
+  it('suggests node for a script that is given as the command', async () => {
+    const { code, stderr } = await streamscope(['run', '--', 'app.mjs']);
+    assert.equal(code, 127);
+    assert.match(stderr, /no such command\. Did you mean 'node app\.mjs'\?\n$/);
+  });
+
   it('says that the program crashed', async () => {
     const { code, stderr, findings } = await watch(`${STALLS}throw new Error('boom');`);
     assert.deepEqual([code, findings], [1, []]);
