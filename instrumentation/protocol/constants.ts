@@ -36,3 +36,6 @@ export const LIMITS = {
   /** The values that are shown from each end of a buffer. */
   previews: 3,
 } as const;
+
+/** Events this soon after a disposal are taken to be part of the teardown. */
+export const TEARDOWN_MS = 300;

@@ -3,9 +3,7 @@ import { addTo } from '../groups';
 import type { Links } from '../model/links';
 import { lineOf, type Program } from '../model/program';
 import type { Leak, Survivor } from './survivor';
-
-/** Where others from the line have been released, one counts once it is this many times as old as those. */
-const LIFETIMES = 2;
+import { LIFETIMES } from './timing';
 
 /** Nothing in the code or in the API would release it later. */
 function isUnreleasable(

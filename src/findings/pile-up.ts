@@ -10,14 +10,10 @@ import { overwrittenHandles } from './overwritten-handles';
 import { isPilingUp, isStillGrowing, MIN_PILE, momentsOf, oldestFirst } from './piles';
 import { repeatedListeners } from './repeated-listeners';
 import { roundTrips } from './round-trips';
-import { GRACE_MS } from './timing';
+import { GRACE_MS, LIFETIMES } from './timing';
 import { counted, duration, number } from './units';
 import { createdHere, nounOf, streamName } from './words';
 
-/**
- * Where some from a line do end, the others count once they are this many times as old as those.
- */
-const LIFETIMES = 2;
 /** A life that is shorter than the time between two flushes is not measured. */
 const UNMEASURED_LIFE_MS = 150;
 

@@ -3,6 +3,9 @@ import type { BufferHistory } from '../model/buffer';
 /** A clean-up that takes less than this is not late. */
 export const GRACE_MS = 450;
 
+/** Where some from a line do end, the others count once they are this many times as old as those. */
+export const LIFETIMES = 2;
+
 /** Growth over a shorter time is a burst, as at start-up. */
 const MIN_GROWTH_MS = 600;
 /** Growth over this long is no start-up, so it stays a finding while the program is idle. */

@@ -15,9 +15,8 @@ import { recordBuffers, type BufferHistory } from './buffer';
 import { Descriptions, type Api, type LifetimeKind } from './descriptions';
 import type { ResolvedBatch, ResolvedError, ResolvedSite, Retained } from './events';
 import { Evidence } from './evidence';
+import { TEARDOWN_MS } from '../../instrumentation/protocol/constants';
 
-/** Events this soon after a disposal are taken to be part of the teardown. */
-const TEARDOWN_MS = 300;
 /** Different errors that are kept. Past this, one is counted with an earlier error of its line. */
 const MAX_ERRORS = 200;
 /** Garbage that is kept as evidence. Past this, only the first from each line is kept. */

@@ -2,7 +2,7 @@
 import type { Acquire, ApiEntry, Release } from '../../catalogue/entries';
 import { clipName } from '../../protocol/clip';
 import type { Probe } from '../probe/probe';
-import { holdersOf, ownValue, typeNameOf } from '../probe/reflection';
+import { holderOf, isObject, ownValue, textOf, typeNameOf } from '../probe/reflection';
 import { NO_SITE } from '../probe/sites';
 import type { Origin, StreamReader } from '../probe/streams';
 import type { SubscriptionReader, Tracked } from '../probe/tracked';
@@ -21,11 +21,9 @@ interface Acquired {
 /** Runs after a call, and returns what the caller gets. */
 type Note = (self: unknown, args: unknown[], result: unknown, entry: Method) => unknown;
 
-const isObject = (value: unknown): value is object => Object(value) === value;
-const textOf = Function.prototype.toString;
 /** An array's `join` is not the `join` that the user meant. */
 const isBuiltIn = (method: Method): boolean =>
-  /^function \w+\(\) \{ \[native code\] \}$/.test(textOf.call(method));
+  /^function \w+\(\) \{ \[native code\] \}$/.test(textOf(method));
 
 export class DescribedApi {
   /** A source holds what was acquired from it, by handler and by handle. For a plain function, `global` stands for the source. */
@@ -172,7 +170,7 @@ export class DescribedApi {
 
   /** Wraps a method where it is defined, unless that has been done. Says whether it is watched. */
   private patch(object: object, name: string, note: Note): boolean {
-    const holder = holdersOf(object).find((each) => Object.hasOwn(each, name));
+    const holder = holderOf(object, name);
     if (!holder) return false;
     const names = this.patched.get(holder) ?? new Set();
     if (names.has(name)) return true;

@@ -1,6 +1,5 @@
 // Watches subscriber lists that nobody has described. The program's objects are only read.
 import { EventEmitter } from 'node:events';
-import { types } from 'node:util';
 import { HIDDEN_LISTS, SUBSCRIBER_LISTS, SUBSCRIBING } from '../../catalogue/subscriber-lists';
 import type { ApiDescription } from '../../catalogue/entries';
 import type { Budget } from '../../protocol/budget';
@@ -12,14 +11,13 @@ import type { Origin, StreamReader } from '../probe/streams';
 import type { SubscriptionReader, Tracked } from '../probe/tracked';
 import { afterThisTask, weakRef } from '../probe/weak';
 import { searchFunctions, type Search } from './handler-search';
+import { TEARDOWN_MS } from '../../protocol/constants';
 
 /** A value costs about 0.1 µs to look at, so this allows about 1% of the time. */
 const VALUES = { capacity: 400_000, refill: 8000 };
 const COST_OF_A_STACK = 250;
 /** A callback of a method with no subscribing name may be a last answer, unless it comes again. */
 const LATE_CALLS_OF_A_CALLBACK = 2;
-/** A call this soon after its owner's end is a part of the teardown. */
-const TEARDOWN_MS = 300;
 
 /** As in `onClose`. */
 const EVENT_IN_NAME = /^on(?:Did)?([A-Z]\w*)$/;
@@ -227,7 +225,7 @@ export class SubscriberLists {
   }
 
   private search(list: object): Search {
-    const search = searchFunctions([list], types, this.owners);
+    const search = searchFunctions(list, this.owners);
     this.values.spend(search.values);
     return search;
   }

@@ -5,26 +5,23 @@ import type { Method } from '../adapters/patch';
 import { SubscriberLists } from '../adapters/subscriber-lists';
 import { plainFrame, type StackFrame } from '../probe/host';
 import type { Probe } from '../probe/probe';
-import { holdersOf, ownValue } from '../probe/reflection';
+import { holderOf, isObject, ownValue } from '../probe/reflection';
 import type { Site } from '../probe/sites';
 import { markedFiles, pathOf } from './marked-files';
 import { nodeStack } from './stack';
 
 const DEPTH = 8;
 
-const isObject = (value: unknown): value is object =>
-  Object(value) === value && !types.isProxy(value);
+const isReadable = (value: unknown): value is object => isObject(value) && !types.isProxy(value);
 
 /** Gives nothing where the path has a getter or a proxy on it. */
 function follow(root: unknown, path: string): object | undefined {
   let value = root;
   for (const key of path ? path.split('.') : []) {
-    const holder = isObject(value)
-      ? holdersOf(value).find((each) => Object.hasOwn(each, key))
-      : undefined;
+    const holder = isReadable(value) ? holderOf(value, key) : undefined;
     value = holder && ownValue(holder, key);
   }
-  return isObject(value) ? value : undefined;
+  return isReadable(value) ? value : undefined;
 }
 
 /** A mark runs at the end of its call's arguments. This is its frame, moved to the call's name. */

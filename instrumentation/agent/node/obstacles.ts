@@ -6,14 +6,12 @@ import { onBuiltinsLoaded } from './modules';
 import type { Rewriting } from './rewriting';
 
 const COVERAGE = 'coverage is being measured. Run the program once without it';
-const POLICY = 'a policy checks the integrity of each file';
 
 function obstacleAtStart(): string | undefined {
   const { NODE_V8_COVERAGE, NYC_CONFIG, NODE_OPTIONS = '' } = process.env;
   const flags = `${process.execArgv.join(' ')} ${NODE_OPTIONS}`;
-  if (NODE_V8_COVERAGE || NYC_CONFIG || flags.includes('--experimental-test-coverage'))
-    return COVERAGE;
-  return flags.includes('--experimental-policy') ? POLICY : undefined;
+  const isMeasured = NODE_V8_COVERAGE || NYC_CONFIG || flags.includes('--experimental-test-coverage');
+  return isMeasured ? COVERAGE : undefined;
 }
 
 export function watchObstacles(probe: Probe, rewriting: Rewriting): void {

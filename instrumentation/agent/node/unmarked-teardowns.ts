@@ -2,13 +2,12 @@
 import { MARKS_GLOBAL } from '../../rewriter/marks';
 import { isNodeStream } from '../adapters/node-stream-state';
 import { assignOwn, inherited, seeThrough, type Method } from '../adapters/patch';
-import { keyOf, methodsOf } from '../probe/reflection';
+import { keyOf, methodsOf, textOf } from '../probe/reflection';
 
-const textOf = Function.prototype.toString;
 const markedMethods = new WeakMap<object, boolean>();
 
 function isMarked(method: object): boolean {
-  const found = markedMethods.get(method) ?? textOf.call(method).includes(MARKS_GLOBAL);
+  const found = markedMethods.get(method) ?? textOf(method).includes(MARKS_GLOBAL);
   markedMethods.set(method, found);
   return found;
 }

@@ -1,7 +1,7 @@
 // Watches the browser's own methods. Each stand-in is a proxy, so it still reads as native code.
 import type { Method } from '../adapters/patch';
 import type { Probe } from '../probe/probe';
-import { holdersOf, ownValue } from '../probe/reflection';
+import { holderOf, ownValue } from '../probe/reflection';
 
 /** A call of a watched method. `entry` is the frame that its site starts below. */
 export interface Call {
@@ -90,7 +90,7 @@ export class ZonedMethods {
 
   watch(object: object, key: string, watcher: Watcher): void {
     // A worker's global object inherits its timers.
-    const holder = holdersOf(object).find((each) => Object.hasOwn(each, key)) ?? object;
+    const holder = holderOf(object, key) ?? object;
     const method = new WatchedMethod(this.probe, holder, key, watcher);
     method.cover();
     this.methods.push(method);

@@ -1,10 +1,11 @@
-const sourceOf = Function.prototype.toString;
-const NATIVE_SOURCE_LENGTH = sourceOf.call(sourceOf.bind(null)).length;
+import { textOf } from './reflection';
+
+const NATIVE_SOURCE_LENGTH = textOf(textOf.bind(null)).length;
 
 /** A hash that the closures of one function share, because they share their text. */
 export function fingerprint(handler: unknown): number {
   if (typeof handler !== 'function') return 0;
-  let text = sourceOf.call(handler);
+  let text = textOf(handler);
   // All bound functions have the same text, and only their names differ.
   if (text.length === NATIVE_SOURCE_LENGTH)
     text += String(Object.getOwnPropertyDescriptor(handler, 'name')?.value);

@@ -2,6 +2,17 @@
 
 export type AnyFunction = (...args: never[]) => unknown;
 
+const { toString } = Function.prototype;
+
+export function isObject(value: unknown): value is object {
+  return Object(value) === value;
+}
+
+/** A function's text as it runs, whatever the program has done to `toString` since. */
+export function textOf(code: object): string {
+  return toString.call(code);
+}
+
 /** The object, and then each of its prototypes. */
 export function holdersOf(object: object): object[] {
   const holders: object[] = [];
@@ -11,6 +22,11 @@ export function holdersOf(object: object): object[] {
     holder = Object.getPrototypeOf(holder) as object | null;
   }
   return holders;
+}
+
+/** The object or prototype whose own property the key is. */
+export function holderOf(object: object, key: PropertyKey): object | undefined {
+  return holdersOf(object).find((each) => Object.hasOwn(each, key));
 }
 
 export function ownValue(object: object, key: PropertyKey): unknown {

@@ -5,14 +5,12 @@ import type { Release } from '../../../catalogue/entries';
 import { clipName } from '../../../protocol/clip';
 import type { Method } from '../../adapters/patch';
 import type { Probe } from '../../probe/probe';
-import { holdersOf, typeNameOf } from '../../probe/reflection';
+import { holderOf, isObject, typeNameOf } from '../../probe/reflection';
 import { NO_SITE } from '../../probe/sites';
 import type { Origin, StreamReader } from '../../probe/streams';
 import type { SubscriptionReader, Tracked } from '../../probe/tracked';
 import { afterThisTask } from '../../probe/weak';
 import { afterCall, watchMethod, type Call } from '../natives';
-
-const isObject = (value: unknown): value is object => Object(value) === value;
 
 interface Entry {
   readonly store: WeakRef<object>;
@@ -28,10 +26,6 @@ function releasesBy(way: Release['by']): string[] {
 
 const ON_STORE = [...releasesBy('same-handler'), ...releasesBy('source-method')];
 const ON_HANDLE = releasesBy('handle-method');
-
-function holderOf(object: object, name: string): object | undefined {
-  return holdersOf(object).find((each) => Object.hasOwn(each, name));
-}
 
 /** RxJS and the browser's own objects have adapters. */
 function hasAdapter(receiver: object): boolean {
