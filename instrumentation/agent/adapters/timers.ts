@@ -48,19 +48,21 @@ class Repetition {
   isFollowed = false;
   isCleared = false;
   /** A chain outlives its spent timers, which still hold their handlers. Only its timer holds an interval. */
-  private pending: Pick<WeakRef<Timeout>, 'deref'>;
+  private pending: WeakRef<Timeout> | undefined = undefined;
+  private interval: Timeout | undefined = undefined;
 
   constructor(
     readonly clock: Clock,
     timer: Timeout,
     readonly feeds: Origin | undefined,
   ) {
-    this.pending = clock.type === 'setInterval' ? { deref: () => timer } : weakRef(timer);
+    if (clock.type === 'setInterval') this.interval = timer;
+    else this.pending = weakRef(timer);
     new Stamped(timer, this);
   }
 
   get timer(): Timeout | undefined {
-    return this.pending.deref();
+    return this.interval ?? this.pending?.deref();
   }
 
   get isSpent(): boolean {
@@ -246,8 +248,11 @@ class Timers {
   }
 
   private countLater(interval: Repetition): void {
-    if (this.orphans.push(interval) > 1) return;
-    afterThisTask(() => this.orphans.splice(0).forEach(countRuns));
+    const { orphans } = this;
+    // In a run of teardowns, each has cleared its interval before the next begins.
+    if (orphans.at(-1)?.isCleared) orphans[orphans.length - 1] = interval;
+    else if (orphans.push(interval) === 1)
+      afterThisTask(() => orphans.splice(0).forEach(countRuns));
   }
 
   private readerOf(api: ApiDescription): SubscriptionReader<Repetition> {

@@ -103,8 +103,7 @@ export class ServerLifetimes {
     // An object that has a teardown may be made for a request, and be meant to outlive it.
     if (!(span instanceof Span) || tracked.extra?.lifetimes) return undefined;
     const isOwnRequest =
-      span.kind === REQUEST &&
-      (span.subject.deref() as ServerResponse | undefined)?.req === tracked.source;
+      span.kind === REQUEST && (span.subject as ServerResponse | undefined)?.req === tracked.source;
     return isOwnRequest && tracked.source ? undefined : this.probe.spans.lifetimeOf(span, tracked);
   }
 
@@ -146,6 +145,7 @@ export class ServerLifetimes {
   private accepted(server: object | undefined): void {
     if (!server || this.knownServers.has(server)) return;
     this.knownServers.add(server);
+    this.probe.sampler.endStartUp();
     this.servers.add(weakRef(server));
     this.probe.countConnections = (): number => this.countConnections();
   }

@@ -6,10 +6,29 @@ import type { Outbox } from './outbox';
 import type { Site } from './sites';
 import type { Tracked } from './tracked';
 
+const COMPACT_EVERY = 16;
+
 /** Something that ends, and should take its subscriptions with it. */
-export interface Lifetime {
-  readonly record: OwnerRecord;
-  readonly subscriptions: Set<Tracked>;
+export class Lifetime {
+  /** Those that have ended stay for a while, because a `Set` would cost more than a subscription does. */
+  private held: Tracked[] = [];
+  private compactAt = COMPACT_EVERY;
+
+  constructor(readonly record: OwnerRecord) {}
+
+  get subscriptions(): Tracked[] {
+    return this.held.filter(({ isEnded }) => !isEnded);
+  }
+
+  add(tracked: Tracked): void {
+    if (this.held.push(tracked) < this.compactAt) return;
+    this.held = this.subscriptions;
+    this.compactAt = this.held.length * 2 + COMPACT_EVERY;
+  }
+
+  remove(tracked: Tracked): void {
+    this.held = this.held.filter((each) => each !== tracked);
+  }
 }
 
 /** Names the lifetime, if any, within which a subscription is being made. */
@@ -39,8 +58,9 @@ export class Lifetimes {
       name: clipName(name),
       site: site?.id,
       beganAt: this.now(),
+      disposal: undefined,
     };
-    return { record, subscriptions: new Set() };
+    return new Lifetime(record);
   }
 
   /** Asks each provider about a subscription that has just been made. */
@@ -69,13 +89,13 @@ export class Lifetimes {
     const { id, kind, name } = lifetime.record;
     if (inner) inner.parent ??= { id, kind, name };
     details.lifetimes = details.lifetimes ? [...details.lifetimes, lifetime] : [lifetime];
-    lifetime.subscriptions.add(tracked);
+    lifetime.add(tracked);
     if (lifetime.record.disposal) orphan(tracked);
   }
 
   /** Takes a subscription from a lifetime that turns out not to own it. */
   disown(lifetime: Lifetime, tracked: Tracked): void {
-    lifetime.subscriptions.delete(tracked);
+    lifetime.remove(tracked);
     tracked.details.lifetimes = tracked.details.lifetimes?.filter((each) => each !== lifetime);
   }
 

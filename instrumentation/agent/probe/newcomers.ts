@@ -4,6 +4,9 @@ import { afterThisTask } from './weak';
 /** A loop that never yields must not grow the list without bound. */
 const COMPACT_EVERY = 512;
 
+/** Some end unannounced, as a finished stream's listeners do. Noticing that early lets V8 free their sources while that is cheap. */
+const RECHECK_EVERY = 16;
+
 /** The subscriptions that were made since the last flush. Most of them end before the next. */
 export class Newcomers {
   private items: Tracked[] = [];
@@ -11,6 +14,7 @@ export class Newcomers {
   private settled = 0;
   private isSettleDue = false;
   private compactAt = COMPACT_EVERY;
+  private recheckAt = RECHECK_EVERY;
 
   get all(): readonly Tracked[] {
     return this.items;
@@ -28,6 +32,7 @@ export class Newcomers {
     this.items = [];
     this.settled = 0;
     this.compactAt = COMPACT_EVERY;
+    this.recheckAt = RECHECK_EVERY;
     return items;
   }
 
@@ -50,7 +55,10 @@ export class Newcomers {
 
   private readonly settle = (): void => {
     this.isSettleDue = false;
+    const isRecheckDue = this.settled >= this.recheckAt;
+    if (isRecheckDue) this.settled = 0;
     this.dropEnded(this.settled);
+    if (isRecheckDue) this.recheckAt = this.items.length * 2 + RECHECK_EVERY;
     for (; this.settled < this.items.length; this.settled++) {
       const tracked = this.items[this.settled] as Tracked;
       // A stalled wait is garbage, so it is held until it has been reported once.

@@ -60,7 +60,8 @@ export class Outbox {
   }
 
   idOfLifetimeKind(kind: LifetimeDescription): string {
-    if (!this.described.has(kind)) this.add('lifetimeKinds', describeLifetime(kind));
+    if (this.described.has(kind)) return kind.id;
+    this.add('lifetimeKinds', describeLifetime(kind));
     this.described.add(kind);
     return kind.id;
   }

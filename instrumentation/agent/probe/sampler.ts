@@ -10,7 +10,7 @@ const STACKS = { capacity: 1500, refill: 40 };
  * Past that, a call whose subscriptions pile up is compared with the last one's frame, which costs a
  * fifth of a stack. Those are the subscriptions that the user will look at.
  */
-const COMPARISONS = { capacity: 20_000, refill: 100 };
+const COMPARISONS = { capacity: 6000, refill: 100 };
 const COMPARISONS_PER_STACK = 5;
 /** Where a stream or operator was made is only a label, so each type gets fewer. */
 const LABELS = { capacity: 200, refill: 3 };
@@ -19,6 +19,8 @@ const FIRST_LABELS = 1000;
 /** A handler's first calls always get a stack, so a hot loop elsewhere cannot hide a new site. */
 const ALWAYS_FIRST = 16;
 const THEN_ONE_IN = 1024;
+/** A handler with more calls than this between two flushes would use up the stacks of all others. */
+const HOT = 64;
 /** Event types can be request ids, so the table starts afresh at this size. */
 const MAX_HISTORIES = 5000;
 
@@ -30,8 +32,13 @@ interface History {
   guess: Site | undefined;
   /** They came from several sites, so the last one says nothing of the next. */
   isMixed: boolean;
-  /** The most subscriptions that `site` has had live, since it last had none. */
+  /** The most subscriptions that `site` has lately had live. */
   mostLive: number;
+  /** The flush after which it was last called, and how often since. */
+  flush: number;
+  recentCalls: number;
+  /** It was hot before that flush, too. */
+  wasHot: boolean;
 }
 
 /** Says whether an adapter follows what is made at a site. `kind` is what it gave to `siteOf`. */
@@ -105,15 +112,25 @@ export class Sampler {
     return site;
   }
 
+  /** The program has begun to serve, so what it makes from now on mostly goes with a request. */
+  endStartUp(): void {
+    this.firstLabels = 0;
+  }
+
   /** The site of something less important, or none if many of its kind were just seen. */
   sample(entry: Entry, kind: unknown, cost = 1, newborn?: object): Site {
     return this.sampleWithin(this.labelBudget(kind), entry, cost, newborn);
   }
 
-  /** The same, for a hot caller that keeps its budget to save the look-up. */
+  /** The same, where only a call of the user's within `depth` frames matters. A framework's stacks are deep. */
+  sampleNear(entry: Entry, kind: unknown, depth: number, newborn?: object): Site {
+    if (!this.mayLabel(this.labelBudget(kind), 1, newborn)) return NO_SITE;
+    return this.sites.captureNear(entry, depth, newborn);
+  }
+
+  /** The same as `sample`, for a hot caller that keeps its budget to save the look-up. */
   sampleWithin(budget: Budget, entry: Entry, cost: number, newborn?: object): Site {
-    if (!this.isExhaustive && !budget.take(cost) && !this.takeFirstLabel(newborn)) return NO_SITE;
-    return this.capture(entry, newborn);
+    return this.mayLabel(budget, cost, newborn) ? this.capture(entry, newborn) : NO_SITE;
   }
 
   labelBudget(kind: unknown): Budget {
@@ -126,7 +143,8 @@ export class Sampler {
     return budget;
   }
 
-  private takeFirstLabel(newborn: object | undefined): boolean {
+  private mayLabel(budget: Budget, cost: number, newborn: object | undefined): boolean {
+    if (this.isExhaustive || budget.take(cost)) return true;
     if (!newborn || this.firstLabels === 0) return false;
     this.firstLabels--;
     return true;
@@ -137,18 +155,29 @@ export class Sampler {
     return mayInfer ? this.sites.captureOrInfer(entry) : this.sites.capture(entry, newborn);
   }
 
+  private beginPeriod(history: History): void {
+    history.wasHot = history.recentCalls > HOT && history.flush === this.flushes - 1;
+    history.flush = this.flushes;
+    history.recentCalls = 0;
+    history.mostLive = Math.min(history.mostLive, this.liveAt(history.site));
+  }
+
   private isStackDue(history: History): boolean {
+    if (history.flush !== this.flushes) this.beginPeriod(history);
     const calls = ++history.calls;
+    const isHot = ++history.recentCalls > HOT || history.wasHot;
     if (calls <= ALWAYS_FIRST || calls % THEN_ONE_IN === 0 || this.isExhaustive) return true;
-    const wasNeverWanted = history.site === NO_SITE && !history.isMixed;
-    return !wasNeverWanted && this.stacks.take();
+    // The calls of several sites cannot be guessed, so they get all the stacks that there are.
+    const isGuessable = !history.isMixed && (isHot || history.site === NO_SITE);
+    return !isGuessable && this.stacks.take();
   }
 
   private isPilingUp(history: History): boolean {
     if (history.site === NO_SITE) return false;
     const live = this.liveAt(history.site);
     const isMost = live > history.mostLive;
-    if (isMost || live === 0) history.mostLive = live;
+    // A few come and go all the time in a server. Once a crowd has gone, a pile begins from nothing.
+    if (isMost || (live === 0 && history.mostLive >= HOT)) history.mostLive = live;
     return isMost;
   }
 
@@ -172,6 +201,9 @@ export class Sampler {
       guess: undefined,
       isMixed: false,
       mostLive: 0,
+      flush: this.flushes,
+      recentCalls: 0,
+      wasHot: false,
     };
     const ofKind = this.histories.get(kind) ?? new Map<number, History>();
     this.histories.set(kind, ofKind.set(hash, history));

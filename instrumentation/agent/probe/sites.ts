@@ -99,6 +99,12 @@ export class Sites {
     return this.intern(newborn ? outsideConstructors(stack, newborn) : stack);
   }
 
+  /** The same, but it looks no deeper than `depth` frames for the user's call. */
+  captureNear(entry: Entry, depth: number, newborn?: object): Site {
+    const stack = this.host.stack(entry, depth);
+    return this.intern(newborn ? outsideConstructors(stack, newborn) : stack);
+  }
+
   /** For a caller that knows better than the stack does where its call is. */
   of(stack: readonly StackFrame[]): Site {
     return this.intern(stack);

@@ -92,7 +92,6 @@ export class Subscriptions implements ChangeListener {
     tracked.isEnded = true;
     tracked.strong = undefined;
     tracked.weak = undefined;
-    for (const lifetime of tracked.extra?.lifetimes ?? []) lifetime.subscriptions.delete(tracked);
     const tally = this.tallies.edit(tracked.group);
     tally[how]++;
     if (tracked.id === 0 && !tracked.isQueued) return;

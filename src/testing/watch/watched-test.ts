@@ -62,9 +62,9 @@ export class WatchedTest {
   private findings(): Finding[] {
     this.stop();
     const { subscriptions: held } = this.lifetime;
-    if (held.size === 0) return [];
+    if (held.length === 0) return [];
     const state = this.judge.state();
-    const ids = new Set([...held].map(({ id }) => id));
+    const ids = new Set(held.map(({ id }) => id));
     const subscriptions = state.subscriptions?.map((record) =>
       ids.has(record.id) ? this.asSurvivor(record) : { ...record, owner: undefined },
     );
