@@ -82,9 +82,9 @@ export class Listeners extends Stamp {
     return #recent in source;
   }
 
-  /** A heap snapshot must leave it out, since it holds the handlers. */
-  static tableOf(source: object): object | undefined {
-    return #byHandler in source ? source.#byHandler : undefined;
+  /** A heap snapshot must leave these out, since they hold the handlers. */
+  static tablesOf(source: object): unknown[] {
+    return #recent in source ? [source.#recent, source.#older] : [];
   }
 
   static has(source: object, type: unknown, handler: unknown, capture: boolean): boolean {

@@ -63,7 +63,7 @@ export function listenerReader(
     parts: (note) => ({
       holder: note.source,
       held: [note.handler],
-      notes: [note, Listeners.tableOf(note.source)],
+      notes: [note, ...Listeners.tablesOf(note.source)],
     }),
     orphaned(listener): number {
       // Nearly always the teardown removes it before this runs.

@@ -87,6 +87,8 @@ export class PageWatcher {
     // A target that waits for its debugger answers some of these only once it runs, but keeps their order.
     const requests = [
       cdp.send('Runtime.enable'),
+      // Otherwise V8 would note 200 frames for this session with each stack, the page's own too.
+      cdp.send('Runtime.setMaxCallStackSizeToCapture', { size: 0 }),
       cdp.send('Runtime.addBinding', { name: BINDING }),
       // The debugger only tells of scripts. A `debugger` statement must not stop the page for us.
       cdp.send('Debugger.enable'),

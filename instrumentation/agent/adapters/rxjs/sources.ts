@@ -19,6 +19,9 @@ import {
 /** By this event, a producer that is called from a timer is taken to repeat. */
 const REPEATING_EVENT = 3;
 
+/** Enough for the constructors of a subject's classes, and the call that made it. */
+const BIRTH_FRAMES = 8;
+
 /** A `share`, and its subscription to the source. */
 interface Sharing {
   readonly label: Label;
@@ -94,7 +97,7 @@ export class Sources {
       configurable: true,
     });
     this.onAssignment(prototype, 'thrownError', (subject, _value, entry) => {
-      const site = probe.sampler.sample(entry, subject.constructor, 1, subject);
+      const site = probe.sampler.sampleNear(entry, subject.constructor, BIRTH_FRAMES, subject);
       probe.streams.born(subject, site);
       const isReplay = '_getNow' in subject || '_trimBuffer' in subject;
       if (site !== NO_SITE && isReplay && probe.mayHold(subject))

@@ -49,10 +49,10 @@ function nameSources(probe: Probe, prototype: Observable): void {
   const { set: noteBirth } = Object.getOwnPropertyDescriptor(prototype, '_subscribe') ?? {};
   const label = (observable: Observable, producer: unknown, entry: Method): void => {
     if (observable === prototype || Labelled.of(observable)) return;
-    const site = probe.sampler.sample(entry, fingerprint(producer));
+    const site = probe.sampler.sampleNear(entry, fingerprint(producer), MAX_CREATION_FRAMES + 1);
     // A bundler tells namesakes apart by a number.
     const name = site.through.at(-1)?.name.replace(/\$?\d+$/, '') ?? '';
-    if (site.through.length > MAX_CREATION_FRAMES || !/^[a-z]\w+$/.test(name)) return;
+    if (!/^[a-z]\w+$/.test(name)) return;
     new Labelled(observable, { name, site, role: name === 'interval' ? 'timer' : 'plain' });
   };
   function set(this: Observable, producer: unknown): void {

@@ -3,6 +3,7 @@ import type { ApiDescription } from '../../../catalogue/entries';
 import { FRAME_LOOPS } from '../../../catalogue/page';
 import { INTERVALS, TIMER_CHAINS } from '../../../catalogue/timers';
 import { seeThrough } from '../../adapters/patch';
+import { fingerprint } from '../../probe/fingerprint';
 import { moveHeapMark } from '../../probe/heap-marks';
 import type { Lifetime } from '../../probe/lifetimes';
 import type { Probe } from '../../probe/probe';
@@ -35,6 +36,8 @@ interface Clock {
 interface Repetition {
   readonly clock: Clock;
   readonly feeds: Origin | undefined;
+  /** The fingerprint of its handler. */
+  readonly handler: number;
   tracked?: Tracked;
   /** The id of its pending timer. */
   id: unknown;
@@ -94,7 +97,8 @@ export class PageTimers {
   private setting(type: Type, call: Call): ReturnType<Watcher> {
     const [handler] = call.args;
     if (typeof handler !== 'function') return undefined;
-    const repetition = this.restarted(type) ?? this.repetitionOf(type, call);
+    const repetition =
+      this.restarted(type) ?? this.continued(type, handler) ?? this.repetitionOf(type, call);
     if (repetition) {
       call.args[0] = seeThrough(handler, () => {
         this.probe.guard(() => this.run(repetition));
@@ -123,6 +127,14 @@ export class PageTimers {
     return running.id === undefined && !this.probe.caller.serving ? running : undefined;
   }
 
+  /** A loop that is followed already needs no stack for each step, which may be 60 a second. */
+  private continued(type: Type, handler: unknown): Repetition | undefined {
+    const { running } = this;
+    if (type === 'setInterval' || running?.clock.type !== type) return undefined;
+    const isBetweenSteps = running.id === undefined && !running.pendingLifetimes;
+    return isBetweenSteps && running.handler === fingerprint(handler) ? running : undefined;
+  }
+
   private repetitionOf(type: Type, { args, entry }: Call): Repetition | undefined {
     const { probe, running } = this;
     const isInterval = type === 'setInterval';
@@ -133,7 +145,14 @@ export class PageTimers {
     if (!isInterval && running?.clock === clock && running.id === undefined) return running;
 
     const feeds = probe.caller.serving?.();
-    const repetition: Repetition = { clock, feeds, id: undefined, ticks: 0, pendingLifetimes: [] };
+    const repetition: Repetition = {
+      clock,
+      feeds,
+      handler: fingerprint(args[0]),
+      id: undefined,
+      ticks: 0,
+      pendingLifetimes: [],
+    };
     const reader = this.readers.get(type) as SubscriptionReader<Repetition>;
     const tracked = probe.subscriptions.prepare(repetition, reader, type, site, probe.host.now());
     repetition.tracked = tracked;
