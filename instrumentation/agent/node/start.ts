@@ -12,6 +12,7 @@ import { watchChildren } from './children';
 import { writeHeapSnapshot } from './heap-snapshot';
 import { NODE_HOST } from './host';
 import { sendLastWords } from './last-words';
+import { markedFiles } from './marked-files';
 import { startMarking } from './marking';
 import { loadPipes } from './pipe';
 import { SocketTransport } from './socket';
@@ -31,6 +32,10 @@ export interface Agent {
   readonly probe: Probe;
   /** Adds the user's own APIs and lifetimes, for the modules that load from now on. */
   readonly describe: (users: Catalogue) => void;
+  /** Whether a file was loaded in such a way that it could get marks. */
+  readonly hasSeen: (file: string) => boolean;
+  /** Whether any copy of RxJS is watched. */
+  readonly watchesRxjs: () => boolean;
   /** Watches a copy of our library that has another global object, as in a test runner's sandbox. */
   readonly observe: (hook: Hook) => void;
   /** Follows a test runner's own modules, and from now on notes when each source is made. */
@@ -118,7 +123,18 @@ function createAgent(): Agent {
   };
   const windows = new Windows(probe);
   const watchWindow = (realm: Realm): void => probe.guard(() => windows.watch(realm));
-  return { probe, describe, observe, watchSandbox, useFormatterOf, watchWindow };
+  const hasSeen = (file: string): boolean => markedFiles.seen.has(file);
+  const watchesRxjs = (): boolean => rxjs.isWatching;
+  return {
+    probe,
+    describe,
+    hasSeen,
+    watchesRxjs,
+    observe,
+    watchSandbox,
+    useFormatterOf,
+    watchWindow,
+  };
 }
 
 /** Starts watching this thread, unless that has been done. */

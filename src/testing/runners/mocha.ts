@@ -14,6 +14,7 @@ interface Suite {
 interface Runnable {
   readonly type: string;
   readonly title: string;
+  readonly file?: string;
   readonly parent: Suite;
   readonly state?: string;
   timeout(ms: number): void;
@@ -70,7 +71,8 @@ class MochaRun {
     // A hook that throws keeps the later ones from running.
     if (this.current) this.runs.abandon(this.current.run);
     const isChecked = suitesAround(test).some((suite) => this.checked.has(suite));
-    this.current = isChecked ? { test, run: this.runs.begin({ title: test.title }) } : undefined;
+    const { title, file } = test;
+    this.current = isChecked ? { test, run: this.runs.begin({ title, file }) } : undefined;
   }
 
   private async afterTest(): Promise<void> {

@@ -82,7 +82,7 @@ export class NodeTests {
     const isLate = test !== undefined && test.parent?.hooks.beforeEach[0] !== hook;
     const ageMs = isLate ? Number(nanoseconds() - test.startTime) / 1e6 + 1 : 0;
     const run = this.runs.begin(
-      { title: name, ageMs },
+      { title: name, file: process.argv[1], ageMs },
       parent && this.begun.get(parent.signal)?.run,
     );
     this.begun.set(signal, { run, test });

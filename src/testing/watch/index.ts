@@ -28,9 +28,16 @@ export interface Sandbox {
 
 export interface TestStart {
   readonly title?: string | undefined;
+  /** Its file, where Node's own loader has loaded that. */
+  readonly file?: string | undefined;
   /** How long ago the runner began it. */
   readonly ageMs?: number;
 }
+
+const UNSEEN_APIS =
+  'Your own APIs were not checked, because Node loaded the tests in a way that the check could no longer follow. Run them under `streamscope run`.';
+const UNSEEN_RXJS =
+  "RxJS was not checked, because Angular's test runner had bundled and loaded it before the check began. Use Angular 22 or later, or Karma.";
 
 // Taken before the agent starts. A sandbox that was made by then has a copy of it.
 const { setInterval: unwatchedSetInterval } = timers;
@@ -46,6 +53,8 @@ function printGap(message: string, site?: Site): void {
 export class TestWatch {
   private readonly lifetimes: TestLifetimes;
   private readonly judge: Judge;
+  /** With a collector, the agent was there before any loader. */
+  private readonly mayMissApis: boolean;
 
   constructor(
     private readonly agent: Agent,
@@ -53,6 +62,7 @@ export class TestWatch {
   ) {
     // A collector reports the gaps itself.
     if (!process.env[ADDRESS_VARIABLE]) agent.probe.gaps.onNote = printGap;
+    this.mayMissApis = users.apis.length > 0 && !process.env[ADDRESS_VARIABLE];
     agent.describe(users);
     this.lifetimes = new TestLifetimes(agent.probe);
     this.judge = new Judge(agent.probe, withBuiltIn(users));
@@ -71,7 +81,8 @@ export class TestWatch {
     this.watchGlobals(realm);
   }
 
-  begin(realm: TestRealm, { title, ageMs = 0 }: TestStart): WatchedTest {
+  begin(realm: TestRealm, { title, file, ageMs = 0 }: TestStart): WatchedTest {
+    this.noteBlindness(realm, file);
     // A suite may have made a window, or put the real timers back, since the last test.
     this.watchGlobals(realm);
     const name = title ? `The test '${title}'` : 'The test';
@@ -87,6 +98,14 @@ export class TestWatch {
     gaps.note(`test ${message}`, message);
     // A runner may kill its worker as soon as the file has ended.
     this.agent.probe.flush();
+  }
+
+  private noteBlindness(realm: TestRealm, file: string | undefined): void {
+    const { agent } = this;
+    const { gaps } = agent.probe;
+    if (this.mayMissApis && file && !agent.hasSeen(file)) gaps.note('own APIs', UNSEEN_APIS);
+    // Angular sets this global as it loads, and never loads without RxJS.
+    if ('ngDevMode' in realm && !agent.watchesRxjs()) gaps.note('rxjs', UNSEEN_RXJS);
   }
 
   private watchGlobals(realm: TestRealm): void {

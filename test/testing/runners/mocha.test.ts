@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { SLOW_MS, MOCHA_10, MOCHA_12, assertEndsAsTitled, runTests } from '../projects';
 import * as suites from '../suites';
 
@@ -58,12 +59,20 @@ for (const mocha of [MOCHA_10, MOCHA_12]) {
   });
 }
 
-// Mocha 10 loads this package through `import()`, after which the test files cannot be marked.
-describe("the user's own APIs in mocha 12", function () {
+describe("the user's own APIs in mocha", function () {
   this.timeout(SLOW_MS);
+  const files = { ...suites.RADIO, 'radio.test.cjs': forMocha(suites.UNSEEN_BIRTHS) };
+  const args = [...REQUIRE, 'radio.test.cjs'];
 
   it('are checked as the built-in ones are', async () => {
-    const files = { ...suites.RADIO, 'radio.test.cjs': forMocha(suites.UNSEEN_BIRTHS) };
-    assertEndsAsTitled(await runTests(MOCHA_12, files, [...REQUIRE, 'radio.test.cjs']));
+    const outcome = await runTests(MOCHA_12, files, args);
+    assertEndsAsTitled(outcome);
+    assert.doesNotMatch(outcome.output, /were not checked/);
+  });
+
+  // Mocha 10 loads this package through `import()`, after which the test files cannot be marked.
+  it('are said to be unchecked in mocha 10', async () => {
+    const { output } = await runTests(MOCHA_10, files, args);
+    assert.match(output, /streamscope: Your own APIs were not checked/);
   });
 });

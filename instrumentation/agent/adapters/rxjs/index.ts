@@ -49,6 +49,7 @@ function tapAll(
 
 /** Watches RxJS 6 and 7: any number of copies, which may subscribe to each other. */
 export class RxjsAdapter {
+  isWatching = false;
   private readonly names: Names;
   private readonly sources: Sources;
   private readonly patched = new WeakSet<object>();
@@ -124,6 +125,7 @@ export class RxjsAdapter {
     const { prototype } = Observable;
     if (this.patched.has(prototype)) return;
     this.patched.add(prototype);
+    this.isWatching = true;
     const sample = new Observable().subscribe() as Subscriber;
     this.patchListenerEnd(Object.getPrototypeOf(sample) as Subscriber);
     this.patchSubscribe(prototype, sample);
