@@ -36,8 +36,8 @@ interface Clock {
 interface Repetition {
   readonly clock: Clock;
   readonly feeds: Origin | undefined;
-  /** The fingerprint of its handler. */
-  readonly handler: number;
+  /** That of its first handler. */
+  readonly fingerprint: number;
   tracked?: Tracked;
   /** The id of its pending timer. */
   id: unknown;
@@ -132,7 +132,7 @@ export class PageTimers {
     const { running } = this;
     if (type === 'setInterval' || running?.clock.type !== type) return undefined;
     const isBetweenSteps = running.id === undefined && !running.pendingLifetimes;
-    return isBetweenSteps && running.handler === fingerprint(handler) ? running : undefined;
+    return isBetweenSteps && running.fingerprint === fingerprint(handler) ? running : undefined;
   }
 
   private repetitionOf(type: Type, { args, entry }: Call): Repetition | undefined {
@@ -148,7 +148,7 @@ export class PageTimers {
     const repetition: Repetition = {
       clock,
       feeds,
-      handler: fingerprint(args[0]),
+      fingerprint: fingerprint(args[0]),
       id: undefined,
       ticks: 0,
       pendingLifetimes: [],
