@@ -42,7 +42,17 @@ export const DART_RESOURCES: readonly ApiEntry[] = [
   ),
 ];
 
+/** An object with a teardown, which a check of the heap finds to be held only by its handlers. */
+export const DART_DROPPED: LifetimeEntry = {
+  id: 'dart-dropped',
+  ended: 'was let go by the program',
+  releaseWhere: 'in its teardown',
+  traits: [],
+  end: { by: 'announcement' },
+};
+
 export const DART_LIFETIMES: readonly LifetimeEntry[] = [
+  DART_DROPPED,
   {
     id: 'dart-connection',
     ended: 'has closed',

@@ -8,6 +8,8 @@ import { watchAndReport, type WatchOptions } from './watch';
 
 export interface AttachOptions extends WatchOptions {
   checkHeap?: boolean;
+  /** It is false with `--no-breakpoints`. */
+  breakpoints: boolean;
 }
 
 /** Says each finding once, as it appears, until the returned function is called. */
@@ -25,13 +27,14 @@ export function announceFindings(session: Session): () => void {
 export function attach(uri: string, options: AttachOptions): Promise<Outcome> {
   return watchAndReport(options, async (session, meter) => {
     const collector = collectorFor(session, process.cwd());
-    const attachment = await attachTo(uri, collector);
+    const attachment = await attachTo(uri, collector, { isBesideDebugger: !options.breakpoints });
     const stopAnnouncing = announceFindings(session);
     const interrupted = untilInterrupted(attachment.ended);
     say('attached. Press Ctrl+C to detach and get the report. The program goes on running.');
     if (options.checkHeap) {
       say(await attachment.costOfCheck());
       await attachment.check();
+      say('checked.');
     }
     meter?.keepUp();
     await interrupted;

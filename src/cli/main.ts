@@ -81,7 +81,10 @@ watchCommand('attach')
   .description('watch a Dart or Flutter program that is already running')
   .argument('<uri>', 'the VM service URI that it printed')
   .option('--check-heap', 'also walk the heap once, which finds more and stops the program')
-  .option('--no-breakpoints', 'has no effect, since no breakpoint is ever set')
+  .option(
+    '--no-breakpoints',
+    "leave the program's handlers as they are, and see less; use this beside a debugger",
+  )
   .action(async (uri: string, options: AttachOptions) => endAs(await attach(uri, options)));
 
 watchCommand('page')

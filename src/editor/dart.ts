@@ -15,7 +15,7 @@ export async function attachToDart(engine: Engine, given?: string): Promise<bool
       ignoreFocusOut: true,
     }));
   if (!uri) return false;
-  await engine.call('attach', uri, workingFolder());
+  await engine.call('attach', uri, workingFolder(), {});
   return true;
 }
 
@@ -159,7 +159,7 @@ export class DartSessions implements vscode.Disposable {
     await this.engine.call('endUnwatched', session.debug.id);
     try {
       const folder = workingFolder(session.debug.workspaceFolder);
-      await this.engine.call('attach', session.uri, folder);
+      await this.engine.call('attach', session.uri, folder, { isBesideDebugger: true });
     } catch (error) {
       await this.engine.call('clearEnded');
       await this.markUnjoined(session, (error as Error).message);

@@ -12,7 +12,7 @@ import type { BrowserOptions } from '../targets/page/browser';
 import { ignoreFailure } from '../targets/page/cdp';
 import { joinDebugged, type DebuggedLaunch } from '../targets/page/debugged';
 import { openPage, pageUrl } from '../targets/page/open';
-import type { Attachment, Launch, PreparedLaunch } from '../targets/target';
+import type { Attachment, AttachOptions, Launch, PreparedLaunch } from '../targets/target';
 import { UnwatchedProgram } from '../targets/unwatched';
 import { postNews, serveCalls } from '../threads/calls';
 import type { Snapshot } from '../view/snapshot';
@@ -98,10 +98,10 @@ const methods = {
     if (gap) session.addGap(gap);
   },
   /** `folder` is where the configuration is looked for. */
-  async attach(address: string, folder: string): Promise<void> {
+  async attach(address: string, folder: string, options: AttachOptions): Promise<void> {
     if (attachments.has(address)) return;
     session.clearEnded();
-    const attachment = await attachTo(address, collectorFor(session, folder));
+    const attachment = await attachTo(address, collectorFor(session, folder), options);
     attachments.set(address, attachment);
     void attachment.ended.then(() => attachments.delete(address));
   },

@@ -7,6 +7,7 @@ import { nodeTarget } from './node/target';
 import { pageTarget } from './page/target';
 import type {
   Attachment,
+  AttachOptions,
   Collector,
   Launch,
   PreparedLaunch,
@@ -47,9 +48,13 @@ export async function prepareLaunch(launch: Launch, collector: Collector): Promi
   throw new UserError(`Streamscope cannot watch '${launch.command}'.`);
 }
 
-export function attachTo(address: string, collector: Collector): Promise<Attachment> {
+export function attachTo(
+  address: string,
+  collector: Collector,
+  options: AttachOptions,
+): Promise<Attachment> {
   for (const target of TARGETS) {
-    if (target.attach) return target.attach(address, collector);
+    if (target.attach) return target.attach(address, collector, options);
   }
   throw new UserError(`Streamscope cannot attach to '${address}'.`);
 }

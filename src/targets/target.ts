@@ -16,7 +16,7 @@ export interface Target {
   /** Readies a command to be watched, if it is a command of this target's. */
   prepare?(launch: Launch, collector: Collector): Promise<PreparedLaunch | undefined>;
   /** Joins a program that is already running. */
-  attach?(address: string, collector: Collector): Promise<Attachment>;
+  attach?(address: string, collector: Collector, options: AttachOptions): Promise<Attachment>;
 }
 
 export type Settings = Readonly<Record<string, unknown>>;
@@ -47,6 +47,11 @@ export interface PreparedLaunch {
   readonly env: Record<string, string>;
   /** Call this when the command has ended. It cleans up, and gives a gap if nothing was watched. */
   finish(): Promise<string | undefined>;
+}
+
+export interface AttachOptions {
+  /** A debugger may step through the program, so nothing is put before its handlers. */
+  readonly isBesideDebugger?: boolean;
 }
 
 export interface Attachment {

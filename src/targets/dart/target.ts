@@ -36,8 +36,8 @@ export const dartTarget: Target = {
     return { ...prepared, env: { ...agentVariables(launch, collector), ...prepared.env } };
   },
 
-  async attach(uri, collector) {
+  async attach(uri, collector, options) {
     const { DartVm } = await import('./joined/vm');
-    return DartVm.join(uri, collector);
+    return DartVm.join(uri, collector, options);
   },
 };

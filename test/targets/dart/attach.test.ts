@@ -1,40 +1,13 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { dart } from '../../../scripts/tools.mjs';
 import { VmService } from '../../../src/targets/dart/joined/service';
-import { CLI, execute, launch, lineOf, streamscope, watchCommand } from '../../support/cli';
-import { until } from '../../support/until';
+import { execute, lineOf, streamscope, watchCommand } from '../../support/cli';
 import { workspace } from '../../support/workspace';
-
-/** The parts of Flutter that a joined program is read by, under the paths that they have there. */
-const FLUTTER = {
-  '.pub-cache/src/widgets/framework.dart': `abstract class State {
-    Object? _element = Object();
-    int _debugLifecycleState = 0;
-    void dispose() { _element = null; _debugLifecycleState++; }
-  }`,
-  '.pub-cache/src/widgets/binding.dart': `class WidgetsBinding {
-    static WidgetsBinding? _instance;
-    static WidgetsBinding get instance => _instance ??= WidgetsBinding();
-    final _observers = <Object>[];
-    void addObserver(Object observer) => _observers.add(observer);
-  }
-  class Notifier {
-    final _listeners = <void Function()>[];
-    void addListener(void Function() listener) => _listeners.add(listener);
-  }`,
-};
-
-const PRELUDE = `import 'dart:async';
-import 'dart:isolate';
-import '.pub-cache/src/widgets/binding.dart';
-import '.pub-cache/src/widgets/framework.dart';
-final bus = StreamController<int>.broadcast();
-void tick(void Function() more) => Timer.periodic(const Duration(milliseconds: 50), (timer) { more(); print('tick'); });
-`;
+import { attach, goesOn, PRELUDE, withProgram } from './joining';
 
 const LEAKS = `${PRELUDE}final cart = Notifier();
 class Page extends State {
@@ -52,9 +25,27 @@ class Sound extends State {
   final own = StreamController<int>.broadcast();
   Sound() { own.stream.listen((_) => this); }
 }
+class Feed {
+  var isOver = false;
+  Feed() { bus.stream.listen((_) => isOver); } // outlived-owner
+  void dispose() => isOver = true;
+}
+class Meter {
+  Meter() {
+    final readings = StreamController<int>();
+    Timer.periodic(const Duration(milliseconds: 20), (timer) {
+      readings.add(timer.tick); // orphaned-source
+    });
+    readings.stream.take(1).drain<void>();
+  }
+}
 final kept = Sound()..dispose();
 void main() {
   Page().dispose();
+  Feed().dispose();
+  Meter();
+  final sensor = Stream.periodic(const Duration(milliseconds: 20), (count) => count);
+  sensor.asBroadcastStream().first; // orphaned-source
   print(kept);
   final log = bus.stream.listen((_) {}); // buffer-growth
   log.pause();
@@ -66,23 +57,99 @@ void main() {
   });
 }`;
 
+const SOUND = `${PRELUDE}class View {
+  View() { bus.stream.listen((_) => this); }
+  void dispose() {}
+  void unused() { bus.stream.listen(print); }
+}
+void main() {
+  View();
+  tick(() => bus.add(1));
+}`;
+
+/** Only a suspended function holds the local source, and no field shows a disposal of `Plain`. */
 const HIDDEN = `${PRELUDE}class Page extends State {
   var last = 0;
   Page(Stream<int> local) {
     local.listen((_) => this); // outlived-owner
-    follow();
+    follow(bus.stream);
   }
-  Future<void> follow() async {
-    await for (final each in bus.stream) { // outlived-owner
+  Future<void> follow(Stream<int> events) async {
+    await for (final each in events) { // outlived-owner
       last = each;
     }
   }
 }
-void main() {
+class Plain {
+  Plain() { bus.stream.listen(onEvent); } // outlived-owner
+  void onEvent(int _) {}
+  void dispose() {}
+}
+Future<void> main() async {
   final local = StreamController<int>.broadcast();
   Page(local.stream).dispose();
   Page(local.stream).dispose();
-  tick(() => local.add(1));
+  Plain().dispose();
+  final inUse = Plain();
+  tick(() {});
+  await Future<void>.delayed(const Duration(hours: 1));
+  print([local, inUse]);
+}`;
+
+const FAILING = `${PRELUDE}void main() {
+  runZonedGuarded(() {
+    bus.stream.map((x) => x).listen((_) {}); // uncaught-error
+  }, (error, _) => print('zone had $error'));
+  final orders = StreamController<int>();
+  orders.stream.listen((_) => throw StateError('no stock')); // uncaught-error
+  when('first', () => bus.addError(FormatException('bad frame')));
+  when('second', () => orders.add(1));
+  tick(() => orders);
+}`;
+
+const THROWING = `${PRELUDE}void main() {
+  bus.stream.listen((_) {
+    throw StateError('no stock'); // uncaught-error
+  });
+  when('go', () => bus.add(1));
+  print('tick');
+}`;
+
+const STALLED = `${PRELUDE}final log = StreamController<int>();
+final replies = StreamController<int>.broadcast();
+Future<void> follow() async {
+  await for (final each in bus.stream) { // stalled
+    print(each);
+  }
+  print('followed');
+}
+Future<void> ask() async => print(await replies.stream.first); // stalled
+Future<void> shut() async {
+  await log.close(); // stalled
+}
+Future<void> main() async {
+  follow();
+  ask();
+  shut();
+  print('tick');
+  await StreamController<int>().stream.toList();
+  print('never');
+}`;
+
+const GROUP = `${PRELUDE}class Page extends State {
+  Page() { bus.stream.listen((_) => this); } // outlived-owner
+}
+class Job extends State {
+  Job() { bus.stream.listen((_) => this); } // outlived-owner
+}
+void work(void _) {
+  Job().dispose();
+  ReceivePort();
+}
+void main() {
+  Page().dispose();
+  Isolate.spawn(work, null);
+  tick(() {});
 }`;
 
 const RELOADED = `${PRELUDE}class View {
@@ -91,81 +158,98 @@ const RELOADED = `${PRELUDE}class View {
     bus.stream.listen(null).cancel();
     bus.stream.listen((_) => _disposed); // outlived-owner
   }
+  void dispose() => _disposed = true;
 }
 void main() {
-  View()._disposed = true;
+  View().dispose();
   tick(() {});
 }`;
 
-function marksIn(source: string): string[] {
-  return source.split('\n').flatMap((text, index) => {
-    const [, kind] = /\/\/ ([a-z-]+)$/.exec(text) ?? [];
-    return kind ? `${kind} ${index + 1}` : [];
-  });
-}
-
-/** Runs `body` beside a program, which must go on afterwards. */
-async function withProgram(
-  source: string,
-  vmFlags: string[],
-  body: (uri: string, cwd: string) => Promise<unknown>,
-) {
-  const cwd = workspace({ ...FLUTTER, 'main.dart': source });
-  const flags = ['--enable-vm-service=0/127.0.0.1', '--no-serve-devtools', ...vmFlags];
-  const program = launch([dart(), 'run', ...flags, 'main.dart'], { cwd, detached: true });
-  try {
-    const [uri] = await program.printed(/http:\/\/\S+/);
-    await program.printed(/tick/);
-    await body(uri, cwd);
-    const printed = program.output.stdout.length;
-    await until('the program to go on', () => program.output.stdout.length > printed + 20);
-  } finally {
-    process.kill(-program.child.pid, 'SIGKILL');
-  }
-}
-
-/** Attaches, and gives a way to wait for findings and one to end with the report. */
-function attach(uri: string, cwd: string, flags: string[] = []) {
-  const watcher = launch(
-    [process.execPath, CLI, 'attach', '--report', 'report.json', ...flags, uri],
-    { cwd },
-  );
-  const isAnnounced = (mark: string) =>
-    new RegExp(`found ${mark.replace(' ', ' at .*:')}\n`).test(watcher.output.stderr);
-  return {
-    watcher,
-    found: (source: string) =>
-      until('the findings', () => marksIn(source).every(isAnnounced)).catch((error) => {
-        watcher.child.kill('SIGINT');
-        throw new Error(`${error.message}\n${watcher.output.stderr}`);
-      }),
-    async expectReport(source: string) {
-      watcher.child.kill('SIGINT');
-      assert.equal((await watcher.ended).code, 0);
-      const report = JSON.parse(readFileSync(join(cwd, 'report.json'), 'utf8'));
-      const verdicts = report.findings.map(({ kind, location }) => `${kind} ${location.line}`);
-      assert.deepEqual(verdicts.sort(), marksIn(source).sort());
-      return report;
-    },
-  };
-}
-
 describe('streamscope attach', () => {
-  it('finds what static variables lead to, while isolates come and go, through the development service', () =>
-    withProgram(LEAKS, [], async (uri, cwd) => {
+  it('finds what statics and timers lead to, while isolates come and go, through the development service', () =>
+    withProgram(LEAKS, [], async (uri, cwd, program) => {
       const { found, expectReport } = attach(uri, cwd, ['--no-breakpoints']);
       await found(LEAKS);
-      const { gaps } = await expectReport(LEAKS);
-      assert.equal(gaps.length, 1);
-      assert.match(gaps[0].message, /seen only in part/);
+      await expectReport(LEAKS);
+      await goesOn(program);
     }));
 
-  it('finds a loop, and a source in a local variable, with --check-heap', () =>
-    withProgram(HIDDEN, ['--no-dds'], async (uri, cwd) => {
-      const { watcher, found, expectReport } = attach(uri, cwd, ['--check-heap']);
+  it('passes --strict where it has found all that the program has subscribed to', () =>
+    withProgram(SOUND, ['--no-dds'], async (uri, cwd) => {
+      const { watcher, expectReport } = attach(uri, cwd, ['--strict']);
+      await watcher.printed(/attached/);
+      const { gaps, totals } = await expectReport(SOUND);
+      assert.deepEqual([gaps, totals.live], ['', 2]);
+    }));
+
+  it('names the calls and the teardowns that it could not judge, and judges them with --check-heap', () =>
+    withProgram(HIDDEN, ['--no-dds'], async (uri, cwd, program) => {
+      const plain = attach(uri, cwd, ['--strict']);
+      await plain.watcher.printed(/attached/);
+      const { gaps } = await plain.expectReport('', { code: 2 });
+      assert.match(gaps, new RegExp(`made at main.dart:${lineOf(HIDDEN, 'local.listen')}, `));
+      assert.match(gaps, /Plain\.dispose\(\) may have been called/);
+
+      const { watcher, found, expectReport } = attach(uri, cwd, ['--check-heap', '--strict']);
       await found(HIDDEN);
-      await expectReport(HIDDEN);
+      const { findings } = await expectReport(HIDDEN);
+      assert.equal(findings.find(({ message }) => /^Plain was let go/.test(message)).count, 1);
       assert.match(watcher.output.stderr, /each walk stops the program for up to about \d/);
+      await goesOn(program);
+    }));
+
+  it('sees the errors of streams and of handlers after a check, and lets them take their course', () =>
+    withProgram(FAILING, ['--no-dds'], async (uri, cwd, program) => {
+      const { watcher, expectReport } = attach(uri, cwd, ['--check-heap']);
+      await watcher.printed(/checked/);
+      writeFileSync(join(cwd, 'first'), '');
+      await program.printed(/zone had FormatException: bad frame/);
+      writeFileSync(join(cwd, 'second'), '');
+      const { code, stderr } = await program.ended;
+      assert.deepEqual([code, stderr.split('\n')[1]], [255, 'Bad state: no stock']);
+      const { findings } = await expectReport(FAILING, { isEnding: true });
+      const messages = findings.map(({ message }) => message).join('\n');
+      assert.match(messages, /FormatException: bad frame. It reached this subscription/);
+      assert.match(messages, /no stock. It was thrown by this listener/);
+    }));
+
+  it('sees the error at which the VM holds a program', () =>
+    withProgram(
+      THROWING,
+      ['--no-dds', '--pause-isolates-on-unhandled-exceptions'],
+      async (uri, cwd) => {
+        const { found, expectReport } = attach(uri, cwd, ['--no-breakpoints']);
+        writeFileSync(join(cwd, 'go'), '');
+        await found(THROWING);
+        await expectReport(THROWING);
+      },
+    ));
+
+  it('says that it could not see how a program ended', () =>
+    withProgram(THROWING, ['--no-dds'], async (uri, cwd) => {
+      const { watcher, expectReport } = attach(uri, cwd);
+      await watcher.printed(/attached/);
+      writeFileSync(join(cwd, 'go'), '');
+      const { gaps } = await expectReport('', { isEnding: true });
+      assert.match(gaps, /its VM did not say how/);
+    }));
+
+  it('finds the stalls of a program that waits at its exit, and then ends by itself', () =>
+    withProgram(STALLED, ['--no-dds', '--pause-isolates-on-exit'], async (uri, cwd) => {
+      const { gaps } = await attach(uri, cwd).expectReport(STALLED, { isEnding: true });
+      assert.match(
+        gaps,
+        new RegExp(`never got past the wait at main.dart:${lineOf(STALLED, 'toList')},`),
+      );
+    }));
+
+  it('counts each isolate of a group by itself, and does not walk the heap that they share', () =>
+    withProgram(GROUP, ['--no-dds'], async (uri, cwd) => {
+      const { found, expectReport } = attach(uri, cwd, ['--check-heap']);
+      await found(GROUP);
+      const { gaps, totals } = await expectReport(GROUP);
+      assert.equal(totals.live, 3);
+      assert.match(gaps, /several isolates share it/);
     }));
 
   it('moves a finding to its new line at a hot reload', () =>
@@ -182,19 +266,6 @@ describe('streamscope attach', () => {
       await expectReport(edited);
       assert.notEqual(lineOf(edited, '_disposed);'), lineOf(RELOADED, '_disposed);'));
     }));
-
-  it('ends by itself when a program that waits at its exit has ended', async () => {
-    const cwd = workspace({ 'main.dart': "void main() => print('over');" });
-    const flags = ['--enable-vm-service=0/127.0.0.1', '--no-dds', '--pause-isolates-on-exit'];
-    const program = launch([dart(), 'run', ...flags, 'main.dart'], { cwd, detached: true });
-    try {
-      const [uri] = await program.printed(/http:\/\/\S+/);
-      await program.printed(/over/);
-      assert.equal((await streamscope(['attach', uri], { cwd })).code, 0);
-    } finally {
-      process.kill(-program.child.pid, 'SIGKILL');
-    }
-  });
 
   it('is what run falls back on for a program that is already compiled', async () => {
     const cwd = workspace({ 'main.dart': "void main() => print('ran');" });

@@ -1,8 +1,24 @@
 import { isUserFile } from '../../../../instrumentation/protocol/files';
 import { getOrAdd } from '../../../groups';
 import { toPath } from '../../../resolve/source-files';
+import type { Outline, TypeOutline } from '../rewriter/outline';
 import type { Objects } from './objects';
+import { Outlines } from './outlines';
 import type { Class, ClassRef, FieldRef, Instance, Isolate, Library, LibraryRef } from './service';
+
+export const WIDGETS_LIBRARY = '/src/widgets/framework.dart';
+
+export interface Declaration {
+  readonly file: string;
+  readonly outline: Outline;
+  readonly type: TypeOutline;
+}
+
+export interface Script {
+  readonly id: string;
+  /** The URI of the library that it is a part of. */
+  readonly library: string;
+}
 
 /** A static variable, from which a look starts. */
 export interface Root {
@@ -12,9 +28,11 @@ export interface Root {
 
 /** What an isolate has loaded. A hot reload makes it out of date. */
 export class Code {
+  readonly outlines = new Outlines();
   private readonly libraries = new Map<string, Promise<Library | undefined>>();
   private readonly classes = new Map<string, Promise<Class | undefined>>();
   private usersVariables: FieldRef[] | undefined;
+  private scripts: Map<string, Script> | undefined;
 
   private constructor(
     private readonly objects: Objects,
@@ -26,13 +44,8 @@ export class Code {
   static async of(objects: Objects): Promise<Code> {
     const isolate = await objects.call<Isolate>('getIsolate');
     const uris = isolate.libraries.map(({ uri }) => uri).filter((uri) => !uri.startsWith('dart:'));
-    const resolved = await objects.call<{ uris: (string | null)[] }>('lookupResolvedPackageUris', {
-      uris,
-    });
-    const paths = uris.map((uri, index): [string, string] => [
-      uri,
-      toPath(resolved.uris[index] ?? uri),
-    ]);
+    const resolved = await pathsOf(objects, uris);
+    const paths = uris.map((uri, index): [string, string] => [uri, resolved[index] ?? uri]);
     return new Code(objects, isolate, new Map(paths.filter(([, path]) => isUsers(path))));
   }
 
@@ -49,6 +62,33 @@ export class Code {
     return undefined;
   }
 
+  isUsersObject(object: Instance): boolean {
+    return this.usersFiles.has(object.class?.library?.uri ?? '');
+  }
+
+  isFlutterState({ name, library }: ClassRef): boolean {
+    return name === 'State' && library?.uri.endsWith(WIDGETS_LIBRARY) === true;
+  }
+
+  /** The user's scripts, by their paths. */
+  async usersScripts(): Promise<ReadonlyMap<string, Script>> {
+    if (this.scripts) return this.scripts;
+    const scripts = new Map<string, Script>();
+    for (const library of await this.usersLibraries()) {
+      for (const { id, uri } of library.scripts) {
+        const path = this.usersPathOf(uri);
+        if (path !== undefined) scripts.set(path, { id, library: library.uri });
+      }
+    }
+    this.scripts = scripts;
+    return scripts;
+  }
+
+  async usersClass(file: string, name: string): Promise<ClassRef | undefined> {
+    const script = (await this.usersScripts()).get(file);
+    return script && this.classIn(script.library, name);
+  }
+
   /** The user's top-level and static variables that have a value. */
   async usersRoots(): Promise<Root[]> {
     this.usersVariables ??= await this.findUsersVariables();
@@ -58,6 +98,11 @@ export class Code {
       if (value) roots.push({ name: field.name, value });
     }
     return roots;
+  }
+
+  /** The library whose URI ends with this, if one is loaded. */
+  libraryAt(ending: string): LibraryRef | undefined {
+    return this.isolate.libraries.find(({ uri }) => uri.endsWith(ending));
   }
 
   /** A class of the library whose URI ends with `library`, if that is loaded. */
@@ -79,18 +124,42 @@ export class Code {
     return field && this.valueOf(field);
   }
 
-  /** Whether an object's class has this name, or extends or mixes in one that has. */
-  async isA(object: Instance, className: string): Promise<boolean> {
-    for (let type = object.class; type; type = (await this.class(type))?.super) {
-      if (type.name === className || type.name.endsWith(`&${className}`)) return true;
+  /** A class, and all that it extends or mixes in. */
+  async ancestryOf(first: ClassRef): Promise<ClassRef[]> {
+    const ancestry: ClassRef[] = [];
+    for (let type: ClassRef | undefined = first; type;) {
+      const whole = await this.class(type);
+      ancestry.push(whole?.mixin?.typeClass ?? type);
+      type = whole?.super;
     }
-    return false;
+    return ancestry;
+  }
+
+  async isA({ class: type }: Instance, className: string): Promise<boolean> {
+    const ancestry = type ? await this.ancestryOf(type) : [];
+    return ancestry.some(({ name }) => name === className || name.endsWith(`&${className}`));
+  }
+
+  /** Where a class is written, if its file is there to be read. */
+  async declarationOf({ name, location }: ClassRef): Promise<Declaration | undefined> {
+    if (!location) return undefined;
+    const [file = ''] = await pathsOf(this.objects, [location.script.uri]);
+    const outline = this.outlines.of(file);
+    const type = outline.types.find((each) => each.name === name);
+    return type && { file, outline, type };
+  }
+
+  private async usersLibraries(): Promise<Library[]> {
+    const libraries: (Library | undefined)[] = [];
+    for (const ref of this.isolate.libraries) {
+      if (this.usersFiles.has(ref.uri)) libraries.push(await this.library(ref));
+    }
+    return libraries.filter((each) => each !== undefined);
   }
 
   private async findUsersVariables(): Promise<FieldRef[]> {
     const fields: FieldRef[] = [];
-    for (const ref of this.isolate.libraries.filter(({ uri }) => this.usersFiles.has(uri))) {
-      const { variables = [], classes = [] } = (await this.library(ref)) ?? {};
+    for (const { variables, classes } of await this.usersLibraries()) {
       fields.push(...variables);
       for (const type of classes) fields.push(...((await this.class(type))?.fields ?? []));
     }
@@ -109,6 +178,13 @@ export class Code {
   private class(ref: ClassRef): Promise<Class | undefined> {
     return getOrAdd(this.classes, ref.id, () => this.objects.read<Class>(ref));
   }
+}
+
+async function pathsOf(objects: Objects, uris: readonly string[]): Promise<string[]> {
+  const resolved = await objects.call<{ uris: (string | null)[] }>('lookupResolvedPackageUris', {
+    uris,
+  });
+  return uris.map((uri, index) => toPath(resolved.uris[index] ?? uri));
 }
 
 /** Pub keeps what it fetches in a folder for each host, wherever its cache is. */

@@ -1,9 +1,11 @@
 // What only a walk of the heap can find. Each walk stops the program, so the user must ask for it.
-import type { Code } from './code';
+import { groupBy } from '../../../groups';
+import { WIDGETS_LIBRARY, type Code } from './code';
 import type { Handlers } from './handlers';
-import { classNameOf, identityOf, type Objects } from './objects';
+import { classNameOf, identityOf, isSet, type Objects } from './objects';
 import type { ClassRef, Instance } from './service';
-import type { HandlerFacts } from './sightings';
+import type { HandlerFacts, SubscriptionSighting } from './sightings';
+import { LOOP } from './sites';
 
 const MAX_INSTANCES = 5000;
 /** Each takes a walk of its own. */
@@ -22,6 +24,7 @@ const SOURCE_CLASSES = [
 export class Heap {
   /** Not every instance, suspect or loop could be read. */
   isCut = false;
+  private walksLeft = MAX_SUSPECTS;
   private suspended: Map<number, HandlerFacts | undefined> | undefined;
 
   constructor(
@@ -52,6 +55,47 @@ export class Heap {
     return this.suspended.get(identityOf(frame));
   }
 
+  /**
+   * Says of each owner, by its identity, whether nothing but its own handlers holds it. The newest
+   * come first. A static variable is no object, so those that one leads to must be left out.
+   */
+  async findDropped(subscriptions: SubscriptionSighting[]): Promise<Map<number, boolean>> {
+    const verdicts = new Map<number, boolean>();
+    // Garbage would count as a holder.
+    if (subscriptions.length > 0) await this.objects.call('getAllocationProfile', { gc: true });
+    for (const own of groupBy(
+      subscriptions.toReversed(),
+      ({ owner }) => owner?.identity,
+    ).values()) {
+      const owner = own[0]?.owner?.object;
+      const holders = owner && (await this.holdersOf(owner));
+      if (!owner || !holders) continue;
+      const handlers = own.flatMap(({ handler }) => handler ?? []);
+      const identities = new Set(handlers.map(identityOf));
+      // A closure holds `this` through a context, which has no identity to compare.
+      const contexts = handlers.some((each) => !isSet(each.closureReceiver)) ? 1 : 0;
+      const others = holders.filter((each) => !identities.has(identityOf(each)));
+      const isDropped =
+        others.length <= contexts && others.every(({ type }) => type === '@Context');
+      verdicts.set(identityOf(owner), isDropped);
+    }
+    return verdicts;
+  }
+
+  /** There is no answer once the walks for suspects are used up. */
+  private async holdersOf({ id }: Instance): Promise<Instance[] | undefined> {
+    this.isCut ||= this.walksLeft === 0;
+    if (this.walksLeft === 0) return undefined;
+    this.walksLeft--;
+    const { references } = await this.objects.call<{ references: { source: Instance }[] }>(
+      'getInboundReferences',
+      { targetId: id, limit: MAX_INSTANCES },
+    );
+    // The VM gathers the answer in a list of two slots a reference, which so becomes a holder too.
+    const isAnswer = (holder: Instance): boolean => holder.length === MAX_INSTANCES * 2;
+    return references.map(({ source }) => source).filter((holder) => !isAnswer(holder));
+  }
+
   private async frameOf(iterator: Instance): Promise<Instance | undefined> {
     const path = ['_stateData', '_resultOrListeners', 'callback'];
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
@@ -66,19 +110,12 @@ export class Heap {
 
   private async framesOfDisposedStates(): Promise<Map<number, HandlerFacts | undefined>> {
     const frames = new Map<number, HandlerFacts | undefined>();
-    let walks = 0;
-    const type = await this.code.classIn('/src/widgets/framework.dart', 'State');
+    const type = await this.code.classIn(WIDGETS_LIBRARY, 'State');
     for (const state of await this.instancesOf(type)) {
-      const facts = await this.handlers.factsOfObject(state, 'await for');
+      const facts = await this.handlers.factsOfObject(state, LOOP);
       if (!facts?.owner?.endedBy) continue;
-      walks++;
-      this.isCut ||= walks > MAX_SUSPECTS;
-      if (walks > MAX_SUSPECTS) break;
-      const { references } = await this.objects.call<{ references: { source: Instance }[] }>(
-        'getInboundReferences',
-        { targetId: state.id, limit: MAX_INSTANCES },
-      );
-      for (const { source } of references) frames.set(identityOf(source), facts);
+      for (const holder of (await this.holdersOf(state)) ?? [])
+        frames.set(identityOf(holder), facts);
     }
     return frames;
   }

@@ -1,44 +1,76 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { forDartAgent } from '../../../../instrumentation/catalogue';
 import { describeApi, describeLifetime } from '../../../../instrumentation/catalogue/descriptions';
+import type { Catalogue } from '../../../../instrumentation/catalogue/entries';
 import { clipName } from '../../../../instrumentation/protocol/clip';
+import type { Batch, Exit } from '../../../../instrumentation/protocol/telemetry';
 import { baseName } from '../../../source/location';
 import type { Channel } from '../../../transport/intake';
 import type { Collector } from '../../target';
 import { Backlogs } from './backlogs';
-import { Code } from './code';
+import { Errors, relayedError, type ErrorSighting } from './errors';
+import { Framework } from './framework';
 import { Handlers } from './handlers';
 import { Heap } from './heap';
 import { Ledger } from './ledger';
 import { Look } from './look';
+import { Loops } from './loops';
 import { Objects } from './objects';
-import { ServiceError, type VmEvent, type VmService } from './service';
+import { Relays } from './relays';
+import { ServiceError, type Instance, type Isolate, type VmEvent, type VmService } from './service';
+import { Sites } from './sites';
+import { surveyOf, type Survey } from './survey';
+import {
+  acquiresIn,
+  cutWalkGap,
+  refusedCodeGap,
+  unplacedErrorGap,
+  Unseen,
+  UNSEEN_END_GAP,
+} from './unseen';
 
 const REST_MS = 150;
 /** This many looks in a row take longer than any hot reload. */
 const MAX_FAILURES = 400;
-/** How many ids one look can hold, and how many the counts of queues keep between looks. */
+/** How many ids one look can hold, and how many are kept between looks. */
 const LOOK_IDS = 1 << 18;
-const BACKLOG_IDS = 1 << 12;
-
-const JOINED_GAP =
-  'A joined Dart program is seen only in part: the sources that its static variables lead to, its timers and its observers. ' +
-  'To look further, run "Streamscope: Check Dart Heap Now" or attach with --check-heap. To see everything, start it with "streamscope run".';
-const CUT_WALK_GAP =
-  'The check of the Dart heap could not read every source, disposed state and loop. Mend what was found, and check again.';
+const LASTING_IDS = 1 << 12;
 
 const BLIND_SPOTS = [
   'Nothing has a stack. A subscription is placed by its handler, and its age counts from when it was first seen.',
-  'Events, uncaught errors, stalls, and subscriptions that end between two looks are not seen.',
-  'A disposal is seen only for a Flutter State, a bloc, and an owner with a flag such as _disposed.',
+  'Subscriptions that end between two looks are not seen, and nor are sources that only a local variable holds.',
+  'A disposal is seen where Flutter announces it, or where the teardown changes a field.',
 ];
+
+/** What may be done to a joined program, beside reading it. */
+export interface Access {
+  /** Relays may be put before the handlers of its subscriptions. */
+  readonly mayRelay: boolean;
+  /** Whether a tool such as `flutter run` compiles expressions, so that evaluating stops nothing. */
+  hasCompiler(): boolean;
+}
+
+/** The ids of each are in a zone of their own. */
+interface Zones {
+  readonly look: Objects;
+  readonly backlogs: Objects;
+  readonly injected: Objects;
+}
+
+/** `last` reads which calls have run in every file. `check` also walks the heap. */
+type Depth = 'usual' | 'last' | 'check';
 
 /** Watches one isolate, as one program. */
 export class IsolateWatcher {
   /** Its `main` has ended, and the VM waits for a debugger. */
   isAtExit = false;
-  private readonly ledger = new Ledger();
+  private readonly sites: Sites;
+  private readonly ledger: Ledger;
+  private readonly unseen: Unseen;
   private readonly backlogs: Backlogs;
+  private readonly loops = new Loops();
+  private readonly errors = new Errors();
+  private injected: { framework?: Framework | undefined; relays?: Relays | undefined } | undefined;
   private looking: Promise<void> = Promise.resolve();
   private failures = 0;
   private needsReload = false;
@@ -49,52 +81,57 @@ export class IsolateWatcher {
 
   private constructor(
     private readonly channel: Channel,
-    private readonly objects: Objects,
-    private readonly lasting: Objects,
-    private code: Code,
+    private readonly zones: Zones,
+    private readonly catalogue: Catalogue,
+    private readonly access: Access,
+    private survey: Survey,
   ) {
-    this.backlogs = new Backlogs(lasting);
+    this.sites = new Sites(survey.code.outlines);
+    this.ledger = new Ledger(this.sites);
+    this.unseen = new Unseen(this.sites, acquiresIn(catalogue));
+    this.backlogs = new Backlogs(zones.backlogs);
   }
 
   static async start(
     service: VmService,
-    isolateId: string,
-    pid: number,
+    { isolateId, pid }: { isolateId: string; pid: number },
     collector: Collector,
+    access: Access,
   ): Promise<IsolateWatcher> {
-    const [objects, lasting] = [new Objects(service, isolateId), new Objects(service, isolateId)];
+    const create = (): Objects => new Objects(service, isolateId);
+    const zones = { look: create(), backlogs: create(), injected: create() };
     // This comes first, since asking for a zone of an isolate that has ended crashes the VM's
     // service.
-    const code = await Code.of(objects);
-    await objects.open(LOOK_IDS);
-    await lasting.open(BACKLOG_IDS);
-    const script = baseName(decodeURIComponent(code.isolate.rootLib?.uri ?? 'dart'));
-    const name = code.isolate.name === 'main' ? script : `${script} (${code.isolate.name})`;
+    const isolate = await zones.look.call<Isolate>('getIsolate');
+    await zones.look.open(LOOK_IDS);
+    await zones.backlogs.open(LASTING_IDS);
+    await zones.injected.open(LASTING_IDS);
+    const catalogue = forDartAgent(collector.catalogue);
+    const survey = await surveyOf(zones.look, catalogue);
+    const script = baseName(decodeURIComponent(isolate.rootLib?.uri ?? 'dart'));
     const channel = collector.intake.open({
       runtime: 'dart',
-      name: clipName(name),
+      name: clipName(isolate.name === 'main' ? script : `${script} (${isolate.name})`),
       pid,
       blindSpots: BLIND_SPOTS,
     });
-    const { apis, lifetimes } = forDartAgent(collector.catalogue);
     channel.batch({
       type: 'batch',
       time: 0,
-      apis: apis.map(describeApi),
-      lifetimeKinds: lifetimes.map(describeLifetime),
-      gaps: [{ key: 'joined', message: JOINED_GAP }],
+      apis: catalogue.apis.map(describeApi),
+      lifetimeKinds: catalogue.lifetimes.map(describeLifetime),
     });
-    return new IsolateWatcher(channel, objects, lasting, code);
+    return new IsolateWatcher(channel, zones, catalogue, access, survey);
   }
 
   get group(): string | undefined {
-    return this.code.isolate.isolateGroupId;
+    return this.survey.code.isolate.isolateGroupId;
   }
 
   /** Looks again and again, until it is stopped or the isolate has ended. */
   async run(): Promise<void> {
     while (!this.isStopped && !this.isAtExit) {
-      await this.look(false);
+      await this.look('usual');
       await sleep(REST_MS);
     }
   }
@@ -103,14 +140,44 @@ export class IsolateWatcher {
     this.needsReload = true;
   }
 
-  walkMs(): Promise<number> {
-    return Heap.walkMs(this.objects);
+  onRelayedError(data: unknown): void {
+    const error = relayedError(this.survey.code, data);
+    if (error) this.reportError(error);
   }
 
-  /** With `isWalk`, it also walks the heap, which stops the program. */
-  look(isWalk: boolean): Promise<void> {
+  /** The program has gone, and no last look could be taken. */
+  onLost(): void {
+    // A Flutter app has no end of its own: it is stopped, or restarted.
+    const isExplained = this.isAtExit || this.errors.hasSeenOne || this.access.hasCompiler();
+    if (!isExplained) this.send({ gaps: [UNSEEN_END_GAP] });
+    this.stop();
+  }
+
+  walkMs(): Promise<number> {
+    return Heap.walkMs(this.zones.look);
+  }
+
+  /** Walks the heap, which stops the program. */
+  check(): Promise<void> {
+    return this.look('check');
+  }
+
+  /** Takes a last look, and takes out what was put into the program. */
+  async leave(): Promise<void> {
+    if (!this.isAtExit) await this.look('last');
+    this.stop();
+    await this.looking;
+    await Promise.allSettled([this.injected?.framework?.remove(), this.injected?.relays?.remove()]);
+  }
+
+  stop(problem?: string): void {
+    this.isStopped = true;
+    this.channel.end(problem);
+  }
+
+  private look(depth: Depth): Promise<void> {
     this.looking = this.looking
-      .then(() => (this.isStopped ? undefined : this.lookAndReport(isWalk)))
+      .then(() => (this.isStopped ? undefined : this.lookAndReport(depth)))
       .catch((error: Error) => {
         // The VM refuses calls during a hot reload, and the end of an isolate is announced.
         this.failures++;
@@ -120,37 +187,89 @@ export class IsolateWatcher {
     return this.looking;
   }
 
-  stop(problem?: string): void {
-    this.isStopped = true;
-    this.channel.end(problem);
+  private send(batch: Partial<Batch>): void {
+    if (!this.isStopped)
+      this.channel.batch({ type: 'batch', time: Math.round(this.time), ...batch });
   }
 
-  private async lookAndReport(isWalk: boolean): Promise<void> {
-    const { objects, ledger, backlogs } = this;
+  private async lookAndReport(depth: Depth): Promise<void> {
+    const { zones, ledger, backlogs, unseen } = this;
+    const objects = zones.look;
     if (this.needsReload) {
-      this.code = await Code.of(objects);
+      this.survey = await surveyOf(objects, this.catalogue);
       this.needsReload = false;
-      ledger.sites.reload();
+      this.sites.reload(this.survey.code.outlines);
     }
-    const { kind } = await objects.call<VmEvent>('getIsolatePauseEvent');
-    this.isAtExit = kind === 'PauseExit';
+    const { code, calls, coverage, owners } = this.survey;
+    const pause = await objects.call<VmEvent>('getIsolatePauseEvent');
     const now = performance.now();
-    if (!kind.startsWith('Pause')) this.time += now - this.tickedAt;
+    if (!pause.kind.startsWith('Pause')) this.time += now - this.tickedAt;
     this.tickedAt = now;
+    const isAtExit = pause.kind === 'PauseExit';
+    if (depth === 'check' || this.access.hasCompiler()) await this.inject();
+    await calls.update(depth !== 'usual' || isAtExit);
 
-    const handlers = new Handlers(objects, this.code);
-    const heap = isWalk ? new Heap(objects, this.code, handlers) : undefined;
-    const look = new Look(
-      { objects, handlers, backlogs, loopFacts: heap?.loopFacts.bind(heap) },
-      this.code,
-    );
-    await look.fromStatics();
-    if (heap) await look.fromHeap(await heap.sources());
-    const gaps = heap && [{ key: 'cut-walk', message: heap.isCut ? CUT_WALK_GAP : '' }];
+    const { framework, relays } = this.injected ?? {};
+    const handlers = new Handlers(objects, code, owners, framework);
+    const heap = depth === 'check' ? new Heap(objects, code, handlers) : undefined;
+    const look = new Look({ objects, code, calls, owners, handlers, backlogs, relays, heap });
+    const readMounted = async (): Promise<Instance[] | undefined> => framework?.mountedStates(code);
+    const mounted = await readMounted();
+    await look.fromRoots(mounted ?? []);
+    if (heap) await this.lookInHeap(look, heap);
+    if (mounted) await this.loops.findOwners(code, look.found.subscriptions, mounted, readMounted);
+    const error = await this.errors.at(pause, objects, code);
     // This fails if the isolate has ended meanwhile, so that half a look is never reported.
     await objects.release();
-    this.channel.batch({ ...ledger.batch(look.found, Math.round(this.time), isWalk), gaps });
+
+    const ending: Exit = error ? 'crashed' : 'drained';
+    const exit = isAtExit ? ending : undefined;
+    const batch = ledger.batch(look.found, Math.round(this.time), depth === 'check');
+    this.send({ ...batch, gaps: unseen.gaps(calls, coverage, look.found, exit === 'drained') });
+    if (error) this.reportError(error);
+    if (exit) this.send({ exit });
+    this.isAtExit = isAtExit;
     this.failures = 0;
     await backlogs.endLook();
+  }
+
+  private async lookInHeap(look: Look, heap: Heap): Promise<void> {
+    const { calls, coverage } = this.survey;
+    const rooted = new Set(look.visited);
+    await look.fromHeap(await heap.sources());
+    const suspects = look.found.subscriptions.filter(
+      ({ owner }) =>
+        owner?.unseenTeardown &&
+        coverage.mayHaveRun(owner.unseenTeardown.lines) &&
+        !rooted.has(owner.identity),
+    );
+    const verdicts = await heap.findDropped(suspects);
+    for (const [identity, isDropped] of verdicts) {
+      if (isDropped) this.ledger.dropped.add(identity);
+    }
+    this.unseen.noteCheck(calls, verdicts.keys());
+    this.send({ gaps: [cutWalkGap(heap.isCut)] });
+  }
+
+  /** It is tried once, since a second try could stop the program again. */
+  private async inject(): Promise<void> {
+    if (this.injected) return;
+    this.injected = {};
+    const args = [this.zones.look, this.zones.injected, this.survey.code] as const;
+    try {
+      this.injected.framework = await Framework.install(...args);
+      if (this.access.mayRelay) this.injected.relays = await Relays.install(...args);
+    } catch (error) {
+      if (!(error instanceof ServiceError)) throw error;
+      this.send({ gaps: [refusedCodeGap(error.message)] });
+    }
+  }
+
+  private reportError(sighting: ErrorSighting): void {
+    if (!this.errors.isNew(sighting)) return;
+    if (sighting.way !== 'unknown') {
+      return this.send({ errors: [this.ledger.errorRecord(sighting, Math.round(this.time))] });
+    }
+    this.send({ gaps: [unplacedErrorGap(sighting.error)] });
   }
 }

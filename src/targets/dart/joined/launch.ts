@@ -26,7 +26,7 @@ export function launchToJoin(
   ];
   let isOver = false;
   const watching = waitForUri(infoFile, () => isOver)
-    .then((uri) => (uri ? DartVm.join(uri, collector) : undefined))
+    .then((uri) => (uri ? DartVm.join(uri, collector, {}) : undefined))
     .catch((error: Error) => collector.addGap(`The Dart program ran unwatched. ${error.message}`));
   return {
     args: [...lead, ...flags, ...args.slice(lead.length)],

@@ -1,16 +1,19 @@
+import { DART_DROPPED } from '../../../../instrumentation/catalogue/dart-runtime';
 import { DISPOSABLE } from '../../../../instrumentation/catalogue/lifetimes';
 import { clipName } from '../../../../instrumentation/protocol/clip';
 import type {
   Batch,
   BufferReading,
+  ErrorRecord,
   OwnerRecord,
   StreamRecord,
   SubscriptionRecord,
   Tally,
 } from '../../../../instrumentation/protocol/telemetry';
 import { getOrAdd } from '../../../groups';
-import type { Sightings, SourceSighting, SubscriptionSighting } from './sightings';
-import { Sites } from './sites';
+import type { ErrorSighting } from './errors';
+import type { OwnerSighting, Sightings, SourceSighting, SubscriptionSighting } from './sightings';
+import type { Clue, Sites } from './sites';
 
 interface Entry {
   readonly id: number;
@@ -18,22 +21,38 @@ interface Entry {
   tally: Tally;
   site: number;
   owner: OwnerRecord | undefined;
+  /** Its source and its operators. */
+  readonly way: readonly string[];
   /** Only a walk of the heap finds it, so only the next walk can show that it has ended. */
   isFromHeap: boolean;
 }
 
 /** Turns each look at an isolate into the telemetry of what has changed. */
 export class Ledger {
-  readonly sites = new Sites();
+  /** The identities of the owners that a check has found to be held by nothing else. */
+  readonly dropped = new Set<number>();
   private readonly entries = new Map<string, Entry>();
   private readonly sourceIds = new Map<number, number>();
   private readonly tallies = new Map<string, Tally>();
   private readonly sent = new Map<number, string>();
   private lastId = 0;
 
+  constructor(private readonly sites: Sites) {}
+
+  errorRecord({ error, subscription, way }: ErrorSighting, time: number): ErrorRecord {
+    const entry = this.entries.get(String(subscription));
+    const isFromHandler = way === 'from-handler';
+    const names = isFromHandler ? [] : (entry?.way ?? []);
+    const stages = names.map((name) => ({ name: clipName(name), site: 0 }));
+    return { time, api: 'dart', site: entry?.site ?? 0, chain: [error], stages, isFromHandler };
+  }
+
   /** With `isWalk`, the look has had a walk of the heap to go by. */
   batch(found: Sightings, time: number, isWalk: boolean): Batch {
-    const streams = found.sources.map((source) => this.streamRecord(source));
+    // Where a source was come to twice, the sighting that shows it abandoned speaks.
+    const sources = found.sources.toSorted((a, b) => Number(!b.abandoned) - Number(!a.abandoned));
+    const distinct = new Map(sources.map((source) => [source.identity, source]));
+    const streams = [...distinct.values()].map((source) => this.streamRecord(source));
     const subscriptions = found.subscriptions.map((each) => this.subscriptionRecord(each, time));
     const keys = new Set(found.subscriptions.map(({ key }) => key));
     const ended: Batch['ended'] = [];
@@ -83,12 +102,16 @@ export class Ledger {
     return true;
   }
 
+  private siteOf(clue: Clue | undefined): number | undefined {
+    return clue && this.sites.idOf(clue);
+  }
+
   private sourceIdOf({ identity }: SourceSighting): number {
     return getOrAdd(this.sourceIds, identity, () => this.nextId());
   }
 
   private streamRecord(source: SourceSighting): StreamRecord {
-    const { api, type, label, isPermanent, isTimer, unheard = 0 } = source;
+    const { api, type, label, isPermanent, isTimer, unheard = 0, abandoned, closedAt } = source;
     return {
       id: this.sourceIdOf(source),
       api,
@@ -97,6 +120,11 @@ export class Ledger {
       site: 0,
       permanent: isPermanent,
       timer: isTimer,
+      events: source.events,
+      resource: source.hasCleanUp,
+      closed: closedAt !== undefined,
+      closeSite: this.siteOf(closedAt),
+      abandoned: abandoned && { how: abandoned.how, site: this.siteOf(abandoned.clue) ?? 0 },
       buffer: bufferOf(source, unheard, 'no-listener'),
     };
   }
@@ -124,7 +152,8 @@ export class Ledger {
       madeAt: known?.madeAt ?? time,
       tally,
       site,
-      owner: sighting.owner ? disposedOwnerOf(sighting.owner, known?.owner, time) : known?.owner,
+      owner: sighting.owner ? this.endedOwner(sighting.owner, known?.owner, time) : known?.owner,
+      way: [source.type, ...sighting.stages],
       isFromHeap: !source.isPermanent,
     };
     this.entries.set(sighting.key, entry);
@@ -132,7 +161,7 @@ export class Ledger {
   }
 
   private subscriptionRecord(sighting: SubscriptionSighting, time: number): SubscriptionRecord {
-    const { source, method, stages, isPaused, pending = 0 } = sighting;
+    const { source, method, stages, isPaused, pending = 0, events, waits, feeds } = sighting;
     const { id, madeAt, site, owner } = this.entryOf(sighting, time);
     const buffer = bufferOf(source, pending, isPaused ? 'paused' : 'slow-consumer');
     return {
@@ -142,6 +171,10 @@ export class Ledger {
       site,
       madeAt,
       state: isPaused ? 'paused' : 'active',
+      stateSite: this.siteOf(sighting.pausedAt),
+      events,
+      waits,
+      feeds: feeds && this.sourceIdOf(feeds),
       inputs: [
         { stream: this.sourceIdOf(source), stages: stages.map((name) => ({ name, site: 0 })) },
       ],
@@ -149,17 +182,19 @@ export class Ledger {
       owner,
     };
   }
-}
 
-/** An owner is reported once it has ended, from when that was first seen. */
-function disposedOwnerOf(
-  { identity, name, endedBy }: NonNullable<SubscriptionSighting['owner']>,
-  known: OwnerRecord | undefined,
-  time: number,
-): OwnerRecord | undefined {
-  if (endedBy === undefined) return undefined;
-  const disposal = { time, method: endedBy, site: 0 };
-  return known ?? { id: identity, kind: DISPOSABLE.id, name: clipName(name), disposal };
+  /** An owner is reported once it has ended, from when that was first seen. */
+  private endedOwner(
+    { identity, name, endedBy, unseenTeardown }: OwnerSighting,
+    known: OwnerRecord | undefined,
+    time: number,
+  ): OwnerRecord | undefined {
+    const method = this.dropped.has(identity) ? unseenTeardown?.method : endedBy;
+    if (method === undefined) return undefined;
+    const kind = endedBy === undefined ? DART_DROPPED.id : DISPOSABLE.id;
+    const disposal = { time, method, site: 0 };
+    return known ?? { id: identity, kind, name: clipName(name), disposal };
+  }
 }
 
 function bufferOf(

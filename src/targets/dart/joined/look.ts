@@ -1,13 +1,16 @@
-// One look at an isolate. It starts from static variables and follows fields, so it needs no
-// breakpoint and no walk of the heap.
-import type { Code, Root } from './code';
-import { isClosedController } from './handlers';
-import { classNameOf, identityOf, isSdkClass, isSet, type Fields } from './objects';
+// One look at an isolate. It starts from what is known to be alive and follows fields, so it needs
+// no breakpoint and no walk of the heap.
+import type { Root } from './code';
+import { bindingOf } from './framework';
+import { classNameOf, identityOf, isSdkClass, type Fields } from './objects';
 import type { Instance } from './service';
 import type { HandlerFacts, Sightings, SourceSighting } from './sightings';
-import { isController, Streams, type StreamTools } from './streams';
+import { isController } from './states';
+import { Streams } from './streams';
+import { desertedBy, periodicTimers } from './timers';
+import type { Tools } from './tools';
 
-/** How many objects one look reads on its way to sources. */
+/** How many objects one look reads on its way to sources, from each kind of root. */
 const MAX_OBJECTS = 1000;
 const MAX_DEPTH = 6;
 const MAX_ELEMENTS = 100;
@@ -20,6 +23,15 @@ const STREAM_VIEWS = [
   '_AsBroadcastStream',
   '_ReceivePortImpl',
 ];
+
+const TIMERS = {
+  identity: -1,
+  api: 'dart-timer',
+  type: 'Timer.periodic',
+  isPermanent: true,
+  isTimer: true,
+};
+const OBSERVED = { identity: -2, api: 'dart-observer', type: 'WidgetsBinding', isPermanent: true };
 
 interface Visit extends Root {
   readonly depth: number;
@@ -38,23 +50,20 @@ function mayLeadToSource(object: Instance): boolean {
 export class Look {
   readonly found: Sightings = { sources: [], subscriptions: [], isCut: false };
   private readonly streams: Streams;
-  private readonly visited = new Set<number>();
+  /** The identities of the objects that it has come to. */
+  readonly visited = new Set<number>();
 
-  constructor(
-    private readonly tools: StreamTools,
-    private readonly code: Code,
-  ) {
+  constructor(private readonly tools: Tools) {
     this.streams = new Streams(tools, this.found);
   }
 
-  /** Reads all that the user's static variables, the timers and Flutter's binding lead to. */
-  async fromStatics(): Promise<void> {
-    const queue: Visit[] = (await this.code.usersRoots()).map((root) => ({ ...root, depth: 0 }));
-    for (const visit of queue) {
-      if (this.visited.size >= MAX_OBJECTS) break;
-      queue.push(...(await this.visit(visit, true)));
-    }
-    await this.readTimers();
+  /** Reads all that the user's static variables, timers and mounted `State`s lead to. */
+  async fromRoots(states: readonly Instance[]): Promise<void> {
+    const unnamed = (value: Instance): Root => ({ name: '', value });
+    // Named roots come first, so that a source gets its variable's name.
+    await this.follow(await this.tools.code.usersRoots());
+    await this.follow(states.map(unnamed));
+    await this.follow((await this.readTimers()).map(unnamed));
     await this.readObservers();
   }
 
@@ -63,12 +72,21 @@ export class Look {
     for (const value of sources) await this.visit({ name: '', value, depth: MAX_DEPTH }, false);
   }
 
+  private async follow(roots: readonly Root[]): Promise<void> {
+    const queue: Visit[] = roots.map((root) => ({ ...root, depth: 0 }));
+    const limit = this.visited.size + MAX_OBJECTS;
+    for (const visit of queue) {
+      if (this.visited.size >= limit) break;
+      queue.push(...(await this.visit(visit, true)));
+    }
+  }
+
   /** Returns what to visit next. */
   private async visit(visit: Visit, isPermanent: boolean): Promise<Visit[]> {
     const { value, name, depth, holder } = visit;
     if (!mayLeadToSource(value) || this.visited.has(identityOf(value))) return [];
     this.visited.add(identityOf(value));
-    const { objects, handlers } = this.tools;
+    const { objects, owners, code } = this.tools;
     if (value.kind !== 'PlainInstance') {
       const elements = depth < MAX_DEPTH ? await objects.elementsOf(value, MAX_ELEMENTS) : [];
       return elements.map((each) => ({ name, value: each, depth: depth + 1 }));
@@ -80,16 +98,17 @@ export class Look {
       const type = classNameOf(holder).endsWith('Subject')
         ? classNameOf(holder)
         : 'StreamController';
-      if (isClosedController(fields)) return [];
       await this.streams.readController(value, fields, { ...source, api: 'dart', type });
       return [];
     }
     // What a disposed object holds may go with it.
-    if (await handlers.endingIn(fields)) return [];
+    if (await owners.endingOf(value, fields)) return [];
     await this.readListeners(fields, { ...source, api: 'dart-listener', type: classNameOf(value) });
     if (depth >= MAX_DEPTH) return [];
-    const isUsers = this.code.usersPathOf(value.class?.library?.uri ?? '') !== undefined;
-    return [...fields].map(([field, each]) => ({
+    const isUsers = code.isUsersObject(value);
+    // A `State` leads through its element to the whole tree.
+    const onward = [...fields].filter(([field]) => field !== '_element');
+    return onward.map(([field, each]) => ({
       name: isUsers ? field : name,
       value: each,
       depth: depth + 1,
@@ -108,56 +127,38 @@ export class Look {
     );
   }
 
-  private async readTimers(): Promise<void> {
-    const { objects, handlers } = this.tools;
-    const heap = await this.code.staticValue('dart:isolate', '_Timer', '_heap');
-    const timers = await objects.elementsOf(await objects.follow(heap, '_list'), MAX_HANDLERS);
-    const source = {
-      identity: -1,
-      api: 'dart-timer',
-      type: 'Timer.periodic',
-      isPermanent: true,
-      isTimer: true,
-    };
-    await this.add(source, 'Timer.periodic', timers, async (timer) => {
-      const fields = await objects.fieldsOf(timer);
-      const callback = fields.get('_callback');
-      if (fields.get('_repeating')?.valueAsString !== 'true' || !isSet(callback)) return undefined;
-      return this.factsThroughZones(callback, (each) => handlers.factsOf(each, 'periodic'));
-    });
+  /** Returns what the user's timers hold. */
+  private async readTimers(): Promise<Instance[]> {
+    const held: Instance[] = [];
+    const timers = await periodicTimers(this.tools);
+    for (const each of timers) {
+      if (each.facts) {
+        const key = `${TIMERS.identity} ${identityOf(each.timer)}`;
+        const sighting = { key, source: TIMERS, method: 'Timer.periodic', stages: [] };
+        this.found.subscriptions.push({ ...sighting, ...each.facts });
+        held.push(...each.held);
+      } else {
+        await this.readPeriodicStream(each.held.find(isController));
+      }
+      const deserted = await desertedBy(this.tools, each);
+      if (deserted) this.found.sources.push(deserted);
+    }
+    if (timers.some(({ facts }) => facts)) this.found.sources.push(TIMERS);
+    return held;
   }
 
-  /** A zone wraps a timer's callback in closures of its own. */
-  private async factsThroughZones(
-    callback: Instance,
-    factsOf: (closure: Instance) => Promise<HandlerFacts | undefined>,
-  ): Promise<HandlerFacts | undefined> {
-    const facts = await factsOf(callback);
-    if (facts || !callback.closureFunction?.location?.script.uri.includes('zone')) return facts;
-    const held = await this.tools.objects.heldBy(callback);
-    const inner = held.findLast(({ kind }) => kind === 'Closure');
-    return inner && this.factsThroughZones(inner, factsOf);
+  private async readPeriodicStream(controller: Instance | undefined): Promise<void> {
+    if (!controller) return;
+    const source = { ...TIMERS, identity: identityOf(controller), api: 'dart', type: 'periodic' };
+    const fields = await this.tools.objects.fieldsOf(controller);
+    await this.streams.readController(controller, fields, source);
   }
 
   private async readObservers(): Promise<void> {
-    const { objects, handlers } = this.tools;
-    const binding = await this.code.staticValue(
-      '/src/widgets/binding.dart',
-      'WidgetsBinding',
-      '_instance',
-    );
-    if (!isSet(binding)) return;
-    const observers = await objects.elementsOf(
-      await objects.follow(binding, '_observers'),
-      MAX_HANDLERS,
-    );
-    const source = {
-      identity: -2,
-      api: 'dart-observer',
-      type: 'WidgetsBinding',
-      isPermanent: true,
-    };
-    await this.add(source, 'addObserver', observers, (each) =>
+    const { objects, handlers, code } = this.tools;
+    const list = await objects.follow(await bindingOf(code), '_observers');
+    const observers = await objects.elementsOf(list, MAX_HANDLERS);
+    await this.add(OBSERVED, 'addObserver', observers, (each) =>
       handlers.factsOfObject(each, 'addObserver'),
     );
   }

@@ -77,6 +77,13 @@ export class Objects {
     return new Map(whole?.fields?.map(({ name = '', value }) => [name, value]));
   }
 
+  /** A reference holds only the start of a long string. */
+  async textOf(object: Instance | undefined): Promise<string> {
+    const isWhole = object?.valueAsString !== undefined && !object.valueAsStringIsTruncated;
+    const whole = object && !isWhole ? await this.read<Instance>(object) : object;
+    return whole?.valueAsString ?? '';
+  }
+
   /** The value at the end of a path of fields. */
   async follow(object: Instance | undefined, ...names: string[]): Promise<Instance | undefined> {
     let value = object;

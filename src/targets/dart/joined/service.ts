@@ -34,6 +34,9 @@ export interface Instance extends Ref {
   readonly class?: ClassRef;
   readonly identityHashCode?: number;
   readonly valueAsString?: string;
+  readonly valueAsStringIsTruncated?: boolean;
+  /** Where a call gives an error in place of an object. */
+  readonly message?: string;
   readonly length?: number;
   readonly elements?: Instance[];
   readonly associations?: { readonly value: Instance }[];
@@ -51,6 +54,8 @@ export interface FieldRef extends Ref {
 
 export interface Class extends ClassRef {
   readonly super?: ClassRef;
+  /** For a class that applies a mixin, the mixin's type. */
+  readonly mixin?: { readonly typeClass?: ClassRef };
   readonly fields: FieldRef[];
 }
 
@@ -59,6 +64,7 @@ export interface LibraryRef extends Ref {
 }
 
 export interface Library extends LibraryRef {
+  readonly scripts: LibraryRef[];
   readonly classes: ClassRef[];
   readonly variables: FieldRef[];
 }
@@ -70,11 +76,20 @@ export interface Isolate extends Ref {
   readonly runnable?: boolean;
   readonly rootLib?: LibraryRef;
   readonly libraries: LibraryRef[];
+  readonly exceptionPauseMode?: string;
+  /** What has ended it. */
+  readonly error?: { readonly exception?: Instance; readonly stacktrace?: Instance };
 }
 
 export interface VmEvent {
   readonly kind: string;
   readonly isolate?: Isolate;
+  readonly timestamp?: number;
+  readonly exception?: Instance;
+  /** The name of a service that a client has registered. */
+  readonly service?: string;
+  readonly extensionKind?: string;
+  readonly extensionData?: unknown;
 }
 
 /** The isolate or the VM has gone, or the VM refused a call. */

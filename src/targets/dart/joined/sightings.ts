@@ -1,5 +1,13 @@
 // What one look at an isolate finds.
+import type { Wait } from '../../../../instrumentation/library/hook';
+import type { Instance } from './service';
 import type { Clue } from './sites';
+
+export interface Lines {
+  readonly file: string;
+  readonly from: number;
+  readonly to: number;
+}
 
 export interface SourceSighting {
   readonly identity: number;
@@ -12,19 +20,30 @@ export interface SourceSighting {
   readonly isTimer?: boolean;
   /** The events that wait for its first listener. */
   readonly unheard?: number;
+  readonly events?: number | undefined;
+  /** It has an `onCancel` of the user's. */
+  readonly hasCleanUp?: boolean;
+  readonly abandoned?: { readonly how: 'kept' | 'still-added'; readonly clue: Clue | undefined };
+  /** The `close` that has not finished. */
+  readonly closedAt?: Clue;
 }
 
 export interface OwnerSighting {
   readonly identity: number;
   readonly name: string;
-  /** The teardown that its state shows to have run, if any. */
-  readonly endedBy: string | undefined;
+  /** There is none for an owner that is only inferred. */
+  readonly object?: Instance;
+  /** The teardown that is known to have run, if any. */
+  readonly endedBy?: string | undefined;
+  /** Its teardown, if nothing shows whether that has run. */
+  readonly unseenTeardown?: { readonly method: string; readonly lines: Lines };
 }
 
 /** What a handler shows of the subscription that it belongs to. */
 export interface HandlerFacts {
   readonly clue?: Clue | undefined;
-  readonly owner?: OwnerSighting | undefined;
+  readonly handler?: Instance;
+  owner?: OwnerSighting | undefined;
 }
 
 export interface SubscriptionSighting extends HandlerFacts {
@@ -34,7 +53,12 @@ export interface SubscriptionSighting extends HandlerFacts {
   readonly method: string;
   readonly stages: readonly string[];
   readonly isPaused?: boolean;
+  readonly pausedAt?: Clue | undefined;
   readonly pending?: number;
+  readonly events?: number | undefined;
+  readonly waits?: Wait | undefined;
+  /** The broadcast that it passes its events to. */
+  readonly feeds?: SourceSighting;
 }
 
 export interface Sightings {

@@ -2,9 +2,12 @@
 import { clipText } from '../../../../instrumentation/protocol/clip';
 import type { SiteRecord } from '../../../../instrumentation/protocol/telemetry';
 import { getOrAdd } from '../../../groups';
-import { readText } from '../../../resolve/source-files';
-import { outlineOf, type Member, type Outline } from '../rewriter/outline';
+import type { Member, Outline } from '../rewriter/outline';
+import { WAITS } from '../rewriter/vocabulary';
+import { positionOf, type Outlines } from './outlines';
 import type { FunctionRef } from './service';
+
+export const LOOP = 'await for';
 
 /** What is known of a call. It names no line, so it still holds after a hot reload. */
 export interface Clue {
@@ -16,6 +19,8 @@ export interface Clue {
   readonly member: string | undefined;
   /** The variable that holds the source, which tells two calls with one handler apart. */
   readonly source?: string | undefined;
+  /** For a call that was found in the source: which of its member's calls of that name it is. */
+  readonly ordinal?: number;
   /** For a handler that is written in place: where it starts, in lines from its member's start. */
   readonly within?: { readonly lines: number; readonly column: number };
 }
@@ -37,8 +42,15 @@ export function clueOf(handler: FunctionRef, file: string, call: string): Clue {
 /** Gives ids to calls in the user's source. */
 export class Sites {
   private readonly known = new Map<string, { id: number; clue: Clue }>();
-  private readonly outlines = new Map<string, Outline>();
+  private readonly placed = new Set<string>();
   private unsent: SiteRecord[] = [];
+
+  constructor(private outlines: Outlines) {}
+
+  /** Whether a site is on this line. */
+  isPlaced(file: string, line: number): boolean {
+    return this.placed.has(`${file}:${line}`);
+  }
 
   idOf(clue: Clue): number {
     return getOrAdd(this.known, JSON.stringify(clue), () => {
@@ -49,8 +61,9 @@ export class Sites {
   }
 
   /** Finds every call again, and sends it under its old id. */
-  reload(): void {
-    this.outlines.clear();
+  reload(outlines: Outlines): void {
+    this.outlines = outlines;
+    this.placed.clear();
     for (const { id, clue } of this.known.values()) this.send(id, clue);
   }
 
@@ -59,39 +72,49 @@ export class Sites {
   }
 
   private send(id: number, clue: Clue): void {
-    const outline = getOrAdd(this.outlines, clue.file, () => outlineOf(readText(clue.file) ?? ''));
+    const outline = this.outlines.of(clue.file);
     const index = tokenOf(outline, clue);
     const frames: SiteRecord['frames'] = [];
-    if (index !== undefined) frames.push([clipText(clue.file), ...positionOf(outline, index)]);
+    if (index !== undefined) {
+      const [line, column] = positionOf(outline, index);
+      frames.push([clipText(clue.file), line, column]);
+      this.placed.add(`${clue.file}:${line}`);
+    }
     this.unsent.push({ id, frames });
   }
 }
 
-function positionOf({ tokens }: Outline, index: number): [line: number, column: number] {
-  const lines = tokens.source.slice(0, tokens.at(index).start).split('\n');
-  return [lines.length, (lines.at(-1)?.length ?? 0) + 1];
+function isCallAt({ tokens }: Outline, index: number, call: string): boolean {
+  if (call === LOOP) return tokens.is(index, 'await') && tokens.is(index + 1, 'for');
+  if (tokens.text(index) !== call) return false;
+  if (WAITS.get(call)?.isGetter) return tokens.is(index - 1, '.', '?.');
+  return tokens.is(tokens.afterTypeArguments(index + 1), '(');
 }
 
 /** The index of each call of a name in a member. */
-function callsIn({ tokens }: Outline, { nameAt, end }: Member, call: string): number[] {
+export function callsIn(outline: Outline, { nameAt, end }: Member, call: string): number[] {
   const found: number[] = [];
   for (let index = nameAt + 1; index < end; index++) {
-    const opens = tokens.is(tokens.afterTypeArguments(index + 1), '(');
-    if (
-      call === 'await for'
-        ? tokens.is(index, 'await') && tokens.is(index + 1, 'for')
-        : tokens.is(index, call) && opens
-    ) {
-      found.push(index);
-    }
+    if (isCallAt(outline, index, call)) found.push(index);
   }
   return found;
 }
 
+function siblingsOf({ types, topLevel }: Outline, { className }: Clue): readonly Member[] {
+  return types.find(({ name }) => name === className)?.members ?? topLevel;
+}
+
+export function memberOf(outline: Outline, clue: Clue): Member | undefined {
+  return siblingsOf(outline, clue).find(({ name }) => name === clue.member);
+}
+
 function tokenOf(outline: Outline, clue: Clue): number | undefined {
   const { types, topLevel, tokens } = outline;
-  const siblings = types.find(({ name }) => name === clue.className)?.members ?? topLevel;
-  const member = siblings.find(({ name }) => name === clue.member);
+  const siblings = siblingsOf(outline, clue);
+  const member = memberOf(outline, clue);
+  if (member && clue.ordinal !== undefined) {
+    return callsIn(outline, member, clue.call)[clue.ordinal] ?? member.nameAt;
+  }
   if (member && clue.within) return callBefore(outline, member, clue) ?? member.nameAt;
 
   const isPassed = (call: number): boolean => {

@@ -1,12 +1,16 @@
 import { UserError } from '../../../errors/user-error';
 import { duration } from '../../../findings/units';
-import type { Attachment, Collector } from '../../target';
+import type { AttachOptions, Attachment, Collector } from '../../target';
 import { checkSdk } from '../version';
 import { IsolateWatcher } from './isolate';
+import { ERROR_EVENT } from './relays';
 import { ServiceError, VmService, type Isolate, type VmEvent } from './service';
 
 /** Any isolate but the main one is looked at only if it lasts this long. */
 const LASTING_MS = 1000;
+
+/** A group in which an isolate has ended this recently may have another at any moment. */
+const SETTLED_MS = 5000;
 
 interface Vm {
   readonly name?: string;
@@ -34,21 +38,29 @@ export class DartVm implements Attachment {
   private readonly watchers = new Map<string, Promise<IsolateWatcher | undefined>>();
   private readonly young = new Set<string>();
   private isDetaching = false;
+  private hasCompiler = false;
+  /** When an isolate last ended in each group. */
+  private readonly changedAt = new Map<string | undefined, number>();
 
   private constructor(
     private readonly service: VmService,
     private readonly collector: Collector,
     private readonly pid: number,
+    private readonly options: AttachOptions,
   ) {
-    this.ended = service.closed.then(() => this.stopWatchers());
+    this.ended = service.closed.then(async () => {
+      for (const watcher of await this.running()) watcher.onLost();
+    });
     service.onEvent = (event): void => this.onEvent(event);
   }
 
-  static async join(uri: string, collector: Collector): Promise<DartVm> {
+  static async join(uri: string, collector: Collector, options: AttachOptions): Promise<DartVm> {
     const service = await VmService.connect(uri);
     try {
-      const vm = new DartVm(service, collector, (await describeVm(service)).pid);
-      await service.call('streamListen', { streamId: 'Isolate' });
+      const vm = new DartVm(service, collector, (await describeVm(service)).pid, options);
+      for (const streamId of ['Service', 'Extension', 'Isolate']) {
+        await service.call('streamListen', { streamId });
+      }
       const [main, ...others] = (await service.call<Vm>('getVM')).isolates.toSorted(
         (a, b) => Number(b.name === 'main') - Number(a.name === 'main'),
       );
@@ -57,6 +69,7 @@ export class DartVm implements Attachment {
         main && (await service.call<Isolate>('getIsolate', { isolateId: main.id })).runnable;
       if (isLoaded) vm.adopt(main.id);
       for (const { id } of others) vm.adoptIfLasting(id);
+      await vm.running();
       return vm;
     } catch (error) {
       service.close();
@@ -67,7 +80,7 @@ export class DartVm implements Attachment {
   async costOfCheck(): Promise<string> {
     const walks = await Promise.all((await this.running()).map((each) => each.walkMs()));
     const longest = duration(Math.max(0, ...walks));
-    return `This walks the heap 3 to 14 times, and each walk stops the program for up to about ${longest}.`;
+    return `This walks the heap 3 to 15 times, and each walk stops the program for up to about ${longest}.`;
   }
 
   async check(): Promise<void> {
@@ -75,7 +88,9 @@ export class DartVm implements Attachment {
     for (const watcher of await this.running()) {
       // A walk covers the whole group, and can crash the VM while its isolates come and go.
       const members = isolates.filter(({ isolateGroupId }) => isolateGroupId === watcher.group);
-      if (members.length <= 1) await watcher.look(true);
+      const isSettled =
+        performance.now() - (this.changedAt.get(watcher.group) ?? -Infinity) > SETTLED_MS;
+      if (members.length <= 1 && isSettled) await watcher.check();
       else
         this.collector.addGap(
           'The Dart heap was not checked, because several isolates share it. Check it when only one runs.',
@@ -85,8 +100,7 @@ export class DartVm implements Attachment {
 
   async detach(): Promise<void> {
     this.isDetaching = true;
-    await Promise.all((await this.running()).map((watcher) => watcher.look(false)));
-    await this.stopWatchers();
+    await Promise.all((await this.running()).map((watcher) => watcher.leave()));
     this.service.close();
   }
 
@@ -94,24 +108,23 @@ export class DartVm implements Attachment {
     return (await Promise.all(this.watchers.values())).filter((each) => each !== undefined);
   }
 
-  private async stopWatchers(): Promise<void> {
-    for (const watcher of await this.running()) watcher.stop();
-  }
-
   /** A hot restart ends one isolate, and starts another. */
-  private onEvent({ kind, isolate }: VmEvent): void {
+  private onEvent({ kind, isolate, service, extensionKind, extensionData }: VmEvent): void {
+    if (service === 'compileExpression') this.hasCompiler = kind === 'ServiceRegistered';
     // A reload is of a whole group, and its event names no isolate.
     if (kind === 'IsolateReload') {
       for (const watcher of this.watchers.values()) void watcher.then((each) => each?.onReload());
     }
     if (!isolate || isolate.isSystemIsolate) return;
     const watcher = this.watchers.get(isolate.id);
+    if (extensionKind === ERROR_EVENT)
+      void watcher?.then((each) => each?.onRelayedError(extensionData));
     if (kind === 'IsolateRunnable') this.adoptIfLasting(isolate.id);
-
     if (kind === 'IsolateExit') {
+      this.changedAt.set(isolate.isolateGroupId, performance.now());
       this.young.delete(isolate.id);
       this.watchers.delete(isolate.id);
-      void watcher?.then((each) => each?.stop());
+      void watcher?.then((each) => (isolate.name === 'main' ? each?.onLost() : each?.stop()));
     }
   }
 
@@ -128,7 +141,12 @@ export class DartVm implements Attachment {
 
   private async start(id: string): Promise<IsolateWatcher | undefined> {
     try {
-      const watcher = await IsolateWatcher.start(this.service, id, this.pid, this.collector);
+      const watcher = await IsolateWatcher.start(
+        this.service,
+        { isolateId: id, pid: this.pid },
+        this.collector,
+        { mayRelay: !this.options.isBesideDebugger, hasCompiler: () => this.hasCompiler },
+      );
       void watcher.run().then(() => this.leaveIfOver());
       return watcher;
     } catch (error) {
