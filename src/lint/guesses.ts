@@ -18,6 +18,10 @@ export const GUESSES = {
     pattern:
       /(?:provider|router|boundary|strictmode|fragment|suspense|app|layout|container|header|footer|aside|main)$/i,
   },
+  'steady-condition': {
+    description: "A template's condition that turns true as the app starts, and stays so.",
+    pattern: /^[\w$.]*(?:\binit|[iI]nitiali[sz]ed|[bB]ooted|[bB]ootstrapped|[aA]ppReady)(?:\(\))?$/,
+  },
   'own-service': {
     description: 'A type that Angular makes for the component that injects it, and ends with it.',
     pattern: oneOf(String.raw`

@@ -1,6 +1,7 @@
 // The page's elements, whose listeners and observers are collected with them.
 import { nameOf, type Node } from '../tree';
 import type { Unit } from '../unit';
+import type { Owner } from './owner';
 import { typeOf } from './types';
 import { boxOf, isGlobal, partsOf } from './values';
 
@@ -17,10 +18,15 @@ export function mayBeElement(unit: Unit, source: Node): boolean {
   return !unit.guesses('lasting-target', nameOf(source));
 }
 
-/** Whether the code shows an element to be in a component's own view, and to go with that. */
-export function isOwnElement(unit: Unit, node: Node): boolean {
+/** A component mostly searches the page for an element of its own, or for the one it is in. */
+const SEARCH = /^(?:querySelector|getElement)/;
+
+/** Whether an element comes from a component's view, or from a search that may well end there. */
+export function mayBeInView(unit: Unit, node: Node, owner: Owner): boolean {
   const parts = partsOf(unit.variableOf(node)?.value ?? node);
-  if (parts.some((part) => /^(?:parent|closest|owner|offsetParent)/.test(nameOf(part))))
+  const isView = owner.kind !== 'class' || owner.isView;
+  if (isView && parts.some((part) => SEARCH.test(nameOf(part)))) return true;
+  if (parts.some((part) => /^(?:closest|ownerDocument|offsetParent)$/.test(nameOf(part))))
     return false;
   return parts.some((part) => VIEW_MEMBERS.test(nameOf(part)) || boxOf(unit, part));
 }

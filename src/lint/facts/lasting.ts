@@ -1,5 +1,5 @@
 // Objects that last as long as the program, and so need no teardown.
-import type { Find } from '../project';
+import type { Find, Module } from '../project';
 import { within } from '../search';
 import { nameOf, type Class, type Node } from '../tree';
 import type { Unit } from '../unit';
@@ -12,6 +12,8 @@ const APP_WIDGETS = [
   'GetMaterialApp',
   'GetCupertinoApp',
 ];
+
+const ROOT_SERVICE = /providedIn:\s*['"](?:root|platform)|@Service\(\)|@(?:lazy)?[sS]ingleton/;
 
 const namesIn = (text: string): string[] => text.match(/[A-Z][\w$]*/g) ?? [];
 
@@ -150,10 +152,22 @@ function isKeptByApp(unit: Unit, { name }: Class): boolean {
   return isFoundBy(unit, keptForGood, name) && !isFoundBy(unit, madeElsewhere, name);
 }
 
+function basesIn(text: string): string[] {
+  return text.match(/(?<=\bextends )[A-Z]\w*/g) ?? [];
+}
+
+/** Angular asks for `@Directive()` on any base that injects, also on one of services. */
+function isBaseOfServices(unit: Unit, { name, decorators }: Class): boolean {
+  if (!decorators.includes('@Directive()')) return false;
+  const heirs = unit.project.filesWith(basesIn, name);
+  const hasView = ({ text }: Module): boolean => /@(?:Component|Directive)\(\{/.test(text);
+  return heirs.some(({ text }) => ROOT_SERVICE.test(text)) && !heirs.some(hasView);
+}
+
 export function lastsForGood(unit: Unit, node: Class): boolean {
   const head = unit.text.slice(node.start, node.bodyStart);
   if (isProvidedByView(unit, node)) return false;
-  if (/@NgModule|providedIn:\s*['"](?:root|platform)|@(?:lazy)?[sS]ingleton/.test(head))
+  if (head.includes('@NgModule') || ROOT_SERVICE.test(head) || isBaseOfServices(unit, node))
     return true;
   if (/@Injectable/.test(head) && isFoundBy(unit, providedElsewhere, node.name)) return true;
   if (/keepAlive: true/.test(head) && !unit.textOf(node).includes('ref.watch')) return true;

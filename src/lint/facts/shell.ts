@@ -31,6 +31,13 @@ const USES = [
   /(?<!function )\b(use[A-Z]\w*)[(<]/g,
 ];
 
+/** A route that has the app's own address, and other routes in it. */
+const FRAME_ROUTE = /\bpath:\s*['"]\/?['"],\s*component:\s*(\w+),[^{}]*?\bchildren:/g;
+/** Only the app's own table of routes is given to these. A feature's has an empty path too. */
+const MAKES_ROUTER = /\b(?:forRoot|provideRouter|createRouter|new (?:Vue)?Router)\(/;
+
+const folderOf = (file: string): string => file.replace(/[\\/][^\\/]*$/, '');
+
 function keysIn(text: string, pattern: RegExp): string[] {
   return [...text.matchAll(pattern)].map(([, name = '']) => tagKey(name));
 }
@@ -38,6 +45,10 @@ function keysIn(text: string, pattern: RegExp): string[] {
 /** The components and hooks that a text uses. */
 function usedIn(text: string): string[] {
   return [...new Set(USES.flatMap((pattern) => keysIn(text, pattern)))];
+}
+
+function framesIn(text: string): string[] {
+  return MAKES_ROUTER.test(text) ? keysIn(text, FRAME_ROUTE) : [];
 }
 
 /** Whether it is the one component of a `.vue` or `.svelte` file. */
@@ -55,18 +66,26 @@ function viewNameOf(unit: Unit, view: View): string {
   if (!isWholeFile(unit, view))
     return view.kind === 'class' ? view.name : declarationFor(view).name;
   if (unit.baseName !== 'index') return unit.baseName;
-  return baseName(unit.file.replace(/[\\/][^\\/]*$/, ''));
+  return baseName(folderOf(unit.file));
 }
 
 function isSteady(unit: Unit, wrapper: string): boolean {
   return /^[a-z][a-z\d]*$/.test(wrapper) || unit.guesses('steady-wrapper', wrapper);
 }
 
+function templatesIn(text: string): string[] {
+  return [...text.matchAll(/templateUrl:\s*['"]([^'"]+)/g)].map(([, path = '']) => baseName(path));
+}
+
+/** The script beside an HTML file that names it as its template. */
+function scriptOf({ file, project }: Module): Module | undefined {
+  const naming = project.filesWith(templatesIn, baseName(file));
+  return naming.find((each) => folderOf(each.file) === folderOf(file));
+}
+
 /** The one component whose template a file holds. */
 function hostOf(module: Module): [Unit, View] | undefined {
-  const script = module.file.endsWith('.html')
-    ? module.project.moduleAt(`./${baseName(module.file).replace(/\.html$/, '')}`)
-    : module;
+  const script = module.file.endsWith('.html') ? scriptOf(module) : module;
   if (!script) return undefined;
   const unit = unitOf(script);
   const functions = unit.parsed.root.children.filter((each) => each.kind === 'function');
@@ -80,9 +99,10 @@ function hostOf(module: Module): [Unit, View] | undefined {
 
 function isFixedInTemplate(module: Module, key: string, depth: number): boolean {
   const tags = tagsOf(module.text).filter(({ name }) => tagKey(name) === key);
-  if (tags.length === 0 || tags.some((tag) => tag.isConditional)) return false;
-  const [unit, view] = hostOf(module) ?? [];
+  const [unit, view] = (tags.length > 0 && hostOf(module)) || [];
   if (!unit || !view) return false;
+  const conditions = tags.flatMap((tag) => tag.conditions);
+  if (!conditions.every((each) => unit.guesses('steady-condition', each))) return false;
   // Angular makes what a component wraps, whether or not the component shows it.
   const wrappers = isComponentFile(unit.file) ? tags.flatMap((tag) => tag.wrappers) : [];
   return wrappers.every((each) => isSteady(unit, each)) && isInShell(unit, view, depth + 1);
@@ -102,13 +122,11 @@ function isAlwaysRendered(unit: Unit, tag: Node): boolean {
 
 function isFixedInJsx(unit: Unit, tag: Node, depth: number): boolean {
   if (!isAlwaysRendered(unit, tag)) return false;
+  if (/^(?:render|hydrate(?:Root)?)$/.test(nameOf(around(tag, 'call'))))
+    return !unit.text.includes('unmount');
   const func = around(tag, 'function');
-  if (func) {
-    const host = func.name === 'render' ? around(func, 'class') : func;
-    return host !== undefined && isInShell(unit, host, depth + 1);
-  }
-  const isMounted = /^(?:render|hydrate(?:Root)?)$/.test(nameOf(around(tag, 'call')));
-  return isMounted && !unit.text.includes('unmount');
+  const host = func?.name === 'render' ? around(func, 'class') : func;
+  return host !== undefined && isInShell(unit, host, depth + 1);
 }
 
 /** A hook or a composable lasts as long as the component that calls it. */
@@ -134,11 +152,13 @@ function isShellRoot(unit: Unit, view: View): boolean {
   return view.kind === 'class' && isRoot(unit, view);
 }
 
-/** Routes are not read, so the name has to tell. A layout that each page wraps itself in ends. */
+/** Whether a router keeps it around the pages. A layout that each page wraps itself in ends. */
 function isFrame(unit: Unit, name: string, tag: string, users: Module[]): boolean {
-  if (unit.guesses('root-class', name)) return users.length === 1;
-  if (!unit.guesses('app-frame', name) || users.length === 0) return false;
-  return users.filter(({ text }) => keysIn(text, COMPONENT_TAG).includes(tagKey(tag))).length <= 1;
+  if (users.length === 0) return false;
+  if (unit.guesses('root-class', name)) return true;
+  const wrapping = users.filter(({ text }) => keysIn(text, COMPONENT_TAG).includes(tagKey(tag)));
+  const isRouted = unit.project.filesWith(framesIn, tagKey(name)).length > 0;
+  return wrapping.length <= 1 && (isRouted || unit.guesses('app-frame', name));
 }
 
 /** This reads the whole package. The users of a library show its components as they like. */

@@ -1,24 +1,16 @@
 // What the project's own functions and classes acquire for their callers.
 import type { ApiEntry } from '../../../instrumentation/catalogue/entries';
 import { DART_NOTIFIERS, disposableBy, STORES } from '../../../instrumentation/catalogue/lint-apis';
-import {
-  descendants,
-  nameOf,
-  receiverOf,
-  resultsOf,
-  type Call,
-  type Class,
-  type Node,
-} from '../tree';
+import { nameOf, receiverOf, resultsOf, type Call, type Node } from '../tree';
 import { functionIn, type Unit } from '../unit';
 import { hasHandle, type Acquiring } from '../vocabulary';
 import { acquiringOf, isBounded, isStream } from './acquiring';
 import { endingOf } from './class-owners';
+import { releasesAnything } from './dart-teardowns';
 import { isSingleton } from './lasting';
 import { isLasting } from './life';
-import type { Found } from './links';
 import { lifeOf } from './sources';
-import { classOf, lineageOf, resolve, typeOf } from './types';
+import { classOf, resolve, typeOf } from './types';
 import { constructedBy } from './values';
 
 /** The calls with which a returned function takes a handler out of a store's own list. */
@@ -71,33 +63,15 @@ export function wrappedAcquiring(unit: Unit, call: Call): Acquiring | undefined 
   };
 }
 
-/** Whether a call in a teardown does more than to empty a collection or to drop listeners. */
-function isRelease(unit: Unit, call: Call): boolean {
-  if (nameOf(call) !== 'dispose') return nameOf(call) !== 'clear';
-  const receiver = receiverOf(call);
-  const type = receiver && typeOf(unit, receiver)?.name;
-  return nameOf(receiver) !== 'super' && !DART_NOTIFIERS.acquire.some((each) => each.call === type);
-}
-
-/** Whether the `dispose` of a class or of its bases ends something that would otherwise go on. */
-function releasesAnything(made: Found<Class>): boolean {
-  return lineageOf(made.unit, made.node).classes.some(({ unit, node }) => {
-    const teardown = functionIn(unit.memberOf(node, 'dispose'));
-    if (!teardown) return false;
-    return (
-      !teardown.body ||
-      descendants(teardown).some((each) => each.kind === 'call' && isRelease(unit, each))
-    );
-  });
-}
-
 /** A Dart constructor call that makes an object with a teardown. */
 export function disposableAcquiring(unit: Unit, call: Call): Acquiring | undefined {
   const made = constructedBy(unit, call) === undefined ? undefined : classOf(typeOf(unit, call));
   if (!made || isSingleton(made.unit, made.node)) return undefined;
   const ending = endingOf(made.unit, made.node);
   if (!ending || ending.mayReopen || ending.framework?.isManaged) return undefined;
-  const isPlainNotifier = ending.teardownName === 'dispose' && !releasesAnything(made);
-  const api = isPlainNotifier ? DART_NOTIFIERS : disposableBy(ending.teardownName);
+  const { teardownName } = ending;
+  const isPlain = !releasesAnything(made, teardownName);
+  if (isPlain && teardownName !== 'dispose') return undefined;
+  const api = isPlain ? DART_NOTIFIERS : disposableBy(teardownName);
   return { api, acquire: { call: nameOf(call), isNew: true } };
 }

@@ -1,6 +1,7 @@
 import { groupBy } from '../../groups';
-import { isOwnElement } from '../facts/elements';
+import { mayBeInView } from '../facts/elements';
 import { holderLife } from '../facts/holders';
+import { lastsForGood } from '../facts/lasting';
 import { isInCleanUp, isRerun } from '../facts/owner';
 import { isEverEnded, ownerOf } from '../facts/owners';
 import { isEndedByOwner } from '../facts/releases';
@@ -8,7 +9,16 @@ import { lastNameOf } from '../facts/removals';
 import { isGlobal } from '../facts/values';
 import { useSameCapture, useSameTarget } from '../fixes/same-arguments';
 import { useSameFunction } from '../fixes/same-function';
-import { around, contains, nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
+import {
+  around,
+  contains,
+  descendants,
+  nameOf,
+  optionOf,
+  receiverOf,
+  type Call,
+  type Node,
+} from '../tree';
 import type { Unit } from '../unit';
 import type { Problem, Rule } from './rule';
 
@@ -52,7 +62,10 @@ function wraps(unit: Unit, add: Call, remove: Call, removed: Node): boolean {
   const isReplacement =
     around(add, 'function') === around(remove, 'function') && remove.end < add.start;
   if (!isFresh(added) || isReplacement || nameOf(removed) === '') return false;
-  return unit.keyOf(added).includes(unit.keyOf(removed));
+  const isRemoved = (each: Node): boolean =>
+    unit.keyOf(each) === unit.keyOf(removed) &&
+    unit.declarationOf(each) === unit.declarationOf(removed);
+  return descendants(added as Node).some(isRemoved);
 }
 
 /** Of several, the one that shares the innermost function with the removal. */
@@ -144,13 +157,21 @@ function goesWithOwner(unit: Unit, remove: Call): boolean {
   if (!target || !owner || !isInCleanUp(owner, remove)) return false;
   if (holderLife(unit, target) === 'own' || isEndedByOwner(unit, target, owner)) return true;
   if (isRerun(unit, owner)) return false;
-  return isOwnElement(unit, target) || !isEverEnded(unit, owner);
+  return mayBeInView(unit, target, owner) || !isEverEnded(unit, owner);
+}
+
+/** The teardown of a class that lasts as long as the app. */
+function isNeverRun(unit: Unit, remove: Call): boolean {
+  const method = around(remove, 'function');
+  const holder = around(remove, 'class');
+  const isInTeardown = unit.vocabulary.teardowns.includes(method?.name ?? '');
+  return holder !== undefined && isInTeardown && lastsForGood(unit, holder);
 }
 
 function examine(unit: Unit, remove: Call): Problem[] {
   const removed = handlerOf(unit, remove);
   const found = removed && (otherFunction(unit, remove, removed) ?? otherArguments(unit, remove));
-  return found && !goesWithOwner(unit, remove) ? [found] : [];
+  return found && !goesWithOwner(unit, remove) && !isNeverRun(unit, remove) ? [found] : [];
 }
 
 export const mismatchedListener: Rule = {

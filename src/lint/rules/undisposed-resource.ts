@@ -1,5 +1,5 @@
 import { DART_NOTIFIERS, OBSERVERS } from '../../../instrumentation/catalogue/lint-apis';
-import { isOwnElement } from '../facts/elements';
+import { mayBeInView } from '../facts/elements';
 import { isRerun, whereToRelease, type Owner } from '../facts/owner';
 import { isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
@@ -22,7 +22,7 @@ function observedBy(unit: Unit, { call, fate }: Subscription): Node[] {
 function goesWithView(unit: Unit, resource: Subscription, owner: Owner): boolean {
   if (resource.api !== OBSERVERS || isRerun(unit, owner)) return false;
   const observed = observedBy(unit, resource);
-  return observed.length > 0 && observed.every((each) => isOwnElement(unit, each));
+  return observed.length > 0 && observed.every((each) => mayBeInView(unit, each, owner));
 }
 
 function examine(unit: Unit, resource: Subscription): Problem[] {

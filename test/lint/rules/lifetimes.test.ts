@@ -15,6 +15,17 @@ const inAngularApp = (mark: string, template: string) => ({
   ...PACKAGE,
 });
 
+const inRoutes = (mark: string, call: string) => ({
+  'chrome.ts': angular('Chrome', "selector: 'my-chrome'", `ngOnInit() { ${mark}${TICK} }`),
+  'routes.ts': `RouterModule.${call}([{ path: '', component: Chrome, children: [] }]);`,
+  ...PACKAGE,
+});
+const withHeir = (mark: string, decorator: string) => ({
+  'base.ts': `import { Directive } from '@angular/core';\n@Directive() export abstract class Base {\nf() { ${mark}${TICK} }\n}`,
+  'heir.ts': `${decorator} class Heir extends Base {}`,
+  ...PACKAGE,
+});
+
 table(RULE, 'under an Angular root', {
   file: 'a.ts',
   invalid: {
@@ -24,6 +35,8 @@ table(RULE, 'under an Angular root', {
     ),
     'a component in a block': inAngularApp('§', '@if (a) { {{ b }} } @else { <my-bar /> }'),
     'a component in an ng-template': inAngularApp('§', '<ng-template><my-bar /></ng-template>'),
+    "the frame of a feature's routes": inRoutes('§', 'forChild'),
+    'the base of a component': withHeir('§', '@Component({})'),
     'a component that nothing shows': inAngularApp('§', '<!-- <my-bar /> -->'),
     'a component that is also the page of a route': {
       ...inAngularApp('§', '<my-bar />'),
@@ -36,6 +49,12 @@ table(RULE, 'under an Angular root', {
   },
   valid: {
     'a component that is always there': inAngularApp('', '<my-frame><my-bar /></my-frame>'),
+    'a component that waits for the start': inAngularApp(
+      '',
+      '@if (app.initialized()) { <my-bar /> }',
+    ),
+    "the frame of the app's routes": inRoutes('', 'forRoot'),
+    'the base of root services': withHeir('', "@Injectable({ providedIn: 'root' })"),
     'a component after a block and a directive': inAngularApp(
       '',
       '@if (a) { <p>{{ b }}</p> } <input *ngIf="a"> <my-bar />',
@@ -86,6 +105,10 @@ table(RULE, 'under a Vue or a Svelte root', {
     'a component that is always there': inVueApp(
       '',
       '<ThemeProvider><wall-clock /></ThemeProvider>',
+    ),
+    'a component that waits for the start': inVueApp(
+      '',
+      '<template v-if="storeInitialized"><WallClock /></template>',
     ),
     'the layout of the routes': inFrame('', {
       'routes.js': "export default [{ path: '/', component: () => import('./MainLayout.vue') }];",
@@ -149,6 +172,10 @@ table(RULE, 'in a Flutter app', {
   },
   valid: {
     'a widget around the navigator': inFlutterApp('', 'builder: (_, child) => A(child: child)'),
+    'a widget in such a widget': {
+      ...inFlutterApp('', 'builder: (_, child) => Guard(child: child)'),
+      'lib/guard.dart': 'class Guard extends StatelessWidget { build(context) => A(); }',
+    },
     'a service at the top of a file': withService('', 'final poller = Poller();'),
     'a service that a locator keeps': withService(
       '',
@@ -215,6 +242,10 @@ table('mismatched-listener', 'at a teardown', {
   invalid: { 'a listener on the window': inComponent(mismatchedOn('window', '§')) },
   valid: {
     'a listener on an element of its own view': inComponent(mismatchedOn('this.box.nativeElement')),
+    'a listener of a root that a decorator tears down': `@UntilDestroy() @Component({}) class AppComponent {\n${mismatchedOn('window')}\n}`,
+    "a wrapper of another function's parameter": inClass(
+      'add(topic, f) { bus.on(topic, f.bind(this)); }\nremove(topic, f) { bus.off(topic, f); }',
+    ),
     'a listener of the root': `@Component({}) class AppComponent {\n${mismatchedOn('window')}\n}`,
   },
 });

@@ -23,8 +23,8 @@ table('undisposed-resource', 'in a script', {
     'an observer of its own element, in an effect that runs again': {
       'a.jsx': withObserver('§', '[size]'),
     },
-    'an observer of the parent of its element': {
-      'a.ts': inAngular('§new ResizeObserver(f).observe(this.box.nativeElement.parentElement);'),
+    'an observer of an element around its own': {
+      'a.ts': inAngular("§new ResizeObserver(f).observe(this.box.nativeElement.closest('main'));"),
     },
     'a socket': "§const events = new EventSource('/a');\nevents.onmessage = f;",
     'a worker': "§const worker = new Worker('a.js');\nworker.postMessage(1);",
@@ -35,6 +35,9 @@ table('undisposed-resource', 'in a script', {
     'an observer of the element in its own ref': { 'a.jsx': withObserver('', '[]') },
     'an observer of an element in its own template': {
       'a.ts': inAngular('new ResizeObserver(f).observe(this.box.nativeElement);'),
+    },
+    'an observer of an element that a component searches for': {
+      'a.ts': inAngular("new ResizeObserver(f).observe(document.querySelector('.list'));"),
     },
     'an observer that ends itself':
       'new IntersectionObserver((_, self) => self.disconnect()).observe(box);',
@@ -62,8 +65,24 @@ table('undisposed-resource', 'in a Flutter State', {
       '§',
       'class Model {\n  Model.start();\n  void dispose() { _timer.cancel(); }\n}',
     ),
+    'a class whose part cancels a repeating timer': withModel(
+      '§',
+      'class Model {\n  Model.start();\n  final Poll poll;\n  void dispose() { poll.dispose(); }\n}\nclass Poll {\n  Timer t = Timer.periodic(second, f);\n  void dispose() { t.cancel(); }\n}',
+    ),
+    'a bloc that follows a stream': withModel(
+      '§',
+      "import 'package:bloc/bloc.dart';\nclass Model extends Bloc {\n  Model.start() { on((_, emit) => emit.forEach(all)); }\n}",
+    ),
   },
   valid: {
+    'a class whose part only cancels a single timer': withModel(
+      '',
+      'class Model {\n  Model.start();\n  final Wait wait;\n  void dispose() { wait.dispose(); }\n}\nclass Wait {\n  Timer? t;\n  void dispose() { t?.cancel(); }\n}',
+    ),
+    'a cubit that holds nothing': withModel(
+      '',
+      "import 'package:bloc/bloc.dart';\nclass Model extends Cubit {\n  Model.start();\n}",
+    ),
     'a dispose in a cascade':
       'final c = AnimationController();\nvoid dispose() { c..stop()..dispose(); }',
     'a dispose in a loop':
