@@ -3,6 +3,10 @@ import ts from 'typescript';
 import { asVueClass, withPrototypeClasses } from './class-shapes';
 import {
   make,
+  makeCall,
+  makeMember,
+  makeName,
+  outerRange,
   wrapped,
   type Func,
   type Node,
@@ -159,9 +163,7 @@ class Converter {
   private common(node: ts.Node): Node | undefined {
     switch (node.kind) {
       case Syntax.Identifier:
-        return make('name', this.startOf(node), node.end, [], {
-          name: (node as ts.Identifier).text,
-        });
+        return makeName(this.startOf(node), node.end, (node as ts.Identifier).text);
       case Syntax.PropertyAccessExpression:
         return this.member(node as ts.PropertyAccessExpression);
       case Syntax.CallExpression:
@@ -215,15 +217,15 @@ class Converter {
 
   private member(node: ts.PropertyAccessExpression): Node {
     const object = this.required(node.expression);
-    const fields = { object, name: node.name.text, nameStart: this.startOf(node.name) };
-    return make('member', this.startOf(node), node.end, [object], fields);
+    return makeMember(outerRange(object).start, node.end, object, node.name.text);
   }
 
   private call(node: ts.CallExpression | ts.NewExpression): Node {
     const callee = this.required(node.expression);
     const args = node.arguments?.map((each) => this.required(each)) ?? [];
-    const fields = { callee, args, isNew: node.kind === Syntax.NewExpression };
-    return make('call', this.startOf(node), node.end, [callee, ...args], fields);
+    const isNew = node.kind === Syntax.NewExpression;
+    const start = isNew ? this.startOf(node) : outerRange(callee).start;
+    return makeCall(start, node.end, callee, args, isNew);
   }
 
   private property(node: ts.ObjectLiteralElement, given: ts.Node): Node {

@@ -147,6 +147,43 @@ export function make<K extends Kind>(
   return node as NodeOf<K>;
 }
 
+// Two nodes in three are names, members and calls. A literal makes each at its full size at once,
+// where `make` adds its fields one by one.
+
+export function makeName(start: number, end: number, name: string): Name {
+  return { kind: 'name', start, end, parent: undefined, children: [], name };
+}
+
+export function makeMember(start: number, end: number, object: Node, name: string): Member {
+  const nameStart = end - name.length;
+  const children = [object];
+  const member: Member = {
+    kind: 'member',
+    start,
+    end,
+    parent: undefined,
+    children,
+    object,
+    name,
+    nameStart,
+  };
+  object.parent = member;
+  return member;
+}
+
+export function makeCall(
+  start: number,
+  end: number,
+  callee: Node,
+  args: Node[],
+  isNew = false,
+): Call {
+  const children = [callee, ...args];
+  const call: Call = { kind: 'call', start, end, parent: undefined, children, callee, args, isNew };
+  for (const child of children) child.parent = call;
+  return call;
+}
+
 /** Notes that the text from `start` to `end` is this node, with what the tree leaves out. */
 export function wrapped(node: Node, start: number, end: number): Node {
   if (start < node.start || end > node.end) node.outer = { start, end };
@@ -179,8 +216,8 @@ export function descendants(node: Node): Node[] {
   while (left.length > 0) {
     const each = left.pop() as Node;
     found.push(each);
-    for (let index = each.children.length - 1; index >= 0; index--)
-      left.push(each.children[index] as Node);
+    const { children } = each;
+    for (let index = children.length - 1; index >= 0; index--) left.push(children[index] as Node);
   }
   return found;
 }

@@ -37,7 +37,7 @@ export class Unit {
   readonly loops: Node[] = [];
   private readonly calls: Map<string, Call[]>;
   private readonly mentions = new Map<string, Node[]>();
-  private readonly facts = new Map<Node, Map<string, unknown>>();
+  private readonly facts = new Map<string, Map<Node, unknown>>();
   /** The module that each imported name comes from. */
   private readonly modules = new Map<string, string>();
 
@@ -54,12 +54,7 @@ export class Unit {
     for (const [from, names] of parsed.imports) {
       for (const name of names) this.modules.set(name, from);
     }
-    for (const node of descendants(parsed.root)) {
-      if (node.kind === 'call') this.allCalls.push(node);
-      if (node.kind === 'name' || node.kind === 'member') addTo(this.mentions, node.name, node);
-      if (node.kind === 'loop') this.loops.push(node);
-      if (node.kind === 'class') this.classes.push(node);
-    }
+    for (const node of descendants(parsed.root)) this.index(node);
     this.calls = groupBy(this.allCalls, nameOf);
   }
 
@@ -126,13 +121,16 @@ export class Unit {
   }
 
   onceFor<T>(subject: Node, key: string, compute: () => T): T {
-    let facts = this.facts.get(subject);
+    let facts = this.facts.get(key);
     if (!facts) {
       facts = new Map();
-      this.facts.set(subject, facts);
+      this.facts.set(key, facts);
     }
-    if (!facts.has(key)) facts.set(key, compute());
-    return facts.get(key) as T;
+    const known = facts.get(subject);
+    if (known !== undefined || facts.has(subject)) return known as T;
+    const fact = compute();
+    facts.set(subject, fact);
+    return fact;
   }
 
   /** Each node that has the name, whatever it refers to there. */
@@ -212,6 +210,24 @@ export class Unit {
       const values = variable.value ? [variable.value, ...assigned] : assigned;
       return values.filter((value) => !this.isNothing(value));
     });
+  }
+
+  /** Nodes have many shapes, so each look at a `kind` is slow. The switch takes only one. */
+  private index(node: Node): void {
+    switch (node.kind) {
+      case 'name':
+      case 'member':
+        addTo(this.mentions, node.name, node);
+        break;
+      case 'call':
+        this.allCalls.push(node);
+        break;
+      case 'loop':
+        this.loops.push(node);
+        break;
+      case 'class':
+        this.classes.push(node);
+    }
   }
 
   private declareField(owner: Class, name: string): Variable {

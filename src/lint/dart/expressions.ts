@@ -1,4 +1,4 @@
-import { make, wrapped, type Func, type Node } from '../tree';
+import { make, makeCall, makeMember, makeName, wrapped, type Func, type Node } from '../tree';
 import type { Cursor } from './tokens';
 
 const wordsOf = (text: string): Set<string> => new Set(text.split(' '));
@@ -206,9 +206,7 @@ export class Expressions {
     }
     if (kind === 'word') {
       cursor.take();
-      return text === 'this'
-        ? make('this', start, end, [])
-        : make('name', start, end, [], { name: text });
+      return text === 'this' ? make('this', start, end, []) : makeName(start, end, text);
     }
     // `#name` is a symbol, and `.name` is a member whose type is left out.
     if (text === '#' || text === '.') cursor.take();
@@ -257,8 +255,7 @@ export class Expressions {
         node = member;
       } else if (cursor.is('(')) {
         const args = this.items();
-        const fields = { callee: node, args, isNew: false };
-        node = make('call', start, cursor.lastEnd, [node, ...args], fields);
+        node = makeCall(start, cursor.lastEnd, node, args);
       } else if (this.startsIndex()) {
         cursor.accept('?');
         const index = this.items();
@@ -275,8 +272,7 @@ export class Expressions {
     if (cursor.is('[')) return make('other', start, cursor.token.end, [object]);
     if (cursor.token.kind !== 'word') return undefined;
     const name = cursor.take();
-    const fields = { object, name: name.text, nameStart: name.start };
-    return make('member', start, name.end, [object], fields);
+    return makeMember(start, name.end, object, name.text);
   }
 
   private startsIndex(): boolean {

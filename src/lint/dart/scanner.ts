@@ -14,14 +14,15 @@ export interface Token {
 
 const SKIPPED = /\s+|\/\/.*|#!.*/;
 const QUOTE = /r?(?:'''|"""|'|")/;
-const WORD = /[a-zA-Z_$][\w$]*/;
+/** The `r` before a quote belongs to a raw string. */
+const WORD = /(?!r['"])[a-zA-Z_$][\w$]*/y;
 const NUMBER = /0[xX][\da-fA-F_]+|(?:\d[\d_]*(?:\.\d[\d_]*)?|\.\d+)(?:[eE][+-]?\d+)?/;
 const COMMENT_START = /\/\*/;
 /** `>` always stands alone, so that `List<List<int>>` ends in two marks. */
 const MARK =
   /\.\.\.\??|\?\.\.|\?\?=?|\?\.|\.\.|=>|[=!]=|<<?=|\+\+|--|&&|\|\||~\/=?|[-+*/%&|^]=|[^]/;
 
-const GROUPS = [QUOTE, WORD, NUMBER, COMMENT_START, MARK].map(({ source }) => `(${source})`);
+const GROUPS = [QUOTE, NUMBER, COMMENT_START, MARK].map(({ source }) => `(${source})`);
 const PIECE = new RegExp([SKIPPED.source, ...GROUPS].join('|'), 'y');
 
 /** What a token adds to the number of open braces. */
@@ -67,11 +68,15 @@ function pieceAt(text: string, start: number): Token | number {
   const first = text[start] as string;
   if (first === ' ' || first === '\n') return start + 1;
   if ('(){},;'.includes(first)) return tokenOf('mark', first, start, start + 1);
+  WORD.lastIndex = start;
+  if (WORD.test(text)) {
+    const { lastIndex } = WORD;
+    return tokenOf('word', text.slice(start, lastIndex), start, lastIndex);
+  }
   PIECE.lastIndex = start;
-  const [found, quote, word, number, comment, mark] = PIECE.exec(text) as RegExpExecArray;
+  const [found, quote, number, comment, mark] = PIECE.exec(text) as RegExpExecArray;
   const end = start + found.length;
   if (quote) return tokenOf('string', '"', start, endOfString(text, end, quote));
-  if (word) return tokenOf('word', found, start, end);
   if (number) return tokenOf('number', found, start, end);
   if (mark) return tokenOf('mark', found, start, end);
   return comment ? endOfComment(text, end) : end;

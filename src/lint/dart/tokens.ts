@@ -90,7 +90,8 @@ export class Cursor {
     while (!this.isAtEnd) {
       const before = this.index;
       const item = read();
-      if (item !== undefined) items.push(...([item].flat() as T[]));
+      if (Array.isArray(item)) items.push(...item);
+      else if (item !== undefined) items.push(item);
       if (this.index > before) continue;
       this.complain();
       this.take();

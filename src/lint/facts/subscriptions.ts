@@ -41,7 +41,8 @@ function isEffectBody(unit: Unit, call: Call): boolean {
 function subscriptionOf(unit: Unit, call: Call, acquiring: Acquiring): Subscription {
   const source = sourceOf(unit, call, acquiring);
   return {
-    ...acquiring,
+    api: acquiring.api,
+    acquire: acquiring.acquire,
     call,
     source,
     get life() {
