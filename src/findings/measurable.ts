@@ -7,5 +7,5 @@ const LEAKS = new Set(['outlived-owner', 'pile-up']);
 export const isMeasurable = ({ kind }: Pick<Finding, 'kind'>): boolean => LEAKS.has(kind);
 
 export const COST_OF_MEASURING =
-  'Measuring stops the program for a heap snapshot, which takes seconds for a large heap and ' +
-  `needs about as much memory again. A heap above ${MAX_HEAP_MB} MB is refused.`;
+  'Measuring stops the program for a heap snapshot, which takes time and memory. ' +
+  `A heap above ${MAX_HEAP_MB} MB is refused.`;

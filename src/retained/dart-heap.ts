@@ -5,6 +5,8 @@ import { readDartFile, type DartClass, type DartFile } from './dart-file';
 import type { Heap, Marks } from './heap';
 
 const NO_CLASS: DartClass = { name: '', library: '', fields: new Map() };
+const CLOSURE = '_Closure';
+const CONTEXT = 'Context';
 /** An entry of an `Expando`. Its key holds its value. */
 const EPHEMERON = '_WeakProperty';
 const WEAK_CLASSES = new Set([EPHEMERON, '_WeakReference', 'WeakArray', 'FinalizerEntry']);
@@ -34,7 +36,7 @@ export class DartHeap implements Heap {
   }
 
   sizeOf(node: number): number {
-    return this.file.sizes[node] ?? 0;
+    return this.isRelay(node) ? 0 : (this.file.sizes[node] ?? 0);
   }
 
   classOf(node: number): string {
@@ -65,7 +67,7 @@ export class DartHeap implements Heap {
   }
 
   leadsWithin(_edge: number, from: number): boolean {
-    return this.classOf(from) !== '_Closure';
+    return this.classOf(from) !== CLOSURE;
   }
 
   private typeOf(node: number): DartClass {
@@ -74,6 +76,15 @@ export class DartHeap implements Heap {
 
   private firstEdgeOf(node: number): number {
     return this.file.firstEdges[node] ?? 0;
+  }
+
+  /** The agent puts closures before a subscription's handlers. Their context holds its own note. */
+  private isRelay(node: number): boolean {
+    const name = this.classOf(node);
+    if (name !== CLOSURE && name !== CONTEXT) return false;
+    const held = this.file.targets.subarray(this.firstEdgeOf(node), this.firstEdgeOf(node + 1));
+    if (name === CONTEXT) return held.some((each) => this.agents.has(this.typeOf(each)));
+    return held.some((each) => this.classOf(each) === CONTEXT && this.isRelay(each));
   }
 
   private follow(edge: number, visit: (edge: number, to: number) => void): void {

@@ -8,7 +8,7 @@ const MAX_HOLDER_STEPS = 7;
 const MAX_OWNER_STEPS = 8;
 const MAX_PATH_NAMES = 6;
 /** A source may keep its subscriptions in a linked list, which closes up when one is released. */
-const LIST_LINK = /^_?(?:next|prev|previous)$/;
+const LIST_LINK = /^_?(?:idle)?(?:next|prev|previous)$/i;
 
 /** The subscriptions of one finding. */
 export interface Leak {
@@ -169,6 +169,12 @@ export class Releases {
     return this.namesOn(leak >= 0 && named.length <= 1 ? way.slice(0, leak + 1) : way);
   }
 
+  /** A link of a list says less than what it leads to. */
+  private nameOf({ edge, from, to }: Step): string {
+    const name = this.heap.nameOfEdge(edge, from);
+    return LIST_LINK.test(name) ? this.heap.classOf(to) : name;
+  }
+
   private namesOn(way: Step[]): string[] {
     const { heap } = this;
     // A variable that holds the subscription itself is one of its library's.
@@ -180,7 +186,7 @@ export class Releases {
     const leak = rest.findIndex(({ to }) => this.leaked.has(to));
     const names = rest
       .slice(0, leak < 0 ? undefined : leak + 1)
-      .map(({ edge, from }) => heap.nameOfEdge(edge, from))
+      .map((step) => this.nameOf(step))
       .filter((name, index, all) => name !== '' && name !== all[index - 1]);
     return names.slice(-MAX_PATH_NAMES);
   }

@@ -20,7 +20,7 @@ function withSize(program: Program, finding: Finding): Finding {
   const { sharedBytes = 0 } = size;
   if (sharedBytes > size.bytes * NOTABLE_SHARE) {
     evidence.push(
-      `Another ${bytes(sharedBytes)} is also kept by other leaks, and is freed when all are fixed.`,
+      `It shares another ${bytes(sharedBytes)} with other leaks, which is freed once all are fixed.`,
     );
   }
   if (size.path.length > 0) evidence.push(`It is kept through ${size.path.join(' → ')}.`);

@@ -6,6 +6,8 @@ import { Requests } from '../requests';
 
 const REPLY_MS = 3000;
 const SNAPSHOT_MS = 300_000;
+const ONLY_AT_END =
+  'On Windows, a Node program is measured only as it ends, under "streamscope run --retained".';
 const NOT_RUNNING = { problem: 'This needs a JavaScript program that is still running.' };
 const NO_REPLY = {
   problem: 'The program has not answered. It may be busy, or stopped in a debugger.',
@@ -98,6 +100,8 @@ export class Intake {
   private async takeSnapshot(program: number, file: string): Promise<string | undefined> {
     const take = this.snapshotTakers.get(program);
     if (take) return take(file);
+    // There the agent's pipe only carries data out.
+    if (process.platform === 'win32') return ONLY_AT_END;
     const answer = await this.command(program, { type: 'snapshot', file }, SNAPSHOT_MS);
     return answer === NOT_RUNNING ? ENDED_EARLY : answer.problem;
   }

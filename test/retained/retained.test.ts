@@ -87,7 +87,7 @@ setTimeout(() => process.exit(), 1500);`;
     assertSizes(findings.slice(0, 2), source, { Odd: 2, Even: 1 });
     const areSmall = findings.slice(2).map(({ retainedBytes }) => retainedBytes < 10_000);
     assert.deepEqual(areSmall, [true, true]);
-    assert.match(findings[2].evidence.join(), /Another 3\.0 MB is also kept by other leaks/);
+    assert.match(findings[2].evidence.join(), /shares another 3\.0 MB with other leaks/);
     assert.doesNotMatch(findings[0].evidence.join(), /other leaks/);
   });
 
