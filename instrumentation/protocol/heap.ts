@@ -3,7 +3,7 @@
 /** With this, an agent writes a snapshot to that folder when its program ends. */
 export const HEAP_FOLDER_VARIABLE = 'STREAMSCOPE_HEAP_FOLDER';
 
-/** A snapshot stops the program, and needs about as much memory again, so a larger heap is refused. */
+/** A snapshot of this much can stop Node for 30 s and take 2 GB, so a larger heap is refused. */
 export const MAX_HEAP_MB = 256;
 
 /** The property that leads to the marks, which are properties whose names `markName` gives. */

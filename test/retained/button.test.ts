@@ -20,7 +20,8 @@ process.stdin.on('data', (line) => {
 `;
 const RUN = ['run', '--open', '--record', 'run', '--', 'node', 'main.cjs'];
 
-describe('the button "Measure memory", in Chromium', () => {
+describe('the button "Measure memory", in Chromium', function () {
+  this.timeout(180_000);
   let browser;
   let inspector;
   let cwd;

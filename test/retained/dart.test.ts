@@ -4,35 +4,30 @@ import { join } from 'node:path';
 import { dart } from '../../scripts/tools.mjs';
 import { CLI, launch, streamscope } from '../support/cli';
 import { workspace } from '../support/workspace';
+import { FLUTTER, PRELUDE, attach, goesOn, withProgram } from '../targets/dart/joining';
 import { assertSizes, measureInInspector } from './sizes';
 
-const OWNERS = `import 'dart:async';
-import 'dart:typed_data';
-class Notifier {
-  final _listeners = <void Function()>[];
-  void addListener(void Function() listener) => _listeners.add(listener);
-}
-abstract class Owner {
+const OWNERS = `import 'dart:typed_data';
+${PRELUDE}abstract class Owner extends State {
   Owner(int tenths) : data = Uint8List(tenths * 100000);
   final Uint8List data;
-  var _disposed = false;
-  void dispose() { _disposed = true; }
+  @override void dispose() { super.dispose(); }
 }
-final prices = StreamController<int>.broadcast();
 final cart = Notifier();
 final kept = <Owner>[];
-class Listens extends Owner { Listens() : super(1) { prices.stream.listen((_) => this); } }
-class Maps extends Owner { Maps() : super(4) { prices.stream.map((_) => this).listen((_) => this); } }
-class Polls extends Owner { Polls() : super(3) { Timer.periodic(const Duration(milliseconds: 50), (_) => this); } }
-class Hears extends Owner { Hears() : super(2) { cart.addListener(changed); } void changed() {} }
-class AlsoKept extends Owner { AlsoKept() : super(5) { kept.add(this); prices.stream.listen((_) => this); } }
+class Listens extends Owner { Listens() : super(1) { bus.stream.listen((_) => this); } } // outlived-owner
 `;
 /** Each class leaks 10 owners. */
-const LEAKS = `${OWNERS}void main() {
+const LEAKS = `${OWNERS}
+class Maps extends Owner { Maps() : super(4) { bus.stream.map((_) => this).listen((_) => this); } } // outlived-owner
+class Polls extends Owner { Polls() : super(3) { Timer.periodic(const Duration(milliseconds: 50), (_) => this); } } // outlived-owner
+class Hears extends Owner { Hears() : super(2) { cart.addListener(changed); } void changed() {} } // outlived-owner
+class AlsoKept extends Owner { AlsoKept() : super(5) { kept.add(this); WidgetsBinding.instance.addObserver(this); } } // outlived-owner
+void main() {
   for (var n = 0; n < 10; n++) {
     for (final owner in [Listens(), Maps(), Polls(), Hears(), AlsoKept()]) { owner.dispose(); }
   }
-  Timer.periodic(const Duration(milliseconds: 50), (_) => prices.add(kept.length));
+  tick(() => bus.add(kept.length));
 }`;
 const SIZES = { Maps: 4, Polls: 3, Hears: 2, Listens: 1, AlsoKept: 0 };
 const RETAINED = ['--retained', '--report', 'report.json'];
@@ -48,11 +43,11 @@ Future<void> main() async {
   for (var n = 0; n < 10; n++) { Listens().dispose(); Local(local.stream).dispose(); }
   for (var n = 0; n < 10; n++) {
     await Future<void>.delayed(const Duration(milliseconds: 100));
-    prices.add(n);
+    bus.add(n);
     local.add(n);
   }
 }`;
-    const cwd = workspace({ 'main.dart': source });
+    const cwd = workspace({ ...FLUTTER, 'main.dart': source });
     await streamscope(['run', ...RETAINED, '--', dart(), 'main.dart'], { cwd });
     const { findings, gaps } = reportIn(cwd);
     assertSizes(findings, source, { Local: 2, Listens: 1 });
@@ -60,11 +55,27 @@ Future<void> main() async {
   });
 
   it('is measured when the inspector asks, for streams, timers and notifiers', async () => {
-    const cwd = workspace({ 'main.dart': LEAKS });
+    const cwd = workspace({ ...FLUTTER, 'main.dart': LEAKS });
     const run = ['run', '--open', '--', dart(), 'main.dart'];
     const findings = await measureInInspector(launch([process.execPath, CLI, ...run], { cwd }), 50);
     assertSizes(findings, LEAKS, SIZES);
-    assert.match(findings[0].evidence.at(-1), /kept through prices → \w+ → Maps\./);
+    assert.match(findings[0].evidence.at(-1), /kept through bus → \w+ → Maps\./);
     assert.match(findings[4].evidence.at(-1), /still be kept, through kept → AlsoKept/);
+  });
+
+  it('is measured before a joined program is left, which then runs on', () =>
+    withProgram(LEAKS, [], async (uri, cwd, program) => {
+      const { found, expectReport } = attach(uri, cwd, ['--retained']);
+      await found(LEAKS);
+      assertSizes((await expectReport(LEAKS)).findings, LEAKS, SIZES);
+      await goesOn(program);
+    }));
+
+  it('is refused above the limit', async () => {
+    const source = `${OWNERS}final ballast = Uint8List(300000000);
+void main() { Listens().dispose(); print(ballast.length); }`;
+    const cwd = workspace({ ...FLUTTER, 'main.dart': source });
+    const { stderr } = await streamscope(['run', ...RETAINED, '--', dart(), 'main.dart'], { cwd });
+    assert.match(stderr, /Its heap has 3\d\d MB, and the limit is 256 MB/);
   });
 });

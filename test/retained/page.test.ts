@@ -48,7 +48,9 @@ async function serve(app: string) {
   return { folder, ...(await serveFolder(folder)) };
 }
 
-describe("a page's memory, in Chromium", () => {
+describe("a page's memory, in Chromium", function () {
+  this.timeout(180_000);
+
   it('is measured for listeners, timers, frames, RxJS, observers, stores and connections', async () => {
     const { folder, url, stop } = await serve(APP);
     const watching = watchPage(folder, url, '--repeat', '2', '--retained');

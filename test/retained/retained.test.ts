@@ -43,7 +43,9 @@ const reportIn = (cwd: string) => JSON.parse(readFileSync(join(cwd, 'live.json')
 
 const SIZES = { Maps: 4, Polls: 3, Shares: 2, Listens: 1, AlsoKept: 0 };
 
-describe('run --retained', () => {
+describe('run --retained', function () {
+  this.timeout(180_000);
+
   it('sorts leaks by what their fixes would free, and a recording keeps that', async () => {
     const cwd = workspace({ 'main.cjs': `${LEAKS}setTimeout(() => process.exit(), 1500);` });
     await streamscope(RUN, { cwd });

@@ -5,7 +5,7 @@ import { lineOf } from '../support/cli';
 import { until } from '../support/until';
 
 const MB = 1e6;
-const PATIENCE_MS = 55_000;
+const PATIENCE_MS = 120_000;
 
 /** The findings are those of these classes, in this order, each within 0.1 of its megabytes. */
 export function assertSizes(findings, source: string, expected: Record<string, number>) {

@@ -19,6 +19,7 @@ import { Objects } from './objects';
 import { Relays } from './relays';
 import { ServiceError, type Instance, type Isolate, type VmEvent, type VmService } from './service';
 import { Sites } from './sites';
+import { Snapshots } from './snapshot';
 import { surveyOf, type Survey } from './survey';
 import {
   acquiresIn,
@@ -109,19 +110,20 @@ export class IsolateWatcher {
     const catalogue = forDartAgent(collector.catalogue);
     const survey = await surveyOf(zones.look, catalogue);
     const script = baseName(decodeURIComponent(isolate.rootLib?.uri ?? 'dart'));
-    const channel = collector.intake.open({
-      runtime: 'dart',
-      name: clipName(isolate.name === 'main' ? script : `${script} (${isolate.name})`),
-      pid,
-      blindSpots: BLIND_SPOTS,
-    });
+    const name = clipName(isolate.name === 'main' ? script : `${script} (${isolate.name})`);
+    const channel: Channel = collector.intake.open(
+      { runtime: 'dart', name, pid, blindSpots: BLIND_SPOTS },
+      undefined,
+      (file) => watcher.snapshot(new Snapshots(service, isolateId), file),
+    );
     channel.batch({
       type: 'batch',
       time: 0,
       apis: catalogue.apis.map(describeApi),
       lifetimeKinds: catalogue.lifetimes.map(describeLifetime),
     });
-    return new IsolateWatcher(channel, zones, catalogue, access, survey);
+    const watcher = new IsolateWatcher(channel, zones, catalogue, access, survey);
+    return watcher;
   }
 
   get group(): string | undefined {
@@ -173,6 +175,15 @@ export class IsolateWatcher {
   stop(problem?: string): void {
     this.isStopped = true;
     this.channel.end(problem);
+  }
+
+  /** It takes its turn between two looks, since a look holds what it reads. */
+  private snapshot(snapshots: Snapshots, file: string): Promise<string | undefined> {
+    const taking = this.looking.then(() =>
+      snapshots.write(file, this.ledger.ids, Math.round(this.time)),
+    );
+    this.looking = Promise.allSettled([taking]).then(() => undefined);
+    return taking;
   }
 
   private look(depth: Depth): Promise<void> {

@@ -14,6 +14,7 @@ import { getOrAdd } from '../../../groups';
 import type { ErrorSighting } from './errors';
 import type { OwnerSighting, Sightings, SourceSighting, SubscriptionSighting } from './sightings';
 import type { Clue, Sites } from './sites';
+import type { Ids } from './snapshot';
 
 interface Entry {
   readonly id: number;
@@ -38,6 +39,10 @@ export class Ledger {
   private lastId = 0;
 
   constructor(private readonly sites: Sites) {}
+
+  get ids(): Ids {
+    return { subscriptions: this.entries, sources: this.sourceIds };
+  }
 
   errorRecord({ error, subscription, way }: ErrorSighting, time: number): ErrorRecord {
     const entry = this.entries.get(String(subscription));

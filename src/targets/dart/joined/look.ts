@@ -31,7 +31,7 @@ const TIMERS = {
   isPermanent: true,
   isTimer: true,
 };
-const OBSERVED = { identity: -2, api: 'dart-observer', type: 'WidgetsBinding', isPermanent: true };
+const OBSERVED = { api: 'dart-observer', type: 'WidgetsBinding', isPermanent: true };
 
 interface Visit extends Root {
   readonly depth: number;
@@ -156,10 +156,15 @@ export class Look {
 
   private async readObservers(): Promise<void> {
     const { objects, handlers, code } = this.tools;
-    const list = await objects.follow(await bindingOf(code), '_observers');
+    const binding = await bindingOf(code);
+    if (!binding) return;
+    const list = await objects.follow(binding, '_observers');
     const observers = await objects.elementsOf(list, MAX_HANDLERS);
-    await this.add(OBSERVED, 'addObserver', observers, (each) =>
-      handlers.factsOfObject(each, 'addObserver'),
+    await this.add(
+      { ...OBSERVED, identity: identityOf(binding) },
+      'addObserver',
+      observers,
+      (each) => handlers.factsOfObject(each, 'addObserver'),
     );
   }
 

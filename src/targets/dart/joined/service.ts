@@ -115,12 +115,16 @@ export function webSocketUrl(given: string): URL {
 
 export class VmService {
   onEvent: ((event: VmEvent) => void) | undefined;
+  /** Gets the frames of a heap snapshot. */
+  onBinary: ((frame: Buffer) => void) | undefined;
   readonly closed: Promise<void>;
   private readonly requests = new Requests();
 
   private constructor(private readonly socket: WebSocket) {
     socket
-      .on('message', (data: Buffer) => this.receive(data))
+      .on('message', (data: Buffer, isBinary) =>
+        isBinary ? this.onBinary?.(data) : this.receive(data),
+      )
       .on('error', () => socket.terminate());
     this.closed = new Promise((resolve) =>
       socket.on('close', () => {

@@ -1,9 +1,11 @@
 // Takes a heap snapshot through the VM service, with the marks that `dart-heap.ts` reads.
 import { rename, writeFile } from 'node:fs/promises';
 import { refusalOf, type DartMarks } from '../../../../instrumentation/protocol/heap';
-import { ServiceError, type VmService } from './service';
+import { ServiceError, type Isolate, type VmService } from './service';
 
 const STREAM = { streamId: 'HeapSnapshot' };
+const SHARED =
+  'Several isolates share its heap. Measure when only one runs, or start it with "streamscope run".';
 
 /** The ids that the collector knows things by, as the ledger has given them. */
 export interface Ids {
@@ -43,9 +45,10 @@ export class Snapshots {
     private readonly isolateId: string,
   ) {}
 
-  /** Gives the reason if it could not. No look may be under way, since that holds what it reads. */
+  /** Gives the reason if it could not. */
   async write(file: string, ids: Ids, time: number): Promise<string | undefined> {
     const { service, isolateId } = this;
+    if (await this.isShared()) return SHARED;
     const usage = await service.call<{ heapUsage: number }>('getMemoryUsage', { isolateId });
     const refusal = refusalOf(usage.heapUsage);
     if (refusal) return refusal;
@@ -59,6 +62,13 @@ export class Snapshots {
       service.onBinary = undefined;
       await service.call('streamCancel', STREAM).catch(() => undefined);
     }
+  }
+
+  /** While isolates come and go, the pause of a snapshot has been seen to crash the VM's service. */
+  private async isShared(): Promise<boolean> {
+    const { isolates } = await this.service.call<{ isolates: Isolate[] }>('getVM');
+    const group = isolates.find(({ id }) => id === this.isolateId)?.isolateGroupId;
+    return isolates.filter(({ isolateGroupId }) => isolateGroupId === group).length > 1;
   }
 
   private receive(): Promise<Buffer[]> {
