@@ -12,7 +12,7 @@ const { execute, launch } = testSupport('cli');
 
 const SECONDS = 20;
 /** The crowd takes about this long to subscribe, before its changes begin. */
-const WARM_UP_SECONDS = 5;
+const WARM_UP_SECONDS = 7;
 const CROWD = workload('crowd.cjs');
 
 /** Runs in the page. The beacon's buffer grows by one every 10 ms from the time `began`. */
@@ -21,13 +21,15 @@ function lagOfView(began) {
   return Date.now() - began - 10 * Number(depth);
 }
 
-/** Runs in the page. It gives the time from a click until the next frame has been drawn. */
-function timeClick(turn) {
+/** Runs in the page. It gives the times from a click until its details, and then its chain, are drawn. */
+async function timeClick(turn) {
+  const drawn = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   const clicked = performance.now();
   document.querySelectorAll('.node.listener')[turn % 10].click();
-  return new Promise((resolve) => {
-    requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - clicked)));
-  });
+  await drawn();
+  const details = performance.now() - clicked;
+  while (!document.querySelector('.chain')) await drawn();
+  return { details, chain: performance.now() - clicked };
 }
 
 async function measurePage() {
@@ -88,13 +90,21 @@ async function measureHost() {
 
 const { lags, clicks, rate } = await measurePage();
 const { stalls, sizeEachSecond } = await measureHost();
+const row = (title, values) => [title, ms(median(values)), ms(Math.max(...values))];
 const halfway = WARM_UP_SECONDS + SECONDS;
 table(
   `100,000 live subscriptions from 1,000 lines, ${whole(rate)} changes a second`,
   ['Measure', 'Median', 'Worst'],
   [
-    ['The view is behind by', ms(median(lags)), ms(Math.max(...lags))],
-    ['A click is answered in', ms(median(clicks)), ms(Math.max(...clicks))],
+    row('The view is behind by', lags),
+    row(
+      'A click is answered in',
+      clicks.map(({ details }) => details),
+    ),
+    row(
+      '"Why it is alive" follows it after',
+      clicks.map(({ chain }) => chain),
+    ),
     ["The host's thread is held for", ms(stalls.percentile(50) / 1e6), ms(stalls.max / 1e6)],
     [
       `Peak memory of host and engine, in the first and the second ${SECONDS} s`,

@@ -1,7 +1,10 @@
 /** The value of a key, which is made and stored first if there is none. */
 export function getOrAdd<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): V {
-  if (!map.has(key)) map.set(key, make());
-  return map.get(key) as V;
+  const known = map.get(key);
+  if (known !== undefined || map.has(key)) return known as V;
+  const made = make();
+  map.set(key, made);
+  return made;
 }
 
 export function addTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {

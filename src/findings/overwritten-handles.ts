@@ -1,5 +1,5 @@
 // A few timers are proof enough, when each one's handle has replaced the last one's.
-import { addTo } from '../groups';
+import { addTo, getOrAdd } from '../groups';
 import type { Handle } from '../model/events';
 import type { Links } from '../model/links';
 import type { Program, SubscriptionState } from '../model/program';
@@ -12,31 +12,37 @@ import { counted, duration } from './units';
 /** A loop at start-up makes a fixed number in one moment, or in two on a busy machine. */
 const MIN_MOMENTS = 3;
 
+/** A variable of which there is only one, or the id of the owner whose field it is. */
+type Slot = 'single' | number;
+
 export function overwrittenHandles(program: Program, links: Links): Suspicion[] {
-  const bySlot = new Map<string, SubscriptionState[]>();
+  const slotsByLine = new Map<string, Map<Slot, SubscriptionState[]>>();
   for (const shape of program.shapes.values()) {
     const site = program.siteOf(shape.record.site);
     const isSelfDriven = program.apiOf(shape.record.api).has('self-driven');
     // Module-level code that runs again does so in a new module, with new variables.
     if (!isSelfDriven || !site?.handle || site.indirect || site.topLevel) continue;
     if (links.isServing(shape)) continue;
+    const bySlot = getOrAdd(slotsByLine, locationKey(site.location), () => new Map());
     for (const member of shape.members) {
       const slot = slotOf(site.handle, member);
-      if (slot) addTo(bySlot, `${locationKey(site.location)} ${slot}`, member);
+      if (slot !== undefined) addTo(bySlot, slot, member);
     }
   }
-  return [...bySlot.values()].flatMap((sharers) => examine(program, oldestFirst(sharers)));
+  return [...slotsByLine.values()]
+    .flatMap((bySlot) => [...bySlot.values()].filter(({ length }) => length >= MIN_MOMENTS))
+    .flatMap((sharers) => examine(program, oldestFirst(sharers)));
 }
 
 /** The same for all subscriptions of a line whose handles are known to go into one variable. */
-function slotOf(handle: Handle, { record }: SubscriptionState): string | undefined {
+function slotOf(handle: Handle, { record }: SubscriptionState): Slot | undefined {
   if (record.guessed || handle.keptIn === 'nothing') return undefined;
   if (handle.keptIn === 'single') return 'single';
   const { owner } = record;
   if (!owner) return undefined;
   // Until one has ended, the owner is the innermost lifetime. Any outer one may have many instances.
   const isInstance = owner.name === handle.className || (handle.hasTeardown && !owner.disposal);
-  return isInstance ? `owner ${owner.id}` : undefined;
+  return isInstance ? owner.id : undefined;
 }
 
 function examine(program: Program, sharers: SubscriptionState[]): Suspicion[] {

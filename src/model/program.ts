@@ -1,3 +1,4 @@
+import { TEARDOWN_MS } from '../../instrumentation/protocol/constants';
 import type {
   Ending,
   Exit,
@@ -15,7 +16,7 @@ import { recordBuffers, type BufferHistory } from './buffer';
 import { Descriptions, type Api, type LifetimeKind } from './descriptions';
 import type { ResolvedBatch, ResolvedError, ResolvedSite, Retained } from './events';
 import { Evidence } from './evidence';
-import { TEARDOWN_MS } from '../../instrumentation/protocol/constants';
+import { Sums } from './sums';
 
 /** Different errors that are kept. Past this, one is counted with an earlier error of its line. */
 const MAX_ERRORS = 200;
@@ -34,6 +35,7 @@ export interface Shape {
   readonly key: string;
   readonly record: SubscriptionRecord;
   readonly members: Set<SubscriptionState>;
+  readonly sums: Sums;
 }
 
 export interface StreamState {
@@ -197,7 +199,12 @@ export class Program {
 
   private shapeOf(record: SubscriptionRecord): Shape {
     const key = shapeKey(record, (stream) => stream);
-    return getOrAdd(this.shapes, key, () => ({ key, record, members: new Set() }));
+    return getOrAdd(this.shapes, key, () => ({
+      key,
+      record,
+      members: new Set(),
+      sums: new Sums(),
+    }));
   }
 
   private leaveShape(state: SubscriptionState): void {
@@ -239,6 +246,8 @@ export class Program {
       eventsAfterTeardown: undefined,
       hasWholeRoute: record.state !== 'cancelling',
     }));
+    if (before) state.shape.sums.remove(before);
+    shape.sums.add(record);
     if (state.shape !== shape) this.leaveShape(state);
     state.shape = shape;
     shape.members.add(state);
@@ -283,6 +292,7 @@ export class Program {
     this.holders.delete(subscription);
     this.leaveShape(subscription);
     const { record } = subscription;
+    subscription.shape.sums.remove(record);
     const streams = new Map<number, StreamState>();
     for (const input of record.inputs) {
       const stream = this.streams.get(input.stream);

@@ -2,7 +2,6 @@ import type { Request } from '../../instrumentation/protocol/commands';
 import { oldestFirst } from '../findings/piles';
 import { Links } from '../model/links';
 import { lifelines } from '../view/lifelines';
-import { owners } from '../view/owners';
 import type { Answers, Question } from '../view/questions';
 import { whyAlive } from '../view/why-alive';
 import type { Review } from './review';
@@ -22,11 +21,11 @@ export async function answer(
   const { intake } = session;
   switch (question.kind) {
     case 'why':
-      return whyAlive(program, new Links(program), review.draw().graph, question.node);
+      return whyAlive(program, new Links(program), review.graph(), question.node);
     case 'lifelines':
-      return lifelines(program, review.draw().graph, question.node);
+      return lifelines(program, review.graph(), question.node);
     case 'owners':
-      return owners(program, review.verdict({ mayBeOld: true }));
+      return review.owners();
     case 'moment':
       return review.moments.at(question.time);
     case 'mark':
@@ -66,7 +65,7 @@ async function trace(
   const { program } = review;
   let target = 0;
   if (node !== undefined) {
-    const live = oldestFirst(review.draw().graph.subscriptionsAt(node));
+    const live = oldestFirst(review.graph().subscriptionsAt(node));
     const chosen = live.find(({ record }) => record.id === subscription) ?? live[0];
     if (!chosen) return { problem: 'Nothing listens there now.' };
     target = chosen.record.id;
@@ -80,7 +79,7 @@ function breakRequest(review: Review, { node, on, depth }: QuestionOf<'break'>):
   const { graph } = review.draw();
   const live = graph.subscriptionsAt(node);
   const ended = [...review.program.past.values()]
-    .filter(({ subscription, streams }) => graph.passes(subscription.record, streams, node))
+    .filter((past) => graph.passed(past, node))
     .map(({ subscription }) => subscription);
   const sites = new Set([...live, ...ended].map(({ record }) => record.site));
   return {

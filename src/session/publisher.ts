@@ -1,7 +1,9 @@
 import type { Snapshot } from '../view/snapshot';
 
-/** The views follow this often, or less if drawing them up would take over half of the time. */
-const PUBLISH_MS = 120;
+/** A change is published after this long, so that the messages of one report come together. */
+const GATHER_MS = 10;
+/** After a snapshot there is a rest of this long, or of the time that it took. */
+const REST_MS = 80;
 
 export type Viewer = (snapshot: Snapshot) => void;
 
@@ -9,7 +11,7 @@ export type Viewer = (snapshot: Snapshot) => void;
 export class Publisher {
   private readonly viewers = new Set<Viewer>();
   private timer: NodeJS.Timeout | undefined;
-  private lastCost = 0;
+  private restUntil = 0;
 
   constructor(private readonly snapshot: () => Snapshot) {}
 
@@ -23,14 +25,16 @@ export class Publisher {
 
   changed(): void {
     if (this.timer || this.viewers.size === 0) return;
-    this.timer = setTimeout(() => this.publish(), Math.max(PUBLISH_MS, this.lastCost)).unref();
+    const wait = Math.max(GATHER_MS, this.restUntil - performance.now());
+    this.timer = setTimeout(() => this.publish(), wait).unref();
   }
 
   private publish(): void {
     const started = performance.now();
     const snapshot = this.snapshot();
     for (const viewer of this.viewers) viewer(snapshot);
-    this.lastCost = performance.now() - started;
+    const ended = performance.now();
+    this.restUntil = ended + Math.max(REST_MS, ended - started);
     this.timer = undefined;
   }
 }

@@ -2,18 +2,20 @@ import { judge, type Verdict } from '../findings/verdict';
 import type { Program } from '../model/program';
 import { Graph } from '../view/graph';
 import { Moments } from '../view/moments';
+import { owners } from '../view/owners';
 import { programView } from '../view/program-view';
+import type { Answers } from '../view/questions';
 import type { ProgramView } from '../view/snapshot';
+import { Costly } from './costly';
 import { withSizes } from './sizes';
-
-/** The live view keeps a verdict for this many times as long as judging took. */
-const VERDICT_REUSE = 10;
 
 /** What has been worked out about one program, each part when it is first needed after a change. */
 export class Review {
   readonly moments = new Moments();
-  private judged: { verdict: Verdict; usableUntil: number } | undefined;
-  private isJudged = false;
+  private readonly judged = new Costly(() => withSizes(this.program, judge(this.program)));
+  private readonly byOwner = new Costly(() =>
+    owners(this.program, this.verdict({ mayBeOld: true })),
+  );
   private drawn: { graph: Graph; view: ProgramView } | undefined;
   private changedAt = performance.now();
 
@@ -28,22 +30,22 @@ export class Review {
 
   changed({ isBatch }: { isBatch: boolean }): void {
     if (isBatch) this.changedAt = performance.now();
-    this.isJudged = false;
+    this.judged.outdate();
+    this.byOwner.outdate();
     this.drawn = undefined;
   }
 
   verdict({ mayBeOld = false } = {}): Verdict {
-    const start = performance.now();
-    const { judged } = this;
-    if (judged && this.isJudged) return judged.verdict;
-    if (judged && mayBeOld && this.program.isRunning && start < judged.usableUntil) {
-      return judged.verdict;
-    }
-    const verdict = withSizes(this.program, judge(this.program));
-    const cost = performance.now() - start;
-    this.judged = { verdict, usableUntil: start + cost * VERDICT_REUSE };
-    this.isJudged = true;
-    return verdict;
+    return this.judged.get(mayBeOld && this.program.isRunning);
+  }
+
+  owners(): Answers['owners'] {
+    return this.byOwner.get(this.program.isRunning);
+  }
+
+  /** For finding a node's subscriptions, which does not need the whole program drawn. */
+  graph(): Graph {
+    return this.drawn?.graph ?? new Graph(this.program, new Map());
   }
 
   draw(): { graph: Graph; view: ProgramView } {

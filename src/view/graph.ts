@@ -11,6 +11,7 @@ import {
   lineOf,
   pendingOf,
   shapeKey,
+  type Past,
   type Program,
   type Shape,
   type StreamState,
@@ -22,7 +23,6 @@ import type { GraphNode, ProgramView, State } from './snapshot';
 
 /** The kinds of finding whose subscriptions are drawn as leaked. */
 const LEAKS = new Set<string | undefined>(['pile-up', 'outlived-owner', 'orphaned-source']);
-const LIVE_STATES = ['leaked', 'paused', 'active'] as const;
 /** A label may hold an id, so a line has nodes for only this many, and one more for the rest. */
 const MAX_LABELS = 20;
 const OTHERS = 'other labels';
@@ -42,14 +42,6 @@ function stateOfNode({ finding, role, counts }: GraphNode): State {
   return STATES.find((state) => counts[state] > 0) ?? 'active';
 }
 
-function stateOfSubscription(
-  { state }: SubscriptionRecord,
-  finding: string | undefined,
-): (typeof LIVE_STATES)[number] {
-  if (LEAKS.has(finding)) return 'leaked';
-  return state === 'paused' ? 'paused' : 'active';
-}
-
 function addEvents(node: GraphNode, events: number | undefined): void {
   if (events !== undefined) node.events = (node.events ?? 0) + events;
 }
@@ -57,13 +49,15 @@ function addEvents(node: GraphNode, events: number | undefined): void {
 /** Folds a program's subscriptions into one node for each line. */
 export class Graph {
   private readonly nodes = new Map<string, GraphNode>();
-  private readonly edges = new Map<string, [string, string]>();
+  /** The nodes that each one leads to. */
+  private readonly edges = new Map<GraphNode, Set<GraphNode>>();
   private readonly sourceNodes = new Map<StreamState, GraphNode>();
   /** The keys of the sources that each listener hears. */
   private readonly sourceKeys = new Map<GraphNode, Set<string>>();
   private readonly labelsByLine = new Map<string, Set<string>>();
-  /** Thousands of subscriptions share a few shapes, so each shape is worked out once. */
+  /** Shapes that differ only in sources of one node share a route, which is worked out once. */
   private readonly routes = new Map<string, Route>();
+  private readonly routesByShape = new Map<Shape, Route>();
   private readonly routesByListener = new Map<GraphNode, Route>();
 
   constructor(
@@ -75,6 +69,12 @@ export class Graph {
     const { shapes, tallies, streams } = this.program;
     const liveRoutes = new Map<string, Route>();
     for (const shape of shapes.values()) liveRoutes.set(lineOf(shape.record), this.addLive(shape));
+    for (const [subject, finding] of this.blamed) {
+      if ('shape' in subject) this.addBlamed(subject, finding);
+    }
+    for (const holder of this.program.holders) {
+      if ('shape' in holder) this.routeOfShape(holder.shape).listener.pending += pendingOf(holder);
+    }
     for (const tally of tallies.values()) {
       this.addEnded(tally);
       this.addUnlisted(tally, liveRoutes.get(lineOf(tally)));
@@ -88,51 +88,66 @@ export class Graph {
       node.live = leaked + paused + active;
       node.state = stateOfNode(node);
     }
-    return { nodes: [...this.nodes.values()], edges: [...this.edges.values()] };
+    const edges: ProgramView['edges'] = [];
+    for (const [from, next] of this.edges) {
+      for (const to of next) edges.push([from.key, to.key]);
+    }
+    return { nodes: [...this.nodes.values()], edges };
   }
 
   /** The live subscriptions that end in a node, or pass through it. */
   subscriptionsAt(key: string): SubscriptionState[] {
     return [...this.program.shapes.values()]
-      .filter(({ record }) => this.passes(record, this.program.streams, key))
+      .filter((shape) => this.isOn(this.routeOfShape(shape), key))
       .flatMap(({ members }) => [...members]);
   }
 
-  /** Whether a subscription, live or not, is drawn through a node. */
-  passes(record: SubscriptionRecord, streams: Streams, key: string): boolean {
-    const { listener, nodes } = this.routeOf(record, streams);
-    return listener.key === key || nodes.has(this.nodes.get(key) as GraphNode);
+  /** Whether a subscription that has ended is drawn through a node. */
+  passed(past: Past, key: string): boolean {
+    return this.isOn(this.routeOfShape(past.subscription.shape, past.streams), key);
   }
 
   streamsAt(key: string): StreamState[] {
     return [...this.sourceNodes].filter(([, node]) => node.key === key).map(([stream]) => stream);
   }
 
+  private isOn({ listener, nodes }: Route, key: string): boolean {
+    return listener.key === key || nodes.has(this.nodes.get(key) as GraphNode);
+  }
+
   private addLive(shape: Shape): Route {
-    const route = this.routeOf(shape.record, this.program.streams);
+    const route = this.routeOfShape(shape);
     const { listener, nodes } = route;
-    const counts = { leaked: 0, paused: 0, active: 0 };
-    for (const subscription of shape.members) {
-      const { record } = subscription;
-      const finding = this.blamed.get(subscription);
-      counts[stateOfSubscription(record, finding)]++;
-      listener.finding ??= finding;
-      listener.note ??= record.owner?.name;
-      listener.pending += pendingOf(subscription);
-      if (record.guessed) listener.guessed++;
-      addEvents(listener, record.events);
-    }
-    for (const node of nodes) {
-      for (const state of LIVE_STATES) node.counts[state] += counts[state];
+    const { members, sums } = shape;
+    const [first] = members;
+    listener.note ??= first?.record.owner?.name;
+    listener.guessed += sums.guessed;
+    addEvents(listener, sums.events);
+    for (const { counts } of nodes) {
+      counts.paused += sums.paused;
+      counts.active += members.size - sums.paused;
     }
     return route;
+  }
+
+  /** The verdict may be older than the model, so the subscription may have ended since. */
+  private addBlamed(subscription: SubscriptionState, finding: string): void {
+    const { shape, record } = subscription;
+    if (!shape.members.has(subscription)) return;
+    const { listener, nodes } = this.routeOfShape(shape);
+    listener.finding ??= finding;
+    if (!LEAKS.has(finding)) return;
+    for (const { counts } of nodes) {
+      counts[record.state === 'paused' ? 'paused' : 'active']--;
+      counts.leaked++;
+    }
   }
 
   /** A line's ended subscriptions are drawn along the route of the last one. */
   private addEnded(tally: Tally): void {
     const past = this.program.past.get(lineOf(tally));
     const { nodes } = past
-      ? this.routeOf(past.subscription.record, past.streams)
+      ? this.routeOfShape(past.subscription.shape, past.streams)
       : this.routeOfBrief(tally);
     for (const { counts } of nodes) {
       counts.cancelled += tally.cancelled;
@@ -155,9 +170,11 @@ export class Graph {
     for (const { counts } of route.nodes) counts[state] += unlisted;
   }
 
-  private routeOf(record: SubscriptionRecord, streams: Streams): Route {
-    const key = shapeKey(record, (stream) => this.sourceWithId(stream, streams)?.key);
-    return getOrAdd(this.routes, key, () => this.drawRoute(record, streams));
+  private routeOfShape(shape: Shape, streams: Streams = this.program.streams): Route {
+    return getOrAdd(this.routesByShape, shape, () => {
+      const key = shapeKey(shape.record, (stream) => this.sourceWithId(stream, streams)?.key);
+      return getOrAdd(this.routes, key, () => this.drawRoute(shape.record, streams));
+    });
   }
 
   private drawRoute(record: SubscriptionRecord, streams: Streams): Route {
@@ -263,6 +280,6 @@ export class Graph {
   }
 
   private connect(from: GraphNode, to: GraphNode): void {
-    if (from !== to) this.edges.set(`${from.key}\n${to.key}`, [from.key, to.key]);
+    if (from !== to) getOrAdd(this.edges, from, () => new Set()).add(to);
   }
 }

@@ -14,11 +14,9 @@ export function lifelines(
   graph: Graph,
   node: string | undefined,
 ): Answers['lifelines'] {
-  const pasts = program.lifelines.filter(
-    ({ subscription, streams }) => !node || graph.passes(subscription.record, streams, node),
-  );
-  const ended = new Map(pasts.map((past) => [past.subscription, past]));
   const live = node ? graph.subscriptionsAt(node) : [...program.subscriptions.values()];
+  const pasts = program.lifelines.filter((past) => !node || graph.passed(past, node));
+  const ended = new Map(pasts.map((past) => [past.subscription, past]));
   const recent = [...[...ended.keys()].slice(-MAX_LIFELINES), ...live.slice(-MAX_LIFELINES)];
   const shown = oldestFirst(recent)
     .slice(-MAX_LIFELINES)

@@ -41,24 +41,32 @@ function rankOf({ ending, holdings }: OwnerView): number {
   return ending ? 1 : 2;
 }
 
+function isAlike(a: OwnerRecord, b: OwnerRecord): boolean {
+  return a.name === b.name && a.kind === b.kind && !a.disposal === !b.disposal;
+}
+
+function groupOf(groups: Map<string, Group>, owner: OwnerRecord): Group {
+  const key = `${owner.kind} ${owner.name} ${owner.disposal ? 'ended' : 'live'}`;
+  return getOrAdd(groups, key, () => ({ first: owner, ids: new Set(), holdings: new Map() }));
+}
+
 export function owners(program: Program, { blamed }: Verdict): Answers['owners'] {
   const groups = new Map<string, Group>();
   for (const shape of program.shapes.values()) {
     const blank = holdingOf(program, shape);
     const line = `${blank.title} ${blank.location && locationKey(blank.location)}`;
+    // A shape's members mostly have owners of one group, so it is looked up only when it changes.
+    let last: { group: Group; holding: Holding } | undefined;
     for (const subscription of shape.members) {
       const { owner } = subscription.record;
       if (!owner) continue;
-      const key = `${owner.kind} ${owner.name} ${owner.disposal ? 'ended' : 'live'}`;
-      const group = getOrAdd(groups, key, () => ({
-        first: owner,
-        ids: new Set<number>(),
-        holdings: new Map(),
-      }));
-      const holding = getOrAdd(group.holdings, line, () => ({ ...blank }));
-      group.ids.add(owner.id);
-      holding.count++;
-      holding.isLeaked ||= blamed.has(subscription);
+      if (!last || !isAlike(last.group.first, owner)) {
+        const group = groupOf(groups, owner);
+        last = { group, holding: getOrAdd(group.holdings, line, () => ({ ...blank })) };
+      }
+      last.group.ids.add(owner.id);
+      last.holding.count++;
+      last.holding.isLeaked ||= blamed.has(subscription);
     }
   }
   const all = [...groups].map((group) => viewOf(program, group));

@@ -38,10 +38,14 @@ interface Watched {
   readonly weak: WeakRef<object>;
   readonly reader: StreamReader<never>;
   digest: number;
+  /** For how many more flushes it is read out of turn. */
+  flushesLeft: number;
 }
 
 /** Each flush looks at this many candidates, and two more for each new one. */
 const CANDIDATES_PER_FLUSH = 2000;
+/** A buffer that has just changed will likely change again, if not by the very next flush. */
+const FLUSHES_AFTER_A_CHANGE = 10;
 
 /** The sources that have a subscription, or a trouble of their own. */
 export class Streams {
@@ -85,7 +89,7 @@ export class Streams {
   touch<T extends object>(target: T, reader: StreamReader<T>): number {
     let watched = this.watched.get(target);
     if (!watched) {
-      watched = { id: ++this.lastId, weak: weakRef(target), reader, digest: 0 };
+      watched = { id: ++this.lastId, weak: weakRef(target), reader, digest: 0, flushesLeft: 0 };
       this.watched.set(target, watched);
       this.all.items.add(watched);
       this.added++;
@@ -171,7 +175,7 @@ export class Streams {
     for (const watched of changing) this.urgent.set(watched, undefined);
   }
 
-  /** Says whether it is in trouble and changing, and so worth reading again soon. */
+  /** Says whether it is in trouble and has changed of late, and so worth reading again soon. */
   private report(watched: Watched): boolean {
     const target = watched.weak.deref();
     if (!target) {
@@ -179,9 +183,9 @@ export class Streams {
       return false;
     }
     const record = this.recordOf(watched.id, target, watched.reader);
-    return (
-      this.outbox.addIfChanged('streams', record, watched) &&
-      (record.buffer ?? record.abandoned) !== undefined
-    );
+    const isChanged = this.outbox.addIfChanged('streams', record, watched);
+    if ((record.buffer ?? record.abandoned) === undefined) return false;
+    watched.flushesLeft = isChanged ? FLUSHES_AFTER_A_CHANGE : Math.max(0, watched.flushesLeft - 1);
+    return watched.flushesLeft > 0;
   }
 }
