@@ -3,6 +3,7 @@ import 'dart:io';
 import 'dart:isolate';
 
 import 'heap_snapshot.dart';
+import 'additions.dart';
 import 'inputs.dart';
 import 'internals.dart';
 import 'lifetimes.dart';
@@ -55,10 +56,6 @@ class Agent {
   final _newSubscriptions = <Subscription>[];
   final _newSources = <Object>[];
   final _touched = <(Object, Site)>[];
-
-  /// A producer mostly adds to one sink many times in a row, which then needs no look-up.
-  Object? lastSink;
-  Source? lastSinkSource;
   var _flushedAt = 0;
   var _flushesLeft = _promptFlushes;
   var _interceptsLeft = _promptIntercepts;
@@ -195,11 +192,10 @@ class Agent {
   }
 
   void _sweep() {
-    lastSink = null;
-    lastSinkSource = null;
+    endRun();
     final subscriptions = [..._newSubscriptions];
     _newSubscriptions.clear();
-    _assignConnections(subscriptions);
+    if (subscriptions.any(_isOnConnection)) _assignConnections(subscriptions);
     for (final subscription in subscriptions) {
       subscription.enrol();
     }
@@ -240,7 +236,6 @@ void _rehearse() {
   final handle = stream.listen(null);
   final owner = Lifetime('');
   final listen = Listen(site, owner, StreamCall(site, stream), handle, handle)..enrol();
-  _assignConnections([listen]);
   owner.end('', site);
   watchlist.readAll();
   // A cancel would schedule a microtask.
@@ -249,6 +244,8 @@ void _rehearse() {
   telemetry.takeBatch();
 }
 
+bool _isOnConnection(Subscription each) => each is Listen && connectionOf(each.stream) != null;
+
 /// What one run of a block subscribes to, beside listening to a connection, belongs to that.
 void _assignConnections(List<Subscription> subscriptions) {
   final run = <Subscription>[];
@@ -256,7 +253,7 @@ void _assignConnections(List<Subscription> subscriptions) {
     final listens = run.whereType<Listen>();
     final connection = listens.map((each) => connectionOf(each.stream)).nonNulls.firstOrNull;
     for (final each in connection == null ? const <Subscription>[] : run) {
-      if (each is Listen && connectionOf(each.stream) != null) continue;
+      if (_isOnConnection(each)) continue;
       each.connection = connection;
       connection?.add(each);
     }

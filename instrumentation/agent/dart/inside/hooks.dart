@@ -2,6 +2,7 @@
 // expressions. Each gives back what it was handed, and does little for a value that is no stream.
 import 'dart:async';
 
+import 'additions.dart';
 import 'agent.dart';
 import 'identity.dart';
 import 'inputs.dart';
@@ -206,24 +207,12 @@ void _onOperator(Stream<Object?> stream, Site site) => _run((agent) {
 /// The receiver of an `add`.
 @pragma('vm:prefer-inline')
 T filled<T>(T value, Site site) {
-  if (value is EventSink<Object?>) _onAdd(value, site);
+  if (!continuesRun(value, site) && value is EventSink<Object?>) _onAdd(value, site);
   return value;
 }
 
-void _onAdd(Object sink, Site site) {
-  final agent = Agent.current;
-  if (agent == null) return;
-  if (!identical(sink, agent.lastSink)) _lookUpSink(agent, sink);
-  agent.lastSinkSource
-    ?..fillSite = site
-    ..events += 1;
-}
-
-void _lookUpSink(Agent agent, Object sink) => agent.guard(() {
-  final target = controllerOf(sink) ?? sink;
-  agent.lastSink = sink;
-  agent.lastSinkSource = knownSourceOf(target);
-});
+@pragma('vm:never-inline')
+void _onAdd(Object sink, Site site) => _run((_) => beginRun(sink, site));
 
 /// The receiver of a `pause`, a `cancel` or a `close`.
 T touched<T>(T value, Site site) {

@@ -61,7 +61,7 @@ abstract class Subscription extends Tracked implements Member {
     _siteId = isLive && trace != null ? telemetry.idOfStack(trace) : telemetry.idOf(site);
     stack = null;
     _tally = telemetry.tallyOf(_siteId, site.api, site.name);
-    telemetry.count(_tally, 'listened');
+    telemetry.noteChange(_tally..listened += 1);
     if (!isLive) return _end(phase);
     _isEnrolled = true;
     settle();
@@ -108,14 +108,22 @@ abstract class Subscription extends Tracked implements Member {
 
   /// What is set up once, beside the first connection, is meant to outlast it.
   Lifetime? _provenConnection() {
-    final isRepeated = _tally.counts['listened']! > 1;
+    final isRepeated = _tally.listened > 1;
     return isRepeated ? connection : null;
   }
 
   void _end(Phase phase) {
     isOver = true;
     hold(null);
-    telemetry.count(_tally, phase.name);
+    switch (phase) {
+      case Phase.done:
+        _tally.done++;
+      case Phase.collected:
+        _tally.collected++;
+      default:
+        _tally.cancelled++;
+    }
+    telemetry.noteChange(_tally);
     if (!wasSent) return;
     _tally.longestLife = max(_tally.longestLife, now() - madeAt);
     telemetry.add('ended', [id, phase.name, now()]);

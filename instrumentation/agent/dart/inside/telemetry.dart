@@ -32,22 +32,32 @@ class Tally {
   final int site;
   final String api;
   final String method;
-  final counts = {'listened': 0, 'cancelled': 0, 'done': 0, 'errored': 0, 'collected': 0};
+  var listened = 0;
+  var cancelled = 0;
+  var done = 0;
+  var collected = 0;
   var longestLife = 0;
+
+  /// It is to be sent with the next batch.
+  var hasChanged = false;
 
   Json toJson() => {
     'site': site,
     'api': api,
     'method': method,
     'longestLife': longestLife,
-    ...counts,
+    'listened': listened,
+    'cancelled': cancelled,
+    'done': done,
+    'errored': 0,
+    'collected': collected,
   };
 }
 
 class Telemetry {
   final _siteIds = <Object, int>{};
-  final _tallies = <(int, String), Tally>{};
-  final _changedTallies = <Tally>{};
+  final _tallies = <int, Map<String, Tally>>{};
+  final _changedTallies = <Tally>[];
   final _gaps = <String, String>{};
   var _lists = <String, List<Object>>{};
   var _lastId = 0;
@@ -100,12 +110,11 @@ class Telemetry {
   }
 
   Tally tallyOf(int site, String api, String method) {
-    return _tallies[(site, method)] ??= Tally(site, api, method);
+    return (_tallies[site] ??= {})[method] ??= Tally(site, api, method);
   }
 
-  void count(Tally tally, String what) {
-    tally.counts[what] = tally.counts[what]! + 1;
-    _changedTallies.add(tally);
+  void noteChange(Tally tally) {
+    if (!tally.hasChanged) _changedTallies.add(tally..hasChanged = true);
   }
 
   Json takeBatch({String? exit}) {
@@ -118,6 +127,9 @@ class Telemetry {
       'exit': exit,
     });
     _lists = {};
+    for (final tally in _changedTallies) {
+      tally.hasChanged = false;
+    }
     _changedTallies.clear();
     return batch;
   }

@@ -1,4 +1,5 @@
 // The agent's source, which is compiled into each program that we start.
+import additions from '../../../../instrumentation/agent/dart/inside/additions.dart';
 import agent from '../../../../instrumentation/agent/dart/inside/agent.dart';
 import heapSnapshot from '../../../../instrumentation/agent/dart/inside/heap_snapshot.dart';
 import hooks from '../../../../instrumentation/agent/dart/inside/hooks.dart';
@@ -20,6 +21,7 @@ import tracked from '../../../../instrumentation/agent/dart/inside/tracked.dart'
 import vm from '../../../../instrumentation/agent/dart/inside/vm.dart';
 
 export const AGENT_FILES: Readonly<Record<string, string>> = {
+  'additions.dart': additions,
   'agent.dart': agent,
   'heap_snapshot.dart': heapSnapshot,
   'hooks.dart': hooks,
