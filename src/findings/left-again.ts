@@ -1,7 +1,8 @@
 // What a request leaves behind may be a singleton that it happened to make. A second one proves that it is not.
 import { addTo } from '../groups';
+import type { ResolvedSite } from '../model/events';
 import type { Links } from '../model/links';
-import { lineOf, type Program } from '../model/program';
+import { lineOf, type Program, type SubscriptionState } from '../model/program';
 import type { Leak, Survivor } from './survivor';
 import { LIFETIMES } from './timing';
 
@@ -21,8 +22,18 @@ function isUnreleasable(
     !(site.handle?.keptIn === 'nothing' && site.handle.isUnconditional)
   )
     return false;
-  const tally = program.tallies.get(lineOf(record));
-  return program.time - record.madeAt >= (tally?.longestLife ?? 0) * LIFETIMES;
+  return isOlderThanOthers(program, record, site);
+}
+
+function isOlderThanOthers(
+  program: Program,
+  record: SubscriptionState['record'],
+  site: ResolvedSite,
+): boolean {
+  const { cancelled = 0, longestLife = 0 } = program.tallies.get(lineOf(record)) ?? {};
+  // Work may go on after its request. Only others that have finished show how long it takes.
+  if (site.isReleasedAfterWait && cancelled === 0) return false;
+  return program.time - record.madeAt >= longestLife * LIFETIMES;
 }
 
 /** The survivors of one call that two lifetimes or more have left on one source. */

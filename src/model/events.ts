@@ -55,6 +55,8 @@ const resolvedSite = v.object({
    * parameter of its function.
    */
   keeping: v.optional(v.picklist(['cached', 'stored', 'loose'])),
+  /** Its own function releases it after an `await`, and so may not have come to that yet. */
+  isReleasedAfterWait: v.optional(v.boolean()),
   /** The line of the listener whose every event adds the very same handler here again. */
   repeatedBy: v.optional(count),
   /** The package that made the call for this line. */

@@ -22,7 +22,15 @@ const MAX_TREES = 16;
 /** What the source says about one call. */
 export type CallFacts = Pick<
   ResolvedSite,
-  'excerpt' | 'variable' | 'use' | 'handle' | 'keeping' | 'repeatedBy' | 'silenced' | 'isOnConstant'
+  | 'excerpt'
+  | 'variable'
+  | 'use'
+  | 'handle'
+  | 'keeping'
+  | 'isReleasedAfterWait'
+  | 'repeatedBy'
+  | 'silenced'
+  | 'isOnConstant'
 > & {
   /** It is an awaiting loop with nothing after it in its function. */
   readonly isLastLoop?: boolean;
@@ -64,7 +72,7 @@ export class Calls {
       isTopLevel: call.kind !== 'file' && !around(call, 'function') && !around(call, 'class'),
       handle: handleOf(parsed, call),
       isOnConstant: isOnConstant(parsed, call) || undefined,
-      keeping: keepingOf(parsed, call),
+      ...keepingOf(parsed, call),
       repeatedBy: repeaterOf(parsed, call),
     };
   }

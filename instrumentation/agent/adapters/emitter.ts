@@ -5,7 +5,7 @@ import { NO_SITE, type Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
 import { typeNameOf } from '../probe/reflection';
 import { Listener, Listeners } from './listener-table';
-import { eventCounter, isAskedFor, listenerReader, track } from './listeners';
+import { eventCounter, isAskedFor, isInCrowdFor, listenerReader, track } from './listeners';
 import type { NodeStreams } from './node-stream';
 import { hasEndedSide, hasSaidItsLast, isNodeStream } from './node-stream-state';
 import { after, intercept, patch, symbolOf, type Method } from './patch';
@@ -74,7 +74,7 @@ export function watchEmitters(probe: Probe, streams: NodeStreams, others: Emitte
   const siteOf = (entry: Method, emitter: object, type: unknown, listener: Method): Site => {
     const site = probe.sampler.siteOf(entry, type, listener, isAskedFor);
     if (site !== NO_SITE || !isCrowded(emitter, type)) return site;
-    return probe.sampler.siteOf(entry, 'crowd', listener, isAskedFor, true);
+    return probe.sampler.siteOf(entry, 'crowd', listener, (each) => isInCrowdFor(each, type), true);
   };
 
   // These two are so hot that they avoid the rest arguments of `after`.

@@ -64,6 +64,11 @@ function pagePlatform(prototype: EventTarget): Platform {
 
 const LASTING = new Set(['Window', 'HTMLDocument', 'HTMLBodyElement', 'HTMLHtmlElement']);
 
+/** Node holds a port that is listened to, and stays alive for it, until either end is closed. */
+function isOpenPort(target: object, type: string): boolean {
+  return type === 'MessagePort' && (target as { hasRef?(): boolean }).hasRef?.() === true;
+}
+
 /** Watches every `EventTarget`, `AbortSignal` among them, in Node and in a page. */
 export function watchEventTargets(probe: Probe): void {
   const { prototype } = EventTarget;
@@ -75,7 +80,7 @@ export function watchEventTargets(probe: Probe): void {
       const type = typeNameOf(target);
       return {
         type,
-        permanent: LASTING.has(type) || undefined,
+        permanent: LASTING.has(type) || isOpenPort(target, type) || undefined,
         closed: (type === 'AbortSignal' && (target as AbortSignal).aborted) || undefined,
       };
     },

@@ -16,7 +16,7 @@ import type { Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
 import type { SubscriptionReader } from '../probe/tracked';
 import { weakRef } from '../probe/weak';
-import { isSocket } from './node-stream-state';
+import { isBeingCopied, isSocket } from './node-stream-state';
 import { symbolOf } from './patch';
 
 /** The public state of any of these objects. */
@@ -172,7 +172,7 @@ export class Handles {
           },
         ],
         into: this.probe.streams.idIfKnown(handle),
-        endsItself,
+        endsItself: endsItself ?? (isBeingCopied(handle) || undefined),
       }),
     };
   }

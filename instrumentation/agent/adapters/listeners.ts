@@ -42,6 +42,18 @@ export function isAskedFor(site: Site, type: unknown): boolean {
   return site.frame !== undefined && (!caller || !isPlatformFile(caller.file));
 }
 
+const isOfPipe = ({ file, name }: StackFrame): boolean =>
+  name.endsWith('pipe') || /streams\/(?:pipeline|end-of-stream)$/.test(file);
+
+/**
+ * In a crowd, a listener that Node adds for the user's call counts too, as that of an interface of
+ * `readline` does. Those of a pipe are left to the adapter for streams.
+ */
+export function isInCrowdFor(site: Site, type: unknown): boolean {
+  if (isAskedFor(site, type)) return true;
+  return site.frame !== undefined && !helperOf(site) && !site.through.some(isOfPipe);
+}
+
 export interface ListenerKind {
   readonly api: ApiDescription;
   readerOf(source: object): StreamReader<never>;

@@ -113,3 +113,12 @@ export function requestsWaitingBehind(response: object): number {
     { agent?: { requests?: Record<string, unknown[]> } } | undefined;
   return Object.values(request?.agent?.requests ?? {}).flat().length;
 }
+
+/** A file that is being read, or either end of a pipe. It closes when the data has run out. */
+export function isBeingCopied(stream: object): boolean {
+  const listeners = (ownValue(stream, '_events') ?? {}) as Record<string, unknown>;
+  const state = ownValue(stream, '_readableState') as { pipes?: unknown[] } | undefined;
+  // A pipe's destination is told of its end by this event.
+  if (listeners.unpipe || state?.pipes?.length) return true;
+  return isFile(stream) && Boolean(listeners.data ?? listeners.readable);
+}

@@ -1,5 +1,7 @@
 // Whether the code around a subscribing call means it to last, or keeps a way to release it.
 import { BUILT_IN } from '../../../instrumentation/catalogue';
+import { HANDLES } from '../../../instrumentation/catalogue/handles';
+import { EMITTERS } from '../../../instrumentation/catalogue/node';
 import {
   around,
   callOf,
@@ -17,7 +19,7 @@ import type { ParsedFile } from './parsed-file';
 
 const ACQUIRES = new Set(BUILT_IN.apis.flatMap(({ acquire }) => acquire.map(({ call }) => call)));
 const RELEASES = new Set(
-  BUILT_IN.apis.flatMap(({ release }) =>
+  [...BUILT_IN.apis, ...HANDLES].flatMap(({ release }) =>
     release.flatMap((each) => ('call' in each ? each.call : [])),
   ),
 );
@@ -85,8 +87,16 @@ function isCached(file: ParsedFile, call: Node, func: Func): boolean {
   });
 }
 
+/** As the socket in `once(socket, 'data')`. A function that only waits for an event keeps nothing. */
+function isListenedTo(node: Node, call: Call): boolean {
+  const isListening = EMITTERS.acquire.some((each) => each.call === nameOf(call));
+  return isListening && call.args[0] === node;
+}
+
 /** Follows the handle and the handler of one call through its function. */
 class Escapes {
+  /** The function itself releases it, after it has waited for something. */
+  isReleasedAfterWait = false;
   private readonly seen = new Set<Node>();
 
   constructor(
@@ -142,16 +152,23 @@ class Escapes {
   private ofArgument(node: Node, call: Call): boolean {
     if (call === this.call) return false;
     if (call.callee === node || RELEASES.has(nameOf(call))) return this.ofRelease(call);
-    return !this.listensToParameter(call);
+    return !this.listensToParameter(call) && !isListenedTo(node, call);
   }
 
   /** A release is as far-reaching as the function that holds it. */
   private ofRelease(release: Node): boolean {
     const holder = around(release, 'function');
+    if (holder === this.func) this.isReleasedAfterWait ||= this.waitsBefore(release);
     if (!holder || holder === this.func) return false;
     // A handler that releases itself decides its own end.
     if (this.call.args.some((handler) => this.valueOf(handler) === holder)) return true;
     return holder.parent?.kind === 'block' ? this.ofVariable(holder) : this.of(holder);
+  }
+
+  private waitsBefore(release: Node): boolean {
+    return descendants(this.func).some(
+      ({ kind, start }) => kind === 'await' && start > this.call.end && start < release.start,
+    );
   }
 
   /** As `response.on('close', release)`, which ties the release to what the function was given. */
@@ -182,12 +199,16 @@ function mayReleaseByHandler(call: Call, escapes: Escapes): boolean {
   return handler.kind === 'name' && escapes.ofName(handler);
 }
 
-export function keepingOf(file: ParsedFile, call: Node): ResolvedSite['keeping'] {
+export function keepingOf(
+  file: ParsedFile,
+  call: Node,
+): Pick<ResolvedSite, 'keeping' | 'isReleasedAfterWait'> {
   const func = around(call, 'function');
-  if (call.kind !== 'call' || !func) return undefined;
-  if (isCached(file, call, func)) return 'cached';
+  if (call.kind !== 'call' || !func) return {};
+  if (isCached(file, call, func)) return { keeping: 'cached' };
   const escapes = new Escapes(file, call, func);
-  return escapes.of(call) || mayReleaseByHandler(call, escapes) ? 'stored' : 'loose';
+  if (escapes.of(call) || mayReleaseByHandler(call, escapes)) return { keeping: 'stored' };
+  return { keeping: 'loose', isReleasedAfterWait: escapes.isReleasedAfterWait || undefined };
 }
 
 /** The line of the listening call whose handler makes this call, the same each time that it runs. */

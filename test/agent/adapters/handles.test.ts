@@ -31,6 +31,14 @@ await sleep(150);
 service.dispose();
 await finish();`;
 
+const portOwner = (mark: string, teardown: string): string => `class Client {
+  channel = new MessageChannel();
+  constructor() { this.channel.port1.on('message', () => this); } // ${mark}
+  dispose() { ${teardown} }
+}
+new Client().dispose();
+await finish();`;
+
 describe('what a program opens in Node', () => {
   judges(PRELUDE, {
     'outlives an owner that does not close it': opening('outlived-owner', ''),
@@ -67,6 +75,57 @@ describe('what a program opens in Node', () => {
     const runner = new Runner();
     await once(runner.child.stdout, 'data');
     runner.dispose();`,
+    'outlives an owner that listens to its own port and leaves it open': portOwner(
+      'outlived-owner',
+      '',
+    ),
+    'is released with the port, from either end': portOwner('seen', 'this.channel.port2.close();'),
+    'outlives its request, where the handler only waits for it': `import http from 'node:http';
+    const proxy = http.createServer(async (request, response) => {
+      const upstream = net.connect(server.address().port, '127.0.0.1'); // outlived-owner
+      await once(upstream, 'connect');
+      response.end();
+    });
+    await once(proxy.listen(0, '127.0.0.1'), 'listening');
+    for (let count = 0; count < 3; count++) await fetch('http://127.0.0.1:' + proxy.address().port);
+    await finish();`,
+    'may be copied in the background after its request has been answered': `import http from 'node:http';
+    import { createReadStream } from 'node:fs';
+    const slow = () => new Writable({ highWaterMark: 1, write: (chunk, _, done) => setTimeout(done, 50) });
+    const uploads = http.createServer((request, response) => {
+      createReadStream('main.mjs', { highWaterMark: 4 }).pipe(slow()); // seen
+      const file = createReadStream('main.mjs', { highWaterMark: 4 });
+      file.on('data', () => sleep(50, file.pause()).then(() => file.resume()));
+      response.end();
+    });
+    await once(uploads.listen(0, '127.0.0.1'), 'listening');
+    for (let count = 0; count < 3; count++) await fetch('http://127.0.0.1:' + uploads.address().port);
+    await finish();`,
+    'may be released by work that goes on after its request': `import http from 'node:http';
+    const bus = new EventEmitter();
+    const jobs = http.createServer(async (request, response) => {
+      response.end();
+      const mail = net.connect(server.address().port, '127.0.0.1'); // seen
+      mail.on('data', () => mail.end());
+      const log = createWriteStream('log'); // seen
+      const progress = setInterval(() => log.write('.'), 50); // seen
+      const cancel = () => {};
+      bus.on('cancel', cancel);
+      await sleep(60_000);
+      bus.off('cancel', cancel);
+      clearInterval(progress);
+      log.end();
+    });
+    await once(jobs.listen(0, '127.0.0.1'), 'listening');
+    for (let count = 0; count < 3; count++) await fetch('http://127.0.0.1:' + jobs.address().port);
+    await finish();`,
+    'piles up as the listeners of interfaces that are never closed': `import { createInterface } from 'node:readline';
+    const input = new PassThrough().setMaxListeners(0);
+    for (let count = 0; count < 40; count++) {
+      createInterface({ input }).close();
+      createInterface({ input }); // pile-up
+      await sleep(30);
+    }`,
     "has a port's listeners removed all at once": `const { port1, port2 } = new MessageChannel();
     setInterval(() => port2.postMessage(1), 20);
     class View {
