@@ -123,11 +123,10 @@ export function isBounded(unit: Unit, call: Call, acquiring: Acquiring): boolean
   return options.kind !== 'object' || options.children.some(({ kind }) => kind !== 'property');
 }
 
-/** A named constructor, such as `AnimationController.unbounded`, goes by its class. */
+/** Dart's named constructor, such as `AnimationController.unbounded`, goes by its class. */
 export function acquiringOf(unit: Unit, call: Call): Acquiring | undefined {
   const { acquiring } = unit.vocabulary;
-  const candidates =
-    acquiring.get(nameOf(call)) ??
-    acquiring.get(nameOf(receiverOf(call)))?.filter(({ acquire }) => acquire.isNew);
+  const named = unit.isDart ? acquiring.get(nameOf(receiverOf(call))) : undefined;
+  const candidates = acquiring.get(nameOf(call)) ?? named?.filter(({ acquire }) => acquire.isNew);
   return candidates?.find((each) => matches(unit, call, each));
 }

@@ -63,10 +63,9 @@ function libraryLife(unit: Unit, call: Call): Life | undefined {
     case 'matchMedia':
       return 'outside';
     // GetX ends what a view puts there together with that view's route.
-    case 'put': {
-      const isForView = nameOf(receiverOf(call)) === 'Get' && !optionOf(call, 'permanent');
-      return isForView ? 'fresh' : undefined;
-    }
+    case 'put':
+      if (nameOf(receiverOf(call)) !== 'Get') return undefined;
+      return optionOf(call, 'permanent') ? 'outside' : 'fresh';
     case '$':
     case 'jQuery':
       return isGlobal(unit, call.args[0]) ? 'outside' : 'unknown';

@@ -13,6 +13,8 @@ const APP_WIDGETS = [
   'GetCupertinoApp',
 ];
 
+/** The tag that Angular's command puts into the page. */
+const ROOT_SELECTOR = /selector:\s*['"]app-root['"]/;
 const ROOT_SERVICE = /providedIn:\s*['"](?:root|platform)|@Service\(\)|@(?:lazy)?[sS]ingleton/;
 
 const namesIn = (text: string): string[] => text.match(/[A-Z][\w$]*/g) ?? [];
@@ -105,6 +107,7 @@ export function isExpectedToGo(unit: Unit, node: Class): boolean {
 export function isRoot(unit: Unit, node: Class): boolean {
   const name = widgetNameOf(unit, node);
   if (isExpectedToGo(unit, node)) return false;
+  if (node.decorators.some((text) => ROOT_SELECTOR.test(text))) return true;
   const buildsApp = APP_WIDGETS.some((app) => within(unit.mentionsOf(app), node).length > 0);
   return (
     unit.guesses('root-class', name || unit.baseName) || buildsApp || isFoundBy(unit, rootsIn, name)

@@ -1,10 +1,7 @@
 // Whether code outside a Flutter State can get hold of an object that the State has made.
-import { around, between, nameOf, type Class, type Node, type Variable } from '../tree';
+import { around, nameOf, type Class, type Node, type Variable } from '../tree';
 import type { Unit } from '../unit';
 import { isReachable } from './values';
-
-/** The calls that put a widget on a route of its own, which may stay after its opener. */
-const OPENS_ROUTE = /^(?:push\w*|show\w*(?:Dialog|Sheet|Popup|Menu)|OverlayEntry)$/;
 
 function typesIn(text: string): string[] {
   return [...new Set(text.match(/\b[A-Z]\w*(?=[?>]| [a-z_])/g))];
@@ -16,13 +13,6 @@ function isProvided({ parent }: Node): boolean {
   return nameOf(call) === 'value';
 }
 
-function isGivenToRoute(use: Node): boolean {
-  const isArgument = use.parent?.kind === 'property' || use.parent?.kind === 'call';
-  const opensRoute = (outer: Node): boolean =>
-    outer.kind === 'call' && OPENS_ROUTE.test(nameOf(outer));
-  return isArgument && between(use, undefined).some(opensRoute);
-}
-
 function isUsedByOtherFile(unit: Unit, owner: Class, field: Variable): boolean {
   return unit.project
     .filesWith(typesIn, owner.name)
@@ -30,7 +20,7 @@ function isUsedByOtherFile(unit: Unit, owner: Class, field: Variable): boolean {
 }
 
 export function isSharedField(unit: Unit, field: Variable): boolean {
-  if (unit.readsOf(field).some((use) => isProvided(use) || isGivenToRoute(use))) return true;
+  if (unit.readsOf(field).some(isProvided)) return true;
   const owner = around(field, 'class');
   return owner !== undefined && isReachable(unit, field) && isUsedByOtherFile(unit, owner, field);
 }

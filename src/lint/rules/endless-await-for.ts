@@ -13,25 +13,24 @@ function streamOf(unit: Unit, loop: Node): Node | undefined {
   return unit.isDart ? head?.children.at(-1) : head;
 }
 
-function examine(unit: Unit, loop: Node): Problem[] {
-  if (
-    !/^(?:await for|for await)\b/.test(
-      unit.text.slice(loop.start, loop.start + 'await for '.length),
-    )
-  )
-    return [];
-  const stream = streamOf(unit, loop);
-  const owner = ownerOf(unit, loop);
+const awaitsEach = (unit: Unit, { start }: Node): boolean =>
+  ['await for', 'for await'].some((words) => unit.text.startsWith(words, start));
+
+function mayEnd(unit: Unit, loop: Node, stream: Node): boolean {
   // The listener of a generator ends its loop by cancelling.
   const isInGenerator = around(loop, 'function')?.modifiers.includes('*');
-  if (!stream || !owner || isInGenerator || /\b(?:break|return|throw)\b/.test(unit.textOf(loop)))
-    return [];
-  if (
-    !isEndless(lifeOf(unit, stream)) ||
-    isEndedByOwner(unit, stream, owner) ||
-    !isEverEnded(unit, owner)
-  )
-    return [];
+  // A function that is handed a stream to read expects its end.
+  const isHandedIn = unit.variableOf(stream)?.role === 'parameter' && stream.kind === 'name';
+  if (isInGenerator || isHandedIn || /\b(?:break|return|throw)\b/.test(unit.textOf(loop)))
+    return true;
+  return !isEndless(lifeOf(unit, stream));
+}
+
+function examine(unit: Unit, loop: Node): Problem[] {
+  const stream = awaitsEach(unit, loop) ? streamOf(unit, loop) : undefined;
+  const owner = stream && ownerOf(unit, loop);
+  if (!stream || !owner || mayEnd(unit, loop, stream)) return [];
+  if (isEndedByOwner(unit, stream, owner) || !isEverEnded(unit, owner)) return [];
   return [
     {
       node: loop,

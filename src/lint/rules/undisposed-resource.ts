@@ -25,13 +25,26 @@ function goesWithView(unit: Unit, resource: Subscription, owner: Owner): boolean
   return observed.length > 0 && observed.every((each) => mayBeInView(unit, each, owner));
 }
 
+/** An animation that is only followed, or given its values, never starts its ticker. */
+function isNeverStarted(unit: Unit, { call, fate }: Subscription): boolean {
+  if (constructedBy(unit, call) !== 'AnimationController' || fate.kind !== 'stored') return false;
+  const isPassive = ({ parent }: Node): boolean => {
+    if (parent?.kind === 'member') return /^(?:value|drive|addListener)$/.test(parent.name);
+    return parent?.kind === 'property' && /^(?:animation|parent)$/.test(parent.name);
+  };
+  const uses = unit.readsOf(fate.variable);
+  const isOnlyFollowed =
+    uses.length > 0 && uses.every(isPassive) && call.parent?.kind !== 'cascade';
+  return isOnlyFollowed && !isSharedField(unit, fate.variable);
+}
+
 function examine(unit: Unit, resource: Subscription): Problem[] {
   const { call, owner, fate } = resource;
   // A local one in Dart is mostly made for a dialog or a child, which outlives the function.
   const isField = fate.kind === 'stored' && fate.variable.role === 'field';
   if (!owner || (unit.isDart && !isField)) return [];
   if (isReleased(unit, resource, owner) || goesWithView(unit, resource, owner)) return [];
-  if (!isEverEnded(unit, owner)) return [];
+  if (isNeverStarted(unit, resource) || !isEverEnded(unit, owner)) return [];
   const type = constructedBy(unit, call)?.split('.')[0];
   // A channel that nobody listens to is collected.
   if (type === 'BroadcastChannel' && !/onmessage|addEventListener/.test(unit.textOf(owner.node)))

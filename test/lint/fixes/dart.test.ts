@@ -150,9 +150,9 @@ void main() {
     'disposes of its controller, by hand': {
       code: `class A extends State {
   final name = TextEditingController();
-  void rename() => showDialog(field: name);
+  Object build() => Offer.value(value: name);
 }
-void showDialog({required Object field}) {}
+class Offer { Offer.value({required Object value}); }
 void main() => A().dispose();`,
       before: '',
       after: 'disposed',

@@ -53,6 +53,11 @@ table(RULE, 'under an Angular root', {
       '',
       '@if (app.initialized()) { <my-bar /> }',
     ),
+    'the component with the tag of the page': angular(
+      'Main',
+      "selector: 'app-root'",
+      `f() { ${TICK} }`,
+    ),
     "the frame of the app's routes": inRoutes('', 'forRoot'),
     'the base of root services': withHeir('', "@Injectable({ providedIn: 'root' })"),
     'a component after a block and a directive': inAngularApp(
@@ -142,6 +147,15 @@ table(RULE, 'under a React root', {
       '',
       'return <><Theme.Provider><p><Clock>a</Clock></p></Theme.Provider></>;',
     ),
+    'a component of a class that a router shows as the app': {
+      ...inReactApp('', ''),
+      'main.jsx': 'class App { render() { return <Clock />; } }',
+    },
+    'the app itself, as the element of a route': {
+      'app.jsx': `export function App() {\nuseEffect(() => { ${TICK} }, []);\n}`,
+      'routes.jsx': 'export default [{ element: <App /> }];',
+      ...PACKAGE,
+    },
   },
 });
 
@@ -165,9 +179,6 @@ table(RULE, 'in a Flutter app', {
     'a service that a view makes too': withService(
       '§',
       'final poller = Poller();\nclass B extends StatelessWidget { build(context) => Poller(); }',
-    ),
-    'a controller that GetX keeps for good': inState(
-      'final cart = Get.put(Cart(), permanent: true);\nfinal other = Get.find<Cart>();\nvoid f() { §other.total.listen(print); }',
     ),
   },
   valid: {

@@ -26,6 +26,9 @@ table('undisposed-resource', 'in a script', {
     'an observer of an element around its own': {
       'a.ts': inAngular("§new ResizeObserver(f).observe(this.box.nativeElement.closest('main'));"),
     },
+    'an observer of the body, which a component searches for': {
+      'a.ts': inAngular("§new MutationObserver(f).observe(document.querySelector('body'));"),
+    },
     'a socket': "§const events = new EventSource('/a');\nevents.onmessage = f;",
     'a worker': "§const worker = new Worker('a.js');\nworker.postMessage(1);",
   },
@@ -41,6 +44,10 @@ table('undisposed-resource', 'in a script', {
     },
     'an observer that ends itself':
       'new IntersectionObserver((_, self) => self.disconnect()).observe(box);',
+    "an observer of a callback ref's element": {
+      'a.jsx': `${SCRIPT}function View() {\nconst kept = useRef();\nuseCallback((node) => { kept.current = new ResizeObserver(f); kept.current.observe(node); });\n}`,
+    },
+    'a server of sockets': 'const server = new WebSocket.Server();\nserver.emit(1);',
     'a channel that only sends':
       "const channel = new BroadcastChannel('a');\nchannel.postMessage(1);",
     'a socket that is handed on': "const socket = new WebSocket('/a');\nsetSocket(socket);",
@@ -83,6 +90,8 @@ table('undisposed-resource', 'in a Flutter State', {
       '',
       "import 'package:bloc/bloc.dart';\nclass Model extends Cubit {\n  Model.start();\n}",
     ),
+    'an animation that is never started':
+      'final c = AnimationController();\nlate final curve = CurvedAnimation(parent: c);',
     'a dispose in a cascade':
       'final c = AnimationController();\nvoid dispose() { c..stop()..dispose(); }',
     'a dispose in a loop':
@@ -115,8 +124,6 @@ table('undisposed-notifier', 'in Flutter', {
   ...state,
   invalid: {
     'one that a provider offers': `§final model = ValueNotifier(0);\n${PROVIDING}`,
-    'one that another route is given':
-      '§final text = TextEditingController();\nvoid f() => showDialog(builder: (_) => TextField(controller: text));',
     'one that another file uses': withView('§', 'node'),
     'a notifier of the project': {
       'a.dart': `${DART}class Model extends ChangeNotifier {\n  static Model start() => Model();\n}\n${inState(`§final model = Model.start();\n${PROVIDING}`)}`,
@@ -197,6 +204,8 @@ table('endless-await-for', 'in a Flutter State', {
   valid: {
     'a break': 'void f() async { await for (final each in bus.stream) { if (!mounted) break; } }',
     'a stream with an end': 'void f() async { await for (final each in bus.stream.take(2)) {} }',
+    'a stream that its caller gives it to read':
+      'Future<void> f(Stream<int> bytes) async { await for (final each in bytes) { print(each); } }',
     'a generator':
       'Stream<int> f() async* { await for (final each in bus.stream) { yield each; } }',
     'a stream that its owner closes':
