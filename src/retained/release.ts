@@ -101,6 +101,7 @@ export class Releases {
     return nodes.reduce((sum, node) => sum + this.heap.sizeOf(node), 0);
   }
 
+  /** What has no holder is gone, however it is reached, and leads only along its source's list. */
   private release(parts: Parts[]): Release {
     const released = this.withoutShared(parts);
     const gone = new Set(released.flatMap((each) => (each.holders.length === 0 ? each.held : [])));

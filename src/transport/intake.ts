@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command, Request } from '../../instrumentation/protocol/commands';
 import { ENDED_EARLY, unwritten } from '../../instrumentation/protocol/heap';
 import type { Batch, ProgramInfo, Reply } from '../../instrumentation/protocol/telemetry';
@@ -99,7 +100,8 @@ export class Intake {
 
   private async takeSnapshot(program: number, file: string): Promise<string | undefined> {
     const take = this.snapshotTakers.get(program);
-    if (take) return take(file);
+    if (take)
+      return Promise.race([take(file), sleep(SNAPSHOT_MS, NO_REPLY.problem, { ref: false })]);
     // There the agent's pipe only carries data out.
     if (process.platform === 'win32') return ONLY_AT_END;
     const answer = await this.command(program, { type: 'snapshot', file }, SNAPSHOT_MS);

@@ -113,6 +113,7 @@ export class Inspection {
       case 'break':
         return this.arm(command);
       case 'snapshot':
+        if (typeof command.file !== 'string') return { problem: 'That names no file.' };
         return { problem: this.writeSnapshot ? this.writeSnapshot(command.file) : NO_SNAPSHOTS };
       default:
         return { problem: 'This program does not know that command.' };
