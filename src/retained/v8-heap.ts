@@ -17,7 +17,7 @@ const WEAK_MAP_PAIR = /pair in WeakMap \(table @(\d+)\)$/;
 const KEPT_FOR_THIS_TASK = /weak_?refs_?keep_?during_?job/i;
 /** A browser holds what a page has logged only for a debugger, and the watcher is one. */
 const KEPT_FOR_DEBUGGER = 'DevTools console';
-/** Angular keeps a number here, and swaps it for an `LContext` only when the agent asks for a view. */
+/** Angular keeps a number here on an element, and swaps it for an `LContext` only when the agent asks for a view. */
 const ANGULAR_CONTEXT = '__ngContext__';
 /** These lead to code, to variables and to other timers, which a release does not change. */
 const BEYOND_OBJECT = new Set(['__proto__', 'map', 'context', '_idlePrev', '_idleNext']);

@@ -18,6 +18,17 @@ export const mail = (page) => page.click('text=Mail').then(() => page.goBack());
 export const sound = (page) => page.click('text=Sound').then(() => page.goBack());
 `;
 
+/** The agent's question leaves a context on the element, which leads to the component. */
+const CONTEXT_SCENARIO = `export async function look(page) {
+  await page.click('text=ticker');
+  const kept = () => typeof document.querySelector('shop-ticker').__ngContext__.component?.__ngContext__;
+  let type;
+  while ((type = await page.evaluate(kept)) === 'undefined');
+  console.log('The component keeps a ' + type);
+  await page.goBack();
+}
+`;
+
 async function watchApp(name: string, command: string[], { scenario = '', variables = {} } = {}) {
   const folder = copyOfApp(name);
   if (scenario) writeFileSync(`${folder}/trips.mjs`, scenario);
@@ -57,6 +68,15 @@ describe('streamscope page, on the apps of frameworks', function () {
       outcome.stderr,
       /The round trip '\/ticker' left 1 subscription each time, in 2 of 2/,
     );
+  });
+
+  it('does not make an Angular component keep its element', async () => {
+    const folder = copyOfApp('angular');
+    writeFileSync(`${folder}/look.mjs`, CONTEXT_SCENARIO);
+    const server = await serveApp(folder, ['ng', 'serve']);
+    const watching = watchPage(folder, server.url, '--scenario', 'look.mjs');
+    const { stdout, stderr } = await watching.finally(server.stop);
+    assert.match(stdout, /The component keeps a number/, stderr);
   });
 
   it('names the React component of each leak, under StrictMode', async () => {

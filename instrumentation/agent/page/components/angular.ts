@@ -22,10 +22,23 @@ interface Home {
 
 const debugging = (): Debugging | undefined => ownValue(globalThis, 'ng') as Debugging | undefined;
 
+/**
+ * Angular answers by swapping the view's id on each directive for an object that holds its element.
+ * A directive that leaks would then keep its DOM, so the id is put back.
+ */
+function restoreId(directive: object, id: number): void {
+  const context = ownValue(directive, CONTEXT) as { directives?: object[] | null } | number;
+  if (typeof context === 'number' || directive instanceof Node) return;
+  for (const each of [directive, ...(context.directives ?? [])]) Reflect.set(each, CONTEXT, id);
+}
+
 /** There is none once the view has been destroyed. */
 function viewOf(nodeOrDirective: object): View | undefined {
+  const id = ownValue(nodeOrDirective, CONTEXT);
   try {
-    return debugging()?.getInjector?.(nodeOrDirective)._lView;
+    const view = debugging()?.getInjector?.(nodeOrDirective)._lView;
+    if (typeof id === 'number') restoreId(nodeOrDirective, id);
+    return view;
   } catch {
     // Some versions throw for what has been destroyed.
     return undefined;
