@@ -14,7 +14,7 @@ const MIN_MOMENTS = 3;
 /** For a program that has run out of work, in which every race is therefore over. */
 export function abandonedWaits(program: Program, links: Links): Suspicion[] {
   const byCallAndSource = new Map<string, SubscriptionState[]>();
-  for (const subscription of program.subscriptions.values()) {
+  for (const subscription of program.notableSubscriptions()) {
     const { waits, guessed } = subscription.record;
     const site = program.siteOf(subscription.record.site);
     if (!waits || guessed || site?.use !== 'raced' || site.indirect) continue;

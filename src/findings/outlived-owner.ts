@@ -35,7 +35,7 @@ const MIN_EVENTS = 3;
  */
 export const outlivedOwner: Check = (program, links) => {
   const survivorsByCall = new Map<string, Survivor[]>();
-  for (const subscription of program.subscriptions.values()) {
+  for (const subscription of program.notableSubscriptions()) {
     const survivor = asSurvivor(program, links, subscription);
     if (survivor) addTo(survivorsByCall, callOf(survivor), survivor);
   }

@@ -51,7 +51,7 @@ export const stalled: Check = (program, links) => {
   const found: (Suspicion | Doubt)[] = [];
   const isDrained = program.exit === 'drained';
   if (isDrained) found.push(...unreadPipes(program, links));
-  for (const subscription of program.subscriptions.values()) {
+  for (const subscription of program.notableSubscriptions()) {
     const { state, waits } = subscription.record;
     if (!waits && state === 'active') continue;
     const proof = isDrained ? DRAINED : stuckForLong(program, subscription);

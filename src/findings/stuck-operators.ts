@@ -10,7 +10,7 @@ import { createdHere, streamName } from './words';
 
 /** For a program that has run out of work: `forkJoin` and its like, over a source that never ends. */
 export function endlessCollections(program: Program, links: Links): Suspicion[] {
-  return [...program.subscriptions.values()].flatMap((subscription): Suspicion[] => {
+  return program.notableSubscriptions().flatMap((subscription): Suspicion[] => {
     const { stuck, events, waits } = subscription.record;
     const site = program.siteOf(subscription.record.site);
     if (stuck?.why !== 'awaits-end' || events !== 0 || waits || !site || site.indirect) return [];
@@ -39,7 +39,7 @@ export function endlessCollections(program: Program, links: Links): Suspicion[] 
 
 /** The fault is in the operator, so it stands although the subscription is released later. */
 export function finishedOperators(program: Program): Suspicion[] {
-  const live = [...program.subscriptions.values()].map((subscription) => ({
+  const live = program.notableSubscriptions().map((subscription) => ({
     subscription,
     time: program.time,
   }));

@@ -12,7 +12,7 @@ const MIN_MOMENTS = 3;
 
 export function timedOutWaits(program: Program, links: Links): Suspicion[] {
   const bySite = new Map<number, SubscriptionState[]>();
-  for (const subscription of program.subscriptions.values()) {
+  for (const subscription of program.notableSubscriptions()) {
     const { clue, site } = subscription.record;
     if (clue === 'timed-out') addTo(bySite, site, subscription);
   }

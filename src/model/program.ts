@@ -108,6 +108,7 @@ export class Program {
   marks: number[] = [];
   /** The round trips of a page, oldest first. */
   readonly trips: Trip[] = [];
+  private readonly notable = new Set<SubscriptionState>();
   private readonly descriptions = new Descriptions();
   private readonly collectedWaits = new Evidence<Past>(MAX_LOST);
   /** They ended, but not before an operator that had finished had held its source. */
@@ -132,6 +133,11 @@ export class Program {
   /** Collected while they were closing, or while they were open with no consumer. */
   get lostStreams(): readonly StreamState[] {
     return this.collectedSources.items;
+  }
+
+  /** The live ones that are `isNotable`, in the order of their ids. A check of those passes over a crowd. */
+  notableSubscriptions(): SubscriptionState[] {
+    return [...this.notable].sort((a, b) => a.record.id - b.record.id);
   }
 
   apiOf(id: string): Api {
@@ -254,6 +260,8 @@ export class Program {
     // Equal inputs are kept once, which halves the memory of a crowd.
     record.inputs = shape.record.inputs;
     state.record = record;
+    if (isNotable(record)) this.notable.add(state);
+    else this.notable.delete(state);
     this.noteActivity(state, before);
     this.noteTeardown(state);
     state.stuckSince = record.stuck ? (state.stuckSince ?? this.time) : undefined;
@@ -290,6 +298,7 @@ export class Program {
     if (!subscription) return;
     this.subscriptions.delete(id);
     this.holders.delete(subscription);
+    this.notable.delete(subscription);
     this.leaveShape(subscription);
     const { record } = subscription;
     subscription.shape.sums.remove(record);
@@ -338,6 +347,11 @@ export class Program {
     this.errors.set(key, state);
     if (!this.firstErrorOfLine.has(line)) this.firstErrorOfLine.set(line, state);
   }
+}
+
+/** It has something that could make a finding of it alone. */
+function isNotable({ state, waits, stuck, clue, owner }: SubscriptionRecord): boolean {
+  return state !== 'active' || Boolean(waits ?? stuck ?? clue ?? owner?.disposal);
 }
 
 function keepLast(list: unknown[], count: number): void {
