@@ -36,7 +36,8 @@ export function Errors({ errors }: { errors: ErrorView[] }): JSX.Element {
               )}
             </div>
           ))}
-          <ol class="way" aria-label="The stages that it passed">
+          <p class="faint">It passed these stages:</p>
+          <ol class="way">
             {way.map(({ name, location }, index) => (
               <li key={index}>
                 <SourceLink location={location}>{name}</SourceLink>

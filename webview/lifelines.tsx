@@ -6,6 +6,7 @@ import { useAnswer } from './answers';
 import type { Choices } from './choices';
 import { matchesSearch } from './filter';
 import { SourceLink } from './source';
+import { TimeAxis, percent } from './time-axis';
 
 const MARKS: Record<Lifeline['events'][number][1] | 'listen', [mark: string, word: string]> = {
   listen: ['●', 'listen'],
@@ -50,6 +51,7 @@ export function Lifelines({ program, choices }: Props): JSX.Element {
             <Track lifeline={lifeline} now={program.time} cursor={choices.time} />
           </li>
         ))}
+        <TimeAxis axis={{ from: 0, to: program.time }} textOf={duration} />
       </ol>
     </>
   );
@@ -64,7 +66,7 @@ interface TrackProps {
 
 /** A mark for each event, and a stretch from each to the next. */
 function Track({ lifeline, now, cursor }: TrackProps): JSX.Element {
-  const percentAt = (time: number): string => `${Math.min(100, (time / Math.max(now, 1)) * 100)}%`;
+  const percentAt = (time: number): string => percent(Math.min(1, time / Math.max(now, 1)));
   const all = [[lifeline.from, 'listen'] as const, ...lifeline.events];
   const steps = all.map(([time, event], index) => {
     const [mark, word] = MARKS[event];

@@ -4,14 +4,13 @@ import { counted, duration, number } from '../src/findings/units';
 import { axisOf, rowsOf, type Axis, type Bunch } from '../src/view/marble-diagram';
 import type { Marble, ProgramView } from '../src/view/snapshot';
 import { Section } from './section';
+import { TimeAxis, percent } from './time-axis';
 import { useWidth } from './width';
 
 const SPANS_MS = [100, 1000, 5000, 30_000];
 /** A marble needs this much of its row, in pixels. */
 const MARBLE_WIDTH = 56;
-const TICKS = [0, 0.5, 1];
 
-const percent = (share: number): string => `${share * 100}%`;
 const timeText = (time: number): string => `${number(time)} ms`;
 
 interface Props {
@@ -63,16 +62,7 @@ function Diagram(props: { marbles: Marble[]; axis: Axis; omitted: number }): JSX
             </div>
           </li>
         ))}
-        <li>
-          <span />
-          <div class="marble-axis faint" ref={ruler}>
-            {TICKS.map((share) => (
-              <span key={share} style={{ left: percent(share) }}>
-                {timeText(axis.from + share * (axis.to - axis.from))}
-              </span>
-            ))}
-          </div>
-        </li>
+        <TimeAxis axis={axis} textOf={timeText} ruler={ruler} />
       </ol>
       <p class="faint marble-note">
         {earlier > 0 && `${counted(earlier, 'earlier value')} off the axis. `}

@@ -53,7 +53,7 @@ function OwnerCard({ owner }: { owner: OwnerView }): JSX.Element {
       <ul class="survivors">
         {holdings.map((holding, index) => (
           <li key={index}>
-            <strong>{number(holding.count)}</strong> from {holding.title}{' '}
+            <strong>{number(holding.count)}</strong> × {holding.title}{' '}
             <SourceLink location={holding.location} />
             {holding.isLeaked && ` ${STATE_MARKS.leaked} in a finding`}
           </li>

@@ -23,6 +23,7 @@ const ICONS: Record<State, [icon: string, colour: string]> = {
   paused: ['debug-pause', 'charts.blue'],
   active: ['circle-filled', 'charts.green'],
   cancelled: ['close', 'disabledForeground'],
+  errored: ['error', 'errorForeground'],
   done: ['check', 'disabledForeground'],
 };
 

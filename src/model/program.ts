@@ -72,6 +72,12 @@ export interface Past {
   readonly streams: ReadonlyMap<number, StreamState>;
 }
 
+/** A shape that subscriptions have left, with the sources that the program may since have forgotten. */
+interface FormerShape {
+  readonly shape: Shape;
+  readonly streams: Past['streams'];
+}
+
 export interface ErrorState {
   readonly error: ResolvedError;
   count: number;
@@ -94,6 +100,8 @@ export class Program {
   readonly subscriptions = new Map<number, SubscriptionState>();
   readonly tallies = new Map<string, Tally>();
   readonly past = new Map<string, Past>();
+  /** By line, the shape with the most inputs that a live subscription has had and left. */
+  readonly widest = new Map<string, FormerShape>();
   readonly errors = new Map<string, ErrorState>();
   readonly gaps = new Map<string, GapRecord>();
   /** Gaps that came after `gaps` was full. */
@@ -218,6 +226,22 @@ export class Program {
     if (members.delete(state) && members.size === 0) this.shapes.delete(key);
   }
 
+  private noteWidest(shape: Shape): void {
+    const { record } = shape;
+    const known = this.widest.get(lineOf(record))?.shape.record.inputs.length ?? 0;
+    if (record.inputs.length < known) return;
+    this.widest.set(lineOf(record), { shape, streams: this.inputsOf(record) });
+  }
+
+  private inputsOf({ inputs }: SubscriptionRecord): Past['streams'] {
+    const streams = new Map<number, StreamState>();
+    for (const input of inputs) {
+      const stream = this.streams.get(input.stream);
+      if (stream) streams.set(input.stream, stream);
+    }
+    return streams;
+  }
+
   private updateStream(record: StreamRecord): void {
     const eventsBefore = this.streams.get(record.id)?.record.events ?? 0;
     const events = record.events ?? 0;
@@ -254,7 +278,10 @@ export class Program {
     }));
     if (before) state.shape.sums.remove(before);
     shape.sums.add(record);
-    if (state.shape !== shape) this.leaveShape(state);
+    if (state.shape !== shape) {
+      this.noteWidest(state.shape);
+      this.leaveShape(state);
+    }
     state.shape = shape;
     shape.members.add(state);
     // Equal inputs are kept once, which halves the memory of a crowd.
@@ -302,12 +329,7 @@ export class Program {
     this.leaveShape(subscription);
     const { record } = subscription;
     subscription.shape.sums.remove(record);
-    const streams = new Map<number, StreamState>();
-    for (const input of record.inputs) {
-      const stream = this.streams.get(input.stream);
-      if (stream) streams.set(input.stream, stream);
-    }
-    const past = { subscription, ending, time, streams };
+    const past = { subscription, ending, time, streams: this.inputsOf(record) };
     this.lifelines.push(past);
     if (subscription.hasWholeRoute) this.past.set(lineOf(record), past);
     if (record.stuck?.why === 'finished') this.endedStuck.add(lineOf(record), past);

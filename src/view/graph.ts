@@ -18,7 +18,7 @@ import {
   type SubscriptionState,
 } from '../model/program';
 import { locationKey } from '../source/location';
-import { STATES } from './labels';
+import { STATES, titleOf } from './labels';
 import type { GraphNode, ProgramView, State } from './snapshot';
 
 /** The kinds of finding whose subscriptions are drawn as leaked. */
@@ -82,11 +82,12 @@ export class Graph {
     for (const stream of streams.values()) {
       if (stream.record.buffer || this.blamed.has(stream)) this.sourceNode(stream);
     }
+    const left = this.addWidest();
     for (const node of this.nodes.values()) {
       const { leaked, paused, active } = node.counts;
       node.sources = [...(this.sourceKeys.get(node) ?? [])];
       node.live = leaked + paused + active;
-      node.state = stateOfNode(node);
+      node.state = left.has(node) ? 'done' : stateOfNode(node);
     }
     const edges: ProgramView['edges'] = [];
     for (const [from, next] of this.edges) {
@@ -143,6 +144,17 @@ export class Graph {
     }
   }
 
+  /**
+   * An inner stream, as of a `switchMap`, comes and goes many times a second. It stays drawn, so
+   * that the layout holds still. Returns the nodes that nothing else leads through.
+   */
+  private addWidest(): Set<GraphNode> {
+    const drawnBefore = this.nodes.size;
+    for (const { shape, streams } of this.program.widest.values())
+      this.routeOfShape(shape, streams);
+    return new Set([...this.nodes.values()].slice(drawnBefore));
+  }
+
   /** A line's ended subscriptions are drawn along the route of the last one. */
   private addEnded(tally: Tally): void {
     const past = this.program.past.get(lineOf(tally));
@@ -151,7 +163,8 @@ export class Graph {
       : this.routeOfBrief(tally);
     for (const { counts } of nodes) {
       counts.cancelled += tally.cancelled;
-      counts.done += tally.done + tally.errored + tally.collected;
+      counts.errored += tally.errored;
+      counts.done += tally.done + tally.collected;
     }
   }
 
@@ -204,9 +217,9 @@ export class Graph {
     return route;
   }
 
-  private listenerNode({ method, site, api, label, topic }: SubscriptionRecord): GraphNode {
-    const node = this.node('listener', method, site, api);
-    node.title = label ?? (topic ? `${method} '${topic}'` : method);
+  private listenerNode(record: SubscriptionRecord): GraphNode {
+    const node = this.node('listener', record.method, record.site, record.api);
+    node.title = titleOf(record);
     return node;
   }
 
@@ -269,7 +282,7 @@ export class Graph {
       location,
       excerpt,
       state: 'active',
-      counts: { leaked: 0, paused: 0, active: 0, cancelled: 0, done: 0 },
+      counts: { leaked: 0, paused: 0, active: 0, errored: 0, cancelled: 0, done: 0 },
       live: 0,
       guessed: 0,
       events: undefined,

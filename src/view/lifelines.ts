@@ -2,6 +2,7 @@
 import { oldestFirst } from '../findings/piles';
 import type { Past, Program, SubscriptionState } from '../model/program';
 import type { Graph } from './graph';
+import { titleOf } from './labels';
 import type { Answers, Lifeline } from './questions';
 
 const MAX_LIFELINES = 40;
@@ -29,7 +30,7 @@ function lifelineOf(
   { record, changes = [] }: SubscriptionState,
   past: Past | undefined,
 ): Lifeline {
-  const { id, label, method, site, madeAt } = record;
+  const { id, site, madeAt } = record;
   const events: Lifeline['events'] = changes.map(([time, state]) => [time, CHANGES[state]]);
   for (const { error } of program.errors.values()) {
     const isDuringLife = error.time >= madeAt && error.time <= (past?.time ?? Infinity);
@@ -38,5 +39,5 @@ function lifelineOf(
   events.sort(([a], [b]) => a - b);
   if (past) events.push([past.time, past.ending]);
   const location = program.siteOf(site)?.location;
-  return { id, title: label ?? method, location, from: madeAt, events };
+  return { id, title: titleOf(record), location, from: madeAt, events };
 }

@@ -26,9 +26,11 @@ export interface MarbleRow {
 
 const rowOf = ([, distance, name]: Marble): string => `${distance} ${name}`;
 
-/** An operator's other inputs have their branch after their name, and come below its main input. */
+/** An operator's other inputs have their branch after their name. */
+const branchOf = (name: string): string => / \(.*\)$/.exec(name)?.[0] ?? '';
+
+/** A main input comes before the others. */
 function compareRows([, aDistance, a]: Marble, [, bDistance, b]: Marble): number {
-  const branchOf = (name: string): string => / \(.*\)$/.exec(name)?.[0] ?? '';
   return bDistance - aDistance || branchOf(a).localeCompare(branchOf(b));
 }
 
@@ -59,9 +61,11 @@ function bunchesOf(marbles: Marble[], { from, to }: Axis, gap: number): Bunch[] 
 /** From the source to the listener. `gap` is the least share of the axis between two bunches. */
 export function rowsOf(marbles: readonly Marble[], axis: Axis, gap: number): MarbleRow[] {
   const bySource = marbles.toSorted(compareRows);
-  return [...groupBy(bySource, rowOf)].map(([key, row]) => ({
+  const rows = [...groupBy(bySource, rowOf)].map(([key, row]) => ({
     key,
     name: row[0]?.[2] ?? '',
     bunches: bunchesOf(row, axis, gap),
   }));
+  // An inner stream's successors are not followed, so its empty row would deny their values.
+  return rows.filter(({ name, bunches }) => bunches.length > 0 || branchOf(name) === '');
 }

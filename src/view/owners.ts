@@ -4,6 +4,7 @@ import type { Verdict } from '../findings/verdict';
 import { getOrAdd } from '../groups';
 import type { Program, Shape } from '../model/program';
 import { locationKey } from '../source/location';
+import { titleOf } from './labels';
 import type { Answers, Holding, OwnerView } from './questions';
 
 /** A request's name may hold an id, so there can be any number of names. */
@@ -17,9 +18,8 @@ interface Group {
 }
 
 function holdingOf(program: Program, { record }: Shape): Holding {
-  const { method, topic, label, site } = record;
-  const title = label ?? (topic ? `${method} '${topic}'` : method);
-  return { title, location: program.siteOf(site)?.location, count: 0, isLeaked: false };
+  const location = program.siteOf(record.site)?.location;
+  return { title: titleOf(record), location, count: 0, isLeaked: false };
 }
 
 function viewOf(program: Program, [key, { first, ids, holdings }]: [string, Group]): OwnerView {

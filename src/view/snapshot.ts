@@ -63,7 +63,7 @@ export interface CheckpointView {
   }[];
 }
 
-export type State = 'leaked' | 'paused' | 'active' | 'cancelled' | 'done';
+export type State = 'leaked' | 'paused' | 'active' | 'errored' | 'cancelled' | 'done';
 
 /** Everything of one role that one line made. */
 export interface GraphNode {

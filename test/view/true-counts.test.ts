@@ -124,6 +124,15 @@ describe('what the inspector draws', () => {
     assert.equal(nodes.find(({ role }) => role === 'listener').counts.cancelled, 2);
   });
 
+  it('does not call a subscription done that ended with an error', async () => {
+    const { nodes } = await drawn(`import { throwError } from 'rxjs';
+      throwError(() => new Error('refused')).subscribe({ error() {} });`);
+    assert.deepEqual(
+      nodes.filter(({ role }) => role === 'listener').map(({ state }) => state),
+      ['errored'],
+    );
+  });
+
   it('has the true peak of a burst that has partly drained before it is read', async () => {
     const { buffers } = await drawn(`import { Subject, concatMap } from 'rxjs';
       import { StreamController } from 'streamscope';

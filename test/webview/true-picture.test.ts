@@ -133,8 +133,8 @@ describe("the inspector's picture of a program, in Chromium", () => {
   it('lists what each owner holds, the ended ones first', async () => {
     tell('leak');
     await shows('.owner li', [
-      "2 from on 'resize' main.mjs:15 ▲ in a finding",
-      "1 from on 'scroll' main.mjs:19",
+      "2 × on 'resize' main.mjs:15 ▲ in a finding",
+      "1 × on 'scroll' main.mjs:19",
     ]);
     assert.deepEqual(await textsOf('.owner h3'), ['Dialog', 'Toolbar']);
     await shoot('marbles-and-owners');

@@ -1,7 +1,7 @@
 // The program itself says what each stream was given, and what it holds.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { Lines, PIPELINES, SEED, shows, watchProgram } from './live-program';
+import { Lines, NO_COUNTS, PIPELINES, SEED, shows, watchProgram } from '../../support/live-program';
 
 const PRELUDE = `const { Readable, Transform, Writable } = require('node:stream');
   function write(value) { this.given.push(value); return Writable.prototype.write.call(this, value); }
@@ -97,8 +97,9 @@ describe('random pipelines of Node streams', () => {
           depths: streams.map((line) => at(buffers, line)?.depth ?? 0),
         };
       };
-      const none = { leaked: 0, paused: 0, active: 0, cancelled: 0, done: 0 };
-      const counts = states.slice(0, -1).map((state) => ({ ...none, [stateOfPipe(state)]: 1 }));
+      const counts = states
+        .slice(0, -1)
+        .map((state) => ({ ...NO_COUNTS, [stateOfPipe(state)]: 1 }));
       const held = states.map((state) => state.held);
       await shows(look, { counts, pending: held, depths: held }, pipeline);
     }

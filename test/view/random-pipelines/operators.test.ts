@@ -2,7 +2,15 @@
 // run unwatched.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { Lines, PIPELINES, SEED, shows, startProgram, watchProgram } from './live-program';
+import {
+  Lines,
+  NO_COUNTS,
+  PIPELINES,
+  SEED,
+  shows,
+  startProgram,
+  watchProgram,
+} from '../../support/live-program';
 
 /** What has left a stage, and whether its subscription is over. */
 interface Seen {
@@ -179,7 +187,7 @@ for (const [name, library] of Object.entries(LIBRARIES)) {
         assert.deepEqual(await program.chainTo(last), [main, ...names, library.listen]);
         const own = program.view().nodes.filter(({ location }) => isBetween(location, first, last));
         for (const { counts } of own) {
-          assert.deepEqual(counts, { leaked: 0, paused: 0, active: live, cancelled, done: 0 });
+          assert.deepEqual(counts, { ...NO_COUNTS, active: live, cancelled });
         }
       }
     });
@@ -203,8 +211,7 @@ for (const [name, library] of Object.entries(LIBRARIES)) {
             .reduce((sum, { depth, count }) => sum + depth * count, 0);
           return { counts, events, pending, buffered };
         };
-        const none = { leaked: 0, paused: 0, active: 0, done: 0 };
-        const counts = { ...none, cancelled, [isOver ? 'done' : state]: live };
+        const counts = { ...NO_COUNTS, cancelled, [isOver ? 'done' : state]: live };
         const events = isOver ? undefined : live * values.length;
         await shows(look, { counts, events, pending, buffered: pending }, pipeline);
       }

@@ -3,14 +3,15 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { Session } from '../../../src/session/session';
-import { rowsOf } from '../../../src/view/marble-diagram';
-import { until } from '../../support/until';
-import { ROOT, workspace } from '../../support/workspace';
+import { Session } from '../../src/session/session';
+import { rowsOf } from '../../src/view/marble-diagram';
+import { until } from './until';
+import { ROOT, workspace } from './workspace';
 
 /** Set `SEED` to try other pipelines. */
 export const SEED = Number(process.env.SEED ?? 17);
 export const PIPELINES = 10;
+export const NO_COUNTS = { leaked: 0, paused: 0, active: 0, errored: 0, cancelled: 0, done: 0 };
 const PATIENCE_MS = 45_000;
 
 /** A program's text, which knows the number of each line that is added. */
