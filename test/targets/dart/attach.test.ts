@@ -187,7 +187,7 @@ describe('streamscope attach', () => {
       const plain = attach(uri, cwd, ['--strict']);
       await plain.watcher.printed(/attached/);
       const { gaps } = await plain.expectReport('', { code: 2 });
-      assert.match(gaps, new RegExp(`made at main.dart:${lineOf(HIDDEN, 'local.listen')}, `));
+      assert.match(gaps, new RegExp(`around main.dart:${lineOf(HIDDEN, 'local.listen')}, `));
       assert.match(gaps, /Plain\.dispose\(\) may have been called/);
 
       const { watcher, found, expectReport } = attach(uri, cwd, ['--check-heap', '--strict']);

@@ -21,10 +21,10 @@ import 'dart:isolate';
 Future<void> main() async {
   Future<Isolate> start() => Isolate.spawnUri(Uri.base.resolve('main.dart'), [], null, debugName: 'main');
   var root = await start();
-  await for (final _ in stdin) {
+  await stdin.forEach((_) async {
     root.kill(priority: Isolate.immediate);
     root = await start();
-  }
+  });
 }`;
 
 /** No field of `Cart` shows its disposal, and only a mounted `State` leads to `inbox`. */

@@ -6,16 +6,20 @@ import type { Tokens } from '../rewriter/tokens';
 import { STATE_CHANGES, WAITS } from '../rewriter/vocabulary';
 import type { Code } from './code';
 import type { Coverage } from './coverage';
-import { lineOf } from './outlines';
-import type { Lines } from './sightings';
+import { positionOf, rangeOf } from './outlines';
+import type { FileRange } from './sightings';
 import { callsIn, LOOP, type Clue } from './sites';
+
+const FILES_PER_LOOK = 10;
 
 export interface UsersCall {
   readonly clue: Clue;
+  /** The same for one call after a hot reload. */
+  readonly key: string;
+  readonly name: FileRange;
   /** The line of its name. */
   readonly line: number;
-  /** The lines of its statement. */
-  readonly statement: Lines;
+  readonly statement: FileRange;
   /** The words of its statement that come before it, or those of a loop's header. */
   readonly words: readonly string[];
 }
@@ -50,6 +54,8 @@ export class Calls {
   private readonly byName = new Map<string, UsersCall[]>();
   private readonly files: string[] = [];
   private readonly aliases = new Map<string, Set<string>>();
+  /** The keys of the calls whose functions have run. */
+  private ran = new Set<string>();
   private turn = 0;
 
   private constructor(
@@ -67,17 +73,26 @@ export class Calls {
     return calls;
   }
 
-  /** Learns which calls have run: in the next file, or with `isThorough` in all. */
-  async update(isThorough: boolean): Promise<void> {
-    this.turn = (this.turn + 1) % Math.max(1, this.files.length);
-    const files = isThorough ? this.files : this.files.slice(this.turn, this.turn + 1);
-    for (const file of files) await this.coverage.read(file);
+  /** A hot reload has the VM forget what has run. */
+  remember(earlier: Calls): void {
+    this.ran = earlier.ran;
   }
 
+  async updateNextFiles(): Promise<void> {
+    const files = this.files.slice(this.turn, this.turn + FILES_PER_LOOK);
+    this.turn += FILES_PER_LOOK;
+    if (this.turn >= this.files.length) this.turn = 0;
+    for (const file of files) await this.update(file, false);
+  }
+
+  /** `withCalls` is for `neverPassed`, and may stop the program for more than a frame. */
+  async updateAll(withCalls: boolean): Promise<void> {
+    for (const file of this.files) await this.update(file, withCalls);
+  }
+
+  /** The calls of this name in functions that have run. */
   thatHaveRun(name: string): UsersCall[] {
-    return (this.byName.get(name) ?? []).filter(({ clue, line }) =>
-      this.coverage.hasRun({ file: clue.file, from: line, to: line }),
-    );
+    return (this.byName.get(name) ?? []).filter(({ key }) => this.ran.has(key));
   }
 
   /** The awaited calls that the program has come to, and never got past. */
@@ -96,6 +111,13 @@ export class Calls {
       words.some((word) => aliases.has(word)),
     );
     return another ? undefined : call?.clue;
+  }
+
+  private async update(file: string, withCalls: boolean): Promise<void> {
+    await this.coverage.read(file, withCalls);
+    for (const { key, name } of [...this.byName.values()].flat()) {
+      if (name.file === file && this.coverage.hasRun(name)) this.ran.add(key);
+    }
   }
 
   private aliasesOf(label: string): Set<string> {
@@ -133,8 +155,10 @@ function callsOf(outline: Outline, member: Member, clue: Clue): UsersCall[] {
     const end = isLoop ? tokens.partner(index + 2) : tokens.find(index, ';');
     return {
       clue: { ...clue, ordinal },
-      line: lineOf(outline, index),
-      statement: { file: clue.file, from: lineOf(outline, start), to: lineOf(outline, end) },
+      key: JSON.stringify({ ...clue, ordinal }),
+      name: rangeOf(clue.file, outline, index, index),
+      line: positionOf(outline, index)[0],
+      statement: rangeOf(clue.file, outline, start, end),
       words: wordsBetween(tokens, start, isLoop ? end : index),
     };
   });

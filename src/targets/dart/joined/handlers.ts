@@ -1,10 +1,11 @@
 // What a handler or an observer shows: its line, its owner, and whether that was disposed.
+import { getOrAdd } from '../../../groups';
 import type { Code } from './code';
 import type { Framework } from './framework';
-import { classNameOf, isSdkClass, type Objects } from './objects';
+import { classNameOf, identityOf, isSdkClass, type Objects } from './objects';
 import type { Owners } from './owners';
 import type { FunctionRef, Instance } from './service';
-import type { HandlerFacts } from './sightings';
+import type { HandlerFacts, OwnerSighting } from './sightings';
 import { clueOf } from './sites';
 
 function classAround(ref: FunctionRef | undefined): string | undefined {
@@ -12,7 +13,10 @@ function classAround(ref: FunctionRef | undefined): string | undefined {
   return ref?.type === '@Class' ? ref.name : undefined;
 }
 
+/** It serves one look, in which each owner is read once. */
 export class Handlers {
+  private readonly sighted = new Map<number, Promise<OwnerSighting>>();
+
   constructor(
     private readonly objects: Objects,
     private readonly code: Code,
@@ -29,7 +33,7 @@ export class Handlers {
     const className = classAround(handler);
     for (const held of className === undefined ? [] : await this.objects.heldBy(closure)) {
       if (isSdkClass(held.class) || !(await this.code.isA(held, className ?? ''))) continue;
-      return { clue, handler: closure, owner: await this.owners.sightingOf(held, this.framework) };
+      return { clue, handler: closure, owner: await this.ownerOf(held) };
     }
     return { clue };
   }
@@ -40,6 +44,12 @@ export class Handlers {
     const file = uri && this.code.usersPathOf(uri);
     if (!file) return undefined;
     const clue = { file, call, className: classNameOf(object), member: undefined };
-    return { clue, owner: await this.owners.sightingOf(object, this.framework) };
+    return { clue, owner: await this.ownerOf(object) };
+  }
+
+  private ownerOf(object: Instance): Promise<OwnerSighting> {
+    return getOrAdd(this.sighted, identityOf(object), () =>
+      this.owners.sightingOf(object, this.framework),
+    );
   }
 }

@@ -58,7 +58,7 @@ interface Zones {
   readonly injected: Objects;
 }
 
-/** `last` reads which calls have run in every file. `check` also walks the heap. */
+/** `last` also reads which functions have run in every file. `check` also walks the heap. */
 type Depth = 'usual' | 'last' | 'check';
 
 /** Watches one isolate, as one program. */
@@ -206,19 +206,13 @@ export class IsolateWatcher {
   private async lookAndReport(depth: Depth): Promise<void> {
     const { zones, ledger, backlogs, unseen } = this;
     const objects = zones.look;
-    if (this.needsReload) {
-      this.survey = await surveyOf(objects, this.catalogue);
-      this.needsReload = false;
-      this.sites.reload(this.survey.code.outlines);
-    }
+    if (this.needsReload) await this.reload();
     const { code, calls, coverage, owners } = this.survey;
     const pause = await objects.call<VmEvent>('getIsolatePauseEvent');
-    const now = performance.now();
-    if (!pause.kind.startsWith('Pause')) this.time += now - this.tickedAt;
-    this.tickedAt = now;
+    this.advanceClock(pause);
     const isAtExit = pause.kind === 'PauseExit';
     if (depth === 'check' || this.access.hasCompiler()) await this.inject();
-    await calls.update(depth !== 'usual' || isAtExit);
+    await (depth === 'usual' && !isAtExit ? calls.updateNextFiles() : calls.updateAll(isAtExit));
 
     const { framework, relays } = this.injected ?? {};
     const handlers = new Handlers(objects, code, owners, framework);
@@ -244,6 +238,18 @@ export class IsolateWatcher {
     await backlogs.endLook();
   }
 
+  private async reload(): Promise<void> {
+    this.survey = await surveyOf(this.zones.look, this.catalogue, this.survey);
+    this.needsReload = false;
+    this.sites.reload(this.survey.code.outlines);
+  }
+
+  private advanceClock({ kind }: VmEvent): void {
+    const now = performance.now();
+    if (!kind.startsWith('Pause')) this.time += now - this.tickedAt;
+    this.tickedAt = now;
+  }
+
   private async lookInHeap(look: Look, heap: Heap): Promise<void> {
     const { calls, coverage } = this.survey;
     const rooted = new Set(look.visited);
@@ -251,7 +257,7 @@ export class IsolateWatcher {
     const suspects = look.found.subscriptions.filter(
       ({ owner }) =>
         owner?.unseenTeardown &&
-        coverage.mayHaveRun(owner.unseenTeardown.lines) &&
+        coverage.mayHaveRun(owner.unseenTeardown.body) &&
         !rooted.has(owner.identity),
     );
     const verdicts = await heap.findDropped(suspects);

@@ -1,6 +1,7 @@
 import { getOrAdd } from '../../../groups';
 import { readText } from '../../../resolve/source-files';
 import { outlineOf, type Outline } from '../rewriter/outline';
+import type { FileRange } from './sightings';
 
 /** The outline of each file, as it was when it was first asked for. */
 export class Outlines {
@@ -16,4 +17,7 @@ export function positionOf({ tokens }: Outline, index: number): [line: number, c
   return [lines.length, (lines.at(-1)?.length ?? 0) + 1];
 }
 
-export const lineOf = (outline: Outline, index: number): number => positionOf(outline, index)[0];
+/** The range from one token to another. */
+export function rangeOf(file: string, { tokens }: Outline, from: number, to: number): FileRange {
+  return { file, start: tokens.at(from).start, end: tokens.at(to).end };
+}

@@ -7,9 +7,9 @@ import type { Code } from './code';
 import type { Framework } from './framework';
 import { marksOf, type Mark } from './marks';
 import { classNameOf, identityOf, isSdkClass, type Fields, type Objects } from './objects';
-import { lineOf } from './outlines';
+import { rangeOf } from './outlines';
 import type { ClassRef, Instance } from './service';
-import type { Lines, OwnerSighting } from './sightings';
+import type { FileRange, OwnerSighting } from './sightings';
 import { isCancelledSubscription, isClosedController, isController } from './states';
 
 /** Flutter takes a `State` off its element right after `dispose`, as `mounted` shows. */
@@ -17,7 +17,7 @@ const UNMOUNTED: Mark = { field: '_element', value: 'null' };
 
 interface Teardown {
   readonly method: string;
-  readonly lines: Lines;
+  readonly body: FileRange;
   readonly marks: readonly Mark[];
 }
 
@@ -80,8 +80,8 @@ export class Owners {
     for (const { file, outline, type: declared } of declarations) {
       const member = declared.members.find((each) => methods.some((it) => isMethod(each, it)));
       if (!member) continue;
-      const lines = { file, from: lineOf(outline, member.start), to: lineOf(outline, member.end) };
-      return { method: member.name, lines, marks };
+      const body = rangeOf(file, outline, member.codeStart, member.end);
+      return { method: member.name, body, marks };
     }
     return undefined;
   }

@@ -3,10 +3,11 @@ import type { Wait } from '../../../../instrumentation/library/hook';
 import type { Instance } from './service';
 import type { Clue } from './sites';
 
-export interface Lines {
+/** Two offsets in a file. */
+export interface FileRange {
   readonly file: string;
-  readonly from: number;
-  readonly to: number;
+  readonly start: number;
+  readonly end: number;
 }
 
 export interface SourceSighting {
@@ -36,7 +37,7 @@ export interface OwnerSighting {
   /** The teardown that is known to have run, if any. */
   readonly endedBy?: string | undefined;
   /** Its teardown, if nothing shows whether that has run. */
-  readonly unseenTeardown?: { readonly method: string; readonly lines: Lines };
+  readonly unseenTeardown?: { readonly method: string; readonly body: FileRange };
 }
 
 /** What a handler shows of the subscription that it belongs to. */

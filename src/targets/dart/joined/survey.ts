@@ -14,9 +14,14 @@ export interface Survey {
   readonly owners: Owners;
 }
 
-export async function surveyOf(objects: Objects, catalogue: Catalogue): Promise<Survey> {
+export async function surveyOf(
+  objects: Objects,
+  catalogue: Catalogue,
+  earlier?: Survey,
+): Promise<Survey> {
   const code = await Code.of(objects);
   const coverage = new Coverage(objects, code);
   const calls = await Calls.of(code, coverage, acquiresIn(catalogue));
+  if (earlier) calls.remember(earlier.calls);
   return { code, coverage, calls, owners: new Owners(objects, code, catalogue) };
 }

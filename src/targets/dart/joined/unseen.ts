@@ -47,8 +47,6 @@ export function acquiresIn({ apis }: Catalogue): string[] {
   return [...new Set(calls)].filter((call) => !call.includes('.'));
 }
 
-const keyOf = ({ clue }: UsersCall): string => JSON.stringify(clue);
-
 function listOf(names: readonly string[]): string {
   const more = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '';
   return names.slice(0, MAX_NAMED).join(', ') + more;
@@ -66,7 +64,7 @@ export class Unseen {
 
   noteCheck(calls: Calls, owners: Iterable<number>): void {
     const found = FOUND_BY_CHECK.flatMap((name) => calls.thatHaveRun(name));
-    for (const call of found) this.checkedCalls.add(keyOf(call));
+    for (const call of found) this.checkedCalls.add(call.key);
     for (const identity of owners) this.checkedOwners.add(identity);
   }
 
@@ -74,13 +72,13 @@ export class Unseen {
   gaps(calls: Calls, coverage: Coverage, found: Sightings, isDrained: boolean): GapRecord[] {
     const subscribed = [...this.acquires, LOOP]
       .flatMap((name) => calls.thatHaveRun(name))
-      .filter((call) => !this.checkedCalls.has(keyOf(call)));
+      .filter((call) => !this.checkedCalls.has(call.key));
     return [
       this.gapAt(
         'unfound',
         subscribed,
         (list) =>
-          `What was made at ${list} was never found: it has ended, or a joined program does not show it. ` +
+          `The code around ${list} has run, and no subscription from there was found: it has ended, or is out of a joined program's reach. ` +
           `To look further, ${CHECK}. To see everything, ${START}.`,
       ),
       this.gapAt(
@@ -104,8 +102,8 @@ export class Unseen {
     const doubtful = subscriptions.flatMap(({ owner }) => {
       if (!owner?.unseenTeardown || owner.endedBy || this.checkedOwners.has(owner.identity))
         return [];
-      const { lines, method } = owner.unseenTeardown;
-      return coverage.mayHaveRun(lines) ? `${owner.name}.${method}()` : [];
+      const { body, method } = owner.unseenTeardown;
+      return coverage.mayHaveRun(body) ? `${owner.name}.${method}()` : [];
     });
     const names = [...new Set(doubtful)];
     const message =
