@@ -250,6 +250,7 @@ describe('streamscope attach', () => {
       const { gaps, totals } = await expectReport(GROUP);
       assert.equal(totals.live, 3);
       assert.match(gaps, /several isolates share it/);
+      assert.doesNotMatch(gaps, new RegExp(`main.dart:${lineOf(GROUP, 'Page() {')}\\b`));
     }));
 
   it('moves a finding to its new line at a hot reload', () =>

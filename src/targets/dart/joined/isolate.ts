@@ -4,6 +4,7 @@ import { describeApi, describeLifetime } from '../../../../instrumentation/catal
 import type { Catalogue } from '../../../../instrumentation/catalogue/entries';
 import { clipName } from '../../../../instrumentation/protocol/clip';
 import type { Batch, Exit } from '../../../../instrumentation/protocol/telemetry';
+import { getOrAdd } from '../../../groups';
 import { baseName } from '../../../source/location';
 import type { Channel } from '../../../transport/intake';
 import type { Collector } from '../../target';
@@ -43,12 +44,13 @@ const BLIND_SPOTS = [
   'A disposal is seen where Flutter announces it, or where the teardown changes a field.',
 ];
 
-/** What may be done to a joined program, beside reading it. */
-export interface Access {
+/** What the watchers of one VM share. */
+export interface Shared {
   /** Relays may be put before the handlers of its subscriptions. */
   readonly mayRelay: boolean;
   /** Whether a tool such as `flutter run` compiles expressions, so that evaluating stops nothing. */
-  hasCompiler(): boolean;
+  hasCompiler: boolean;
+  readonly sitesByGroup: Map<string | undefined, Set<Sites>>;
 }
 
 /** The ids of each are in a zone of their own. */
@@ -84,12 +86,13 @@ export class IsolateWatcher {
     private readonly channel: Channel,
     private readonly zones: Zones,
     private readonly catalogue: Catalogue,
-    private readonly access: Access,
+    private readonly shared: Shared,
     private survey: Survey,
   ) {
     this.sites = new Sites(survey.code.outlines);
     this.ledger = new Ledger(this.sites);
-    this.unseen = new Unseen(this.sites, acquiresIn(catalogue));
+    const sitesOfGroup = getOrAdd(shared.sitesByGroup, this.group, () => new Set());
+    this.unseen = new Unseen(sitesOfGroup.add(this.sites), acquiresIn(catalogue));
     this.backlogs = new Backlogs(zones.backlogs);
   }
 
@@ -97,7 +100,7 @@ export class IsolateWatcher {
     service: VmService,
     { isolateId, pid }: { isolateId: string; pid: number },
     collector: Collector,
-    access: Access,
+    shared: Shared,
   ): Promise<IsolateWatcher> {
     const create = (): Objects => new Objects(service, isolateId);
     const zones = { look: create(), backlogs: create(), injected: create() };
@@ -122,7 +125,7 @@ export class IsolateWatcher {
       apis: catalogue.apis.map(describeApi),
       lifetimeKinds: catalogue.lifetimes.map(describeLifetime),
     });
-    const watcher = new IsolateWatcher(channel, zones, catalogue, access, survey);
+    const watcher = new IsolateWatcher(channel, zones, catalogue, shared, survey);
     return watcher;
   }
 
@@ -150,7 +153,7 @@ export class IsolateWatcher {
   /** The program has gone, and no last look could be taken. */
   onLost(): void {
     // A Flutter app has no end of its own: it is stopped, or restarted.
-    const isExplained = this.isAtExit || this.errors.hasSeenOne || this.access.hasCompiler();
+    const isExplained = this.isAtExit || this.errors.hasSeenOne || this.shared.hasCompiler;
     if (!isExplained) this.send({ gaps: [UNSEEN_END_GAP] });
     this.stop();
   }
@@ -211,7 +214,7 @@ export class IsolateWatcher {
     const pause = await objects.call<VmEvent>('getIsolatePauseEvent');
     this.advanceClock(pause);
     const isAtExit = pause.kind === 'PauseExit';
-    if (depth === 'check' || this.access.hasCompiler()) await this.inject();
+    if (depth === 'check' || this.shared.hasCompiler) await this.inject();
     await (depth === 'usual' && !isAtExit ? calls.updateNextFiles() : calls.updateAll(isAtExit));
 
     const { framework, relays } = this.injected ?? {};
@@ -275,7 +278,7 @@ export class IsolateWatcher {
     const args = [this.zones.look, this.zones.injected, this.survey.code] as const;
     try {
       this.injected.framework = await Framework.install(...args);
-      if (this.access.mayRelay) this.injected.relays = await Relays.install(...args);
+      if (this.shared.mayRelay) this.injected.relays = await Relays.install(...args);
     } catch (error) {
       if (!(error instanceof ServiceError)) throw error;
       this.send({ gaps: [refusedCodeGap(error.message)] });

@@ -57,8 +57,9 @@ export class Unseen {
   private readonly checkedCalls = new Set<string>();
   private readonly checkedOwners = new Set<number>();
 
+  /** The isolates of a group share their code, so a call may have run in any of them. */
   constructor(
-    private readonly sites: Sites,
+    private readonly sitesOfGroup: ReadonlySet<Sites>,
     private readonly acquires: readonly string[],
   ) {}
 
@@ -93,7 +94,9 @@ export class Unseen {
 
   /** The gap for those of the calls whose line nothing has been placed on. */
   private gapAt(key: string, calls: UsersCall[], describe: (list: string) => string): GapRecord {
-    const unplaced = calls.filter(({ clue, line }) => !this.sites.isPlaced(clue.file, line));
+    const unplaced = calls.filter(
+      ({ clue, line }) => ![...this.sitesOfGroup].some((sites) => sites.isPlaced(clue.file, line)),
+    );
     const lines = new Set(unplaced.map(({ clue, line }) => `${baseName(clue.file)}:${line}`));
     return { key, message: lines.size > 0 ? clipText(describe(listOf([...lines]))) : '' };
   }

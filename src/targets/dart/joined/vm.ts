@@ -1,8 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../../errors/user-error';
 import { duration } from '../../../findings/units';
 import type { AttachOptions, Attachment, Collector } from '../../target';
 import { checkSdk } from '../version';
-import { IsolateWatcher } from './isolate';
+import { IsolateWatcher, type Shared } from './isolate';
 import { ERROR_EVENT } from './relays';
 import { ServiceError, VmService, type Isolate, type VmEvent } from './service';
 
@@ -38,7 +39,6 @@ export class DartVm implements Attachment {
   private readonly watchers = new Map<string, Promise<IsolateWatcher | undefined>>();
   private readonly young = new Set<string>();
   private isDetaching = false;
-  private hasCompiler = false;
   /** When an isolate last ended in each group. */
   private readonly changedAt = new Map<string | undefined, number>();
 
@@ -46,7 +46,7 @@ export class DartVm implements Attachment {
     private readonly service: VmService,
     private readonly collector: Collector,
     private readonly pid: number,
-    private readonly options: AttachOptions,
+    private readonly shared: Shared,
   ) {
     this.ended = service.closed.then(async () => {
       for (const watcher of await this.running()) watcher.onLost();
@@ -57,7 +57,12 @@ export class DartVm implements Attachment {
   static async join(uri: string, collector: Collector, options: AttachOptions): Promise<DartVm> {
     const service = await VmService.connect(uri);
     try {
-      const vm = new DartVm(service, collector, (await describeVm(service)).pid, options);
+      const shared = {
+        mayRelay: !options.isBesideDebugger,
+        hasCompiler: false,
+        sitesByGroup: new Map(),
+      };
+      const vm = new DartVm(service, collector, (await describeVm(service)).pid, shared);
       for (const streamId of ['Service', 'Extension', 'Isolate']) {
         await service.call('streamListen', { streamId });
       }
@@ -80,7 +85,9 @@ export class DartVm implements Attachment {
   async costOfCheck(): Promise<string> {
     const walks = await Promise.all((await this.running()).map((each) => each.walkMs()));
     const longest = duration(Math.max(0, ...walks));
-    return `This walks the heap 3 to 15 times, and each walk stops the program for up to about ${longest}.`;
+    const walking = `This walks the heap 3 to 15 times, and each walk stops the program for up to about ${longest}.`;
+    if (this.shared.hasCompiler) return walking;
+    return `${walking} The first check also stops it while the VM compiles a few functions of Streamscope's.`;
   }
 
   async check(): Promise<void> {
@@ -110,7 +117,7 @@ export class DartVm implements Attachment {
 
   /** A hot restart ends one isolate, and starts another. */
   private onEvent({ kind, isolate, service, extensionKind, extensionData }: VmEvent): void {
-    if (service === 'compileExpression') this.hasCompiler = kind === 'ServiceRegistered';
+    if (service === 'compileExpression') this.shared.hasCompiler = kind === 'ServiceRegistered';
     // A reload is of a whole group, and its event names no isolate.
     if (kind === 'IsolateReload') {
       for (const watcher of this.watchers.values()) void watcher.then((each) => each?.onReload());
@@ -128,11 +135,16 @@ export class DartVm implements Attachment {
     }
   }
 
+  /** A pause of the whole VM ages an isolate too, so its time counts from when it has answered. */
   private adoptIfLasting(id: string): void {
     this.young.add(id);
-    setTimeout(() => {
-      if (this.young.delete(id)) this.adopt(id);
-    }, LASTING_MS).unref();
+    const wait = (): Promise<void> => sleep(LASTING_MS / 2, undefined, { ref: false });
+    void wait()
+      .then(
+        () => this.young.has(id) && this.service.call('getIsolatePauseEvent', { isolateId: id }),
+      )
+      .then(wait, wait)
+      .then(() => this.young.delete(id) && this.adopt(id));
   }
 
   private adopt(id: string): void {
@@ -145,7 +157,7 @@ export class DartVm implements Attachment {
         this.service,
         { isolateId: id, pid: this.pid },
         this.collector,
-        { mayRelay: !this.options.isBesideDebugger, hasCompiler: () => this.hasCompiler },
+        this.shared,
       );
       void watcher.run().then(() => this.leaveIfOver());
       return watcher;
