@@ -35,10 +35,12 @@ async function timesOfEdits(shape, project) {
   const linter = startWorker('lint-worker.cjs');
   const file = join(project, `lib/view0.${shape.extension}`);
   const text = viewOf(shape, 0, FILES / 2, LINES);
+  const middle = text.indexOf('\n', text.length / 2);
   const runs = [];
   while (runs.length < REPEATS) {
+    const edited = `${text.slice(0, middle)} // Edit ${runs.length}.${text.slice(middle)}`;
     const start = performance.now();
-    const { warnings } = await linter.call('lint', file, `${text}// Edit ${runs.length}.`);
+    const { warnings } = await linter.call('lint', file, edited);
     runs.push(performance.now() - start);
     if (warnings.length === 0) throw new Error('Lint did not follow the services.');
   }

@@ -1,6 +1,7 @@
 // The front end for TypeScript and JavaScript, on TypeScript's own parser.
 import ts from 'typescript';
 import { asVueClass, withPrototypeClasses } from './class-shapes';
+import { sourceOf } from './script-sources';
 import {
   make,
   makeCall,
@@ -351,12 +352,7 @@ function syntaxErrorOf(source: ts.SourceFile): Parsed['syntaxError'] {
 
 /** Without `withTree`, it only checks the syntax. */
 export function parseScript(file: string, text: string, withTree = true): Parsed {
-  const kind = /\.[cm]?ts$/.test(file) ? ts.ScriptKind.TS : ts.ScriptKind.TSX;
-  const options = {
-    languageVersion: ts.ScriptTarget.Latest,
-    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
-  };
-  const source = ts.createSourceFile(file, text, options, false, kind);
+  const source = sourceOf(file, text);
   const converter = new Converter(source);
   const children = withTree ? source.statements.flatMap((each) => converter.convert(each)) : [];
   return {
