@@ -207,6 +207,22 @@ describe('a Dart program under streamscope run', () => {
     }
   });
 
+  it('follows the uncaught error of a wait through its operators, and adds no frame to a stack', async () => {
+    const cwd = workspace({
+      'main.dart': `${PRELUDE}${main(`await wait(1);
+      scheduleMicrotask(() => print(StackTrace.current));
+      await bus.stream.where((x) => x > 1).timeout(const Duration(milliseconds: 50)).first;`)}`,
+    });
+    const plain = await execute(options.command, { cwd });
+    const { code, stdout, findings } = await watchCommand(options.command, cwd);
+    assert.deepEqual([code, stdout], [plain.code, plain.stdout]);
+    assert.deepEqual(
+      findings.map(({ kind }) => kind),
+      ['uncaught-error'],
+    );
+    assert.equal(findings[0].related.at(-2).message, 'It passed timeout');
+  });
+
   it('counts a long queue exactly, while events join and leave it', async () => {
     const source =
       PRELUDE +

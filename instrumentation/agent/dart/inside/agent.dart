@@ -4,6 +4,7 @@ import 'dart:isolate';
 
 import 'heap_snapshot.dart';
 import 'additions.dart';
+import 'crashes.dart';
 import 'inputs.dart';
 import 'internals.dart';
 import 'lifetimes.dart';
@@ -85,6 +86,7 @@ class Agent {
     _pulse.wakeSoon();
     Subscription.onOutlived = _wake;
     Source.onConnected = _addRelay;
+    watchCrashes((error, stack) => guard(() => _blameWaits(error, stack)));
     onTestEnded = () => guard(flush);
     onUncaught = (describe) => guard(() {
       telemetry.addError(describe());
@@ -157,6 +159,12 @@ class Agent {
     telemetry.setGap('intercepts', '');
     _outbox.send(telemetry.takeBatch(exit: exit));
     writeLastSnapshot(_outbox);
+  }
+
+  void _blameWaits(Object error, StackTrace stack) {
+    for (final wait in [..._newSubscriptions, ...watchlist.all].whereType<Wait>()) {
+      wait.reportIfFailedWith(error, stack);
+    }
   }
 
   void _onTurn({required bool isSoon}) {

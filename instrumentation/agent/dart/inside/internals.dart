@@ -83,10 +83,17 @@ final _sample = StreamController<int>().stream.listen(null, onError: (Object _) 
 final _hasBit = (peek(_sample, '_state') as int) & _errorHandlerBit != 0;
 final _noErrorHandler = peek(StreamController<int>().stream.listen(null), '_onError');
 
+bool _isOwnFuture(Object future) => const {'Future', '_Future'}.contains(classNameOf(future));
+
 /// A future of a package's own class cannot be asked, and counts as complete.
 bool isPending(Future<Object?> future) {
-  const ownNames = {'Future', '_Future'};
-  return ownNames.contains(classNameOf(future)) && peek(future, '_isComplete') == false;
+  return _isOwnFuture(future) && peek(future, '_isComplete') == false;
+}
+
+/// The error with which a future has completed, if it has.
+Object? errorOf(Future<Object?> future) {
+  if (!_isOwnFuture(future) || peek(future, '_hasError') != true) return null;
+  return (peek(future, '_error') as AsyncError).error;
 }
 
 /// A subscription, and those of its operators, up to the one that a controller feeds.

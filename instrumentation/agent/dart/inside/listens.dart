@@ -43,6 +43,24 @@ abstract class _OnStream extends Subscription {
     _call = null;
   }
 
+  Json _errorRecord(Object error, StackTrace stack, {required bool isFromHandler}) {
+    final type = error is String ? 'String' : classNameOf(error).replaceFirst(RegExp('^_'), '');
+    final input = isFromHandler ? null : inputs.firstOrNull;
+    return {
+      'time': now(),
+      'api': site.api,
+      'site': telemetry.idOf(site),
+      'isFromHandler': isFromHandler,
+      'chain': [
+        {'type': clipName(type), 'message': _messageOf(error, type), 'stack': clipText('$stack')},
+      ],
+      'stages': [
+        if (input != null) {'name': input.source.type, 'site': telemetry.idOf(input.source.site)},
+        ...?input?.stagesJson.take(_maxStagesOfError),
+      ],
+    };
+  }
+
   Json _describeInputs(String reason) {
     final queues = _queues.map((each) => each.target).nonNulls;
     final pending = queues.fold(0, (sum, queue) => sum + pendingIn(queue));
@@ -160,24 +178,6 @@ class Listen extends _OnStream {
   void _reportError(Object error, StackTrace stack, {required bool isFromHandler}) {
     if (!isHandedOn) onUncaught(() => _errorRecord(error, stack, isFromHandler: isFromHandler));
   }
-
-  Json _errorRecord(Object error, StackTrace stack, {required bool isFromHandler}) {
-    final type = error is String ? 'String' : classNameOf(error).replaceFirst(RegExp('^_'), '');
-    final input = isFromHandler ? null : inputs.firstOrNull;
-    return {
-      'time': now(),
-      'api': site.api,
-      'site': telemetry.idOf(site),
-      'isFromHandler': isFromHandler,
-      'chain': [
-        {'type': clipName(type), 'message': _messageOf(error, type), 'stack': clipText('$stack')},
-      ],
-      'stages': [
-        if (input != null) {'name': input.source.type, 'site': telemetry.idOf(input.source.site)},
-        ...?input?.stagesJson.take(_maxStagesOfError),
-      ],
-    };
-  }
 }
 
 String _messageOf(Object error, String type) {
@@ -207,6 +207,13 @@ class Wait extends _OnStream {
     if (target != null) return isPending(target) ? Phase.active : Phase.done;
     // It could be collected only because too many are held, and a gap says that.
     return Phase.done;
+  }
+
+  /// Tells of an uncaught error, if it is the one with which this wait has failed.
+  void reportIfFailedWith(Object error, StackTrace stack) {
+    final target = future;
+    if (target == null || !identical(errorOf(target), error)) return;
+    onUncaught(() => _errorRecord(error, stack, isFromHandler: false));
   }
 
   @override

@@ -1,6 +1,7 @@
 // The agent's source, which is compiled into each program that we start.
 import additions from '../../../../instrumentation/agent/dart/inside/additions.dart';
 import agent from '../../../../instrumentation/agent/dart/inside/agent.dart';
+import crashes from '../../../../instrumentation/agent/dart/inside/crashes.dart';
 import heapSnapshot from '../../../../instrumentation/agent/dart/inside/heap_snapshot.dart';
 import hooks from '../../../../instrumentation/agent/dart/inside/hooks.dart';
 import identity from '../../../../instrumentation/agent/dart/inside/identity.dart';
@@ -23,6 +24,7 @@ import vm from '../../../../instrumentation/agent/dart/inside/vm.dart';
 export const AGENT_FILES: Readonly<Record<string, string>> = {
   'additions.dart': additions,
   'agent.dart': agent,
+  'crashes.dart': crashes,
   'heap_snapshot.dart': heapSnapshot,
   'hooks.dart': hooks,
   'identity.dart': identity,
