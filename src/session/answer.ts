@@ -70,8 +70,10 @@ async function trace(
     if (!chosen) return { problem: 'Nothing listens there now.' };
     target = chosen.record.id;
   }
+  // The last subscription's marbles are on their way until the agent has answered that it stopped.
+  const stopped = await intake.command(program.id, { type: 'trace', target: 0 });
   if (program.isConnected) program.clearMarbles();
-  return intake.command(program.id, { type: 'trace', target });
+  return target === 0 ? stopped : intake.command(program.id, { type: 'trace', target });
 }
 
 /** The sites of ended subscriptions count too, so that the next one made there breaks. */

@@ -109,10 +109,11 @@ describe('looking into a program, in Chromium', () => {
     it(`shows the values that pass each operator of ${title}`, async () => {
       await node(title).click();
       await button('Show marbles').click();
-      await until(
-        'the rows',
-        async () => (await page.locator('.stage-name').allTextContents()).join() === stages.join(),
-      );
+      const rows = await until('the rows', async () => {
+        const names = await page.locator('.stage-name').allTextContents();
+        return stages.every((stage) => names.includes(stage)) && names;
+      });
+      assert.deepEqual(rows, stages);
       assert.match(
         await page.locator('.marble-line').last().locator('code').first().textContent(),
         last,
