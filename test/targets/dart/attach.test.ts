@@ -199,18 +199,20 @@ describe('streamscope attach', () => {
     }));
 
   it('sees the errors of streams and of handlers after a check, and lets them take their course', () =>
-    withProgram(FAILING, ['--no-dds'], async (uri, cwd, program) => {
+    withProgram(FAILING, ['--no-dds', '--pause-isolates-on-exit'], async (uri, cwd, program) => {
       const { watcher, expectReport } = attach(uri, cwd, ['--check-heap']);
       await watcher.printed(/checked/);
       writeFileSync(join(cwd, 'first'), '');
       await program.printed(/zone had FormatException: bad frame/);
       writeFileSync(join(cwd, 'second'), '');
-      const { code, stderr } = await program.ended;
-      assert.deepEqual([code, stderr.split('\n')[1]], [255, 'Bad state: no stock']);
       const { findings } = await expectReport(FAILING, { isEnding: true });
       const messages = findings.map(({ message }) => message).join('\n');
       assert.match(messages, /FormatException: bad frame. It reached this subscription/);
       assert.match(messages, /no stock. It was thrown by this listener/);
+      assert.deepEqual(
+        findings.map(({ count }) => count),
+        [1, 1],
+      );
     }));
 
   it('sees the error at which the VM holds a program', () =>

@@ -92,10 +92,6 @@ export class Errors {
   private last: ErrorSighting | undefined;
   private lastPause: number | undefined;
 
-  get hasSeenOne(): boolean {
-    return this.last !== undefined;
-  }
-
   /** The error at a pause that has not been read yet. */
   async at(pause: VmEvent, objects: Objects, code: Code): Promise<ErrorSighting | undefined> {
     const mayHaveError = pause.kind === 'PauseExit' || pause.kind === 'PauseException';

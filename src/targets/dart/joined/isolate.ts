@@ -78,6 +78,8 @@ export class IsolateWatcher {
   private failures = 0;
   private needsReload = false;
   private isStopped = false;
+  /** An error has come since the last look. */
+  private hasJustFailed = false;
   /** The clock stands still while a debugger holds the program. */
   private time = 0;
   private tickedAt = performance.now();
@@ -147,13 +149,17 @@ export class IsolateWatcher {
 
   onRelayedError(data: unknown): void {
     const error = relayedError(this.survey.code, data);
-    if (error) this.reportError(error);
+    if (!error) return;
+    this.hasJustFailed = true;
+    this.reportError(error);
   }
 
   /** The program has gone, and no last look could be taken. */
   onLost(): void {
-    // A Flutter app has no end of its own: it is stopped, or restarted.
-    const isExplained = this.isAtExit || this.errors.hasSeenOne || this.shared.hasCompiler;
+    // A VM that holds a program at its exit would have shown an error, and a Flutter app has no end
+    // of its own. So each of those was stopped from outside.
+    const wasStopped = this.survey.code.isolate.pauseOnExit === true || this.shared.hasCompiler;
+    const isExplained = wasStopped || this.hasJustFailed;
     if (!isExplained) this.send({ gaps: [UNSEEN_END_GAP] });
     this.stop();
   }
@@ -212,6 +218,7 @@ export class IsolateWatcher {
     if (this.needsReload) await this.reload();
     const { code, calls, coverage, owners } = this.survey;
     const pause = await objects.call<VmEvent>('getIsolatePauseEvent');
+    this.hasJustFailed = false;
     this.advanceClock(pause);
     const isAtExit = pause.kind === 'PauseExit';
     if (depth === 'check' || this.shared.hasCompiler) await this.inject();

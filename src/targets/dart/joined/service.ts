@@ -76,6 +76,7 @@ export interface Isolate extends Ref {
   readonly runnable?: boolean;
   readonly rootLib?: LibraryRef;
   readonly libraries: LibraryRef[];
+  readonly pauseOnExit?: boolean;
   readonly exceptionPauseMode?: string;
   /** What has ended it. */
   readonly error?: { readonly exception?: Instance; readonly stacktrace?: Instance };
