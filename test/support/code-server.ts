@@ -146,9 +146,9 @@ function actionsOn(page) {
       await pick(file, file.split('/').at(-1));
       await page.waitForSelector(`.monaco-editor[data-uri$="${file}"] .view-line`);
     },
-    /** The text of each line of the editor that has a warning's squiggle. */
+    /** The text of each line that has a warning's squiggle. A line that is being redrawn has none yet. */
     squiggledLines: () =>
       page.evaluate(`[...document.querySelectorAll('.monaco-editor .squiggly-warning')].map((mark) =>
-      [...mark.closest('.monaco-editor').querySelectorAll('.view-line')].find((line) => line.style.top === mark.parentElement.style.top).textContent.replaceAll('\\u00a0', ' ').trim())`),
+      [...mark.closest('.monaco-editor').querySelectorAll('.view-line')].find((line) => line.style.top === mark.parentElement.style.top)?.textContent.replaceAll('\\u00a0', ' ').trim())`),
   };
 }
