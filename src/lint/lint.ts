@@ -46,7 +46,7 @@ export function parse(file: string, text: string, project = NO_PROJECT, withTree
 function problemsIn(unit: Unit): [kind: string, problem: Problem][] {
   const byNode = new Map<Node, [string, Problem]>();
   for (const [kind, rule] of Object.entries(RULES)) {
-    const level = unit.project.levels[kind] ?? (rule.isOptional ? 'off' : 'warning');
+    const level = unit.project.levels[kind] ?? 'warning';
     if (level === 'off') continue;
     for (const problem of rule.check(unit)) {
       if (!byNode.has(problem.node)) byNode.set(problem.node, [kind, problem]);

@@ -18,8 +18,6 @@ export interface Rule {
   readonly description: string;
   /** What is usually done about it. */
   readonly help: string;
-  /** It is off until the configuration gives it a level. */
-  readonly isOptional?: boolean;
   check(unit: Unit): Problem[];
 }
 

@@ -84,6 +84,12 @@ function isShared(unit: Unit, { fate }: Subscription): boolean {
   return fate.kind === 'stored' && isSharedField(unit, fate.variable);
 }
 
+/** A class of the project's whose teardown ends nothing is no concern of Flutter's. */
+function isFlutters(unit: Unit, { call }: Subscription): boolean {
+  const type = constructedBy(unit, call)?.split('.')[0];
+  return DART_NOTIFIERS.acquire.some((each) => each.call === type);
+}
+
 export const undisposedNotifier: Rule = {
   description:
     'A controller, a focus node or a notifier that a State shares, and never disposes of.',
@@ -99,9 +105,8 @@ export const undisposedOwnNotifier: Rule = {
   description:
     'A controller, a focus node or a notifier that a State keeps to itself, and never disposes of.',
   help: undisposedNotifier.help,
-  isOptional: true,
   check: (unit) =>
     notifiersOfStates(unit)
-      .filter((each) => !isShared(unit, each))
+      .filter((each) => isFlutters(unit, each) && !isShared(unit, each))
       .flatMap((each) => examine(unit, each)),
 };

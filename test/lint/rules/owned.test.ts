@@ -131,28 +131,22 @@ table('undisposed-notifier', 'in Flutter', {
   },
   valid: {
     'one that is disposed of': `final model = ValueNotifier(0);\n${PROVIDING}\nvoid dispose() { model.dispose(); }`,
-    'one that only its own widgets are given':
-      'final text = TextEditingController();\nWidget f() => TextField(controller: text);',
-    'a public one that no other file uses': withView('', 'other'),
     "a model's, which its widget may dispose of": {
       'a.dart': `class A extends ChangeNotifier { final model = FocusNode(); ${PROVIDING} }`,
     },
   },
 });
 
-const turnedOn = (code: string) => ({
-  'a.dart': DART + inState(code),
-  'streamscope.config.json': '{ "rules": { "undisposed-own-notifier": "warning" } }',
-});
-
 table('undisposed-own-notifier', 'in Flutter', {
   ...state,
-  invalid: { 'a focus node, once the rule is on': turnedOn('§final _node = FocusNode();') },
+  invalid: {
+    'a focus node': '§final _node = FocusNode();',
+    'one that only its own widgets are given':
+      '§final text = TextEditingController();\nWidget f() => TextField(controller: text);',
+    'a public one that no other file uses': withView('§', 'other'),
+  },
   valid: {
-    'a focus node, by default': 'final _node = FocusNode();',
-    'one that is disposed of': turnedOn(
-      'final _node = FocusNode();\nvoid dispose() { _node.dispose(); }',
-    ),
+    'one that is disposed of': 'final _node = FocusNode();\nvoid dispose() { _node.dispose(); }',
   },
 });
 
