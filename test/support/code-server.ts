@@ -143,8 +143,17 @@ function actionsOn(page) {
         .click({ position: { x: 4, y: 4 } });
     },
     async open(file: string) {
-      await pick(file, file.split('/').at(-1));
-      await page.waitForSelector(`.monaco-editor[data-uri$="${file}"] .view-line`);
+      const text = `.monaco-editor[data-uri$="${file}"] .view-line`;
+      // On a busy machine, Quick Open may close without taking the click.
+      for (let attempt = 0; ; attempt++) {
+        await pick(file, file.split('/').at(-1));
+        try {
+          await page.waitForSelector(text, { timeout: 15_000 });
+          return;
+        } catch (error) {
+          if (attempt === 3) throw error;
+        }
+      }
     },
     /** The text of each line that has a warning's squiggle. A line that is being redrawn has none yet. */
     squiggledLines: () =>
