@@ -73,6 +73,12 @@ describe('a process that is not watched', () => {
     assert.deepEqual((await watchCommand(['node', '-e', '1'], cwd)).gaps, []);
   });
 
+  it('is a gap when the main file counts as a dependency', async () => {
+    const cwd = workspace({ 'node_modules/tool/main.cjs': 'setInterval(() => {}, 9).unref();' });
+    const watched = await watchCommand(['node', 'node_modules/tool/main.cjs'], cwd);
+    assert.match(messagesOf(watched), /^The main file is under node_modules/);
+  });
+
   for (const version of ['20.12.2', '24', '26.10.0']) {
     it(`is a gap on Node ${version} when a child or a worker gets an environment of its own`, async () => {
       const cwd = workspace({

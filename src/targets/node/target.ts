@@ -1,11 +1,12 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import spawn from 'cross-spawn';
 import { planFor } from '../../../instrumentation/launch/plan';
 import { OLDEST_NODE } from '../../../instrumentation/launch/started-file';
 import { STARTED_FILE_VARIABLE } from '../../../instrumentation/protocol/constants';
+import { isDependencyFile } from '../../../instrumentation/protocol/files';
 import { UserError } from '../../errors/user-error';
 import { makeTemporaryFolder } from '../../files/temporary';
 import { SCRIPT } from '../../resolve/languages';
@@ -15,6 +16,9 @@ import { agentVariables } from './environment';
 
 const NOTHING_WATCHED =
   'No Node process loaded the agent, so nothing was watched. Check that the command starts Node on this machine, and passes NODE_OPTIONS on.';
+
+const ONLY_DEPENDENCIES =
+  'The main file is under node_modules, so it counts as a dependency, and no subscription of your own code was seen. If the file is yours, copy it out of there.';
 
 /** Node 22 and 24 need the flag for an enum. Node 26 has dropped it, and only strips types. */
 const TRANSFORM_FLAG = '--experimental-transform-types';
@@ -59,6 +63,11 @@ function commandFor(
   return ['node', ...typeScriptLoader(file, surroundings), file];
 }
 
+function startsDependency({ command, args: [script], cwd }: Launch): boolean {
+  const isNode = /(?:^|[\\/])node(?:\.exe)?$/.test(command);
+  return isNode && script !== undefined && isDependencyFile(resolve(cwd, script));
+}
+
 async function prepare(launch: Launch, collector: Collector): Promise<PreparedLaunch> {
   const { command, args, cwd, isDebugged = false } = launch;
   const variables = agentVariables(launch, collector);
@@ -83,8 +92,9 @@ async function prepare(launch: Launch, collector: Collector): Promise<PreparedLa
     if (oldVersion) {
       return `A process on Node ${oldVersion} was not watched. Use Node ${OLDEST_NODE} or later.`;
     }
-    const wasWatched = marks !== undefined || collector.intake.programCount > programsBefore;
-    return wasWatched || plan.gaps.length > 0 ? undefined : NOTHING_WATCHED;
+    if (collector.intake.programCount > programsBefore || plan.gaps.length > 0) return undefined;
+    if (marks === undefined) return NOTHING_WATCHED;
+    return startsDependency(launch) ? ONLY_DEPENDENCIES : undefined;
   }
   return { args, env, finish };
 }
