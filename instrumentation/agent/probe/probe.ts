@@ -210,7 +210,7 @@ export class Probe {
       this.subscriptions.flush(thorough ? Infinity : this.host.now() + SWEEP_MS);
       this.streams.flush(thorough ? Infinity : this.host.now() + SWEEP_MS);
       this.inspection.flush();
-      this.send(exit);
+      this.send(exit, thorough);
       this.lastFlush = this.host.now();
     });
     this.isFlushing = false;
@@ -257,10 +257,12 @@ export class Probe {
     );
   }
 
-  private send(exit: Exit | undefined): void {
+  /** Whoever asks for a thorough flush is about to judge, and needs the clock as it is now. */
+  private send(exit: Exit | undefined, isThorough: boolean): void {
     const time = this.host.now();
     const isAgeing = !this.subscriptions.isEmpty || !this.streams.isEmpty;
-    const isDue = exit ? this.lastSend > 0 : isAgeing && time - this.lastSend >= HEARTBEAT_MS;
+    const isClockDue = isThorough || time - this.lastSend >= HEARTBEAT_MS;
+    const isDue = exit ? this.lastSend > 0 : isAgeing && isClockDue;
     if (this.outbox.isEmpty && !isDue) return;
     for (const site of this.sites.takeUnsent()) this.outbox.add('sites', site);
     this.lastSend = time;
