@@ -10,7 +10,8 @@ const COVERAGE = 'coverage is being measured. Run the program once without it';
 function obstacleAtStart(): string | undefined {
   const { NODE_V8_COVERAGE, NYC_CONFIG, NODE_OPTIONS = '' } = process.env;
   const flags = `${process.execArgv.join(' ')} ${NODE_OPTIONS}`;
-  const isMeasured = NODE_V8_COVERAGE || NYC_CONFIG || flags.includes('--experimental-test-coverage');
+  const isMeasured =
+    NODE_V8_COVERAGE || NYC_CONFIG || flags.includes('--experimental-test-coverage');
   return isMeasured ? COVERAGE : undefined;
 }
 
