@@ -41,8 +41,6 @@ export class MarkHandler {
   private readonly signals = new WeakMap<object, Span>();
   private readonly idsBySite: number[][] = [];
   private readonly tagsRun = new Uint8Array(FILE_TAGS);
-  /** A teardown's stack is taken once, so that each disposal is cheap. */
-  private readonly teardownSites = new Map<string, Map<number | string, Site>>();
 
   constructor(
     private readonly probe: Probe,
@@ -204,17 +202,9 @@ export class MarkHandler {
 
   private ended(owner: object, method: string, id: number, entry: Method): void {
     const { probe } = this;
-    const siteOf = ({ record }: Lifetime): Site => {
-      const known = this.teardownSites.get(record.name) ?? new Map<number | string, Site>();
-      // A teardown with no mark has no id.
-      const key = id || method;
-      if (!known.has(key))
-        this.teardownSites.set(record.name, known.set(key, probe.sites.capture(entry)));
-      return known.get(key) as Site;
-    };
     probe.guard(() => {
       this.lists.settle();
-      probe.owners.disposed(owner, method, siteOf);
+      probe.owners.tornDown(owner, method, id, entry);
     });
   }
 

@@ -37,8 +37,6 @@ export function createMarks(
   const apis = entries.map((api) => new DescribedApi(probe, api));
   const describedNames = new Set(entries.flatMap(({ acquire }) => acquire.map(({ call }) => call)));
 
-  const teardownSites = new Map<string, Site>();
-
   function announce(id: number, lifetimeFor: Mark['lifetimeFor']): NoArguments {
     if (probe.isOn) probe.caller.announce({ id, lifetimeFor, isAt: (site) => isAtMark(id, site) });
     return NO_ARGUMENTS;
@@ -62,13 +60,6 @@ export function createMarks(
     }
   }
 
-  /** A teardown's stack is taken once, so that each disposal is cheap. */
-  function siteOfTeardown(key: string): Site {
-    const site = teardownSites.get(key) ?? probe.sites.capture(marks.ends);
-    teardownSites.set(key, site);
-    return site;
-  }
-
   const marks: Marks = {
     by(id, self, declared) {
       if (!isInstance(self)) return NO_ARGUMENTS;
@@ -82,8 +73,8 @@ export function createMarks(
         }),
       ),
     ends(id, owner, method) {
-      const site = ({ record }: Lifetime): Site => siteOfTeardown(`${record.name} ${id}`);
-      if (isInstance(owner)) probe.guard(() => probe.owners.disposed(owner, method, site));
+      if (isInstance(owner))
+        probe.guard(() => probe.owners.tornDown(owner, method, id, marks.ends));
       return NO_ARGUMENTS;
     },
     method(receiver, name) {

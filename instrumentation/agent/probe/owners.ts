@@ -1,8 +1,9 @@
 import type { LifetimeDescription } from '../../catalogue/entries';
 import { SCOPE } from '../../catalogue/lifetimes';
+import type { Entry } from '../../library/hook';
 import type { Caller } from './caller';
 import type { Lifetime, Lifetimes } from './lifetimes';
-import type { Site } from './sites';
+import type { Site, Sites } from './sites';
 import { Stamp } from './stamp';
 import type { Tracked } from './tracked';
 
@@ -33,8 +34,12 @@ class Owned extends Stamp {
 
 /** The lifetimes of objects. One that is used again after its disposal begins another. */
 export class Owners {
+  /** By the owner's name, and then by the teardown's mark or name. */
+  private readonly teardownSites = new Map<string, Map<number | string, Site>>();
+
   constructor(
     private readonly lifetimes: Lifetimes,
+    private readonly sites: Sites,
     caller: Caller,
   ) {
     lifetimes.providers.push((tracked, mark) => {
@@ -67,5 +72,24 @@ export class Owners {
     if (!known || known.facts.teardowns?.includes(method) === false) return;
     Owned.set(owner, undefined);
     this.lifetimes.end(known.lifetime, method, site);
+  }
+
+  /**
+   * The same, for the teardown that has called `entry`. Its stack is taken once, so that each
+   * disposal is cheap. `markId` is 0 if it has no mark.
+   */
+  tornDown(owner: object, method: string, markId: number, entry: Entry): void {
+    this.disposed(owner, method, ({ record }) =>
+      this.siteOfTeardown(record.name, markId || method, entry),
+    );
+  }
+
+  private siteOfTeardown(ownerName: string, key: number | string, entry: Entry): Site {
+    const ofOwner = this.teardownSites.get(ownerName) ?? new Map<number | string, Site>();
+    const known = ofOwner.get(key);
+    if (known) return known;
+    const site = this.sites.capture(entry);
+    this.teardownSites.set(ownerName, ofOwner.set(key, site));
+    return site;
   }
 }

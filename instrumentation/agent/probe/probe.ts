@@ -73,7 +73,7 @@ export class Probe {
     const listing = this.sampler.budget(LISTING);
     this.subscriptions = new Subscriptions({ outbox, streams, gaps, inspection, listing, now });
     this.lifetimes = new Lifetimes(outbox, now);
-    this.owners = new Owners(this.lifetimes, caller);
+    this.owners = new Owners(this.lifetimes, this.sites, caller);
     this.spans = new StateLifetimes(this.lifetimes);
     this.memoryGuard = memory && new MemoryGuard(memory, now);
     this.sampler.onUnplaced = (near): void => this.noteUnplaced(near);
