@@ -125,7 +125,7 @@ export class Sampler {
   /** The same, where only a call of the user's within `depth` frames matters. A framework's stacks are deep. */
   sampleNear(entry: Entry, kind: unknown, depth: number, newborn?: object): Site {
     if (!this.mayLabel(this.labelBudget(kind), 1, newborn)) return NO_SITE;
-    return this.sites.captureNear(entry, depth, newborn);
+    return this.sites.capture(entry, newborn, depth);
   }
 
   /** The same as `sample`, for a hot caller that keeps its budget to save the look-up. */

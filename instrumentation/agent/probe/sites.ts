@@ -93,15 +93,12 @@ export class Sites {
     private readonly gaps: Gaps,
   ) {}
 
-  /** For the site at which `newborn` is made, the constructors of its own classes are passed over. */
-  capture(entry: Entry, newborn?: object): Site {
-    const stack = this.stackBelow(entry);
-    return this.intern(newborn ? outsideConstructors(stack, newborn) : stack);
-  }
-
-  /** The same, but it looks no deeper than `depth` frames for the user's call. */
-  captureNear(entry: Entry, depth: number, newborn?: object): Site {
-    const stack = this.host.stack(entry, depth);
+  /**
+   * For the site at which `newborn` is made, the constructors of its own classes are passed over.
+   * With a `depth`, the user's call is looked for in that many frames only.
+   */
+  capture(entry: Entry, newborn?: object, depth?: number): Site {
+    const stack = depth === undefined ? this.stackBelow(entry) : this.host.stack(entry, depth);
     return this.intern(newborn ? outsideConstructors(stack, newborn) : stack);
   }
 
@@ -110,7 +107,7 @@ export class Sites {
     return this.intern(stack);
   }
 
-  /** The same, but where a package acts later and alone, it acts for the user's last call into it. */
+  /** Like `capture`, but where a package acts later and alone, it acts for the user's last call into it. */
   captureOrInfer(entry: Entry): Site {
     const stack = this.stackBelow(entry);
     const site = this.intern(stack);
