@@ -8,6 +8,7 @@ const MAX_DEPTH = 4;
 /** The scripts of one command may call each other without end, so only this many steps are taken. */
 const MAX_STEPS = 300;
 
+const NODE = /^node(?:js|\d*)$/;
 const SHELL = /^(?:(?:ba|da|z|k|a)?sh|cmd)$/;
 const SCRIPT_FLAG = /^(?:-[a-z]*c|\/c)$/i;
 /** Words that stand before a command, and leave the running to it. */
@@ -33,9 +34,13 @@ export interface Invocation {
   readonly replaced: 'here' | 'earlier' | undefined;
 }
 
-export function nameOf(word: string): string {
+function nameOf(word: string): string {
   const base = word.split(/[\\/]/).at(-1) ?? '';
   return base.replace(/\.(?:exe|cmd|bat)$/i, '');
+}
+
+export function isNode(word: string): boolean {
+  return NODE.test(nameOf(word));
 }
 
 function replacesNodeOptions(word: string): boolean {
@@ -92,7 +97,7 @@ class Walk {
 
   /** The command as the system runs it: a script's interpreter comes first. */
   private throughShebang(program: string, args: string[]): readonly string[] {
-    const isKnown = nameOf(program) === 'node' || SHELL.test(nameOf(program));
+    const isKnown = isNode(program) || SHELL.test(nameOf(program));
     const file = isKnown
       ? undefined
       : findCommand(program, this.command.cwd, this.command.env.PATH);
@@ -103,7 +108,7 @@ class Walk {
 
   /** `node --run NAME` loads no agent, which could have seen the script that it starts. */
   private packageScriptOf(name: string, [flag, scriptName = '']: string[]): string | undefined {
-    if (name !== 'node' || flag !== '--run') return undefined;
+    if (!isNode(name) || flag !== '--run') return undefined;
     const { scripts } = readJson(resolve(this.command.cwd, 'package.json'));
     const script = (scripts as Record<string, unknown> | undefined)?.[scriptName];
     return typeof script === 'string' ? script : undefined;

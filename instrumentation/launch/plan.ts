@@ -2,12 +2,11 @@
 // agent asks for each child process.
 import { resolve } from 'node:path';
 import { ADDRESS_VARIABLE } from '../protocol/constants';
-import { invocationsOf, nameOf, type Command, type Invocation } from './invocations';
+import { invocationsOf, isNode, type Command, type Invocation } from './invocations';
 import { agentOptionIn, withAgent, withoutAgent } from './node-options';
 import { nodeOptionsInEnvFile, readJson } from './script-files';
 
 const MAX_COMMAND_LENGTH = 80;
-const NODE = /^node(?:js|\d*)$/;
 const SANDBOX_FLAG = /(?:^|\s)--(?:experimental[-_])?(?:permission|policy)(?:[\s=]|$)/;
 const CONFIG_FLAG = /^--experimental-(?:default-)?config-file(?:=(.*))?$/;
 const ENV_FILE_FLAG = /^--env-file(?:-if-exists)?(?:=(.*))?$/;
@@ -45,8 +44,8 @@ function notWatched({ text }: Invocation, reason: string): string {
 
 /** A program that is given Node and more, as `timeout` or `xargs` is, is taken to start it. */
 function nodeArgsOf({ name, args }: Invocation): readonly string[] {
-  if (NODE.test(name)) return args;
-  const node = args.findIndex((arg) => NODE.test(nameOf(arg)));
+  if (isNode(name)) return args;
+  const node = args.findIndex(isNode);
   return node < 0 ? [] : args.slice(node + 1);
 }
 
@@ -90,7 +89,7 @@ function gapOf(invocation: Invocation, { env }: Command): string | undefined {
   if (advice) return notWatched(invocation, `, because it is not a Node program. ${advice}`);
 
   // Whoever sets NODE_OPTIONS for one command expects it to start Node, whatever its name.
-  if (!NODE.test(invocation.name) && invocation.replaced !== 'here') return undefined;
+  if (!isNode(invocation.name) && invocation.replaced !== 'here') return undefined;
   if (!env[ADDRESS_VARIABLE]) {
     return notWatched(
       invocation,

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import spawn from 'cross-spawn';
+import { isNode } from '../../../instrumentation/launch/invocations';
 import { planFor } from '../../../instrumentation/launch/plan';
 import { OLDEST_NODE } from '../../../instrumentation/launch/started-file';
 import { STARTED_FILE_VARIABLE } from '../../../instrumentation/protocol/constants';
@@ -64,8 +65,7 @@ function commandFor(
 }
 
 function startsDependency({ command, args: [script], cwd }: Launch): boolean {
-  const isNode = /(?:^|[\\/])node(?:\.exe)?$/.test(command);
-  return isNode && script !== undefined && isDependencyFile(resolve(cwd, script));
+  return isNode(command) && script !== undefined && isDependencyFile(resolve(cwd, script));
 }
 
 async function prepare(launch: Launch, collector: Collector): Promise<PreparedLaunch> {
