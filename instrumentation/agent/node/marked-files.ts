@@ -12,8 +12,8 @@ export interface MarkedFile extends Pick<Rewritten, 'shifts' | 'ownedLines'> {
 class MarkedFiles {
   private readonly journal = typeof SharedArrayBuffer === 'undefined' ? undefined : new Journal();
   private readonly byPath = new Map<string, MarkedFile>();
-  /** The files whose text has come to the rewriter, whether or not it needed marks. */
-  readonly seen = new Set<string>();
+  /** The files whose text has come to the rewriter. They are kept only where it may start too late. */
+  seen: Set<string> | undefined;
   /** Works out the marks of a file that another thread has marked, and that is not in the journal. */
   markedElsewhere: ((path: string) => MarkedFile | undefined) | undefined;
 

@@ -73,7 +73,7 @@ export class Rewriting {
 
   /** Gives the same code where it needs no mark. `isCompiled` says that it is no longer what the file holds. */
   mark(code: string, file: string, isCompiled: boolean): string {
-    markedFiles.seen.add(file);
+    markedFiles.seen?.add(file);
     const marked = this.probe.guard(() => this.rewrite(code, file, isCompiled)) ?? code;
     return hasBundledRxjs(marked) ? this.withRxjsMarks(marked, file) : marked;
   }

@@ -32,8 +32,8 @@ export interface Agent {
   readonly probe: Probe;
   /** Adds the user's own APIs and lifetimes, for the modules that load from now on. */
   readonly describe: (users: Catalogue) => void;
-  /** Whether a file was loaded in such a way that it could get marks. */
-  readonly hasSeen: (file: string) => boolean;
+  /** Whether a file was loaded in such a way that the user's own APIs could get no marks. */
+  readonly hasMissed: (file: string) => boolean;
   /** Whether any copy of RxJS is watched. */
   readonly watchesRxjs: () => boolean;
   /** Watches a copy of our library that has another global object, as in a test runner's sandbox. */
@@ -86,8 +86,10 @@ function startCatalogue(probe: Probe, rxjs: RxjsAdapter, hasCollector: boolean):
     const text = JSON.stringify(users);
     if (change ? text === current : users.apis.length === 0) return;
     current = text;
-    if (change) change(withBuiltIn(users));
-    else change = startMarking(probe, withBuiltIn(users), rxjs);
+    if (change) return change(withBuiltIn(users));
+    // With a collector, the agent is there before any loader. Now it may come after one.
+    markedFiles.seen = new Set();
+    change = startMarking(probe, withBuiltIn(users), rxjs);
   };
 }
 
@@ -123,12 +125,12 @@ function createAgent(): Agent {
   };
   const windows = new Windows(probe);
   const watchWindow = (realm: Realm): void => probe.guard(() => windows.watch(realm));
-  const hasSeen = (file: string): boolean => markedFiles.seen.has(file);
+  const hasMissed = (file: string): boolean => markedFiles.seen?.has(file) === false;
   const watchesRxjs = (): boolean => rxjs.isWatching;
   return {
     probe,
     describe,
-    hasSeen,
+    hasMissed,
     watchesRxjs,
     observe,
     watchSandbox,

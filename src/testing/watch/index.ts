@@ -53,8 +53,6 @@ function printGap(message: string, site?: Site): void {
 export class TestWatch {
   private readonly lifetimes: TestLifetimes;
   private readonly judge: Judge;
-  /** With a collector, the agent was there before any loader. */
-  private readonly mayMissApis: boolean;
 
   constructor(
     private readonly agent: Agent,
@@ -62,7 +60,6 @@ export class TestWatch {
   ) {
     // A collector reports the gaps itself.
     if (!process.env[ADDRESS_VARIABLE]) agent.probe.gaps.onNote = printGap;
-    this.mayMissApis = users.apis.length > 0 && !process.env[ADDRESS_VARIABLE];
     agent.describe(users);
     this.lifetimes = new TestLifetimes(agent.probe);
     this.judge = new Judge(agent.probe, withBuiltIn(users));
@@ -103,7 +100,7 @@ export class TestWatch {
   private noteBlindness(realm: TestRealm, file: string | undefined): void {
     const { agent } = this;
     const { gaps } = agent.probe;
-    if (this.mayMissApis && file && !agent.hasSeen(file)) gaps.note('own APIs', UNSEEN_APIS);
+    if (file && agent.hasMissed(file)) gaps.note('own APIs', UNSEEN_APIS);
     // Angular sets this global as it loads, and never loads without RxJS.
     if ('ngDevMode' in realm && !agent.watchesRxjs()) gaps.note('rxjs', UNSEEN_RXJS);
   }
