@@ -10,24 +10,20 @@ const COMPACT_EVERY = 16;
 
 /** Something that ends, and should take its subscriptions with it. */
 export class Lifetime {
-  /** Those that have ended stay for a while, because a `Set` would cost more than a subscription does. */
+  /** The ended and the disowned stay for a while, because a `Set` costs more than a subscription. */
   private held: Tracked[] = [];
   private compactAt = COMPACT_EVERY;
 
   constructor(readonly record: OwnerRecord) {}
 
   get subscriptions(): Tracked[] {
-    return this.held.filter(({ isEnded }) => !isEnded);
+    return this.held.filter(({ isEnded, extra }) => !isEnded && extra?.lifetimes?.includes(this));
   }
 
   add(tracked: Tracked): void {
     if (this.held.push(tracked) < this.compactAt) return;
     this.held = this.subscriptions;
     this.compactAt = this.held.length * 2 + COMPACT_EVERY;
-  }
-
-  remove(tracked: Tracked): void {
-    this.held = this.held.filter((each) => each !== tracked);
   }
 }
 
@@ -95,7 +91,6 @@ export class Lifetimes {
 
   /** Takes a subscription from a lifetime that turns out not to own it. */
   disown(lifetime: Lifetime, tracked: Tracked): void {
-    lifetime.remove(tracked);
     tracked.details.lifetimes = tracked.details.lifetimes?.filter((each) => each !== lifetime);
   }
 
