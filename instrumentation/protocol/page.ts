@@ -9,12 +9,26 @@ export const AGENT_URL = 'streamscope:///node_modules/streamscope/dist/streamsco
 /** Sent in place of a message, to ask for a garbage collection. */
 export const COLLECT_REQUEST = 'collect';
 
-/** The stretches of a bundle, in order. `folder` is that of a dependency, or empty for other code. */
-export type BundleLayout = { readonly fromLine: number; readonly folder: string }[];
+/** Lines of a bundle. `folder` is that of a dependency, or empty for other code. */
+interface Stretch {
+  readonly fromLine: number;
+  readonly folder: string;
+}
+
+/** The stretches of a bundle, in order. */
+export type BundleLayout = Stretch[];
 
 /** The folder of the dependency that has this line, or an empty text. */
 export function dependencyAt(layout: BundleLayout, line: number): string {
-  return layout.findLast(({ fromLine }) => fromLine <= line)?.folder ?? '';
+  // A binary search, since this is asked for each frame of a stack and each node of a script.
+  let begun = 0;
+  let end = layout.length;
+  while (begun < end) {
+    const middle = (begun + end) >>> 1;
+    if ((layout[middle] as Stretch).fromLine <= line) begun = middle + 1;
+    else end = middle;
+  }
+  return layout[begun - 1]?.folder ?? '';
 }
 
 export interface PageControl {

@@ -31,6 +31,12 @@ describe('the layout of a bundle', () => {
     assert.equal(dependencyAt(layout, lineOf(code, '"mine"')), '');
   });
 
+  it('gives each line to the last stretch that has begun', () => {
+    const layout = [2, 3, 5, 6, 8].map((fromLine) => ({ fromLine, folder: `${fromLine}` }));
+    const folders = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((line) => dependencyAt(layout, line));
+    assert.deepEqual(folders, ['', '2', '3', '3', '5', '6', '6', '8', '8']);
+  });
+
   it('is empty where there is no dependency', () => {
     assert.deepEqual(bundle('console.log(1);').layout, []);
   });
