@@ -19,6 +19,11 @@ export function isDependencyFile(file: string): boolean {
   );
 }
 
+/** RxJS and our library are what is watched, and zone.js only wraps. A call into one is the user's own. */
+export function isAdaptedFile(file: string): boolean {
+  return /(?:^|[\\/])node_modules[\\/](?:rxjs[^\\/]*|zone\.js|streamscope)[\\/]/.test(file);
+}
+
 /** The folder of the package that a file belongs to. */
 export function packageFolderOf(file: string): string | undefined {
   return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(file)?.[0];

@@ -1,7 +1,7 @@
 import { isAbsolute } from 'node:path';
 import { clipText } from '../../instrumentation/protocol/clip';
 import { LIMITS } from '../../instrumentation/protocol/constants';
-import { isDependencyFile, isUserFile } from '../../instrumentation/protocol/files';
+import { isAdaptedFile, isDependencyFile, isUserFile } from '../../instrumentation/protocol/files';
 import type {
   Batch,
   ErrorRecord,
@@ -20,8 +20,6 @@ const MAX_STACK_LINES = 40;
 /** A longer line of a stack holds code or data, and is not searched for a file. */
 const MAX_STACK_LINE_LENGTH = 500;
 const MAX_POSITION = 2 ** 31;
-/** The packages that an adapter watches from within. A call into one is the user's own. */
-const ADAPTED_PACKAGE = /[\\/](?:rxjs[^\\/]*|streamscope)[\\/]/;
 
 function isUsers(location: Location | undefined): location is Location {
   return location !== undefined && isAbsolute(location.file) && isUserFile(location.file);
@@ -29,7 +27,7 @@ function isUsers(location: Location | undefined): location is Location {
 
 function isDependency(location: Location | undefined): boolean {
   const file = location?.file ?? '';
-  return isDependencyFile(file) && !ADAPTED_PACKAGE.test(file);
+  return isDependencyFile(file) && !isAdaptedFile(file);
 }
 
 /** Looks up one program's sites and stacks in its source, so that nothing later needs the files. */

@@ -2,6 +2,7 @@ import type { Entry } from '../../library/hook';
 import { clipText } from '../../protocol/clip';
 import { LIMITS, UNKNOWN_SITE } from '../../protocol/constants';
 import {
+  isAdaptedFile,
   isDependencyFile,
   isOwnFile,
   isPlatformFile,
@@ -64,9 +65,7 @@ const keyOfFrame = ({ file, line, column }: StackFrame): string => `${file}:${li
 const isUsers = ({ file }: StackFrame): boolean => isUserFile(file);
 /** What a module does as it loads is not the doing of whoever imports it. */
 const isLoader = ({ file }: StackFrame): boolean => file.startsWith('node:internal/modules/');
-/** RxJS is the watched library itself and zone.js only wraps, so neither stands between it and the user. */
-const isBetween = ({ file }: StackFrame): boolean =>
-  isDependencyFile(file) && !/[\\/]node_modules[\\/](?:rxjs[^\\/]*|zone\.js)[\\/]/.test(file);
+const isBetween = ({ file }: StackFrame): boolean => isDependencyFile(file) && !isAdaptedFile(file);
 
 function clipped([file, line, column]: Frame): Frame {
   return [clipText(file), line, column];

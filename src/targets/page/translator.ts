@@ -1,6 +1,6 @@
 // Turns the URLs in a page's telemetry into files of the project, before the collector reads it.
 import { clipText } from '../../../instrumentation/protocol/clip';
-import { isDependencyFile } from '../../../instrumentation/protocol/files';
+import { isAdaptedFile, isDependencyFile } from '../../../instrumentation/protocol/files';
 import type {
   Batch,
   ErrorRecord,
@@ -14,8 +14,6 @@ import type { Origin, PageTracer } from './tracer';
 const MAX_STACK_LINES = 40;
 const MAX_STACK_LINE_LENGTH = 1000;
 const STACK_FRAME = /^(\s*at (?:.*? \()?)(\w[\w-]+:\/\/.+):(\d+):(\d+)(\)?)$/;
-/** A call into one of these is the user's own. */
-const ADAPTED_PACKAGE = /node_modules\/(?:rxjs[^/]*|zone\.js|streamscope)\//;
 
 export class Translator {
   constructor(
@@ -47,7 +45,7 @@ export class Translator {
       gaps.set(key, { key, message: clipText(unknown.why) });
     }
     const isBetween = (origin: Origin): boolean =>
-      origin.in !== 'dependency' || !ADAPTED_PACKAGE.test(origin.name);
+      origin.in !== 'dependency' || !isAdaptedFile(origin.name);
     const frames = origins.flatMap((origin): Frame[] => {
       if (origin.in !== 'project') return [];
       const { file, line, column } = origin.location;
