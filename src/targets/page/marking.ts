@@ -82,7 +82,7 @@ export class Marking {
   /** A map that cannot be loaded is a gap only once a site needs it. */
   private async layoutOf(code: string, url: string): Promise<BundleLayout> {
     const reference = MAP_COMMENT.exec(code)?.[1];
-    return reference ? this.maps.load(reference, url).then(layoutOf, () => []) : [];
+    return reference ? this.maps.loadAndKeep(reference, url).then(layoutOf, () => []) : [];
   }
 
   private mark(code: string, url: string, layout: BundleLayout): string {

@@ -74,7 +74,7 @@ export class PageTracer {
     if (EVAL_BUNDLE.test(text)) return () => ({ in: 'dependency', name: script.url });
     if (!script.mapUrl) return this.withoutMap(script, normalised(text));
     try {
-      return this.throughMap(await this.maps.load(script.mapUrl, script.url));
+      return this.throughMap(await this.maps.take(script.mapUrl, script.url));
     } catch {
       const why = `The source map of ${shown(script.url)} is missing or damaged, so leaks there have no line. Serve the map with the script.`;
       return () => ({ in: 'unknown', why });
