@@ -97,8 +97,10 @@ function lintFile(file: string, projects: Projects, tally: Tally, shouldFix: boo
   }
 }
 
-function scopeOf({ linted, fixed, offered }: Tally, shouldFix: boolean): string {
+function scopeOf({ linted, fixed, offered }: Tally, shown: Warning[], shouldFix: boolean): string {
   const parts = [`${counted(linted, 'file')} linted`];
+  const hints = shown.filter(({ level }) => level === 'hint').length;
+  if (hints > 0) parts.push(`${counted(hints, 'hint')} among the findings`);
   if (shouldFix) parts.push(`${fixed} fixed`);
   if (offered > 0) parts.push(`${offered} with a fix to choose in the editor`);
   return parts.join(', ');
@@ -134,10 +136,11 @@ export function lint(paths: string[], options: LintOptions): number {
       'The baseline is not updated, because it would lose the findings of what could not be read.',
     );
   }
+  const findings = onlyNew(tally.warnings);
   const results: Results = {
-    findings: onlyNew(tally.warnings),
+    findings,
     gaps,
-    scope: scopeOf(tally, fix),
+    scope: scopeOf(tally, findings, fix),
     rules: RULES,
   };
   print(format, results);

@@ -27,18 +27,24 @@ function linkedCode(folder: 'findings' | 'rules', kind: string): vscode.Diagnost
   return { value: kind, target: page };
 }
 
+function severityOf(level: Warning['level']): vscode.DiagnosticSeverity {
+  const { Error, Information, Warning } = vscode.DiagnosticSeverity;
+  if (level === 'error') return Error;
+  // VS Code leaves what it calls a hint out of the Problems view.
+  return level === 'hint' ? Information : Warning;
+}
+
 function diagnosticOf(
   finding: Finding,
   range: vscode.Range,
-  isError: boolean,
+  level: Warning['level'],
   locate: (location: Location) => vscode.Location,
 ): vscode.Diagnostic {
-  const { Error, Warning } = vscode.DiagnosticSeverity;
   const certainty = finding.certainty
     ? `\nCertainty: ${certaintyText(finding.certainty, finding)}.`
     : '';
   const message = messageOf(finding) + certainty;
-  const diagnostic = new vscode.Diagnostic(range, message, isError ? Error : Warning);
+  const diagnostic = new vscode.Diagnostic(range, message, severityOf(level));
   diagnostic.source = SOURCE;
   diagnostic.code = linkedCode('findings', finding.kind);
   diagnostic.relatedInformation = finding.related.map(({ message, location }) => {
@@ -52,7 +58,7 @@ function lintDiagnostic({ uri }: vscode.TextDocument, warning: Warning): vscode.
   const range = new vscode.Range(start, start.translate(0, warning.length));
   const locate = (location: Location): vscode.Location =>
     new vscode.Location(uri, pointAt(location));
-  const diagnostic = diagnosticOf(warning, range, warning.level === 'error', locate);
+  const diagnostic = diagnosticOf(warning, range, warning.level, locate);
   diagnostic.code = linkedCode('rules', warning.kind);
   return diagnostic;
 }
@@ -96,7 +102,7 @@ function diagnosticsOf({ snapshot, positions }: Engine, linter: Linter): Diagnos
     if (!range) continue;
     const uri = uriOf(finding.location.file);
     const isError = finding.kind === 'uncaught-error';
-    const diagnostic = diagnosticOf(finding, range, isError, locate);
+    const diagnostic = diagnosticOf(finding, range, isError ? 'error' : 'warning', locate);
     if (!isError) absorbWarning(diagnostic, uri, byUri.get(uri.toString()) ?? []);
     ofFindings.push([uri.toString(), diagnostic]);
   }

@@ -22,6 +22,20 @@ export const GUESSES = {
     description: "A template's condition that turns true as the app starts, and stays so.",
     pattern: /^[\w$.]*(?:\binit|[iI]nitiali[sz]ed|[bB]ooted|[bB]ootstrapped|[aA]ppReady)(?:\(\))?$/,
   },
+  'rare-condition': {
+    description: 'A condition that seldom changes while an app runs, such as being logged in.',
+    pattern:
+      /auth|log(?:ged)?_?in|signed|session|\buser\b|loaded|loading|ready|initiali|platform|kIs[A-Z]|is_?(?:desktop|mobile|electron|mac|osx|win|linux)|config|feature|\benv\b|support/i,
+  },
+  'passing-wrapper': {
+    description: 'A component that shows what it wraps only for a while.',
+    pattern:
+      /modal|dialog|drawer|pop(?:up|over)|menu|dropdown|tab|route|sheet|tooltip|collaps|overlay|step/i,
+  },
+  'starting-method': {
+    description: 'A function that an app or a service mostly calls once, as it starts.',
+    pattern: /^_?(?:init|setUp|setup|bootstrap|configure|register)/,
+  },
   'own-service': {
     description: 'A type that Angular makes for the component that injects it, and ends with it.',
     pattern: oneOf(String.raw`

@@ -17,7 +17,8 @@ const EXCERPT_MARGIN = 2;
 const MAX_EXCERPT_WIDTH = 500;
 
 export interface Warning extends Finding {
-  level: Level;
+  /** A hint is a fault whose harm the project does not show. */
+  level: Level | 'hint';
   /** Of the marked word. */
   length: number;
 }
@@ -49,6 +50,7 @@ function problemsIn(unit: Unit): [kind: string, problem: Problem][] {
     const level = unit.project.levels[kind] ?? 'warning';
     if (level === 'off') continue;
     for (const problem of rule.check(unit)) {
+      if (problem.doubt && !unit.project.wantsHints) continue;
       if (!byNode.has(problem.node)) byNode.set(problem.node, [kind, problem]);
     }
   }
@@ -56,7 +58,7 @@ function problemsIn(unit: Unit): [kind: string, problem: Problem][] {
 }
 
 function warningOf(unit: Unit, index: LineIndex, kind: string, problem: Problem): FixableWarning {
-  const { node, summary, advice, related = [], fixes } = problem;
+  const { node, summary, advice, doubt, related = [], fixes } = problem;
   const mark = markOf(unit, node);
   const location = index.locationOf(mark.start);
   const firstLine = Math.max(1, location.line - EXCERPT_MARGIN);
@@ -65,13 +67,13 @@ function warningOf(unit: Unit, index: LineIndex, kind: string, problem: Problem)
     kind,
     // Only a run can prove a finding.
     certainty: 'likely',
-    summary,
+    summary: doubt ? `${summary} ${doubt}` : summary,
     advice,
     location,
     length: mark.end - mark.start,
     count: 1,
     evidence: [],
-    level: unit.project.levels[kind] ?? 'warning',
+    level: doubt ? 'hint' : (unit.project.levels[kind] ?? 'warning'),
     excerpt: { firstLine, lines: lines.map((line) => line.slice(0, MAX_EXCERPT_WIDTH)) },
     related: related.map((each) => ({
       message: each.message,

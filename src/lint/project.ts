@@ -20,6 +20,8 @@ export interface Module {
 /** All that lint may ask about the project around a file. Lint itself reads no disk. */
 export interface Project {
   readonly levels: Levels;
+  /** Whether to report the faults whose harm is not shown. */
+  readonly wantsHints: boolean;
   /** The user's own entries. Lint adds the built-in ones. */
   readonly catalogue: Catalogue;
   readonly guesses: Guesses;
@@ -35,6 +37,7 @@ export interface Project {
 
 export const NO_PROJECT: Project = {
   levels: {},
+  wantsHints: true,
   catalogue: { apis: [], lifetimes: [] },
   guesses: {},
   versionOf: () => undefined,

@@ -164,6 +164,13 @@ const guesses = objectOf(
 export const configSchema = objectOf({
   $schema: v.optional(v.string('It must be a string.')),
   rules: v.optional(described('The level of each lint rule.', rules), {}),
+  hints: v.optional(
+    described(
+      'Whether lint also reports a missing release whose harm the project does not show.',
+      v.boolean('It must be true or false.'),
+    ),
+    true,
+  ),
   ignore: v.optional(
     described(
       'What lint passes over, in the syntax of .gitignore.',

@@ -12,6 +12,7 @@ export const CONFIG_FILE = 'streamscope.config.json';
 
 export interface Config {
   readonly levels: Levels;
+  readonly wantsHints: boolean;
   /** The user's own entries only. `withBuiltIn` adds the rest. */
   readonly catalogue: Catalogue;
   readonly guesses: Guesses;
@@ -20,6 +21,7 @@ export interface Config {
 
 export const NO_CONFIG: Config = {
   levels: {},
+  wantsHints: true,
   catalogue: { apis: [], lifetimes: [] },
   guesses: {},
   ignores: () => false,
@@ -44,6 +46,7 @@ function parseConfig(file: string, text: string): Config {
   const matches = matcher(dirname(file), settings.ignore);
   return {
     levels: levelsOf(settings),
+    wantsHints: settings.hints,
     catalogue: catalogueOf(settings),
     guesses: guessesOf(settings),
     ignores: (path) => matches(path).ignored,

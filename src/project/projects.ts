@@ -50,9 +50,10 @@ export class Projects {
 
   /** A mistake in the configuration throws a `ConfigError`. */
   for(file: string, config: Config = this.configs.for(file)): Project {
-    const { levels, catalogue, guesses } = config;
+    const { levels, wantsHints, catalogue, guesses } = config;
     return {
       levels,
+      wantsHints,
       catalogue,
       guesses,
       versionOf: (name) => this.versionOf(name, dirname(file)),

@@ -10,6 +10,8 @@ export interface Report {
   findings: {
     kind: string;
     certainty?: Certainty | undefined;
+    /** For lint: `hint`, `warning` or `error`. */
+    level?: string | undefined;
     message: string;
     location: Location;
     related: Related[];
@@ -33,6 +35,7 @@ export function jsonReport({ findings, gaps, totals }: Results): string {
       return {
         kind,
         certainty,
+        level: finding.level,
         message: messageOf(finding),
         location,
         related,

@@ -8,9 +8,12 @@ export interface Explanation {
   readonly help: string;
 }
 
+/** Only lint gives a level. */
+export type Result = Finding & { level?: string };
+
 /** What a run, a recording or a lint came to. Every format is written from this. */
 export interface Results {
-  readonly findings: readonly (Finding & { level?: string })[];
+  readonly findings: readonly Result[];
   readonly gaps: readonly Gap[];
   /** What was looked at, in a few words. */
   readonly scope: string;

@@ -5,9 +5,7 @@ import type { Kind } from '../findings/finding';
 import type { Gap } from '../findings/gap';
 import { wordLength, type Location } from '../source/location';
 import { messageOf } from './json';
-import type { Explanation, Results } from './results';
-
-type Result = Results['findings'][number];
+import type { Explanation, Result, Results } from './results';
 
 const KINDS: Record<Kind, Explanation> = {
   'outlived-owner': {
@@ -79,7 +77,7 @@ function resultOf(finding: Result, ruleIndex: number, root: string): object {
   return {
     ruleId: kind,
     ruleIndex,
-    level,
+    level: level === 'hint' ? 'note' : level,
     message: message(messageOf(finding)),
     locations: [physical(location, root, wordLength(code, location.column))],
     relatedLocations: related.map((each, id) => ({

@@ -4,7 +4,7 @@ import { certaintyText, counted, number, verdictText } from '../findings/units';
 import type { Totals } from '../model/model';
 import { wordLength, type Location } from '../source/location';
 import { oneLine, plain } from './plain';
-import type { Results } from './results';
+import type { Result, Results } from './results';
 
 type Paint = (style: keyof typeof STYLES, text: string) => string;
 const STYLES = { strong: '1', warning: '1;33', faint: '2', frame: '34', help: '1;36' };
@@ -34,14 +34,17 @@ function codeFrame({ location, excerpt }: Finding, gutter: number, paint: Paint)
   });
 }
 
-export function describeFinding(finding: Finding, paint: Paint = (_, text) => text): string {
+export function describeFinding(finding: Result, paint: Paint = (_, text) => text): string {
   const gutter = String(finding.location.line + 1).length + 1;
   const note = (label: string, text: string): string =>
     `${' '.repeat(gutter)} ${paint('frame', '=')} ${label} ${text}`;
   const summary = plain(finding.summary).replaceAll('\n', '\n    ');
   const certainty = finding.certainty ? [certaintyText(finding.certainty, finding)] : [];
+  const { kind, level } = finding;
+  const heading =
+    level === 'hint' ? paint('help', `${kind} (hint):`) : paint('warning', `${kind}:`);
   return [
-    `${paint('warning', `${finding.kind}:`)} ${paint('strong', summary)}`,
+    `${heading} ${paint('strong', summary)}`,
     `${' '.repeat(gutter)}${paint('frame', '-->')} ${locationText(finding.location)}`,
     ...codeFrame(finding, gutter, paint),
     ...certainty.map((text) => note(paint('strong', 'certainty:'), text)),

@@ -21,6 +21,15 @@ export function isConditional(unit: Unit, node: Node): boolean {
   return outers.some((outer) => outer.kind === 'branch' || isAfterExit(outer));
 }
 
+/** The tests that decide whether a node runs, within `outer`, as they are written. */
+export function conditionsOf(unit: Unit, node: Node, outer: Node | undefined): string[] {
+  const isEarlierExit = (each: Node): boolean =>
+    each.kind === 'branch' && each.end <= node.start && each.children.some(leaves);
+  return between(node, outer)
+    .flatMap((each) => (each.kind === 'block' ? each.children.filter(isEarlierExit) : each))
+    .flatMap((each) => (each.kind === 'branch' ? unit.keyOf(each.test) : []));
+}
+
 /** Innermost first. */
 export function functionsAround(node: Node): Func[] {
   return between(node, undefined).filter((each) => each.kind === 'function');

@@ -155,7 +155,7 @@ function isKeptByApp(unit: Unit, { name }: Class): boolean {
   return isFoundBy(unit, keptForGood, name) && !isFoundBy(unit, madeElsewhere, name);
 }
 
-function basesIn(text: string): string[] {
+export function basesIn(text: string): string[] {
   return text.match(/(?<=\bextends )[A-Z]\w*/g) ?? [];
 }
 

@@ -11,7 +11,8 @@ import { memberAround } from './flow';
 import { functionOwner } from './function-owners';
 import { isAppModel, isExpectedToGo, lastsForGood } from './lasting';
 import { isRerun, type ClassOwner, type Owner } from './owner';
-import { isInShell, type View } from './shell';
+import type { Part, Stay } from './showing';
+import { stayOf } from './stays';
 
 const VIEW_SCOPES = [REACT_COMPONENT, SVELTE_COMPONENT, VUE_SETUP];
 
@@ -42,11 +43,11 @@ export function classOwnerOf(unit: Unit, node: Node): ClassOwner | undefined {
   return owner?.kind === 'class' ? owner : undefined;
 }
 
-/** The component that an owner is, or that it ends with and no sooner. */
-function viewOf(unit: Unit, owner: Owner): View | undefined {
+/** The component or the object that an owner is, or that it ends with and no sooner. */
+function partOf(unit: Unit, owner: Owner): Part | undefined {
   switch (owner.kind) {
     case 'class':
-      return owner.isView && !isExpectedToGo(unit, owner.node) ? owner.node : undefined;
+      return owner.node;
     case 'effect':
       return isRerun(unit, owner) ? undefined : around(owner.node, 'function');
     case 'scope':
@@ -54,17 +55,29 @@ function viewOf(unit: Unit, owner: Owner): View | undefined {
   }
 }
 
-function lastsAsApp(unit: Unit, owner: Owner): boolean {
-  const view = viewOf(unit, owner);
-  if (view && isInShell(unit, view)) return true;
-  if (owner.kind !== 'class') return false;
-  const { node, framework, teardown } = owner;
+function isModelOfApp(unit: Unit, { node, framework, teardown }: ClassOwner): boolean {
   const mayBeModel =
     framework?.id === NOTIFIER.id && !teardown && !node.modifiers.includes('abstract');
-  return lastsForGood(unit, node) || (mayBeModel && isAppModel(unit, node));
+  return mayBeModel && isAppModel(unit, node);
+}
+
+function stayOfOwner(unit: Unit, owner: Owner): Stay {
+  return unit.onceFor(owner.node, 'stay', () => {
+    if (owner.kind === 'class' && isModelOfApp(unit, owner)) return 'whole';
+    const part = partOf(unit, owner);
+    const stay = part ? stayOf(unit, part) : 'passing';
+    const isWrittenToGo = owner.kind === 'class' && isExpectedToGo(unit, owner.node);
+    return stay === 'whole' && isWrittenToGo && !lastsForGood(unit, owner.node) ? 'unclear' : stay;
+  });
 }
 
 /** This may read the whole package, so a rule asks it last. */
 export function isEverEnded(unit: Unit, owner: Owner): boolean {
-  return !unit.onceFor(owner.node, 'lasts', () => lastsAsApp(unit, owner));
+  return stayOfOwner(unit, owner) !== 'whole';
+}
+
+/** Why a release that an owner lacks may do no harm. */
+export function doubtAbout(unit: Unit, owner: Owner | undefined): string | undefined {
+  if (!owner || stayOfOwner(unit, owner) !== 'unclear') return undefined;
+  return `The project shows no everyday way for ${owner.name} to go.`;
 }

@@ -1,6 +1,6 @@
 import { isEndless } from '../facts/life';
 import { whereToRelease } from '../facts/owner';
-import { isEverEnded, ownerOf } from '../facts/owners';
+import { doubtAbout, isEverEnded, ownerOf } from '../facts/owners';
 import { isEndedByOwner } from '../facts/releases';
 import { lifeOf } from '../facts/sources';
 import { around, type Node } from '../tree';
@@ -35,6 +35,7 @@ function examine(unit: Unit, loop: Node): Problem[] {
     {
       node: loop,
       summary: `Nothing leaves this loop, so it listens to ${quoted(unit, stream)} after ${owner.name} has gone.`,
+      doubt: doubtAbout(unit, owner),
       advice: `Listen to the stream, and cancel the subscription ${whereToRelease(owner)}.`,
     },
   ];

@@ -1,6 +1,6 @@
 import { awaitsBefore } from '../facts/flow';
 import { isEndless } from '../facts/life';
-import { isEverEnded } from '../facts/owners';
+import { doubtAbout, isEverEnded } from '../facts/owners';
 import { isEndedByOwner } from '../facts/releases';
 import { subscriptionsIn, type Subscription } from '../facts/subscriptions';
 import { guardAfterAwait } from '../fixes/guard';
@@ -34,6 +34,7 @@ function examine(unit: Unit, subscription: Subscription): Problem[] {
       summary:
         `${owner.name} may be disposed of during the await. ` +
         `This ${api.noun} is then made after ${owner.teardownName}() has run, and nothing releases it.`,
+      doubt: doubtAbout(unit, owner),
       advice: 'Return if mounted is false, after the await.',
       related: [{ node: wait, message: 'The teardown can run during this' }],
       fixes: () => guardAfterAwait(unit, call, wait),

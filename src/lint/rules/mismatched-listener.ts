@@ -3,7 +3,7 @@ import { mayBeInView } from '../facts/elements';
 import { holderLife } from '../facts/holders';
 import { lastsForGood } from '../facts/lasting';
 import { isInCleanUp, isRerun } from '../facts/owner';
-import { isEverEnded, ownerOf } from '../facts/owners';
+import { doubtAbout, isEverEnded, ownerOf } from '../facts/owners';
 import { isEndedByOwner } from '../facts/releases';
 import { lastNameOf } from '../facts/removals';
 import { isGlobal } from '../facts/values';
@@ -171,7 +171,10 @@ function isNeverRun(unit: Unit, remove: Call): boolean {
 function examine(unit: Unit, remove: Call): Problem[] {
   const removed = handlerOf(unit, remove);
   const found = removed && (otherFunction(unit, remove, removed) ?? otherArguments(unit, remove));
-  return found && !goesWithOwner(unit, remove) && !isNeverRun(unit, remove) ? [found] : [];
+  if (!found || goesWithOwner(unit, remove) || isNeverRun(unit, remove)) return [];
+  const owner = ownerOf(unit, remove);
+  const isAtEnd = owner !== undefined && isInCleanUp(owner, remove);
+  return [{ ...found, doubt: isAtEnd ? doubtAbout(unit, owner) : undefined }];
 }
 
 export const mismatchedListener: Rule = {

@@ -2,7 +2,7 @@ import { ANGULAR, FLUTTER_STATE, REACT } from '../../../instrumentation/catalogu
 import { handlerOf } from '../facts/acquiring';
 import { isConditional } from '../facts/flow';
 import { isInCleanUp, whereToRelease, type ClassOwner } from '../facts/owner';
-import { isEverEnded } from '../facts/owners';
+import { doubtAbout, isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
 import { timeoutsIn, type Subscription } from '../facts/subscriptions';
 import { declaredType, resolve } from '../facts/types';
@@ -100,6 +100,7 @@ function examine(unit: Unit, timeout: Subscription): Problem[] {
     {
       node: call,
       summary: `This ${api.noun} is not cancelled, so it holds ${owner.name} and fires after that has gone.`,
+      doubt: doubtAbout(unit, owner),
       advice: `${start} ${releaseWords(timeout)} ${whereToRelease(owner)}.`,
       related: lateCall
         ? [{ node: lateCall, message: 'This is an error once the view has gone' }]

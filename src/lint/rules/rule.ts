@@ -10,6 +10,8 @@ export interface Problem {
   readonly node: Node;
   readonly summary: string;
   readonly advice: string;
+  /** Why the fault may do no harm. With one, the problem is a hint and not a warning. */
+  readonly doubt?: string | undefined;
   readonly related?: readonly { node: Node; message: string }[];
   readonly fixes?: () => Fix[];
 }

@@ -1,6 +1,6 @@
 import { applying, endOfChain, operatorsOf } from '../facts/chains';
 import { controllersIn, memberUsed, membersUsedOn, type Controller } from '../facts/controllers';
-import { classOwnerOf, isEverEnded, ownerOf } from '../facts/owners';
+import { classOwnerOf, doubtAbout, isEverEnded, ownerOf } from '../facts/owners';
 import { whereToRelease } from '../facts/owner';
 import { afterOperators, lifeOf } from '../facts/sources';
 import { isEndless } from '../facts/life';
@@ -69,6 +69,7 @@ function problemAt(unit: Unit, controller: Controller, until: Call): Problem {
   return {
     node: subscriptionAt(unit, end) ? end : until,
     summary: `'${variable.name}' ${fault}, so takeUntil never ends this subscription.`,
+    doubt: doubtAbout(unit, owner),
     advice: `Call ${add}() on it${where}${when}.`,
     related: [{ node: made, message: 'The notifier is made here' }],
     fixes: () => (classOwner ? fireInTeardown(unit, controller, classOwner, until) : []),

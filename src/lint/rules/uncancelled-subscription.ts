@@ -1,6 +1,6 @@
 import { topicOf } from '../facts/acquiring';
 import { whereToRelease } from '../facts/owner';
-import { isEverEnded } from '../facts/owners';
+import { doubtAbout, isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
 import { START_EVENT } from '../facts/known-names';
 import { isEndless } from '../facts/life';
@@ -47,6 +47,7 @@ function examine(unit: Unit, subscription: Subscription): Problem[] {
     {
       node: call,
       summary: `This ${api.noun} ${faultOf(subscription)}, so ${effect} after ${owner.name} has gone.`,
+      doubt: doubtAbout(unit, owner),
       advice: `${start} ${releaseWords(subscription)} ${whereToRelease(owner)}.`,
       related: teardown ? [{ node: teardown, message: 'This teardown does not release it' }] : [],
       fixes: () => releaseWithOwner(unit, subscription),

@@ -1,7 +1,7 @@
 import { DART_NOTIFIERS, OBSERVERS } from '../../../instrumentation/catalogue/lint-apis';
 import { mayBeInView } from '../facts/elements';
 import { isRerun, whereToRelease, type Owner } from '../facts/owner';
-import { isEverEnded } from '../facts/owners';
+import { doubtAbout, isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
 import { isSharedField } from '../facts/sharing';
 import { resourcesIn, type Subscription } from '../facts/subscriptions';
@@ -56,6 +56,7 @@ function examine(unit: Unit, resource: Subscription): Problem[] {
     {
       node: call,
       summary: `This ${type}${kept} is not released when ${owner.name} goes.`,
+      doubt: doubtAbout(unit, owner),
       advice: `${start} ${releaseWords(resource)} on it ${whereToRelease(owner)}.`,
       related: teardown ? [{ node: teardown, message: 'This teardown does not release it' }] : [],
       fixes: () => releaseWithOwner(unit, resource),
@@ -108,5 +109,6 @@ export const undisposedOwnNotifier: Rule = {
   check: (unit) =>
     notifiersOfStates(unit)
       .filter((each) => isFlutters(unit, each) && !isShared(unit, each))
-      .flatMap((each) => examine(unit, each)),
+      .flatMap((each) => examine(unit, each))
+      .map((problem) => ({ ...problem, doubt: 'It is collected with its State all the same.' })),
 };

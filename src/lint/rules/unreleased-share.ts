@@ -1,6 +1,6 @@
 import { applying, operatorsOf } from '../facts/chains';
 import { lastsForGood } from '../facts/lasting';
-import { isEverEnded, ownerOf } from '../facts/owners';
+import { doubtAbout, isEverEnded, ownerOf } from '../facts/owners';
 import { afterOperators, lifeOf } from '../facts/sources';
 import { releaseShared, writtenOut } from '../fixes/share';
 import { around, nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
@@ -33,6 +33,7 @@ function examine(unit: Unit, share: Call): Problem[] {
     {
       node: share,
       summary: `${name} stays subscribed to its source after the last listener has gone, and that source never ends.`,
+      doubt: doubtAbout(unit, owner),
       advice: isReplay
         ? 'Pass { refCount: true }.'
         : "Pass an onCancel that cancels or pauses the source's subscription.",

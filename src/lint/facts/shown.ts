@@ -1,23 +1,27 @@
-// An app's shell is its root, and the components that the root always shows. They never end.
+// The places where a template or JSX shows a component, or a component calls a hook.
 import { baseName } from '../../source/location';
 import { isComponentFile } from '../languages';
 import type { Module } from '../project';
 import { tagKey, tagsOf } from '../templates';
-import { around, between, nameOf, type Class, type Func, type Node } from '../tree';
+import { around, between, nameOf, type Func, type Node } from '../tree';
 import type { Unit } from '../unit';
-import { declarationFor, isConditional } from './flow';
-import { isAboveNavigator } from './flutter-shell';
+import { conditionsOf, declarationFor } from './flow';
 import { isRoot } from './lasting';
 import { unitOf } from './links';
+import {
+  PASSING,
+  shortest,
+  showingIn,
+  stayInside,
+  stayUnder,
+  TEST_FILE,
+  type Part,
+  type Showing,
+  type Stay,
+} from './showing';
 
-/** A component's class, its options or its function. */
-export type View = Class | Func;
-
-/** How many components may lie between the root and a part of the shell. */
-const MAX_DEPTH = 6;
-
-/** A test or a story shows a component in ways of its own. */
-const TEST_FILE = /\.(?:spec|test|stories|cy)\.|[\\/]__tests__[\\/]/;
+/** A function that wraps this few components is mostly a layer of the app itself. */
+const MAX_WRAPPED = 2;
 
 const HOOK = /^use[A-Z]/;
 
@@ -52,25 +56,21 @@ function framesIn(text: string): string[] {
 }
 
 /** Whether it is the one component of a `.vue` or `.svelte` file. */
-function isWholeFile(unit: Unit, view: View): boolean {
+function isWholeFile(unit: Unit, view: Part): boolean {
   return isComponentFile(unit.file) && (view.kind === 'class' || view.name === 'setup');
 }
 
-function selectorOf(view: View): string | undefined {
+function selectorOf(view: Part): string | undefined {
   const decorators = view.kind === 'class' ? view.decorators.join() : '';
   return /@Component\([^]*?selector:\s*['"`]([\w-]+)['"`]/.exec(decorators)?.[1];
 }
 
 /** A component that has a file to itself is named after it, or after the folder of an index. */
-function viewNameOf(unit: Unit, view: View): string {
+function viewNameOf(unit: Unit, view: Part): string {
   if (!isWholeFile(unit, view))
     return view.kind === 'class' ? view.name : declarationFor(view).name;
   if (unit.baseName !== 'index') return unit.baseName;
   return baseName(folderOf(unit.file));
-}
-
-function isSteady(unit: Unit, wrapper: string): boolean {
-  return /^[a-z][a-z\d]*$/.test(wrapper) || unit.guesses('steady-wrapper', wrapper);
 }
 
 function templatesIn(text: string): string[] {
@@ -84,7 +84,7 @@ function scriptOf({ file, project }: Module): Module | undefined {
 }
 
 /** The one component whose template a file holds. */
-function hostOf(module: Module): [Unit, View] | undefined {
+function hostOf(module: Module): [Unit, Part] | undefined {
   const script = module.file.endsWith('.html') ? scriptOf(module) : module;
   if (!script) return undefined;
   const unit = unitOf(script);
@@ -97,57 +97,60 @@ function hostOf(module: Module): [Unit, View] | undefined {
   return view && !other ? [unit, view] : undefined;
 }
 
-function isFixedInTemplate(module: Module, key: string, depth: number): boolean {
+function showingsInTemplate(module: Module, key: string): Showing[] {
   const tags = tagsOf(module.text).filter(({ name }) => tagKey(name) === key);
-  const [unit, view] = (tags.length > 0 && hostOf(module)) || [];
-  if (!unit || !view) return false;
-  const conditions = tags.flatMap((tag) => tag.conditions);
-  if (!conditions.every((each) => unit.guesses('steady-condition', each))) return false;
-  // Angular makes what a component wraps, whether or not the component shows it.
-  const wrappers = isComponentFile(unit.file) ? tags.flatMap((tag) => tag.wrappers) : [];
-  return wrappers.every((each) => isSteady(unit, each)) && isInShell(unit, view, depth + 1);
+  const [unit, host] = (tags.length > 0 && hostOf(module)) || [];
+  if (!unit) return [PASSING];
+  return tags.map(({ conditions, wrappers }) => {
+    // Angular makes what a component wraps, whether or not the component shows it.
+    const deciding = isComponentFile(unit.file) ? wrappers : [];
+    const stay = shortest([
+      ...conditions.map((each) => stayUnder(unit, each)),
+      ...deciding.map((each) => stayInside(unit, each)),
+    ]);
+    return showingIn(unit, host, stay);
+  });
 }
 
-/** Whether nothing but plain markup lies between a JSX tag and the function that has it. */
-function isAlwaysRendered(unit: Unit, tag: Node): boolean {
-  const isPlain = (outer: Node): boolean => {
-    if (outer.kind === 'markup')
-      return isSteady(unit, nameOf(outer.children[0]?.children[0]) || 'div');
-    return unit.text[outer.start] !== '{' || outer.kind === 'block';
-  };
+/** A self-closing element is no markup in the tree, so its tag is read from the text. */
+function wrapperAt(unit: Unit, { start, end }: Node): string | undefined {
+  if (unit.text[start] !== '<') return undefined;
+  return /^<([\w.-]*)/.exec(unit.text.slice(start, end))?.[1] || 'div';
+}
+
+/** How long a JSX tag stays in what its function renders. */
+function stayOfTag(unit: Unit, tag: Node, func: Func | undefined): Stay {
   // The tag's own element starts at the `<` just before it.
-  const outers = between(tag, around(tag, 'function')).filter(({ start }) => start < tag.start - 1);
-  return !isConditional(unit, tag) && outers.every(isPlain);
+  const outers = between(tag, func).filter(({ start }) => start < tag.start - 1);
+  const wrappers = outers.flatMap((outer) => wrapperAt(unit, outer) ?? []);
+  const isHandedOn = outers.some(({ kind }) => kind === 'property' || kind === 'loop');
+  return shortest([
+    isHandedOn ? 'passing' : 'whole',
+    ...wrappers.map((each) => stayInside(unit, each)),
+    ...conditionsOf(unit, tag, func).map((each) => stayUnder(unit, each)),
+  ]);
 }
 
-function isFixedInJsx(unit: Unit, tag: Node, depth: number): boolean {
-  if (!isAlwaysRendered(unit, tag)) return false;
-  if (/^(?:render|hydrate(?:Root)?)$/.test(nameOf(around(tag, 'call'))))
-    return !unit.text.includes('unmount');
+function showingOfTag(unit: Unit, tag: Node): Showing {
   const func = around(tag, 'function');
-  const host = func?.name === 'render' ? around(func, 'class') : func;
-  return host !== undefined && isInShell(unit, host, depth + 1);
+  const stay = stayOfTag(unit, tag, func);
+  if (/^(?:render|hydrate(?:Root)?)$/.test(nameOf(around(tag, 'call'))))
+    return unit.text.includes('unmount') ? PASSING : { stay };
+  return showingIn(unit, func?.name === 'render' ? around(func, 'class') : func, stay);
 }
 
-/** A hook or a composable lasts as long as the component that calls it. */
-function isCalledByShell(unit: Unit, call: Node, depth: number): boolean {
-  const caller = around(call, 'function');
-  return caller !== undefined && isInShell(unit, caller, depth + 1);
-}
-
-function isFixedIn(module: Module, name: string, depth: number): boolean {
+function showingsIn(module: Module, name: string): Showing[] {
   if (HOOK.test(name)) {
     const unit = unitOf(module);
-    const calls = unit.callsTo(name);
-    return calls.length > 0 && calls.every((call) => isCalledByShell(unit, call, depth));
+    return unit.callsTo(name).map((call) => showingIn(unit, around(call, 'function'), 'whole'));
   }
-  if (!/\.(?:jsx?|tsx)$/.test(module.file)) return isFixedInTemplate(module, tagKey(name), depth);
+  if (!/\.(?:jsx?|tsx)$/.test(module.file)) return showingsInTemplate(module, tagKey(name));
   const unit = unitOf(module);
   const tags = unit.mentionsOf(name).filter(({ start }) => unit.text[start - 1] === '<');
-  return tags.length > 0 && tags.every((tag) => isFixedInJsx(unit, tag, depth));
+  return tags.length > 0 ? tags.map((tag) => showingOfTag(unit, tag)) : [PASSING];
 }
 
-function isShellRoot(unit: Unit, view: View): boolean {
+export function isShellRoot(unit: Unit, view: Part): boolean {
   if (isWholeFile(unit, view)) return unit.guesses('root-class', unit.baseName);
   return view.kind === 'class' && isRoot(unit, view);
 }
@@ -161,16 +164,26 @@ function isFrame(unit: Unit, name: string, tag: string, users: Module[]): boolea
   return wrapping.length <= 1 && (isRouted || unit.guesses('app-frame', name));
 }
 
-/** This reads the whole package. The users of a library show its components as they like. */
-export function isInShell(unit: Unit, view: View, depth = 0): boolean {
-  if (isShellRoot(unit, view)) return true;
-  if (unit.isDart) return view.kind === 'class' && isAboveNavigator(unit, view);
-  if (depth > MAX_DEPTH || unit.project.isLibrary()) return false;
+function importedIn(text: string): string[] {
+  return text.match(/(?<=^import )\w+/gm) ?? [];
+}
+
+/** Whether a function makes it around the component that it is given, in very few files. */
+function isLayer(unit: Unit, view: Part): boolean {
+  const maker = around(view, 'function');
+  if (!maker || !/^[A-Z]/.test(maker.parameters[0]?.name ?? '')) return false;
+  const { length } = unit.project.filesWith(importedIn, declarationFor(maker).name);
+  return length > 0 && length <= MAX_WRAPPED;
+}
+
+/** This reads the whole package. */
+export function* shownAt(unit: Unit, view: Part): Generator<Showing> {
   const name = viewNameOf(unit, view);
   const tag = selectorOf(view) ?? name;
   const users = [...new Set([name, tag])]
     .flatMap((each) => unit.project.filesWith(usedIn, tagKey(each)))
     .filter(({ file }) => !TEST_FILE.test(file));
-  if (isFrame(unit, name, tag, users)) return true;
-  return users.length > 0 && users.every((module) => isFixedIn(module, tag, depth));
+  if (isFrame(unit, name, tag, users)) yield { stay: 'whole' };
+  else if (isLayer(unit, view)) yield { stay: 'unclear' };
+  else for (const module of users) yield* showingsIn(module, tag);
 }

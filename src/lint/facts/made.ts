@@ -1,0 +1,105 @@
+// The places where a Flutter widget is built, or an object of a class is made.
+import type { Module } from '../project';
+import { around, between, nameOf, optionOf, type Call, type Class, type Node } from '../tree';
+import type { Unit } from '../unit';
+import { conditionsOf, memberAround } from './flow';
+import { basesIn, isFoundBy, widgetNameOf } from './lasting';
+import { unitOf } from './links';
+import {
+  PASSING,
+  shortest,
+  showingIn,
+  stayUnder,
+  TEST_FILE,
+  type Showing,
+  type Stay,
+} from './showing';
+import { stringOf } from './values';
+
+/** What Flutter puts on a route, which the navigator may replace. */
+const PAGE_ARGUMENT = /^(?:routes|pages|getPages|on\w+Route|router\w+)$/;
+const PAGE_CALL = /(?:Route|Page)$|^(?:push|show)/;
+/** The callbacks that Flutter and its providers run for as long as their widget is there. */
+const STEADY_CALLBACK = /^(?:builder|create|Obx|Observer|runZoned\w*|register\w*Singleton\w*)$/;
+/** The members that run once for each object, or whose result Flutter keeps from run to run. */
+const STEADY_MEMBER = /^(?:build|initState|onInit|ngOnInit)$/;
+
+/** What many files make is no fixed part of the app, and they need not be parsed. */
+const MAX_FILES = 4;
+
+function constructedIn(text: string): string[] {
+  return [...new Set(text.match(/\b_?[A-Z]\w*(?=(?:\.\w+)?\(|\.new\b)/g))];
+}
+
+/** The first page stays under those that are pushed onto it, unless the app replaces it. */
+function isFirstPage(unit: Unit, outer: Node): boolean {
+  if (outer.kind === 'property') return outer.name === 'home';
+  const path = outer.kind === 'call' && (optionOf(outer, 'path') ?? optionOf(outer, 'name'));
+  return Boolean(path && stringOf(unit, path.value) === '/');
+}
+
+function stayWithin(outer: Node): Stay {
+  const { parent } = outer;
+  switch (outer.kind) {
+    case 'loop':
+      return 'passing';
+    case 'property':
+      return PAGE_ARGUMENT.test(outer.name) ? 'passing' : 'whole';
+    case 'call':
+      return PAGE_CALL.test(nameOf(outer)) ? 'passing' : 'whole';
+    case 'function': {
+      const role = parent?.kind === 'property' ? parent.name : nameOf(parent);
+      return STEADY_CALLBACK.test(role) ? 'whole' : 'passing';
+    }
+    default:
+      return 'whole';
+  }
+}
+
+/** A helper of `build` is mostly called each time. Any other method may be called at any time. */
+function stayInMember(unit: Unit, member: Node): Stay {
+  if (member.kind !== 'function' || member.role === 'constructor') return 'whole';
+  if (STEADY_MEMBER.test(member.name) || member.name === 'main') return 'whole';
+  const isHelper = unit.isDart && /^Widget\b/.test(member.type);
+  return isHelper || unit.guesses('starting-method', member.name) ? 'unclear' : 'passing';
+}
+
+function showingAt(unit: Unit, call: Call): Showing {
+  const host = around(call, 'class');
+  const member = memberAround(call) ?? between(call, unit.parsed.root).at(-1) ?? call;
+  const outers = between(call, member);
+  const onPage = outers.findIndex((outer) => isFirstPage(unit, outer));
+  const inner = onPage < 0 ? outers : outers.slice(0, onPage);
+  const stay = shortest([
+    ...inner.map(stayWithin),
+    ...conditionsOf(unit, call, member).map((condition) => stayUnder(unit, condition)),
+    onPage < 0 ? stayInMember(unit, member) : 'unclear',
+  ]);
+  return host && onPage < 0 ? showingIn(unit, host, stay) : { stay };
+}
+
+/** A tear-off, or a mention among injected types, lets others make it where they like. */
+function showingsIn(module: Module, name: string): Showing[] {
+  const unit = unitOf(module);
+  const named = unit.mentionsOf(name).flatMap(({ parent }) => parent ?? []);
+  if (named.some((each) => nameOf(each) === 'new')) return [PASSING];
+  const calls = named.flatMap((each) => (each.kind === 'member' ? (each.parent ?? []) : each));
+  const makes = (each: Node): each is Call =>
+    each.kind === 'call' &&
+    unit.textOf(each.callee).split('.')[0] === name &&
+    (unit.isDart || each.isNew);
+  return calls
+    .filter(makes)
+    .filter((call) => around(call, 'class')?.name !== name || nameOf(call) === name)
+    .map((call) => showingAt(unit, call));
+}
+
+/** This reads the whole package. A base is made wherever its heirs are. */
+export function* madeAt(unit: Unit, node: Class): Generator<Showing> {
+  const name = widgetNameOf(unit, node);
+  const modules = unit.project
+    .filesWith(constructedIn, name)
+    .filter(({ file }) => !TEST_FILE.test(file));
+  if (modules.length > MAX_FILES || isFoundBy(unit, basesIn, node.name)) yield PASSING;
+  for (const module of modules) yield* showingsIn(module, name);
+}
