@@ -92,8 +92,17 @@ export const DART_NOTIFIERS = dart(
   'object',
   made(`TextEditingController ScrollController PageController FocusNode FocusScopeNode
     TransformationController DraggableScrollableController FixedExtentScrollController
-    SearchController TabController ValueNotifier TapGestureRecognizer LongPressGestureRecognizer`),
+    SearchController TabController ValueNotifier TapGestureRecognizer LongPressGestureRecognizer
+    TextPainter`),
   [byMethod('dispose')],
+);
+
+/** A player, a recorder or a camera of a package. Lint guesses it from its name. */
+export const DART_DEVICES = dart(
+  'dart-device',
+  'object',
+  [{ call: '', isNew: true }],
+  ['dispose', 'close', 'release', 'closePlayer', 'closeRecorder'].map(byMethod),
 );
 
 /** A class of the project that has a teardown. Lint knows it by that, and not by a name. */

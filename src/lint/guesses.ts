@@ -16,7 +16,7 @@ export const GUESSES = {
   'steady-wrapper': {
     description: 'A component that always shows what it wraps.',
     pattern:
-      /(?:provider|router|boundary|strictmode|fragment|suspense|app|layout|container|header|footer|aside|main)$/i,
+      /(?:provider|router|boundary|strictmode|fragment|suspense|app|layout|container|header|footer|aside|main|transition|teleport)$/i,
   },
   'steady-condition': {
     description: "A template's condition that turns true as the app starts, and stays so.",
@@ -25,7 +25,7 @@ export const GUESSES = {
   'rare-condition': {
     description: 'A condition that seldom changes while an app runs, such as being logged in.',
     pattern:
-      /auth|log(?:ged)?_?in|signed|session|\buser\b|loaded|loading|ready|initiali|platform|kIs[A-Z]|is_?(?:desktop|mobile|electron|mac|osx|win|linux)|config|feature|\benv\b|support/i,
+      /auth|log(?:ged)?_?in|signed|session|\buser\b|loaded|loading|ready|initiali|platform|kIs[A-Z]|is_?(?:desktop|mobile|electron|mac|osx|win|linux)|config|feature|\benv\b|support|enable|allow|permission|authority|settings\./i,
   },
   'passing-wrapper': {
     description: 'A component that shows what it wraps only for a while.',
@@ -34,7 +34,16 @@ export const GUESSES = {
   },
   'starting-method': {
     description: 'A function that an app or a service mostly calls once, as it starts.',
-    pattern: /^_?(?:init|setUp|setup|bootstrap|configure|register)/,
+    pattern: /^_?(?:init|setUp|setup|bootstrap|configure|register|(?:start|run|main)$)/,
+  },
+  'home-page': {
+    description: 'A Flutter page that the others are pushed onto, and that an app seldom replaces.',
+    pattern: /^(?:\w*Home|Main|Root)(?:Page|Screen|View|Shell|Scaffold)?$/,
+  },
+  'device-holder': {
+    description:
+      'A class of a Dart package that holds a player, a recorder or a camera until dispose().',
+    pattern: /^(?:\w*AudioPlayer|Player|\w*Recorder|\w*(?:Player|Scanner)Controller)$/,
   },
   'own-service': {
     description: 'A type that Angular makes for the component that injects it, and ends with it.',

@@ -19,11 +19,11 @@ export const TOO_LARGE = `it is larger than ${MAX_LINTED_BYTES / 1024 / 1024} MB
 
 /** Written code has lines of under a tenth of this, on average. */
 const MINIFIED_LINE_LENGTH = 1000;
+/** How a minifier starts a bundle, also where it breaks the lines. */
+const MINIFIED_START = /^!function\([\w,]*\)\{\S/m;
 
 /** A warning in a bundle is of no use, and its one line takes long to lint. */
 export function isMinified(text: string): boolean {
-  return (
-    text.length > 10 * MINIFIED_LINE_LENGTH &&
-    text.length / text.split('\n').length > MINIFIED_LINE_LENGTH
-  );
+  if (text.length <= 10 * MINIFIED_LINE_LENGTH) return false;
+  return MINIFIED_START.test(text) || text.length / text.split('\n').length > MINIFIED_LINE_LENGTH;
 }

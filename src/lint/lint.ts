@@ -43,7 +43,7 @@ export function parse(file: string, text: string, project = NO_PROJECT, withTree
   return new Unit(file, text, parseText(file, text, withTree), project);
 }
 
-/** One problem for each node. Of several, the earliest rule's is kept. */
+/** One problem for each node. Of several, the earliest rule's warning is kept, or else its hint. */
 function problemsIn(unit: Unit): [kind: string, problem: Problem][] {
   const byNode = new Map<Node, [string, Problem]>();
   for (const [kind, rule] of Object.entries(RULES)) {
@@ -51,14 +51,22 @@ function problemsIn(unit: Unit): [kind: string, problem: Problem][] {
     if (level === 'off') continue;
     for (const problem of rule.check(unit)) {
       if (problem.doubt && !unit.project.wantsHints) continue;
-      if (!byNode.has(problem.node)) byNode.set(problem.node, [kind, problem]);
+      const earlier = byNode.get(problem.node)?.[1];
+      if (!earlier || (earlier.doubt && !problem.doubt)) byNode.set(problem.node, [kind, problem]);
     }
   }
   return [...byNode.values()];
 }
 
+function fixesOf(unit: Unit, { fixes, doubt }: Problem): Fix[] {
+  // In half-typed text, a fix could land anywhere.
+  if (unit.parsed.syntaxError || !fixes) return [];
+  // What does no harm may be meant to go on, so a person decides.
+  return doubt ? fixes().map((fix) => ({ ...fix, isSafe: false })) : fixes();
+}
+
 function warningOf(unit: Unit, index: LineIndex, kind: string, problem: Problem): FixableWarning {
-  const { node, summary, advice, doubt, related = [], fixes } = problem;
+  const { node, summary, advice, doubt, related = [] } = problem;
   const mark = markOf(unit, node);
   const location = index.locationOf(mark.start);
   const firstLine = Math.max(1, location.line - EXCERPT_MARGIN);
@@ -79,8 +87,7 @@ function warningOf(unit: Unit, index: LineIndex, kind: string, problem: Problem)
       message: each.message,
       location: index.locationOf(markOf(unit, each.node).start),
     })),
-    // In half-typed text, a fix could land anywhere.
-    fixes: () => (unit.parsed.syntaxError ? [] : (fixes?.() ?? [])),
+    fixes: () => fixesOf(unit, problem),
   };
 }
 

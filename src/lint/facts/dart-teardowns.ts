@@ -10,6 +10,8 @@ import { classOf, lineageOf, typeOf } from './types';
 const MAX_DEPTH = 3;
 
 const RELEASE = /^(?:cancel|close|dispose|stop|disconnect|kill|release|un[a-z]+|remove[A-Z])/;
+const STOPS = ['stop', 'close', 'disconnect', 'kill', 'release'];
+const ENDS_BY_ITSELF = /^(?:Ticker|AnimationController|StreamController|\w+Subject|Rx\w*)$/;
 /** A bloc ends these subscriptions by itself, at its `close`. */
 const BLOC_SUBSCRIPTION = /\bemit\.(?:forEach|onEach)\b/;
 
@@ -35,5 +37,18 @@ export function releasesAnything(made: Found<Class>, teardownName: string, depth
       (each) => each.kind === 'call' && isRelease(unit, node, each, depth),
     );
     return releases || !teardown.body;
+  });
+}
+
+/** Whether a teardown ends something that is no animation and no stream, as a plugin's object is. */
+export function stopsAnything({ unit, node }: Found<Class>): boolean {
+  const teardowns = unit.vocabulary.teardowns.flatMap(
+    (name) => functionIn(unit.memberOf(node, name)) ?? [],
+  );
+  const stops = withCallees(unit, teardowns).flatMap((each) => unit.callsIn(each, ...STOPS));
+  return stops.some((call) => {
+    const receiver = receiverOf(call);
+    if (!receiver || nameOf(receiver) === 'super') return false;
+    return !ENDS_BY_ITSELF.test(typeOf(unit, receiver)?.name ?? '');
   });
 }

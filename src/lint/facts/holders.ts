@@ -20,7 +20,7 @@ import { agreed, type Life } from './life';
 import type { Found } from './links';
 import { lifeOf, resultLife } from './sources';
 import { classOf, declaredType, lineageOf, resolve, typeOf } from './types';
-import { constructedBy, isGlobal } from './values';
+import { choicesOf, constructedBy, isGlobal } from './values';
 
 /** How many names and calls are followed. Variables may be defined by one another. */
 export const MAX_DEPTH = 14;
@@ -270,6 +270,8 @@ export function holderLife(unit: Unit, node: Node, depth = 0): Life {
       return unit.isDart && node.name === 'obs' ? 'fresh' : memberLife(unit, node, depth);
     case 'name':
       return nameLife(unit, node, depth);
+    case 'branch':
+      return agreed(choicesOf(unit, node).map((each) => givenLife(unit, each, depth + 1)));
     case 'call':
       return fetchedLife(unit, node, depth);
     default:

@@ -39,6 +39,10 @@ export const GLOBAL_PARTS = words(`
   body documentElement document visualViewport stdin stdout serviceWorker mediaDevices
   connection orientation fonts`);
 
+/** What a Flutter page has above its widgets, and gives them through `of(context)`. */
+export const PAGE_ANCESTORS = words(`
+  PrimaryScrollController Scrollable ScrollNotificationObserver DefaultTabController ModalRoute`);
+
 /** Calls that end a source, besides the teardowns. */
 export const SOURCE_ENDINGS = words('end disconnect terminate kill complete stop quit abort');
 
@@ -47,7 +51,7 @@ export const SINGLE_EVENT =
   /^(?:load|DOMContentLoaded|ready|open|close|exit|end|finish|listening|online|SIG\w+|beforeunload)$/;
 
 /** Events of a source's start, after which a listener is never called. */
-export const START_EVENT = /^(?:load|loaded|DOMContentLoaded|ready)$/;
+export const START_EVENT = /^(?:load|loaded|DOMContentLoaded|ready|deviceready)$/;
 
 /** Events that come again and again, whatever their source. */
 export const REPEATED_EVENTS = words('connection request message data connect reconnect');

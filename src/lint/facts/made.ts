@@ -3,8 +3,9 @@ import type { Module } from '../project';
 import { around, between, nameOf, optionOf, type Call, type Class, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { conditionsOf, memberAround } from './flow';
+import { frameworkOf } from './frameworks';
 import { basesIn, isFoundBy, widgetNameOf } from './lasting';
-import { unitOf } from './links';
+import { unitOf, type Found } from './links';
 import {
   PASSING,
   shortest,
@@ -64,7 +65,7 @@ function stayInMember(unit: Unit, member: Node): Stay {
   return isHelper || unit.guesses('starting-method', member.name) ? 'unclear' : 'passing';
 }
 
-function showingAt(unit: Unit, call: Call): Showing {
+export function showingAt(unit: Unit, call: Call): Showing {
   const host = around(call, 'class');
   const member = memberAround(call) ?? between(call, unit.parsed.root).at(-1) ?? call;
   const outers = between(call, member);
@@ -78,28 +79,62 @@ function showingAt(unit: Unit, call: Call): Showing {
   return host && onPage < 0 ? showingIn(unit, host, stay) : { stay };
 }
 
-/** A tear-off, or a mention among injected types, lets others make it where they like. */
-function showingsIn(module: Module, name: string): Showing[] {
+/** A tear-off lets others make it where they like, so it gives no list. */
+function constructionsIn(module: Module, name: string): Found<Call>[] | undefined {
   const unit = unitOf(module);
   const named = unit.mentionsOf(name).flatMap(({ parent }) => parent ?? []);
-  if (named.some((each) => nameOf(each) === 'new')) return [PASSING];
+  if (named.some((each) => nameOf(each) === 'new')) return undefined;
   const calls = named.flatMap((each) => (each.kind === 'member' ? (each.parent ?? []) : each));
   const makes = (each: Node): each is Call =>
     each.kind === 'call' &&
     unit.textOf(each.callee).split('.')[0] === name &&
     (unit.isDart || each.isNew);
+  // A class's own constructors and factories make it for whoever calls those.
+  const isForCaller = (call: Call): boolean =>
+    around(call, 'class')?.name === name && around(call, 'function')?.name !== 'build';
   return calls
     .filter(makes)
-    .filter((call) => around(call, 'class')?.name !== name || nameOf(call) === name)
-    .map((call) => showingAt(unit, call));
+    .filter((call) => !isForCaller(call))
+    .map((node) => ({ unit, node }));
 }
 
-/** This reads the whole package. A base is made wherever its heirs are. */
-export function* madeAt(unit: Unit, node: Class): Generator<Showing> {
+/**
+ * Each call that makes it, or none where some cannot be seen, as those of a base's heirs. This
+ * reads the whole package.
+ */
+export function constructionsOf(unit: Unit, node: Class): Found<Call>[] {
   const name = widgetNameOf(unit, node);
   const modules = unit.project
     .filesWith(constructedIn, name)
     .filter(({ file }) => !TEST_FILE.test(file));
-  if (modules.length > MAX_FILES || isFoundBy(unit, basesIn, node.name)) yield PASSING;
-  for (const module of modules) yield* showingsIn(module, name);
+  if (modules.length > MAX_FILES || isFoundBy(unit, basesIn, node.name)) return [];
+  const lists = modules.map((module) => constructionsIn(module, name));
+  return lists.includes(undefined) ? [] : lists.flatMap((list) => list ?? []);
+}
+
+/** Whether a file ends some object in the course of things, and not only at its own end. */
+function endsObjects(unit: Unit): boolean {
+  const { teardowns } = unit.vocabulary;
+  return unit
+    .callsTo(...teardowns)
+    .some((call) => !teardowns.includes(around(call, 'function')?.name ?? ''));
+}
+
+/** No framework decides when a plain object ends, so whoever is given it may do that. */
+function objectShowingAt({ unit, node }: Found<Call>): Showing {
+  if (endsObjects(unit)) return PASSING;
+  const { stay, host } = showingAt(unit, node);
+  return { stay: shortest([stay, 'unclear']), host };
+}
+
+export function madeAt(unit: Unit, node: Class): Showing[] {
+  const calls = constructionsOf(unit, node);
+  if (!unit.isDart || !(frameworkOf(unit, node) ?? /Widget/.test(node.supers[0] ?? '')))
+    return calls.map(objectShowingAt);
+  const showings = calls.map((each) => showingAt(each.unit, each.node));
+  // An app goes to its home page after a log-in or a splash screen, and then keeps it.
+  const isHome = unit.guesses('home-page', widgetNameOf(unit, node));
+  return isHome && showings.some(({ stay }) => stay === 'passing')
+    ? [{ stay: 'unclear' }]
+    : showings;
 }

@@ -21,6 +21,8 @@ export function firesAtTeardown(unit: Unit, until: Call): boolean {
 
 /** The life of a stream for as long as its owner is there. */
 export function lifeWithinOwner(unit: Unit, source: Node): Life {
+  // Whatever its target is, it never completes.
+  if (nameOf(source) === 'fromEvent') return 'own';
   if (source.kind !== 'call' || source.callee.kind !== 'member' || nameOf(source) !== 'pipe')
     return lifeOf(unit, source);
   const operators = operatorsOf(source).filter(

@@ -134,6 +134,9 @@ function callLife(unit: Unit, call: Call, depth: number): Life {
 /** A plugin's object is mostly a handle on the platform's one stream, whoever makes it. */
 function isOfPlugin(unit: Unit, { object, name }: Member): boolean {
   const type = unit.isDart && /^on[A-Z]|Stream$/.test(name) ? typeOf(unit, object) : undefined;
+  const made = unit.variableOf(object)?.value ?? object;
+  // One that is made for something, as a notification is for its title, has streams of its own.
+  if (made.kind === 'call' && made.args.some(({ kind }) => kind !== 'property')) return false;
   const declared = classOf(type);
   return type !== undefined && (!declared || /pub-cache/.test(declared.unit.file));
 }

@@ -8,7 +8,7 @@ import type { Life } from './life';
 import type { Owner } from './owner';
 import { ownerOf } from './owners';
 import { sourceLife, sourceOf } from './targets';
-import { disposableAcquiring, wrappedAcquiring } from './wrappers';
+import { deviceAcquiring, disposableAcquiring, wrappedAcquiring } from './wrappers';
 
 export interface Subscription extends Acquiring {
   readonly call: Call;
@@ -62,7 +62,8 @@ function derivedAcquiring(unit: Unit, call: Call): Acquiring | undefined {
   if (!unit.isDart || !/^_?[A-Z]/.test(unit.textOf(call.callee))) return undefined;
   const fate = fateOf(unit, call);
   const isInField = fate.kind === 'stored' && fate.variable.role === 'field';
-  return isInField && ownerOf(unit, call) ? disposableAcquiring(unit, call) : undefined;
+  if (!isInField || !ownerOf(unit, call)) return undefined;
+  return deviceAcquiring(unit, call) ?? disposableAcquiring(unit, call);
 }
 
 function allIn(unit: Unit): Subscription[] {

@@ -1,5 +1,13 @@
 // What an expression is, as far as one file shows it.
-import { nameOf, receiverOf, resultsOf, type Call, type Node, type Variable } from '../tree';
+import {
+  nameOf,
+  receiverOf,
+  resultsOf,
+  type Branch,
+  type Call,
+  type Node,
+  type Variable,
+} from '../tree';
 import type { Unit } from '../unit';
 import { GLOBAL_PARTS, GLOBALS } from './known-names';
 import { findClass } from './links';
@@ -81,6 +89,14 @@ export function variableGiven(unit: Unit, { parent }: Node): Variable | undefine
 /** `ref.current` where the use is the `ref` in that, and otherwise the use itself. */
 export function throughBox(use: Node): Node {
   return use.parent?.kind === 'member' && BOX_CONTENT.test(use.parent.name) ? use.parent : use;
+}
+
+/** What `a ? b : c` or `b ?? c` may give. It gives nothing for any other branch. */
+export function choicesOf(unit: Unit, { children }: Branch): Node[] {
+  const [first, second] = children;
+  const operator = first && second ? unit.text.slice(first.end, second.start) : '';
+  if (/\?\?|\|\|/.test(operator)) return children;
+  return operator.includes('?') ? children.slice(1).filter((each) => !unit.isNothing(each)) : [];
 }
 
 /** For `a.b().c`, the nodes `a.b().c`, `a.b()`, `a.b` and `a`. */

@@ -1,6 +1,11 @@
 // What the project's own functions and classes acquire for their callers.
 import type { ApiEntry } from '../../../instrumentation/catalogue/entries';
-import { DART_NOTIFIERS, disposableBy, STORES } from '../../../instrumentation/catalogue/lint-apis';
+import {
+  DART_DEVICES,
+  DART_NOTIFIERS,
+  disposableBy,
+  STORES,
+} from '../../../instrumentation/catalogue/lint-apis';
 import { nameOf, receiverOf, resultsOf, type Call, type Node } from '../tree';
 import { functionIn, type Unit } from '../unit';
 import { hasHandle, type Acquiring } from '../vocabulary';
@@ -9,6 +14,7 @@ import { endingOf } from './class-owners';
 import { releasesAnything } from './dart-teardowns';
 import { isSingleton } from './lasting';
 import { isLasting } from './life';
+import { findClass } from './links';
 import { lifeOf } from './sources';
 import { classOf, resolve, typeOf } from './types';
 import { constructedBy } from './values';
@@ -61,6 +67,13 @@ export function wrappedAcquiring(unit: Unit, call: Call): Acquiring | undefined 
       isGlobal: call.callee.kind === 'name' || api.traits.includes('self-driven'),
     },
   };
+}
+
+/** A Dart constructor call of a package that cannot be read, which its name shows to hold a device. */
+export function deviceAcquiring(unit: Unit, call: Call): Acquiring | undefined {
+  const type = constructedBy(unit, call)?.split('.')[0] ?? '';
+  if (!unit.guesses('device-holder', type) || findClass(unit, type)) return undefined;
+  return { api: DART_DEVICES, acquire: { call: nameOf(call), isNew: true } };
 }
 
 /** A Dart constructor call that makes an object with a teardown. */

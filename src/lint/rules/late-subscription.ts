@@ -1,6 +1,7 @@
+import { doubtAboutSource } from '../facts/doubts';
 import { awaitsBefore } from '../facts/flow';
 import { isEndless } from '../facts/life';
-import { doubtAbout, isEverEnded } from '../facts/owners';
+import { isEverEnded } from '../facts/owners';
 import { isEndedByOwner } from '../facts/releases';
 import { subscriptionsIn, type Subscription } from '../facts/subscriptions';
 import { guardAfterAwait } from '../fixes/guard';
@@ -34,7 +35,7 @@ function examine(unit: Unit, subscription: Subscription): Problem[] {
       summary:
         `${owner.name} may be disposed of during the await. ` +
         `This ${api.noun} is then made after ${owner.teardownName}() has run, and nothing releases it.`,
-      doubt: doubtAbout(unit, owner),
+      doubt: doubtAboutSource(unit, subscription),
       advice: 'Return if mounted is false, after the await.',
       related: [{ node: wait, message: 'The teardown can run during this' }],
       fixes: () => guardAfterAwait(unit, call, wait),

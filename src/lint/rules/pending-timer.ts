@@ -1,7 +1,7 @@
 import { ANGULAR, FLUTTER_STATE, REACT } from '../../../instrumentation/catalogue/frameworks';
 import { handlerOf } from '../facts/acquiring';
 import { isConditional } from '../facts/flow';
-import { isInCleanUp, whereToRelease, type ClassOwner } from '../facts/owner';
+import { isInCleanUp, whereToRelease, type ClassOwner, type Owner } from '../facts/owner';
 import { doubtAbout, isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
 import { timeoutsIn, type Subscription } from '../facts/subscriptions';
@@ -16,6 +16,8 @@ import type { Problem, Rule } from './rule';
 const LONG_MS = 10_000;
 /** A view is seldom removed within so short a time. */
 const BRIEF_MS = 100;
+/** A view must go just then for a timer that is shorter to outlive it. */
+const SHORT_MS = 1000;
 const UNIT_MS: Record<string, number> = {
   days: 864e5,
   hours: 36e5,
@@ -70,8 +72,7 @@ function lateCallOf(unit: Unit, timeout: Subscription, owner: ClassOwner): Call 
 }
 
 /** A delay that a caller or a calculation decides may be of any length. */
-function mayBeLong(unit: Unit, delay: Node | undefined, ms: number | undefined): boolean {
-  if (ms !== undefined) return ms >= LONG_MS;
+function isGivenDelay(unit: Unit, delay: Node | undefined): boolean {
   const variable = unit.variableOf(delay);
   return unit.isDart && variable !== undefined && variable.role !== 'field';
 }
@@ -86,21 +87,40 @@ function isKeptAndActs(unit: Unit, timeout: Subscription): boolean {
   return !handler || descendants(handler).some(({ kind }) => kind === 'call');
 }
 
+/** What a timer does once its owner has gone, and why that may do no harm. */
+interface Harm {
+  readonly lateCall?: Call | undefined;
+  readonly doubt?: string | undefined;
+}
+
+function doubtAboutLateCall(unit: Unit, ms: number): string | undefined {
+  if (!unit.isDart) return 'Only a development build complains of that.';
+  return ms < SHORT_MS ? `For that, the view must go within ${ms} ms.` : undefined;
+}
+
+function harmOf(unit: Unit, timeout: Subscription, owner: Owner): Harm | undefined {
+  const delay = timeout.call.args[unit.isDart ? 0 : 1];
+  const ms = delayOf(unit, delay) ?? Infinity;
+  const mayBeLate = owner.kind === 'class' && ms > BRIEF_MS;
+  const lateCall = mayBeLate ? lateCallOf(unit, timeout, owner) : undefined;
+  const isHeld = ms >= LONG_MS && isKeptAndActs(unit, timeout);
+  if (isHeld && (ms < Infinity || isGivenDelay(unit, delay))) return { lateCall };
+  if (lateCall) return { lateCall, doubt: doubtAboutLateCall(unit, ms) };
+  return isHeld ? { doubt: 'The project does not show how long it waits.' } : undefined;
+}
+
 function examine(unit: Unit, timeout: Subscription): Problem[] {
   const { call, owner, fate, api } = timeout;
-  if (owner?.kind !== 'class' || owner.mayReopen || isInCleanUp(owner, call)) return [];
-  const delay = call.args[unit.isDart ? 0 : 1];
-  const ms = delayOf(unit, delay);
-  const lateCall = (ms ?? Infinity) > BRIEF_MS ? lateCallOf(unit, timeout, owner) : undefined;
-  const isHeldLong = mayBeLong(unit, delay, ms) && isKeptAndActs(unit, timeout);
-  if ((!lateCall && !isHeldLong) || isReleased(unit, timeout, owner) || !isEverEnded(unit, owner))
-    return [];
+  if (!owner || (owner.kind === 'class' && owner.mayReopen) || isInCleanUp(owner, call)) return [];
+  const harm = harmOf(unit, timeout, owner);
+  if (!harm || isReleased(unit, timeout, owner) || !isEverEnded(unit, owner)) return [];
+  const { lateCall, doubt } = harm;
   const start = fate.kind === 'stored' ? 'Call' : 'Keep it, and call';
   return [
     {
       node: call,
       summary: `This ${api.noun} is not cancelled, so it holds ${owner.name} and fires after that has gone.`,
-      doubt: doubtAbout(unit, owner),
+      doubt: doubt ?? doubtAbout(unit, owner),
       advice: `${start} ${releaseWords(timeout)} ${whereToRelease(owner)}.`,
       related: lateCall
         ? [{ node: lateCall, message: 'This is an error once the view has gone' }]

@@ -1,17 +1,20 @@
 import { RXJS } from '../../../instrumentation/catalogue/rxjs';
 import { ANGULAR_EFFECT } from '../../../instrumentation/catalogue/scopes';
 import { topicOf } from '../facts/acquiring';
-import { declarationFor, isConditional } from '../facts/flow';
+import { conditionsOf, declarationFor, isConditional, usesOfFunction } from '../facts/flow';
 import { REPEATED_EVENTS, SINGLE_EVENT } from '../facts/known-names';
 import { isEndless, isLasting, type Life } from '../facts/life';
 import { lifeWithinOwner } from '../facts/notifiers';
 import { isRemoved } from '../facts/removals';
 import { listenerAround, subscriptionsIn, type Subscription } from '../facts/subscriptions';
 import { stringOf } from '../facts/values';
-import { around, contains, descendants, type Func, type Node } from '../tree';
+import { around, callOf, contains, descendants, type Call, type Func, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { isTimer } from '../vocabulary';
 import { quoted, type Problem, type Rule } from './rule';
+
+/** A test of the first change, or of a field of the component's own. */
+const ONCE_TEST = /[fF]irstChange|previousValue|this\.[\w$]+(?![\w$.])/;
 
 function isRender(unit: Unit, func: Func): boolean {
   if (unit.isDart) {
@@ -63,6 +66,16 @@ function eventOccasion(unit: Unit, { api, call }: Subscription): Occasion | unde
   };
 }
 
+/** `ngOnChanges`, or a method that it calls whenever some input has changed. */
+function runsAtEachChange(unit: Unit, func: Func): boolean {
+  const isAtChange = (use: Node): boolean => {
+    const caller = callOf(use) && around(use, 'function');
+    if (caller?.name !== 'ngOnChanges') return false;
+    return conditionsOf(unit, use, caller).every((test) => !ONCE_TEST.test(test));
+  };
+  return func.name === 'ngOnChanges' || usesOfFunction(unit, func).some(isAtChange);
+}
+
 function occasionOf(unit: Unit, subscription: Subscription, func: Func): Occasion | undefined {
   if (isRender(unit, func)) {
     const advice = unit.isDart
@@ -74,21 +87,26 @@ function occasionOf(unit: Unit, subscription: Subscription, func: Func): Occasio
   const isInEffect =
     owner?.kind === 'scope' && owner.scope === ANGULAR_EFFECT && owner.node === func;
   // With no bound at all, it is uncancelled-subscription's, which has a fix.
-  if (
-    (isInEffect || func.name === 'ngOnChanges') &&
-    api.id === RXJS.id &&
-    subscription.life === 'finite'
-  ) {
+  const isBounded = api.id === RXJS.id && subscription.life === 'finite';
+  if (isBounded && (isInEffect || runsAtEachChange(unit, func))) {
     const when = isInEffect ? 'at each run of the effect' : 'at each change of an input';
     return { when, advice: 'Release the last one first.' };
   }
   return eventOccasion(unit, subscription);
 }
 
+/** Any test may guard against a second run. At a change of inputs, only one of state does that. */
+function mayRunOnce(unit: Unit, call: Call, func: Func): boolean {
+  if (!isConditional(unit, call)) return false;
+  if (!runsAtEachChange(unit, func)) return true;
+  return conditionsOf(unit, call, func).some((test) => ONCE_TEST.test(test));
+}
+
 function examine(unit: Unit, subscription: Subscription): Problem[] {
   const { api, call, source, fate } = subscription;
   const func = around(call, 'function');
-  if (!func || fate.kind !== 'dropped' || api.repeatsItself || isConditional(unit, call)) return [];
+  if (!func || fate.kind !== 'dropped' || api.repeatsItself) return [];
+  if (mayRunOnce(unit, call, func)) return [];
   const occasion = occasionOf(unit, subscription, func);
   if (!occasion || isRemoved(unit, subscription)) return [];
   const life = lifeFor(unit, subscription);

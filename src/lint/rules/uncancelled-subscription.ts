@@ -1,7 +1,8 @@
 import { topicOf } from '../facts/acquiring';
+import { doubtAboutSource } from '../facts/doubts';
 import { whereToRelease } from '../facts/owner';
-import { doubtAbout, isEverEnded } from '../facts/owners';
-import { isReleased, releaseWords } from '../facts/releases';
+import { isEverEnded } from '../facts/owners';
+import { isReleased, isReleasing, releaseWords } from '../facts/releases';
 import { START_EVENT } from '../facts/known-names';
 import { isEndless } from '../facts/life';
 import { subscriptionsIn, type Subscription } from '../facts/subscriptions';
@@ -34,12 +35,19 @@ function effectOf(unit: Unit, subscription: Subscription): string {
   return life === 'timer' ? 'its timer runs on' : `${quoted(unit, source)} holds it`;
 }
 
+/** Its author has kept it in a field so as to release it, and nothing does. */
+function isKeptInVain(unit: Unit, subscription: Subscription): boolean {
+  const { fate, life } = subscription;
+  if (life !== 'unknown' || fate.kind !== 'stored' || fate.variable.role !== 'field') return false;
+  return !unit.readsOf(fate.variable).some((use) => isReleasing(use, subscription));
+}
+
 function examine(unit: Unit, subscription: Subscription): Problem[] {
   const { api, call, owner, fate } = subscription;
   if (!owner || isInProducer(call) || isReleased(unit, subscription, owner)) return [];
   if (START_EVENT.test(stringOf(unit, topicOf(call, subscription)) ?? '')) return [];
-  const { life } = subscription;
-  if (!isEndless(life) || !isEverEnded(unit, owner)) return [];
+  const mayGoOn = isEndless(subscription.life) || isKeptInVain(unit, subscription);
+  if (!mayGoOn || !isEverEnded(unit, owner)) return [];
   const effect = effectOf(unit, subscription);
   const start = fate.kind === 'stored' ? 'Call' : 'Keep it, and call';
   const { teardown } = owner;
@@ -47,7 +55,7 @@ function examine(unit: Unit, subscription: Subscription): Problem[] {
     {
       node: call,
       summary: `This ${api.noun} ${faultOf(subscription)}, so ${effect} after ${owner.name} has gone.`,
-      doubt: doubtAbout(unit, owner),
+      doubt: doubtAboutSource(unit, subscription),
       advice: `${start} ${releaseWords(subscription)} ${whereToRelease(owner)}.`,
       related: teardown ? [{ node: teardown, message: 'This teardown does not release it' }] : [],
       fixes: () => releaseWithOwner(unit, subscription),

@@ -1,7 +1,8 @@
 import { DART_NOTIFIERS, OBSERVERS } from '../../../instrumentation/catalogue/lint-apis';
+import { doubtAboutResource } from '../facts/doubts';
 import { mayBeInView } from '../facts/elements';
 import { isRerun, whereToRelease, type Owner } from '../facts/owner';
-import { doubtAbout, isEverEnded } from '../facts/owners';
+import { isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
 import { isSharedField } from '../facts/sharing';
 import { resourcesIn, type Subscription } from '../facts/subscriptions';
@@ -56,7 +57,7 @@ function examine(unit: Unit, resource: Subscription): Problem[] {
     {
       node: call,
       summary: `This ${type}${kept} is not released when ${owner.name} goes.`,
-      doubt: doubtAbout(unit, owner),
+      doubt: doubtAboutResource(unit, resource),
       advice: `${start} ${releaseWords(resource)} on it ${whereToRelease(owner)}.`,
       related: teardown ? [{ node: teardown, message: 'This teardown does not release it' }] : [],
       fixes: () => releaseWithOwner(unit, resource),
@@ -74,11 +75,13 @@ export const undisposedResource: Rule = {
       .flatMap((each) => examine(unit, each)),
 };
 
-/** One that a bloc or a model makes is often disposed of by the widget that uses it. */
-function notifiersOfStates(unit: Unit): Subscription[] {
-  return resourcesIn(unit).filter(
-    ({ api, owner }) => api === DART_NOTIFIERS && owner?.kind === 'class' && owner.isView,
-  );
+/** One that a bloc or a model with no teardown makes is often disposed of by its widget. */
+function notifiersIn(unit: Unit): Subscription[] {
+  return resourcesIn(unit).filter((each) => {
+    const { api, owner } = each;
+    if (api !== DART_NOTIFIERS || owner?.kind !== 'class') return false;
+    return owner.isView || (owner.teardown !== undefined && !isShared(unit, each));
+  });
 }
 
 function isShared(unit: Unit, { fate }: Subscription): boolean {
@@ -96,7 +99,7 @@ export const undisposedNotifier: Rule = {
     'A controller, a focus node or a notifier that a State shares, and never disposes of.',
   help: 'Call dispose() on it in dispose().',
   check: (unit) =>
-    notifiersOfStates(unit)
+    notifiersIn(unit)
       .filter((each) => isShared(unit, each))
       .flatMap((each) => examine(unit, each)),
 };
@@ -107,8 +110,7 @@ export const undisposedOwnNotifier: Rule = {
     'A controller, a focus node or a notifier that a State keeps to itself, and never disposes of.',
   help: undisposedNotifier.help,
   check: (unit) =>
-    notifiersOfStates(unit)
+    notifiersIn(unit)
       .filter((each) => isFlutters(unit, each) && !isShared(unit, each))
-      .flatMap((each) => examine(unit, each))
-      .map((problem) => ({ ...problem, doubt: 'It is collected with its State all the same.' })),
+      .flatMap((each) => examine(unit, each)),
 };
