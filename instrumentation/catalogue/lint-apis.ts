@@ -135,6 +135,7 @@ export const LINT_APIS: readonly ApiEntry[] = [
     ]),
     [BY_CALL],
   ),
+  script('history', 'listener', [{ call: 'listen', of: 'history', handler: 0 }], [BY_CALL]),
   OBSERVERS,
   script('socket', 'connection', made('WebSocket EventSource BroadcastChannel'), [
     byMethod('close'),
@@ -167,6 +168,18 @@ export const LINT_APIS: readonly ApiEntry[] = [
     'observer',
     [{ call: 'addObserver', handler: 0 }],
     [byHandler('removeObserver')],
+  ),
+  dart(
+    'animation-status',
+    'listener',
+    [{ call: 'addStatusListener', handler: 0 }],
+    [byHandler('removeStatusListener')],
+  ),
+  dart(
+    'key-handler',
+    'handler',
+    [{ call: 'addHandler', of: 'instance', handler: 0 }],
+    [byHandler('removeHandler')],
   ),
   DART_RESOURCES,
   DART_NOTIFIERS,

@@ -73,7 +73,7 @@ export const GUESSES = {
   'watching-method': {
     description: 'A method that cannot be read, and gives changes for as long as someone listens.',
     pattern:
-      /^(?:select|watch\w*|observe|snapshots|receiveBroadcastStream|\w+Changes|on[A-Z]\w*Changed?)$/,
+      /^(?:select|watch\w*|observe|monitor|snapshots|receiveBroadcastStream|\w+Changes|on[A-Z]\w*Changed?)$/,
   },
   'observable-member': {
     description: 'A member or a method that gives an RxJS observable.',

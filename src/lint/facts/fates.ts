@@ -1,5 +1,6 @@
 // What becomes of the value that a call returns.
 import {
+  around,
   callOn,
   nameOf,
   receiverOf,
@@ -9,7 +10,7 @@ import {
   type Variable,
 } from '../tree';
 import type { Unit } from '../unit';
-import { RESULT_DROPPERS } from './known-names';
+import { RESULT_DROPPERS, RESULT_PASSERS } from './known-names';
 import { variableGiven } from './values';
 
 /** In a variable or field, or in the list or composite that one holds. */
@@ -23,7 +24,7 @@ export interface Stored {
 
 export type Fate = { readonly kind: 'dropped' } | Stored | { readonly kind: 'handed-on' };
 
-export const COLLECTING = ['push', 'add', 'addTo'];
+export const COLLECTING = ['push', 'add', 'addAll', 'addTo'];
 
 /** The call that puts a node into a collection, as `list.push(node);` and `node.addTo(bag);` do. */
 function collectorOf(node: Node): Call | undefined {
@@ -50,26 +51,45 @@ function isUnused(unit: Unit, variable: Variable): boolean {
   return isInFunction && unit.readsOf(variable).length === 0;
 }
 
-/** For the expression after an arrow. */
+/** For what a function returns. */
 function fateOfResult(unit: Unit, func: Func): Fate {
   if (func.type === 'void') return { kind: 'dropped' };
   const call = func.parent;
-  const isDropped =
-    call?.kind === 'call' &&
-    RESULT_DROPPERS.has(nameOf(call)) &&
-    fateOf(unit, call).kind === 'dropped';
-  return { kind: isDropped ? 'dropped' : 'handed-on' };
+  if (call?.kind !== 'call' || !RESULT_DROPPERS.has(nameOf(call))) return { kind: 'handed-on' };
+  const fate = fateOf(unit, call);
+  const isKept = RESULT_PASSERS.has(nameOf(call)) && isInField(fate);
+  return fate.kind === 'dropped' || isKept ? fate : { kind: 'handed-on' };
+}
+
+export const isInField = (fate: Fate): fate is Stored =>
+  fate.kind === 'stored' && fate.variable.role === 'field';
+
+/** For an item of a list that is written out. */
+function fateOfItem(unit: Unit, list: Node): Fate {
+  const fate = fateOf(unit, list);
+  return isInField(fate) ? { ...fate, isCollected: true } : { kind: 'handed-on' };
+}
+
+function fateOfReturned(unit: Unit, statement: Node): Fate {
+  const func = around(statement, 'function');
+  const isPassed = func !== undefined && RESULT_PASSERS.has(nameOf(func.parent));
+  return isPassed ? fateOfResult(unit, func) : { kind: 'handed-on' };
 }
 
 export function fateOf(unit: Unit, node: Node): Fate {
   const by = node.parent as Node;
   if (by.kind === 'statement') return { kind: 'dropped' };
   if (by.kind === 'function') return fateOfResult(unit, by);
+  if (by.kind === 'return') return fateOfReturned(unit, by);
+  if (by.kind === 'list') return fateOfItem(unit, by);
   if (passesUp(node, by)) return fateOf(unit, by);
   // The value of an assignment also goes to the function or the variable that is given it.
   if (by.kind === 'assign' && ['call', 'variable', 'assign'].includes(by.parent?.kind ?? ''))
     return { kind: 'handed-on' };
+  return fateInVariable(unit, node, by);
+}
 
+function fateInVariable(unit: Unit, node: Node, by: Node): Fate {
   const collector = collectorOf(node);
   const variable = collector ? unit.variableOf(collectionOf(collector)) : variableGiven(unit, node);
   if (!variable || variable.modifiers.some((word) => word === 'using' || word === 'export')) {

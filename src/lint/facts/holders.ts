@@ -16,7 +16,7 @@ import { functionIn, type Declaration, type Unit } from '../unit';
 import { declarationFor, memberAround } from './flow';
 import { frameworkOf } from './frameworks';
 import { isFoundBy, isSingleton } from './lasting';
-import { agreed, type Life } from './life';
+import { agreed, longest, type Life } from './life';
 import type { Found } from './links';
 import { lifeOf, resultLife } from './sources';
 import { classOf, declaredType, lineageOf, resolve, typeOf } from './types';
@@ -271,7 +271,7 @@ export function holderLife(unit: Unit, node: Node, depth = 0): Life {
     case 'name':
       return nameLife(unit, node, depth);
     case 'branch':
-      return agreed(choicesOf(unit, node).map((each) => givenLife(unit, each, depth + 1)));
+      return longest(choicesOf(unit, node).map((each) => givenLife(unit, each, depth + 1)));
     case 'call':
       return fetchedLife(unit, node, depth);
     default:

@@ -44,7 +44,8 @@ export const PAGE_ANCESTORS = words(`
   PrimaryScrollController Scrollable ScrollNotificationObserver DefaultTabController ModalRoute`);
 
 /** Calls that end a source, besides the teardowns. */
-export const SOURCE_ENDINGS = words('end disconnect terminate kill complete stop quit abort');
+export const SOURCE_ENDINGS = words(`
+  end disconnect terminate kill complete stop quit abort stopMonitoring`);
 
 /** Events that a source gives once. */
 export const SINGLE_EVENT =
@@ -67,3 +68,6 @@ export const INPUT_EVENT = /^(?:click|mousedown|key\w+|scroll|resize|contextmenu
 export const RESULT_DROPPERS = words(`
   runOutsideAngular run untracked forEach setTimeout setState addPostFrameCallback nextTick
   $nextTick onMounted onBeforeMount onActivated afterNextRender microtask`);
+
+/** Those among them that give their callback's result to their own caller. */
+export const RESULT_PASSERS = words('runOutsideAngular run untracked');

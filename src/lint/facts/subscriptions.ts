@@ -3,7 +3,7 @@ import { around, callOn, nameOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { hasHandle, isTimer, type Acquiring } from '../vocabulary';
 import { acquiringOf, isBounded } from './acquiring';
-import { fateOf, type Fate } from './fates';
+import { fateOf, isInField, type Fate } from './fates';
 import type { Life } from './life';
 import type { Owner } from './owner';
 import { ownerOf } from './owners';
@@ -60,9 +60,7 @@ function derivedAcquiring(unit: Unit, call: Call): Acquiring | undefined {
     return hasHandler && ownerOf(unit, call) ? wrappedAcquiring(unit, call) : undefined;
   }
   if (!unit.isDart || !/^_?[A-Z]/.test(unit.textOf(call.callee))) return undefined;
-  const fate = fateOf(unit, call);
-  const isInField = fate.kind === 'stored' && fate.variable.role === 'field';
-  if (!isInField || !ownerOf(unit, call)) return undefined;
+  if (!isInField(fateOf(unit, call)) || !ownerOf(unit, call)) return undefined;
   return deviceAcquiring(unit, call) ?? disposableAcquiring(unit, call);
 }
 

@@ -1,5 +1,6 @@
 import { topicOf } from '../facts/acquiring';
 import { doubtAboutSource } from '../facts/doubts';
+import { isInField } from '../facts/fates';
 import { whereToRelease } from '../facts/owner';
 import { isEverEnded } from '../facts/owners';
 import { isReleased, isReleasing, releaseWords } from '../facts/releases';
@@ -38,7 +39,7 @@ function effectOf(unit: Unit, subscription: Subscription): string {
 /** Its author has kept it in a field so as to release it, and nothing does. */
 function isKeptInVain(unit: Unit, subscription: Subscription): boolean {
   const { fate, life } = subscription;
-  if (life !== 'unknown' || fate.kind !== 'stored' || fate.variable.role !== 'field') return false;
+  if (life !== 'unknown' || !isInField(fate)) return false;
   return !unit.readsOf(fate.variable).some((use) => isReleasing(use, subscription));
 }
 

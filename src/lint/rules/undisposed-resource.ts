@@ -1,6 +1,7 @@
 import { DART_NOTIFIERS, OBSERVERS } from '../../../instrumentation/catalogue/lint-apis';
 import { doubtAboutResource } from '../facts/doubts';
 import { mayBeInView } from '../facts/elements';
+import { isInField } from '../facts/fates';
 import { isRerun, whereToRelease, type Owner } from '../facts/owner';
 import { isEverEnded } from '../facts/owners';
 import { isReleased, releaseWords } from '../facts/releases';
@@ -42,8 +43,7 @@ function isNeverStarted(unit: Unit, { call, fate }: Subscription): boolean {
 function examine(unit: Unit, resource: Subscription): Problem[] {
   const { call, owner, fate } = resource;
   // A local one in Dart is mostly made for a dialog or a child, which outlives the function.
-  const isField = fate.kind === 'stored' && fate.variable.role === 'field';
-  if (!owner || (unit.isDart && !isField)) return [];
+  if (!owner || (unit.isDart && !isInField(fate))) return [];
   if (isReleased(unit, resource, owner) || goesWithView(unit, resource, owner)) return [];
   if (isNeverStarted(unit, resource) || !isEverEnded(unit, owner)) return [];
   const type = constructedBy(unit, call)?.split('.')[0];
