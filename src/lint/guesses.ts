@@ -22,10 +22,10 @@ export const GUESSES = {
     description: "A template's condition that turns true as the app starts, and stays so.",
     pattern: /^[\w$.]*(?:\binit|[iI]nitiali[sz]ed|[bB]ooted|[bB]ootstrapped|[aA]ppReady)(?:\(\))?$/,
   },
-  'rare-condition': {
-    description: 'A condition that seldom changes while an app runs, such as being logged in.',
+  'toggle-condition': {
+    description: 'A condition that changes in everyday use, such as a panel being open.',
     pattern:
-      /auth|log(?:ged)?_?in|signed|session|\buser\b|loaded|loading|ready|initiali|platform|kIs[A-Z]|is_?(?:desktop|mobile|electron|mac|osx|win|linux)|config|feature|\benv\b|support|enable|allow|permission|authority|settings\./i,
+      /show|open|visible|hidden|expand|collaps|select|active|current|tab|index|step|edit|hover|modal|dialog|drawer|menu|panel|view|route|path|length|empty/i,
   },
   'passing-wrapper': {
     description: 'A component that shows what it wraps only for a while.',

@@ -17,13 +17,17 @@ export const UNREAD_ENDINGS = ['.astro', '.marko', '.coffee'];
 export const MAX_LINTED_BYTES = 5 * 1024 * 1024;
 export const TOO_LARGE = `it is larger than ${MAX_LINTED_BYTES / 1024 / 1024} MB`;
 
-/** Written code has lines of under a tenth of this, on average. */
+/** A written line is shorter, unless it holds data. */
 const MINIFIED_LINE_LENGTH = 1000;
 /** How a minifier starts a bundle, also where it breaks the lines. */
 const MINIFIED_START = /^!function\([\w,]*\)\{\S/m;
 
-/** A warning in a bundle is of no use, and its one line takes long to lint. */
+/** A warning in a bundle is of no use, and its long lines take long to lint. */
 export function isMinified(text: string): boolean {
   if (text.length <= 10 * MINIFIED_LINE_LENGTH) return false;
-  return MINIFIED_START.test(text) || text.length / text.split('\n').length > MINIFIED_LINE_LENGTH;
+  const packed = text
+    .split('\n')
+    .filter((line) => line.length > MINIFIED_LINE_LENGTH && /\)[;{]\S/.test(line));
+  const packedLength = packed.reduce((sum, { length }) => sum + length, 0);
+  return packedLength > text.length / 2 || MINIFIED_START.test(text);
 }

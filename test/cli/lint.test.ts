@@ -97,6 +97,7 @@ describe('streamscope lint', () => {
       'c/c.ts': '',
       'd/notes.txt': '',
       'e/bundle.js': 'f();'.repeat(5000),
+      'f/bundle.js': '// A licence.\n'.repeat(500) + 'f();'.repeat(5000),
     });
     symlinkSync(join(cwd, 'b'), join(cwd, 'c/linked'));
     const expected = {
@@ -105,6 +106,7 @@ describe('streamscope lint', () => {
       c: /link to a folder/,
       d: /No file was linted/,
       e: /it is minified/,
+      f: /it is minified/,
     };
     for (const [folder, message] of Object.entries(expected)) {
       const [plain, strict] = await Promise.all([lint(cwd, folder), lint(cwd, '--strict', folder)]);
@@ -120,6 +122,24 @@ describe('streamscope lint', () => {
     assert.equal(JSON.parse(stdout).findings[0].certainty, 'likely');
     const text = await streamscope(['lint', '.'], { cwd });
     assert.match(text.stdout, /certainty: likely, since it is read from the code/);
+  });
+
+  it('marks a hint in each format, leaves its fix to the user, and drops it if told to', async () => {
+    const text = LEAK.replace('interval(1)', 'this.kept = load().pipe(own())');
+    const cwd = workspace({ 'a.ts': text, 'b.ts': LEAK });
+    const levelsIn = (results) => results.map(({ level }) => level);
+    const json = await lint(cwd, '.');
+    assert.deepEqual(levelsIn(JSON.parse(json.stdout).findings), ['hint', 'warning']);
+    const sarif = await streamscope(['lint', '--format', 'sarif', '.'], { cwd });
+    assert.deepEqual(levelsIn(JSON.parse(sarif.stdout).runs[0].results), ['note', 'warning']);
+
+    const fixing = await streamscope(['lint', '--fix', 'a.ts'], { cwd });
+    assert.match(fixing.stdout, /\(hint\): .* does not show how long its source lasts/);
+    assert.match(fixing.stdout, /1 hint among the findings, 0 fixed, 1 with a fix to choose/);
+    assert.equal(readFileSync(join(cwd, 'a.ts'), 'utf8'), text);
+
+    writeFileSync(join(cwd, 'streamscope.config.json'), '{ "hints": false }');
+    assert.deepEqual((await lint(cwd, '.')).files, ['b.ts']);
   });
 
   it('leaves a file whole when its fix cannot be written', async () => {

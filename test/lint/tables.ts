@@ -1,4 +1,5 @@
-// Tables of valid and invalid code. In invalid code, a `§` stands on each line that is warned of.
+// Tables of valid and invalid code. In invalid code, a `§` stands on each line that is warned of,
+// and a `¿` on each that gets a hint.
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { lintText } from '../../src/lint/lint';
@@ -21,19 +22,20 @@ interface Table {
 function check(rule: string, { file, prelude = '', wrap = String }: Table, given: Case): number {
   const isProject = typeof given !== 'string';
   const [name, marked] = isProject ? Object.entries(given)[0] : [file, prelude + wrap(given)];
-  const text = marked.replaceAll('§', '');
+  const text = marked.replace(/[§¿]/g, '');
   const path = isProject ? join(workspace({ ...given, [name]: text }), name) : `/${name}`;
   const { warnings, syntaxError } = lintText(
     path,
     text,
     isProject ? new Projects().for(path) : NO_PROJECT,
   );
-  const expected = marked
-    .split('\n')
-    .flatMap((line, index) => (line.includes('§') ? `${rule} ${index + 1}` : []));
+  const expected = marked.split('\n').flatMap((line, index) => {
+    if (line.includes('§')) return `${rule} warning ${index + 1}`;
+    return line.includes('¿') ? `${rule} hint ${index + 1}` : [];
+  });
   assert.equal(syntaxError, undefined);
   assert.deepEqual(
-    warnings.map(({ kind, location }) => `${kind} ${location.line}`),
+    warnings.map(({ kind, level, location }) => `${kind} ${level} ${location.line}`),
     expected,
   );
   // A fix is worked out only when it is asked for.
@@ -44,7 +46,7 @@ function check(rule: string, { file, prelude = '', wrap = String }: Table, given
 export function table(rule: string, subject: string, cases: Table): void {
   describe(`${rule}, ${subject},`, () => {
     for (const [title, code] of Object.entries(cases.invalid ?? {})) {
-      it(`warns of ${title}`, () => assert.ok(check(rule, cases, code) > 0));
+      it(`reports ${title}`, () => assert.ok(check(rule, cases, code) > 0));
     }
     for (const [title, code] of Object.entries(cases.valid ?? {})) {
       it(`accepts ${title}`, () => assert.equal(check(rule, cases, code), 0));

@@ -2,8 +2,8 @@
 import { DART_NOTIFIERS } from '../../../instrumentation/catalogue/lint-apis';
 import { nameOf, optionOf, type Call, type Class } from '../tree';
 import type { Unit } from '../unit';
-import { isTimer } from '../vocabulary';
-import { stopsAnything } from './dart-teardowns';
+import { callsOf, isTimer } from '../vocabulary';
+import { endedBy } from './dart-teardowns';
 import { holderLife } from './holders';
 import { isEndless } from './life';
 import type { Found } from './links';
@@ -51,15 +51,14 @@ function goesOn(unit: Unit, resource: Subscription, depth: number): boolean {
   if (constructedBy(unit, call)?.startsWith('AnimationController')) return mayLoop(unit, resource);
   const made = classOf(typeOf(unit, call));
   if (!made || /pub-cache/.test(made.unit.file)) return true;
+  if (callsOf(api.release).some((name) => endedBy(made, name).includes('lasting'))) return true;
   return lineageOf(made.unit, made.node).classes.some((each) => {
     const isItsOwn = ({ owner }: Subscription): boolean => owner?.node === each.node;
     const listens = subscriptionsIn(each.unit)
       .filter(isItsOwn)
       .some((inner) => isEndless(inner.life) && !isGivenByMaker(each, inner, { unit, node: call }));
     const parts = depth < MAX_DEPTH ? resourcesIn(each.unit).filter(isItsOwn) : [];
-    return (
-      listens || stopsAnything(each) || parts.some((part) => goesOn(each.unit, part, depth + 1))
-    );
+    return listens || parts.some((part) => goesOn(each.unit, part, depth + 1));
   });
 }
 

@@ -10,6 +10,7 @@ import {
   type Variable,
 } from '../tree';
 import type { Unit } from '../unit';
+import { isSelfReleasing } from './bags';
 import { RESULT_DROPPERS, RESULT_PASSERS } from './known-names';
 import { variableGiven } from './values';
 
@@ -95,6 +96,7 @@ function fateInVariable(unit: Unit, node: Node, by: Node): Fate {
   if (!variable || variable.modifiers.some((word) => word === 'using' || word === 'export')) {
     return { kind: 'handed-on' };
   }
+  if (collector && isSelfReleasing(unit, variable)) return { kind: 'handed-on' };
   if (isUnused(unit, variable)) return { kind: 'dropped' };
   return { kind: 'stored', variable, isCollected: collector !== undefined, by };
 }

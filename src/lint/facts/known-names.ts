@@ -49,7 +49,7 @@ export const SOURCE_ENDINGS = words(`
 
 /** Events that a source gives once. */
 export const SINGLE_EVENT =
-  /^(?:load|DOMContentLoaded|ready|open|close|exit|end|finish|listening|online|SIG\w+|beforeunload)$/;
+  /^(?:load|DOMContentLoaded|ready|open|close|exit|end|finish|listening|online|SIG\w+|beforeunload)$|-(?:ready|launching)$/;
 
 /** Events of a source's start, after which a listener is never called. */
 export const START_EVENT = /^(?:load|loaded|DOMContentLoaded|ready|deviceready)$/;

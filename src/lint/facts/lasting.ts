@@ -167,12 +167,19 @@ function isBaseOfServices(unit: Unit, { name, decorators }: Class): boolean {
   return heirs.some(({ text }) => ROOT_SERVICE.test(text)) && !heirs.some(hasView);
 }
 
+/** A Riverpod notifier that is kept, and that watches nothing, is built only once. */
+function isKeptAlive(unit: Unit, node: Class, head: string): boolean {
+  const text = unit.textOf(node);
+  const isKept = head.includes('keepAlive: true') || /^\s*ref\.keepAlive\(\);/m.test(text);
+  return isKept && !text.includes('ref.watch');
+}
+
 export function lastsForGood(unit: Unit, node: Class): boolean {
   const head = unit.text.slice(node.start, node.bodyStart);
   if (isProvidedByView(unit, node)) return false;
   if (head.includes('@NgModule') || ROOT_SERVICE.test(head) || isBaseOfServices(unit, node))
     return true;
   if (/@Injectable/.test(head) && isFoundBy(unit, providedElsewhere, node.name)) return true;
-  if (/keepAlive: true/.test(head) && !unit.textOf(node).includes('ref.watch')) return true;
+  if (isKeptAlive(unit, node, head)) return true;
   return isSingleton(unit, node) || isRoot(unit, node) || isKeptByApp(unit, node);
 }

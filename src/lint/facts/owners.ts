@@ -67,7 +67,7 @@ function stayOfOwner(unit: Unit, owner: Owner): Stay {
     const part = partOf(unit, owner);
     const stay = part ? stayOf(unit, part) : 'passing';
     const isWrittenToGo = owner.kind === 'class' && isExpectedToGo(unit, owner.node);
-    return stay === 'whole' && isWrittenToGo && !lastsForGood(unit, owner.node) ? 'passing' : stay;
+    return stay === 'whole' && isWrittenToGo && !lastsForGood(unit, owner.node) ? 'unclear' : stay;
   });
 }
 

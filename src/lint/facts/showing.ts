@@ -27,6 +27,10 @@ export const PASSING: Showing = { stay: 'passing' };
 export const TEST_FILE =
   /\.(?:spec|test|stories|cy)\.|_test\.dart$|[\\/](?:__tests__|example[\\/]lib)[\\/]/;
 
+/** A loop, a key, a switch or a slot of a template, each of which makes its content again. */
+const REMAKING =
+  /^\s*(?:\*\w|:key=|v-(?:for|slot)|@(?:for|switch|case)|\{#(?:each|key)|(?:ng-)?template$)/;
+
 export function shortest(stays: Stay[]): Stay {
   if (stays.includes('passing')) return 'passing';
   return stays.includes('unclear') ? 'unclear' : 'whole';
@@ -34,7 +38,8 @@ export function shortest(stays: Stay[]): Stay {
 
 export function stayUnder(unit: Unit, condition: string): Stay {
   if (unit.guesses('steady-condition', condition)) return 'whole';
-  return unit.guesses('rare-condition', condition) ? 'unclear' : 'passing';
+  const isToggled = REMAKING.test(condition) || unit.guesses('toggle-condition', condition);
+  return isToggled ? 'passing' : 'unclear';
 }
 
 /** A tag of HTML itself is one word in lower case, and always shows what it holds. */

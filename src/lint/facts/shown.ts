@@ -35,6 +35,9 @@ const USES = [
   /(?<!function )\b(use[A-Z]\w*)[(<]/g,
 ];
 
+/** Vue's way to give a component to every template. */
+const REGISTERED = /\.component\(['"]([\w-]+)['"],/g;
+
 /** A route that has the app's own address, and other routes in it. */
 const FRAME_ROUTE = /\bpath:\s*['"]\/?['"],\s*component:\s*(\w+),[^{}]*?\bchildren:/g;
 /** Only the app's own table of routes is given to these. A feature's has an empty path too. */
@@ -99,8 +102,11 @@ function hostOf(module: Module): [Unit, Part] | undefined {
 
 function showingsInTemplate(module: Module, key: string): Showing[] {
   const tags = tagsOf(module.text).filter(({ name }) => tagKey(name) === key);
-  const [unit, host] = (tags.length > 0 && hostOf(module)) || [];
+  const [unit, host] = hostOf(module) ?? [];
   if (!unit) return [PASSING];
+  // A component that only registers it shows it in a way that lint does not read, as Pug is.
+  if (tags.length === 0)
+    return [isComponentFile(unit.file) ? showingIn(unit, host, 'unclear') : PASSING];
   return tags.map(({ conditions, wrappers }) => {
     // Angular makes what a component wraps, whether or not the component shows it.
     const deciding = isComponentFile(unit.file) ? wrappers : [];
@@ -140,6 +146,7 @@ function showingOfTag(unit: Unit, tag: Node): Showing {
 }
 
 function showingsIn(module: Module, name: string): Showing[] {
+  if (keysIn(module.text, REGISTERED).includes(tagKey(name))) return [{ stay: 'unclear' }];
   if (HOOK.test(name)) {
     const unit = unitOf(module);
     return unit.callsTo(name).map((call) => showingIn(unit, around(call, 'function'), 'whole'));

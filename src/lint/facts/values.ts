@@ -23,6 +23,11 @@ function shortNameOf(node: Node): string {
   return isQualified ? `${nameOf(node.object)}.${node.name}` : '';
 }
 
+/** Dart's `ui.Image()`, a class under the prefix of an import. */
+function isPrefixed(call: Call): boolean {
+  return /^[a-z]\w*\.[A-Z]\w*$/.test(shortNameOf(call.callee));
+}
+
 /** `A.b()` is a named constructor, unless its name or its class shows it to make nothing new. */
 function isStaticCall(unit: Unit, call: Call): boolean {
   const receiver = receiverOf(call);
@@ -43,6 +48,7 @@ export function constructedBy(unit: Unit, value: Node | undefined): string | und
   const call = value?.kind === 'cascade' ? value.children[0] : value;
   if (call?.kind !== 'call') return undefined;
   if (call.isNew) return nameOf(call);
+  if (unit.isDart && isPrefixed(call)) return nameOf(call);
   const name = shortNameOf(call.callee);
   const isDartClass =
     unit.isDart && /^_?[A-Z]\w*(?:\.\w+)?$/.test(name) && !isStaticCall(unit, call);

@@ -10,8 +10,9 @@ import { nameOf, receiverOf, resultsOf, type Call, type Node } from '../tree';
 import { functionIn, type Unit } from '../unit';
 import { hasHandle, type Acquiring } from '../vocabulary';
 import { acquiringOf, isBounded, isStream } from './acquiring';
+import { RELEASES_WITH_CALLER } from './bags';
 import { endingOf } from './class-owners';
-import { releasesAnything } from './dart-teardowns';
+import { endedBy } from './dart-teardowns';
 import { isSingleton } from './lasting';
 import { isLasting } from './life';
 import { findClass } from './links';
@@ -21,10 +22,6 @@ import { constructedBy } from './values';
 
 /** The calls with which a returned function takes a handler out of a store's own list. */
 const TAKING_OUT = ['delete', 'splice', 'filter', 'remove', 'unsubscribe', 'clearInterval'];
-
-/** A function that ties itself to its caller's end returns its release only for an earlier one. */
-const RELEASES_WITH_CALLER =
-  /on(?:Scope)?Dispose|on(?:Before)?Unmount|onDestroy|DestroyRef|[uU]ntilDestroyed/i;
 
 function isReleasingClosure(unit: Unit, value: Node): boolean {
   const func = unit.functionOf(value);
@@ -55,6 +52,7 @@ export function wrappedAcquiring(unit: Unit, call: Call): Acquiring | undefined 
   const found = /^use[A-Z]/.test(nameOf(call)) ? undefined : resolve(unit, call.callee);
   const func = functionIn(found?.node);
   if (!found || !func || func.modifiers.includes('async')) return undefined;
+  // One that ties itself to its caller's end returns its release only for an earlier end.
   const releasesItself = RELEASES_WITH_CALLER.test(found.unit.textOf(func));
   const [api, ...others] = resultsOf(func).map((result) => apiOfResult(found.unit, result));
   if (!api || releasesItself || others.some((other) => other !== api)) return undefined;
@@ -83,7 +81,7 @@ export function disposableAcquiring(unit: Unit, call: Call): Acquiring | undefin
   const ending = endingOf(made.unit, made.node);
   if (!ending || ending.mayReopen || ending.framework?.isManaged) return undefined;
   const { teardownName } = ending;
-  const isPlain = !releasesAnything(made, teardownName);
+  const isPlain = endedBy(made, teardownName).length === 0;
   if (isPlain && teardownName !== 'dispose') return undefined;
   const api = isPlain ? DART_NOTIFIERS : disposableBy(teardownName);
   return { api, acquire: { call: nameOf(call), isNew: true } };

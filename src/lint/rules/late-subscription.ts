@@ -1,4 +1,3 @@
-import { doubtAboutSource } from '../facts/doubts';
 import { awaitsBefore } from '../facts/flow';
 import { isEndless } from '../facts/life';
 import { isEverEnded } from '../facts/owners';
@@ -35,7 +34,7 @@ function examine(unit: Unit, subscription: Subscription): Problem[] {
       summary:
         `${owner.name} may be disposed of during the await. ` +
         `This ${api.noun} is then made after ${owner.teardownName}() has run, and nothing releases it.`,
-      doubt: doubtAboutSource(unit, subscription),
+      doubt: 'The project does not show that the wait is long enough for that.',
       advice: 'Return if mounted is false, after the await.',
       related: [{ node: wait, message: 'The teardown can run during this' }],
       fixes: () => guardAfterAwait(unit, call, wait),

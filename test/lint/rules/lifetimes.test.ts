@@ -31,9 +31,11 @@ table(RULE, 'under an Angular root', {
   invalid: {
     'a component under a structural directive': inAngularApp(
       '§',
-      '<p *ngIf="a > 1"><my-bar /></p>',
+      '<p *ngIf="isOpen"><my-bar /></p>',
     ),
-    'a component in a block': inAngularApp('§', '@if (a) { {{ b }} } @else { <my-bar /> }'),
+    'a component in a block': inAngularApp('¿', '@if (a) { {{ b }} } @else { <my-bar /> }'),
+    'a component in a loop': inAngularApp('§', '<p *ngFor="let a of all"><my-bar /></p>'),
+    'a component that waits for a log-in': inAngularApp('¿', '<my-bar *ngIf="user" />'),
     'a component in an ng-template': inAngularApp('§', '<ng-template><my-bar /></ng-template>'),
     "the frame of a feature's routes": inRoutes('§', 'forChild'),
     'the base of a component': withHeir('§', '@Component({})'),
@@ -92,7 +94,12 @@ const withComposable = (mark: string, caller: string) => ({
 table(RULE, 'under a Vue or a Svelte root', {
   file: 'a.vue',
   invalid: {
-    'a component under v-if': inVueApp('§', '<p v-if="a"><WallClock /></p>'),
+    'a component under v-if': inVueApp('§', '<p v-if="showsTime"><WallClock /></p>'),
+    'a component in a wrapper that lint does not know': inVueApp('¿', '<Card><WallClock /></Card>'),
+    'a component that only the start registers': {
+      ...inVueApp('¿', ''),
+      'main.js': "app.component('WallClock', () => import('./wall-clock/index.vue'));",
+    },
     'a component with a key': inVueApp('§', '<WallClock :key="zone" />'),
     "a component in a dialog's slot": inVueApp('§', '<el-dialog><WallClock /></el-dialog>'),
     'a layout that each page wraps itself in': inFrame('§', {
@@ -102,7 +109,7 @@ table(RULE, 'under a Vue or a Svelte root', {
     'a composable of a page': withComposable('§', 'Home.vue'),
     'a component in a Svelte block': {
       'Clock.svelte': `<script>§${TICK}</script>`,
-      'App.svelte': '<script></script>{#if a}{b}<Clock />{/if}',
+      'App.svelte': '<script></script>{#if isOpen}{b}<Clock />{/if}',
       ...PACKAGE,
     },
   },
@@ -136,10 +143,18 @@ const inReactApp = (mark: string, body: string, dependencies = '[]') => ({
 table(RULE, 'under a React root', {
   file: 'a.jsx',
   invalid: {
-    'a component behind a condition': inReactApp('§', 'return <p>{a && <Clock />}</p>;'),
-    'a component after an early return': inReactApp('§', 'if (a) return null; return <Clock />;'),
+    'a component behind a condition': inReactApp('§', 'return <p>{isOpen && <Clock />}</p>;'),
+    'a component after an early return': inReactApp(
+      '§',
+      'if (isHidden) return null; return <Clock />;',
+    ),
     'the element of a route': inReactApp('§', 'return <Route element={<Clock />} />;'),
     "a dialog's child": inReactApp('§', 'return <Dialog><Clock /></Dialog>;'),
+    'a class with a teardown, which only the start shows': {
+      'app.jsx': `import React from 'react';\nexport class App extends React.Component {\nf() { ¿${TICK} }\ncomponentWillUnmount() {}\n}`,
+      'main.jsx': 'createRoot(box).render(<App />);',
+      ...PACKAGE,
+    },
     'an effect that runs again': inReactApp('§', 'return <Clock />;', '[zone]'),
   },
   valid: {
@@ -175,7 +190,8 @@ table(RULE, 'in a Flutter app', {
   file: 'a.dart',
   prelude: DART,
   invalid: {
-    'the home page, which a navigator may replace': inFlutterApp('§', 'home: A()'),
+    'the home page, which a navigator may replace': inFlutterApp('¿', 'home: A()'),
+    'a page that is pushed': inFlutterApp('§', "routes: {'/a': (_) => A()}"),
     'a service that a view makes too': withService(
       '§',
       'final poller = Poller();\nclass B extends StatelessWidget { build(context) => Poller(); }',
@@ -195,6 +211,11 @@ table(RULE, 'in a Flutter app', {
     'a service that GetX keeps for good': withService(
       '',
       'void main() { Get.put(Poller(), permanent: true); }',
+    ),
+    'a notifier that keeps itself alive':
+      'class Clock extends AutoDisposeNotifier<int> {\nint build() {\nref.keepAlive();\nTimer.periodic(second, f);\n}\n}',
+    'a controller that is made under a prefix': inState(
+      'void f() { zoom.Controller()..addListener(g); }',
     ),
     'a controller that a view puts into GetX': inState(
       'final cart = Get.put(Cart());\nvoid f() { cart.total.listen(print); }',
@@ -258,5 +279,64 @@ table('mismatched-listener', 'at a teardown', {
       'add(topic, f) { bus.on(topic, f.bind(this)); }\nremove(topic, f) { bus.off(topic, f); }',
     ),
     'a listener of the root': `@Component({}) class AppComponent {\n${mismatchedOn('window')}\n}`,
+  },
+});
+
+const underParent = (mark: string, field: string, child: string) => ({
+  'lib/a.dart': DART + inState(`void initState() { ${mark}widget.scroll.addListener(f); }`),
+  'lib/page.dart': `${DART}class _PageState extends State<Page> {\n${field}\nbuild(context) => Column(children: [${child}]);\n}`,
+  ...PUBSPEC,
+});
+const OWN_SCROLL = 'final scroll = ScrollController();';
+
+table(RULE, 'where a Flutter parent gives the source', {
+  file: 'a.dart',
+  prelude: DART,
+  wrap: inState,
+  invalid: {
+    'its own, to a child that is always there': underParent('¿', OWN_SCROLL, 'A(scroll: scroll)'),
+    'its own, to a child that comes and goes': underParent(
+      '§',
+      OWN_SCROLL,
+      'if (isOpen) A(scroll: scroll)',
+    ),
+    "the app's": underParent('§', '', 'A(scroll: Shared.scroll)'),
+    "the page's scroll controller":
+      'void f() { ¿PrimaryScrollController.of(context).addListener(g); }',
+    'one of two, of which one is its own':
+      'late final c = widget.scroll ?? ScrollController();\nvoid f() { §c.addListener(g); }',
+    'an animation, for its status': 'void f() { §widget.fade.addStatusListener(g); }',
+  },
+});
+
+const withBag = (mark: string, bag: string) => ({
+  'a.ts': `${SCRIPT}import { Bag } from './bag';\n${inComponent(`bag = new Bag();\nf() { ${mark}this.bag.add(interval(1).subscribe()); }`)}`,
+  'bag.ts': `export class Bag { ${bag} add(each) { this.all.push(each); } }`,
+  ...PACKAGE,
+});
+
+table(RULE, 'where it is kept', {
+  file: 'a.ts',
+  prelude: SCRIPT,
+  wrap: inComponent,
+  invalid: {
+    "in a project's bag that nothing empties": withBag('§', ''),
+    'in a list that is written out': 'f() { this.all = [\n§interval(1).subscribe()]; }',
+    'by way of NgZone':
+      'f() { this.s = this.zone.runOutsideAngular(() => {\nreturn §interval(1).subscribe(); }); }',
+    'and never released, with a source of unknown length':
+      'f() { ¿this.s = load().pipe(own()).subscribe(); }',
+  },
+  valid: {
+    'in a bag that empties itself': withBag(
+      '',
+      'constructor() { inject(DestroyRef).onDestroy(() => this.empty()); }',
+    ),
+    'in a bag that is injected':
+      'bag = inject(Sink); f() { this.bag.add(interval(1).subscribe()); }',
+    'in a list that the teardown empties':
+      'f() { this.all = [interval(1).subscribe()]; } ngOnDestroy() { this.all.forEach((s) => s.unsubscribe()); }',
+    'by way of NgZone, and released':
+      'f() { this.s = this.zone.runOutsideAngular(() => { return interval(1).subscribe(); }); } ngOnDestroy() { this.s.unsubscribe(); }',
   },
 });

@@ -65,9 +65,9 @@ table('undisposed-resource', 'in a Flutter State', {
     'an animation that is lent out':
       '§late final c = AnimationController(vsync: this)..repeat();\nWidget f() => Fade(opacity: tween.animate(c), by: c);',
     'a named constructor':
-      'late AnimationController c;\nvoid initState() { §c = AnimationController.unbounded(vsync: this); }',
+      'late AnimationController c;\nvoid initState() { ¿c = AnimationController.unbounded(vsync: this); }',
     'one that dispose only stops':
-      '§final c = AnimationController();\nvoid dispose() { c.stop(); }',
+      '¿final c = AnimationController();\nvoid dispose() { c.stop(); }',
     'a class of the project with a teardown': withModel(
       '§',
       'class Model {\n  Model.start();\n  void dispose() { _timer.cancel(); }\n}',
@@ -76,6 +76,20 @@ table('undisposed-resource', 'in a Flutter State', {
       '§',
       'class Model {\n  Model.start();\n  final Poll poll;\n  void dispose() { poll.dispose(); }\n}\nclass Poll {\n  Timer t = Timer.periodic(second, f);\n  void dispose() { t.cancel(); }\n}',
     ),
+    'an animation that its status listener starts again':
+      '§final c = AnimationController();\nvoid f() { c.addStatusListener((_) => c.forward(from: 0)); }',
+    "a package's player": '§final _player = AudioPlayer();',
+    'a class that only stops a ticker': withModel(
+      '¿',
+      'class Model {\n  Model.start();\n  late Ticker ticker;\n  void dispose() { ticker.dispose(); }\n}',
+    ),
+    'a class that listens to a global': withModel(
+      '§',
+      'class Model {\n  Model.start() { Theme.all.addListener(f); }\n  void dispose() { Theme.all.removeListener(f); }\n}',
+    ),
+    "a class that listens to its maker's focus node": {
+      'a.dart': `${DART}class Model {\n  Model({required this.node}) { node.addListener(f); }\n  final FocusNode node;\n  void dispose() { node.removeListener(f); }\n}\n${inState('final node = FocusNode();\n¿late final model = Model(node: node);\nvoid dispose() { node.dispose(); }')}`,
+    },
     'a bloc that follows a stream': withModel(
       '§',
       "import 'package:bloc/bloc.dart';\nclass Model extends Bloc {\n  Model.start() { on((_, emit) => emit.forEach(all)); }\n}",
@@ -97,6 +111,8 @@ table('undisposed-resource', 'in a Flutter State', {
     'a dispose in a loop':
       'final c = AnimationController();\nvoid dispose() { for (final each in [c]) { each.dispose(); } }',
     'one that is handed to a function': 'final c = AnimationController();\nvoid f() { adopt(c); }',
+    'a player that is closed':
+      'final _player = AudioPlayer();\nvoid dispose() { _player.closePlayer(); }',
     'a local one': 'void f() { final c = AnimationController(); show(by: c); }',
     'a class whose teardown only lets go of its own data': withModel(
       '',
@@ -123,10 +139,10 @@ const withView = (mark: string, used: string) => ({
 table('undisposed-notifier', 'in Flutter', {
   ...state,
   invalid: {
-    'one that a provider offers': `§final model = ValueNotifier(0);\n${PROVIDING}`,
-    'one that another file uses': withView('§', 'node'),
+    'one that a provider offers': `¿final model = ValueNotifier(0);\n${PROVIDING}`,
+    'one that another file uses': withView('¿', 'node'),
     'a notifier of the project': {
-      'a.dart': `${DART}class Model extends ChangeNotifier {\n  static Model start() => Model();\n}\n${inState(`§final model = Model.start();\n${PROVIDING}`)}`,
+      'a.dart': `${DART}class Model extends ChangeNotifier {\n  static Model start() => Model();\n}\n${inState(`¿final model = Model.start();\n${PROVIDING}`)}`,
     },
   },
   valid: {
@@ -140,10 +156,13 @@ table('undisposed-notifier', 'in Flutter', {
 table('undisposed-own-notifier', 'in Flutter', {
   ...state,
   invalid: {
-    'a focus node': '§final _node = FocusNode();',
+    'a focus node': '¿final _node = FocusNode();',
     'one that only its own widgets are given':
-      '§final text = TextEditingController();\nWidget f() => TextField(controller: text);',
-    'a public one that no other file uses': withView('§', 'other'),
+      '¿final text = TextEditingController();\nWidget f() => TextField(controller: text);',
+    "a model's, which its own teardown forgets": {
+      'a.dart': `${DART}class Cursor extends ChangeNotifier {\n¿final _blink = ValueNotifier(0);\nvoid dispose() { super.dispose(); }\n}`,
+    },
+    'a public one that no other file uses': withView('¿', 'other'),
   },
   valid: {
     'one that is disposed of': 'final _node = FocusNode();\nvoid dispose() { _node.dispose(); }',
@@ -160,7 +179,11 @@ table('pending-timer', 'in a script', {
   wrap: inClass,
   invalid: {
     'a long one that is kept': 'f() { §this.t = setTimeout(g, 60 * 1000); } dispose() {}',
-    'a late setState in React 17': inReact(17, '§'),
+    'a kept one of unknown length': 'f(ms) { ¿this.t = setTimeout(g, ms); } dispose() {}',
+    'a long one in an effect': {
+      'a.jsx': inEffect('§const t = setTimeout(logOut, 60000);\nif (t) show();'),
+    },
+    'a late setState in React 17': inReact(17, '¿'),
   },
   valid: {
     'a short one': 'f() { this.t = setTimeout(g, 300); } dispose() {}',
@@ -178,6 +201,8 @@ table('pending-timer', 'in a Flutter State', {
   ...state,
   invalid: {
     'a late setState': 'void f() { §Timer(const Duration(seconds: 1), () => setState(() {})); }',
+    'a setState that is only just late':
+      'void f() { ¿Timer(const Duration(milliseconds: 300), () => setState(() {})); }',
     'a late use of a controller that is disposed of':
       'late AnimationController c;\nvoid f() { §Timer(second, () { c.forward(); }); }\nvoid dispose() { c.dispose(); }',
     'a delay that the caller decides':
@@ -224,7 +249,7 @@ table('late-subscription', 'in a Flutter State', {
     inState(
       `StreamSubscription? _s;\nFuture<void> f() async {\n${code}\n}\nvoid dispose() { _s?.cancel(); }`,
     ),
-  invalid: { 'a listen after an await': 'await load();\n§_s = bus.stream.listen(print);' },
+  invalid: { 'a listen after an await': 'await load();\n¿_s = bus.stream.listen(print);' },
   valid: {
     'a look at mounted': 'await load();\nif (!mounted) return;\n_s = bus.stream.listen(print);',
     'a listen before the await': '_s = bus.stream.listen(print);\nawait load();',

@@ -73,6 +73,9 @@ table('repeated-subscription', 'in a script', {
     'a bound that only the teardown fires, in a handler': inComponent(
       'f() { store.a$.pipe(takeUntilDestroyed()).subscribe(() => {\n§store.b$.pipe(takeUntilDestroyed()).subscribe();\n}); }',
     ),
+    'the same in a method that ngOnChanges calls': inComponent(
+      "ngOnChanges({ src }) { if (src) this.load(); }\nload() { if (!this.image.complete) §fromEvent(this.image, 'load').pipe(takeUntilDestroyed(this.ref)).subscribe(); }",
+    ),
     'the same in ngOnChanges': inComponent(
       'ngOnChanges() { §store.b$.pipe(takeUntilDestroyed(this.ref)).subscribe(); }',
     ),
@@ -83,6 +86,12 @@ table('repeated-subscription', 'in a script', {
       "server.on('request', (req) => { req.on('data', () => {}); });",
     'a condition': "bus.on('connect', () => { if (isFirst) bus.on('chat', () => {}); });",
     'a removal': "bus.on('connect', () => { bus.off('chat', f); bus.on('chat', f); });",
+    'a method for the first change': inComponent(
+      'ngOnChanges({ id }) { if (id.firstChange) this.load(); }\nload() { store.b$.pipe(takeUntilDestroyed(this.ref)).subscribe(); }',
+    ),
+    'a flag in ngOnChanges': inComponent(
+      'ngOnChanges() { if (!this.isStarted) store.b$.pipe(takeUntilDestroyed(this.ref)).subscribe(); }',
+    ),
     'a notifier that each change fires': inComponent(
       'changed = new Subject(); ngOnChanges() { this.changed.next(); store.b$.pipe(takeUntil(this.changed)).subscribe(); }',
     ),
