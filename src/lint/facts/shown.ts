@@ -27,8 +27,12 @@ const HOOK = /^use[A-Z]/;
 
 /** A tag of HTML itself is one word in lower case. */
 const COMPONENT_TAG = /<([A-Z]\w*|[a-z]\w*-[\w-]+)/g;
+/** Captures the name of a component's file, or of the folder of an index. */
+const IMPORTED =
+  /^\s*import \w+ from ['"][^'"]*\/([\w-]+)(?<!\/index)(?:\/index)?\.(?:vue|svelte)['"]/gm;
 const USES = [
   COMPONENT_TAG,
+  IMPORTED,
   // A route or a dialog is given the component, or the file to load it from.
   /(?:\b[cC]omponent(?::\s*|=\{)|\.(?:open|create(?:Component|Element))\()([A-Z]\w*)/g,
   /\bimport\([^)]*\/([\w-]+)(?<!\/index)(?:\/index)?(?:\.vue)?['"]/g,
@@ -100,8 +104,15 @@ function hostOf(module: Module): [Unit, Part] | undefined {
   return view && !other ? [unit, view] : undefined;
 }
 
+/** The names under which a text imports a component's file. */
+function aliasesIn(text: string, key: string): string[] {
+  const imports = [...text.matchAll(IMPORTED)].filter(([, name = '']) => tagKey(name) === key);
+  return imports.flatMap(([statement]) => keysIn(statement, /import (\w+)/g));
+}
+
 function showingsInTemplate(module: Module, key: string): Showing[] {
-  const tags = tagsOf(module.text).filter(({ name }) => tagKey(name) === key);
+  const keys = [key, ...aliasesIn(module.text, key)];
+  const tags = tagsOf(module.text).filter(({ name }) => keys.includes(tagKey(name)));
   const [unit, host] = hostOf(module) ?? [];
   if (!unit) return [PASSING];
   // A component that only registers it shows it in a way that lint does not read, as Pug is.

@@ -114,6 +114,10 @@ table(RULE, 'under a Vue or a Svelte root', {
     },
   },
   valid: {
+    'a component that is imported under another name': {
+      ...inVueApp('', ''),
+      'App.vue': vue('<Time />', "import Time from './wall-clock/index.vue';"),
+    },
     'a component that is always there': inVueApp(
       '',
       '<ThemeProvider><wall-clock /></ThemeProvider>',
