@@ -25,7 +25,7 @@ export const GUESSES = {
   'toggle-condition': {
     description: 'A condition that changes in everyday use, such as a panel being open.',
     pattern:
-      /show|open|visible|hidden|expand|collaps|select|active|current|tab|index|step|edit|hover|modal|dialog|drawer|menu|panel|view|route|path|length|empty/i,
+      /^(?!.*(?:loaded|enabled)).*(?:show|open|visible|hidden|expand|collaps|select|active|current|tab|index|step|edit|hover|modal|dialog|drawer|menu|panel|view(?!er|type)|screen|(?<!\$)route|path)/i,
   },
   'passing-wrapper': {
     description: 'A component that shows what it wraps only for a while.',
@@ -34,7 +34,8 @@ export const GUESSES = {
   },
   'starting-method': {
     description: 'A function that an app or a service mostly calls once, as it starts.',
-    pattern: /^_?(?:init|setUp|setup|bootstrap|configure|register|(?:start|run|main)$)/,
+    pattern:
+      /^_?(?:init|setUp|setup|bootstrap|configure|register|startApp|startUp|(?:start|run|main)$)/,
   },
   'home-page': {
     description: 'A Flutter page that the others are pushed onto, and that an app seldom replaces.',

@@ -58,15 +58,8 @@ function problemsIn(unit: Unit): [kind: string, problem: Problem][] {
   return [...byNode.values()];
 }
 
-function fixesOf(unit: Unit, { fixes, doubt }: Problem): Fix[] {
-  // In half-typed text, a fix could land anywhere.
-  if (unit.parsed.syntaxError || !fixes) return [];
-  // What does no harm may be meant to go on, so a person decides.
-  return doubt ? fixes().map((fix) => ({ ...fix, isSafe: false })) : fixes();
-}
-
 function warningOf(unit: Unit, index: LineIndex, kind: string, problem: Problem): FixableWarning {
-  const { node, summary, advice, doubt, related = [] } = problem;
+  const { node, summary, advice, doubt, related = [], fixes } = problem;
   const mark = markOf(unit, node);
   const location = index.locationOf(mark.start);
   const firstLine = Math.max(1, location.line - EXCERPT_MARGIN);
@@ -87,7 +80,8 @@ function warningOf(unit: Unit, index: LineIndex, kind: string, problem: Problem)
       message: each.message,
       location: index.locationOf(markOf(unit, each.node).start),
     })),
-    fixes: () => fixesOf(unit, problem),
+    // In half-typed text, a fix could land anywhere.
+    fixes: () => (unit.parsed.syntaxError ? [] : (fixes?.() ?? [])),
   };
 }
 

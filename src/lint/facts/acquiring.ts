@@ -5,6 +5,7 @@ import { RXJS } from '../../../instrumentation/catalogue/rxjs';
 import { nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { isUsers, type Acquiring } from '../vocabulary';
+import { findClass } from './links';
 import { isObservable, isStore } from './observables';
 import { isEndlessChain } from './timer-chains';
 import { resolve, typeOf } from './types';
@@ -54,10 +55,19 @@ function isGlobalCall(unit: Unit, call: Call, { api }: Acquiring): boolean {
   return !declaration && (from === undefined || /^(?:node:)?timers$|firebase/.test(from));
 }
 
+/** A class of the project may share its name with a library's. */
+function isProjectClass(unit: Unit, name: string): boolean {
+  const found = findClass(unit, name);
+  return (
+    found !== undefined &&
+    !/pub-cache|node_modules|[\\/]packages[\\/]flutter[\\/]/.test(found.unit.file)
+  );
+}
+
 function isCalledSo(unit: Unit, call: Call, acquiring: Acquiring): boolean {
   const { acquire, api } = acquiring;
   if (acquire.isNew)
-    return constructedBy(unit, call) !== undefined && !unit.classNamed(acquire.call);
+    return constructedBy(unit, call) !== undefined && !isProjectClass(unit, acquire.call);
   const receiver = receiverOf(call);
   if (call.isNew) return false;
   if (acquire.isGlobal) return isGlobalCall(unit, call, acquiring);

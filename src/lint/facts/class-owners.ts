@@ -1,8 +1,9 @@
 // Classes that are torn down.
 import { ANGULAR } from '../../../instrumentation/catalogue/frameworks';
 import { teardownsOf } from '../../../instrumentation/catalogue/teardowns';
+import { within } from '../search';
 import { around, descendants, nameOf, type Class, type Func, type Node } from '../tree';
-import { functionIn, type Unit } from '../unit';
+import { functionIn, isWritten, type Unit } from '../unit';
 import { frameworkOf } from './frameworks';
 import { isProvidedByView } from './lasting';
 import { withCallees, type ClassOwner } from './owner';
@@ -108,7 +109,11 @@ function cleanUpsOf(unit: Unit, node: Class, ending: Ending): Node[] {
     return (runsAtEnd && methodOf(unit, node, name)) || [];
   });
   const registered = unit.callsIn(node, ...CLEAN_UP_HOOKS).flatMap(({ args }) => args.slice(0, 1));
-  return withCallees(unit, [...methods, ...registered]);
+  // A base may wrap its heir's teardown, as in `this.destroy = () => …`.
+  const assigned = within(unit.mentionsOf(ending.teardownName), node).flatMap((use) =>
+    use.parent?.kind === 'assign' && isWritten(use) ? use.parent.value : [],
+  );
+  return withCallees(unit, [...methods, ...registered, ...assigned]);
 }
 
 interface Bases {

@@ -180,6 +180,6 @@ export function lastsForGood(unit: Unit, node: Class): boolean {
   if (head.includes('@NgModule') || ROOT_SERVICE.test(head) || isBaseOfServices(unit, node))
     return true;
   if (/@Injectable/.test(head) && isFoundBy(unit, providedElsewhere, node.name)) return true;
-  if (isKeptAlive(unit, node, head)) return true;
+  if (node.supers[0] === 'GetxService' || isKeptAlive(unit, node, head)) return true;
   return isSingleton(unit, node) || isRoot(unit, node) || isKeptByApp(unit, node);
 }

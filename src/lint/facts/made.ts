@@ -1,12 +1,22 @@
 // The places where a Flutter widget is built, or an object of a class is made.
 import type { Module } from '../project';
-import { around, between, nameOf, optionOf, type Call, type Class, type Node } from '../tree';
+import {
+  around,
+  between,
+  nameOf,
+  optionOf,
+  receiverOf,
+  type Call,
+  type Class,
+  type Node,
+} from '../tree';
 import type { Unit } from '../unit';
 import { conditionsOf, memberAround } from './flow';
 import { frameworkOf } from './frameworks';
 import { basesIn, isFoundBy, widgetNameOf } from './lasting';
 import { unitOf, type Found } from './links';
 import {
+  MAX_FILES,
   PASSING,
   shortest,
   showingIn,
@@ -15,18 +25,16 @@ import {
   type Showing,
   type Stay,
 } from './showing';
-import { stringOf } from './values';
+import { stringOf, variableGiven } from './values';
 
 /** What Flutter puts on a route, which the navigator may replace. */
 const PAGE_ARGUMENT = /^(?:routes|pages|getPages|on\w+Route|router\w+)$/;
 const PAGE_CALL = /(?:Route|Page)$|^(?:push|show)/;
 /** The callbacks that Flutter and its providers run for as long as their widget is there. */
-const STEADY_CALLBACK = /^(?:builder|create|Obx|Observer|runZoned\w*|register\w*Singleton\w*)$/;
+const STEADY_CALLBACK =
+  /^(?:builder|headerSliverBuilder|create|lazyPut|Obx|Observer|runZoned\w*|register\w*Singleton\w*)$/;
 /** The members that run once for each object, or whose result Flutter keeps from run to run. */
 const STEADY_MEMBER = /^(?:build|initState|onInit|ngOnInit)$/;
-
-/** What many files make is no fixed part of the app, and they need not be parsed. */
-const MAX_FILES = 4;
 
 function constructedIn(text: string): string[] {
   return [...new Set(text.match(/\b_?[A-Z]\w*(?=(?:\.\w+)?\(|\.new\b)/g))];
@@ -99,36 +107,42 @@ function constructionsIn(module: Module, name: string): Found<Call>[] | undefine
 }
 
 /**
- * Each call that makes it, or none where some cannot be seen, as those of a base's heirs. This
+ * Each call that makes it, or no list where some cannot be seen, as those of a base's heirs. This
  * reads the whole package.
  */
-export function constructionsOf(unit: Unit, node: Class): Found<Call>[] {
+export function constructionsOf(unit: Unit, node: Class): Found<Call>[] | undefined {
   const name = widgetNameOf(unit, node);
   const modules = unit.project
     .filesWith(constructedIn, name)
     .filter(({ file }) => !TEST_FILE.test(file));
-  if (modules.length > MAX_FILES || isFoundBy(unit, basesIn, node.name)) return [];
+  if (modules.length > MAX_FILES || isFoundBy(unit, basesIn, node.name)) return undefined;
   const lists = modules.map((module) => constructionsIn(module, name));
-  return lists.includes(undefined) ? [] : lists.flatMap((list) => list ?? []);
+  return lists.includes(undefined) ? undefined : lists.flatMap((list) => list ?? []);
 }
 
-/** Whether a file ends some object in the course of things, and not only at its own end. */
-function endsObjects(unit: Unit): boolean {
+/** Whether its file may end an object in the course of things, and not only at its own end. */
+function isEndedInUse(unit: Unit, made: Call): boolean {
   const { teardowns } = unit.vocabulary;
+  const variable = variableGiven(unit, made);
+  const isOfIt = (call: Call): boolean =>
+    variable?.role === 'field'
+      ? unit.variableOf(receiverOf(call)) === variable
+      : !unit.isDart || variable !== undefined;
   return unit
     .callsTo(...teardowns)
-    .some((call) => !teardowns.includes(around(call, 'function')?.name ?? ''));
+    .some((call) => isOfIt(call) && !teardowns.includes(around(call, 'function')?.name ?? ''));
 }
 
 /** No framework decides when a plain object ends, so whoever is given it may do that. */
 function objectShowingAt({ unit, node }: Found<Call>): Showing {
-  if (endsObjects(unit)) return PASSING;
+  if (isEndedInUse(unit, node)) return PASSING;
   const { stay, host } = showingAt(unit, node);
   return { stay: shortest([stay, 'unclear']), host };
 }
 
 export function madeAt(unit: Unit, node: Class): Showing[] {
   const calls = constructionsOf(unit, node);
+  if (!calls) return [PASSING];
   if (!unit.isDart || !(frameworkOf(unit, node) ?? /Widget/.test(node.supers[0] ?? '')))
     return calls.map(objectShowingAt);
   const showings = calls.map((each) => showingAt(each.unit, each.node));

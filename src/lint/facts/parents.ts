@@ -31,14 +31,15 @@ function endsWithChild({ unit, node: call }: Found<Call>, name: string, depth: n
   if (life === 'fresh') return true;
   const parent = around(call, 'class');
   if (!parent || showingAt(unit, call).stay === 'passing') return false;
-  return life === 'own' || (depth < MAX_DEPTH && isParentsOwn(unit, parent, given, depth + 1));
+  if (life !== 'outside') return true;
+  return depth < MAX_DEPTH && isParentsOwn(unit, parent, given, depth + 1);
 }
 
 /** Whether each parent makes the source itself, and shows this widget for as long as it is there. */
 export function isParentsOwn(unit: Unit, widget: Class, source: Node, depth = 0): boolean {
   const name = unit.isDart ? argumentNameOf(unit, source) : undefined;
   if (!name) return false;
-  const calls = constructionsOf(unit, widget);
+  const calls = constructionsOf(unit, widget) ?? [];
   return calls.length > 0 && calls.every((call) => endsWithChild(call, name, depth));
 }
 

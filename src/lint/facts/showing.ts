@@ -23,6 +23,9 @@ export interface Showing {
 
 export const PASSING: Showing = { stay: 'passing' };
 
+/** What many files show or make is no fixed part of the app, and they need not be parsed. */
+export const MAX_FILES = 4;
+
 /** A test, a story or an example shows things in ways of its own. */
 export const TEST_FILE =
   /\.(?:spec|test|stories|cy)\.|_test\.dart$|[\\/](?:__tests__|example[\\/]lib)[\\/]/;
@@ -48,7 +51,6 @@ export function stayInside(unit: Unit, wrapper: string): Stay {
   return unit.guesses('passing-wrapper', wrapper) ? 'passing' : 'unclear';
 }
 
-/** Where lint cannot tell what the host is, anything may end it. */
 export function showingIn(unit: Unit, host: Part | undefined, stay: Stay): Showing {
-  return host ? { stay, host: { unit, node: host } } : PASSING;
+  return host ? { stay, host: { unit, node: host } } : { stay: shortest([stay, 'unclear']) };
 }

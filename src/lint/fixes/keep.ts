@@ -50,7 +50,8 @@ export function releaseWithOwner(unit: Unit, subscription: Subscription): Fix[] 
   if (!change) return [];
   const verb = verbFor(subscription);
   const title = idiom ? 'End it with takeUntilDestroyed' : `${verb} it ${whereToRelease(owner)}`;
-  return [
-    { title, edits: change.edits, isSafe: change.isSafe && isApiCertain(unit, subscription) },
-  ];
+  // A source that cannot be read may be a request, which is meant to be finished.
+  const isSafe =
+    change.isSafe && subscription.life !== 'unknown' && isApiCertain(unit, subscription);
+  return [{ title, edits: change.edits, isSafe }];
 }

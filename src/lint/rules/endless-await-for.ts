@@ -3,6 +3,7 @@ import { whereToRelease } from '../facts/owner';
 import { doubtAbout, isEverEnded, ownerOf } from '../facts/owners';
 import { isEndedByOwner } from '../facts/releases';
 import { lifeOf } from '../facts/sources';
+import { resolve } from '../facts/types';
 import { around, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { quoted, type Problem, type Rule } from './rule';
@@ -16,6 +17,14 @@ function streamOf(unit: Unit, loop: Node): Node | undefined {
 const awaitsEach = (unit: Unit, { start }: Node): boolean =>
   ['await for', 'for await'].some((words) => unit.text.startsWith(words, start));
 
+/** JavaScript's `for await` also goes through an array. */
+function isList(unit: Unit, stream: Node): boolean {
+  const found = unit.isDart ? undefined : resolve(unit, stream);
+  return (
+    found?.node.kind === 'variable' && /\[\]|\bArray\b|= \[/.test(found.unit.textOf(found.node))
+  );
+}
+
 function mayEnd(unit: Unit, loop: Node, stream: Node): boolean {
   // The listener of a generator ends its loop by cancelling.
   const isInGenerator = around(loop, 'function')?.modifiers.includes('*');
@@ -23,7 +32,7 @@ function mayEnd(unit: Unit, loop: Node, stream: Node): boolean {
   const isHandedIn = unit.variableOf(stream)?.role === 'parameter' && stream.kind === 'name';
   if (isInGenerator || isHandedIn || /\b(?:break|return|throw)\b/.test(unit.textOf(loop)))
     return true;
-  return !isEndless(lifeOf(unit, stream));
+  return isList(unit, stream) || !isEndless(lifeOf(unit, stream));
 }
 
 function examine(unit: Unit, loop: Node): Problem[] {

@@ -1,5 +1,5 @@
 import { controllersIn, memberUsed, membersUsedOn, type Controller } from '../facts/controllers';
-import { classOwnerOf, doubtAbout, isEverEnded } from '../facts/owners';
+import { classOwnerOf, isEverEnded } from '../facts/owners';
 import { whereToRelease } from '../facts/owner';
 import { isReachable } from '../facts/values';
 import { closeInTeardown } from '../fixes/controllers';
@@ -70,7 +70,7 @@ function leftOpen(unit: Unit, controller: Controller): Problem | undefined {
     node: made,
     summary: `${owner.name} never closes '${variable.name}', so those who listen to it are never told that it has ended.`,
     advice: `Call ${close}() on it ${whereToRelease(owner)}.`,
-    doubt: doubtAbout(unit, owner),
+    doubt: 'No listener is seen to wait for that.',
     related: [{ node: owner.teardown, message: 'This teardown does not close it' }],
     fixes: () => closeInTeardown(unit, controller, owner),
   };

@@ -137,7 +137,7 @@ table('silent-notifier', 'by its owner', {
 
 table('unclosed-controller', 'by its owner', {
   ...script,
-  invalid: { "a class's": inClass(OFFERING) },
+  invalid: { "a class's": inClass(OFFERING.replace('§', '¿')) },
   valid: {
     "a root service's": inRoot(unmarked(OFFERING)),
     'a field that an unknown base may have declared':

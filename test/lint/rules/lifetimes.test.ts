@@ -34,12 +34,21 @@ table(RULE, 'under an Angular root', {
       '<p *ngIf="isOpen"><my-bar /></p>',
     ),
     'a component in a block': inAngularApp('¿', '@if (a) { {{ b }} } @else { <my-bar /> }'),
+    'a dialog that the root opens, and names in a type': {
+      ...inAngularApp('§', ''),
+      'bar.ts': '',
+      'app.component.ts': angular(
+        'AppComponent',
+        '',
+        'ref: DialogRef<Clock> = this.dialog.open(Clock);',
+      ),
+    },
     'a component in a loop': inAngularApp('§', '<p *ngFor="let a of all"><my-bar /></p>'),
     'a component that waits for a log-in': inAngularApp('¿', '<my-bar *ngIf="user" />'),
     'a component in an ng-template': inAngularApp('§', '<ng-template><my-bar /></ng-template>'),
     "the frame of a feature's routes": inRoutes('§', 'forChild'),
     'the base of a component': withHeir('§', '@Component({})'),
-    'a component that nothing shows': inAngularApp('§', '<!-- <my-bar /> -->'),
+    'a component that only a comment shows': inAngularApp('¿', '<!-- <my-bar /> -->'),
     'a component that is also the page of a route': {
       ...inAngularApp('§', '<my-bar />'),
       'routes.ts': "export const routes = [{ path: 'time', component: Clock }];",
@@ -106,6 +115,20 @@ table(RULE, 'under a Vue or a Svelte root', {
       'Home.vue': vue('<MainLayout />'),
       'Help.vue': vue('<MainLayout />'),
     }),
+    'a mixin of the root': {
+      'socket.js': `import { bus } from './bus';\nexport default { mounted() { ¿bus.on('a', () => {}); }, methods: {} };`,
+      'main.js': "import socket from './socket';\ncreateApp({ mixins: [socket] });",
+      ...PACKAGE,
+    },
+    'a page that Nuxt finds by its folder': {
+      'pages/time.vue': vue('', `§${TICK}`),
+      'package.json': '{ "dependencies": { "nuxt": "3" } }',
+    },
+    'a component that Nuxt names by its folder': {
+      'components/ui/Clock.vue': vue('', `§${TICK}`),
+      'pages/time.vue': vue('<ui-clock />'),
+      'package.json': '{ "dependencies": { "nuxt": "3" } }',
+    },
     'a composable of a page': withComposable('§', 'Home.vue'),
     'a component in a Svelte block': {
       'Clock.svelte': `<script>§${TICK}</script>`,
@@ -114,6 +137,10 @@ table(RULE, 'under a Vue or a Svelte root', {
     },
   },
   valid: {
+    'a component in one that has no script': {
+      ...inVueApp('', '<Bar />'),
+      'Bar.vue': '<template><WallClock /></template>',
+    },
     'a component that is imported under another name': {
       ...inVueApp('', ''),
       'App.vue': vue('<Time />', "import Time from './wall-clock/index.vue';"),
@@ -152,6 +179,18 @@ table(RULE, 'under a React root', {
       '§',
       'if (isHidden) return null; return <Clock />;',
     ),
+    'a component that an app does not show': inReactApp('¿', 'return null;'),
+    'an item of a list': inReactApp('§', 'return all.map(() => <Clock />);'),
+    'a helper that a toggle calls': inReactApp(
+      '§',
+      'const time = () => <Clock />; return isOpen && time();',
+    ),
+    'a default export under another name': {
+      'clock.jsx': `function Clock() {\nuseEffect(() => { §${TICK} }, []);\n}\nexport default memo(Clock);`,
+      'main.jsx':
+        "import Time from './clock';\ncreateRoot(box).render(<Route element={<Time />} />);",
+      ...PACKAGE,
+    },
     'the element of a route': inReactApp('§', 'return <Route element={<Clock />} />;'),
     "a dialog's child": inReactApp('§', 'return <Dialog><Clock /></Dialog>;'),
     'a class with a teardown, which only the start shows': {
@@ -165,6 +204,10 @@ table(RULE, 'under a React root', {
     'a component that is always there': inReactApp(
       '',
       'return <><Theme.Provider><p><Clock>a</Clock></p></Theme.Provider></>;',
+    ),
+    'a component in a helper that is always called': inReactApp(
+      '',
+      'const time = () => <Clock />; return <p>{time()}</p>;',
     ),
     'a component of a class that a router shows as the app': {
       ...inReactApp('', ''),
@@ -336,6 +379,8 @@ table(RULE, 'where it is kept', {
       '',
       'constructor() { inject(DestroyRef).onDestroy(() => this.empty()); }',
     ),
+    'for a teardown that the class assigns':
+      'f() { this.s = interval(1).subscribe(); }\nconstructor() { this.ngOnDestroy = () => this.s.unsubscribe(); }',
     'in a bag that is injected':
       'bag = inject(Sink); f() { this.bag.add(interval(1).subscribe()); }',
     'in a list that the teardown empties':

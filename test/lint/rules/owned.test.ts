@@ -113,6 +113,10 @@ table('undisposed-resource', 'in a Flutter State', {
     'one that is handed to a function': 'final c = AnimationController();\nvoid f() { adopt(c); }',
     'a player that is closed':
       'final _player = AudioPlayer();\nvoid dispose() { _player.closePlayer(); }',
+    "a project's class with the name of a player's": {
+      'a.dart': `${DART}import 'model.dart';\n${inState('final c = VideoPlayerController();')}`,
+      'model.dart': 'class VideoPlayerController {}',
+    },
     'a local one': 'void f() { final c = AnimationController(); show(by: c); }',
     'a class whose teardown only lets go of its own data': withModel(
       '',
@@ -239,6 +243,9 @@ table('endless-await-for', 'in a script', {
     'for await': 'async f() {\n§for await (const each of bus.changes) show(each);\n} dispose() {}',
   },
   valid: {
+    'an array': {
+      'a.ts': `const all = reactive([]);\n${inClass('async f() { for await (const each of all) show(each); } dispose() {}')}`,
+    },
     'a class with no end': 'async f() { for await (const each of bus.changes) show(each); }',
   },
 });

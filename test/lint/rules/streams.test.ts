@@ -74,7 +74,7 @@ table('unclosed-controller', 'in Dart', {
     'one that is waited for':
       'f() async {\n§final out = StreamController<int>();\nawait out.stream.map(g).toList();\n}',
     'one that an owner offers': offering(
-      '§',
+      '¿',
       'Stream<int> get out => _out.stream; void dispose() {}',
     ),
   },
