@@ -150,7 +150,7 @@ export class Expressions {
   }
 
   private rightOf(operator: string): Node | undefined {
-    if (!['?', ':', '=>'].includes(operator)) return this.operand();
+    if (!['?', ':', '=>', 'in'].includes(operator)) return this.operand();
     return this.read({ allowsFunctions: this.allowsFunctions, allowsCascade: operator === '=>' });
   }
 

@@ -5,7 +5,6 @@ import {
   around,
   between,
   callOf,
-  callOn,
   contains,
   nameOf,
   receiverOf,
@@ -14,22 +13,18 @@ import {
   type Variable,
 } from '../tree';
 import type { Unit } from '../unit';
-import { callsOf, hasHandle, isTimer } from '../vocabulary';
+import { hasHandle, isTimer } from '../vocabulary';
 import { handlerOf, topicOf } from './acquiring';
-import { COLLECTING } from './fates';
-import { memberAround, usesOfFunction } from './flow';
+import type { Stored } from './fates';
+import { usesOfFunction } from './flow';
+import { isHarmless, isReleasing, usesOfHandle } from './handle-uses';
 import { GESTURE_EVENT, INPUT_EVENT, SOURCE_ENDINGS } from './known-names';
 import { isInCleanUp, withCallees, type Owner } from './owner';
 import { lastNameOf, removalsOf } from './removals';
 import type { Subscription } from './subscriptions';
 import { resolve } from './types';
-import { isReachable, partsOf, stringOf, throughBox } from './values';
-
-/** Uses of a subscription, or of a list of them, that neither end it nor give it to anyone. */
-const HARMLESS = new Set([
-  ...['pause', 'resume', 'isPaused', 'closed', 'onData', 'onError', 'onDone', 'unref', 'ref'],
-  ...[...COLLECTING, 'length', 'isActive', 'tick'],
-]);
+import { mayReachField, mayTakeBack } from './unread-releases';
+import { isReachable, partsOf, stringOf } from './values';
 
 /** The way to release it that advice and fixes use. `addListener` pairs with `removeListener`. */
 export function preferredRelease({ api, acquire }: Subscription): Release {
@@ -108,9 +103,11 @@ function eventOf(unit: Unit, topic: Node | undefined): string {
 }
 
 /** All that a function listens to at the start of a drag goes at its end. */
-function isOfGesture(unit: Unit, { call, owner }: Subscription): boolean {
+function isOfGesture(unit: Unit, subscription: Subscription): boolean {
+  const { call, owner } = subscription;
   const func = around(call, 'function');
-  const isGesture = ({ args }: Call): boolean => GESTURE_EVENT.test(eventOf(unit, args[0]));
+  const isGesture = (each: Call): boolean =>
+    GESTURE_EVENT.test(eventOf(unit, topicOf(each, subscription)));
   const isSetUp =
     func === owner?.node ||
     (owner?.kind === 'class' && owner.framework?.setUps.includes(func?.name ?? ''));
@@ -148,50 +145,6 @@ function runsInTime(unit: Unit, subscription: Subscription, owner: Owner, releas
   );
 }
 
-/** Whether a use of a handle, or of a list of them, is there to release it. */
-export function isReleasing(use: Node, { api }: Subscription): boolean {
-  const { parent } = use;
-  if (parent?.kind === 'loop' || nameOf(callOn(use)) === 'forEach') return true;
-  return api.release.some((release) => {
-    if (release.by === 'handle-method') return nameOf(callOn(use)) === release.call;
-    if (parent?.kind !== 'call') return false;
-    if (release.by === 'calling-handle') return parent.callee === use;
-    return release.by === 'handle-argument' && nameOf(parent) === release.call;
-  });
-}
-
-/**
- * Flutter's widgets and animations borrow a controller, and leave it to its maker to dispose
- * of.
- */
-function isLent(use: Node): boolean {
-  const { parent } = use;
-  if (parent?.kind === 'property') return true;
-  if (parent?.kind === 'call')
-    return /^(?:_?[A-Z]|animate$|requestFocus$|merge$)/.test(nameOf(parent));
-  if (parent?.kind === 'list') return isLent(parent);
-  return parent?.kind === 'function' && parent.role === 'getter';
-}
-
-/** Whether a use leaves a handle as it is, and with its owner. */
-function isHarmless(unit: Unit, use: Node, { api, acquire }: Subscription): boolean {
-  const parent = use.parent as Node;
-  const releases = (node: Node): boolean => callsOf(api.release).includes(nameOf(node));
-  switch (parent.kind) {
-    case 'branch':
-    case 'other':
-      return true;
-    case 'assign':
-      return parent.target === use;
-    case 'cascade':
-      return !parent.children.slice(1).some(releases);
-    case 'member':
-      return acquire.isNew ? !releases(parent) : HARMLESS.has(parent.name);
-    default:
-      return nameOf(parent) === 'addTo' || (acquire.isNew === true && unit.isDart && isLent(use));
-  }
-}
-
 /** Whether code that we cannot see has the variable too, and may release what it holds. */
 function isShared(unit: Unit, variable: Variable, owner: Owner, use: Node): boolean {
   if (variable.role === 'parameter' || variable.from) return true;
@@ -221,30 +174,32 @@ function releasesThroughParameter(unit: Unit, subscription: Subscription): boole
   return uses.some((use) => !isHarmless(unit, use, subscription));
 }
 
-function usesOfHandle(unit: Unit, variable: Variable): readonly Node[] {
-  // In Dart, another class of the file may reach a field through its object.
-  const isOnOther = (use: Node): boolean =>
-    use.kind === 'member' && !unit.declarationOf(use) && memberAround(use) !== undefined;
-  const others = variable.role === 'field' ? unit.mentionsOf(variable.name).filter(isOnOther) : [];
-  return [...unit.readsOf(variable).map(throughBox), ...others];
+function isHandleReleased(
+  unit: Unit,
+  subscription: Subscription,
+  { variable, by }: Stored,
+  owner: Owner,
+): boolean {
+  const { api } = subscription;
+  // Some emitters return a function that removes the listener.
+  if (!hasHandle(api) || isShared(unit, variable, owner, by.children[0] ?? by)) return true;
+  if (mayReachField(unit, variable, owner)) return true;
+  return usesOfHandle(unit, variable).some((use) => {
+    if (isReleasing(use, subscription)) return runsInTime(unit, subscription, owner, use);
+    const isListed = use.parent?.kind === 'list' || use.parent?.kind === 'other';
+    return (isListed && isInCleanUp(owner, use)) || !isHarmless(unit, use, subscription);
+  });
 }
 
 export function isReleased(unit: Unit, subscription: Subscription, owner: Owner): boolean {
-  const { api, fate } = subscription;
+  const { fate } = subscription;
   const isInTime = (release: Node): boolean => runsInTime(unit, subscription, owner, release);
   const hasSource = !isTimer(subscription) && !subscription.acquire.isNew;
   if (fate.kind === 'handed-on' || (hasSource && isEndedByOwner(unit, subscription.source, owner)))
     return true;
   if (removalsOf(unit, subscription).some(isInTime)) return true;
+  if (mayTakeBack(unit, subscription, owner)) return true;
   if (releasesThroughParameter(unit, subscription) && !failsWhenLate(unit, subscription, owner))
     return true;
-  if (fate.kind === 'dropped') return false;
-  const { variable, by } = fate;
-  // Some emitters return a function that removes the listener.
-  if (!hasHandle(api) || isShared(unit, variable, owner, by.children[0] ?? by)) return true;
-  return usesOfHandle(unit, variable).some((use) => {
-    if (isReleasing(use, subscription)) return isInTime(use);
-    const isListed = use.parent?.kind === 'list' || use.parent?.kind === 'other';
-    return (isListed && isInCleanUp(owner, use)) || !isHarmless(unit, use, subscription);
-  });
+  return fate.kind === 'stored' && isHandleReleased(unit, subscription, fate, owner);
 }

@@ -5,7 +5,7 @@ import type { Unit } from '../unit';
 import { callsOf, hasHandle, isUsers, releasesBy } from '../vocabulary';
 import { handlerOf, topicOf } from './acquiring';
 import type { Subscription } from './subscriptions';
-import { isGlobal, stringOf } from './values';
+import { globalNameOf, isGlobal, stringOf } from './values';
 
 /** A private field and its public getter are the same thing. */
 export const lastNameOf = (node: Node | undefined): string => nameOf(node).replace(/^[_#]/, '');
@@ -49,7 +49,8 @@ function mayBeSameHandler(unit: Unit, added: Node | undefined, removed: Node | u
 function mayBeSameSource(unit: Unit, source: Node, removal: Call): boolean {
   const receiver = receiverOf(removal);
   if (!receiver || lastNameOf(source) === lastNameOf(receiver)) return true;
-  if (isGlobal(unit, source) && isGlobal(unit, receiver)) return false;
+  if (isGlobal(unit, source) && isGlobal(unit, receiver))
+    return globalNameOf(source) === globalNameOf(receiver);
   const isImported = (node: Node): boolean =>
     node.kind === 'name' && unit.moduleOf(node.name) !== undefined;
   if (isImported(source) && isImported(receiver)) return false;

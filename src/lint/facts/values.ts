@@ -71,6 +71,9 @@ export function isGlobal(unit: Unit, node: Node | undefined): boolean {
   return node?.kind === 'name' && GLOBALS.has(node.name) && !unit.declarationOf(node);
 }
 
+/** A page's global object has two names. */
+export const globalNameOf = (node: Node): string => nameOf(node).replace('globalThis', 'window');
+
 /** The content of a string that is written out. */
 export function stringOf(unit: Unit, node: Node | undefined): string | undefined {
   const isPlain = node?.kind === 'string' && node.children.length === 0;
@@ -101,7 +104,8 @@ export function throughBox(use: Node): Node {
 export function choicesOf(unit: Unit, { children }: Branch): Node[] {
   const [first, second] = children;
   const operator = first && second ? unit.text.slice(first.end, second.start) : '';
-  if (/\?\?|\|\|/.test(operator)) return children;
+  // In Dart's tree, the `b : c` of a conditional is a branch of its own.
+  if (/\?\?|\|\||^\s*:\s*$/.test(operator)) return children;
   return operator.includes('?') ? children.slice(1).filter((each) => !unit.isNothing(each)) : [];
 }
 

@@ -5,8 +5,7 @@ import { lastsForGood } from '../facts/lasting';
 import { isInCleanUp, isRerun } from '../facts/owner';
 import { doubtAbout, isEverEnded, ownerOf } from '../facts/owners';
 import { isEndedByOwner } from '../facts/releases';
-import { lastNameOf } from '../facts/removals';
-import { isGlobal } from '../facts/values';
+import { globalNameOf, isGlobal } from '../facts/values';
 import { useSameCapture, useSameTarget } from '../fixes/same-arguments';
 import { useSameFunction } from '../fixes/same-function';
 import {
@@ -140,7 +139,7 @@ function otherArguments(unit: Unit, remove: Call): Problem | undefined {
   }
   const [target, other] = [receiverOf(add), receiverOf(remove)];
   if (!target || !other || !isGlobal(unit, target) || !isGlobal(unit, other)) return undefined;
-  if (lastNameOf(target) === lastNameOf(other)) return undefined;
+  if (globalNameOf(target) === globalNameOf(other)) return undefined;
   const found = problem(
     add,
     remove,

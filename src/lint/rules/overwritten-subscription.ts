@@ -1,13 +1,14 @@
 import { groupBy } from '../../groups';
 import type { Stored } from '../facts/fates';
+import { isReleasing } from '../facts/handle-uses';
 import { isLasting } from '../facts/life';
 import { isInCleanUp, withCallees } from '../facts/owner';
-import { isReleasing, releaseWords } from '../facts/releases';
+import { releaseWords } from '../facts/releases';
 import { repeatOf, retryOf, type Repeat } from '../facts/repeats';
 import { subscriptionsIn, timeoutsIn, type Subscription } from '../facts/subscriptions';
 import { releaseFirst } from '../fixes/release-field';
 import { anyBetween } from '../search';
-import { contains, nameOf, type Call, type Node } from '../tree';
+import { around, contains, nameOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { hasHandle } from '../vocabulary';
 import type { Problem, Rule } from './rule';
@@ -26,10 +27,16 @@ function twiceInARow(unit: Unit, call: Call, { variable, by }: Stored): Repeat |
   return { when: 'right after it was set', isRenewal: false };
 }
 
+/** Riverpod runs a notifier's clean-ups before each `build` but the first. */
+function isCleanedUpFirst({ call, owner }: Subscription): boolean {
+  const isOfRiverpod = owner?.kind === 'class' && owner.framework?.id === 'riverpod';
+  return isOfRiverpod && around(call, 'function')?.name === 'build';
+}
+
 function examine(unit: Unit, subscription: Subscription): Problem[] {
   const { api, acquire, call, fate } = subscription;
   // The step of a timer chain that is overwritten has just run.
-  if (!hasHandle(api) || api.repeatsItself) return [];
+  if (!hasHandle(api) || api.repeatsItself || isCleanedUpFirst(subscription)) return [];
   if (fate.kind !== 'stored' || fate.by.kind !== 'assign' || fate.by.operator !== '=') return [];
   const { variable, by } = fate;
   const repeat =

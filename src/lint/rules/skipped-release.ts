@@ -1,6 +1,7 @@
 import { awaitsBefore } from '../facts/flow';
 import { isLasting } from '../facts/life';
-import { isReleasing, releaseWords } from '../facts/releases';
+import { isReleasing } from '../facts/handle-uses';
+import { releaseWords } from '../facts/releases';
 import { subscriptionsIn, type Subscription } from '../facts/subscriptions';
 import { around, between, descendants, nameOf, type Node } from '../tree';
 import type { Unit } from '../unit';

@@ -1,9 +1,10 @@
 import { topicOf } from '../facts/acquiring';
 import { doubtAboutSource } from '../facts/doubts';
 import { isInField } from '../facts/fates';
+import { isReleasing } from '../facts/handle-uses';
 import { whereToRelease } from '../facts/owner';
 import { isEverEnded } from '../facts/owners';
-import { isReleased, isReleasing, releaseWords } from '../facts/releases';
+import { isReleased, releaseWords } from '../facts/releases';
 import { START_EVENT } from '../facts/known-names';
 import { isEndless } from '../facts/life';
 import { subscriptionsIn, type Subscription } from '../facts/subscriptions';
