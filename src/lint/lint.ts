@@ -2,6 +2,7 @@ import type { Finding } from '../findings/verdict';
 import { withoutMark, type Location } from '../source/location';
 import { silencedKinds, silences } from '../source/silence';
 import type { Fix } from './fixes/edit';
+import { isCopiedBundle } from './facts/files';
 import { languageOf } from './languages';
 import { LineIndex } from './line-index';
 import { markOf } from './marks';
@@ -43,13 +44,18 @@ export function parse(file: string, text: string, project = NO_PROJECT, withTree
   return new Unit(file, text, parseText(file, text, withTree), project);
 }
 
+function doubted(unit: Unit, problem: Problem): Problem {
+  if (!isCopiedBundle(unit)) return problem;
+  return { ...problem, doubt: "This file seems to be a copy of a library's build." };
+}
+
 /** One problem for each node. Of several, the earliest rule's warning is kept, or else its hint. */
 function problemsIn(unit: Unit): [kind: string, problem: Problem][] {
   const byNode = new Map<Node, [string, Problem]>();
   for (const [kind, rule] of Object.entries(RULES)) {
     const level = unit.project.levels[kind] ?? 'warning';
     if (level === 'off') continue;
-    for (const problem of rule.check(unit)) {
+    for (const problem of rule.check(unit).map((each) => doubted(unit, each))) {
       if (problem.doubt && !unit.project.wantsHints) continue;
       const earlier = byNode.get(problem.node)?.[1];
       if (!earlier || (earlier.doubt && !problem.doubt)) byNode.set(problem.node, [kind, problem]);

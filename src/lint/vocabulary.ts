@@ -29,6 +29,9 @@ export const releasesBy = ({ release }: ApiEntry, by: Release['by']): Release[] 
 export const hasHandle = ({ release }: ApiEntry): boolean =>
   release.some(({ by }) => by !== 'same-handler' && by !== 'source-method');
 
+/** Whether a function of the project acquires it for its caller. */
+export const isWrapped = ({ id }: ApiEntry): boolean => id.startsWith('through ');
+
 export const isUsers = ({ id }: ApiEntry): boolean => id.startsWith('user:');
 
 export const isTimer = ({ api }: Acquiring): boolean => api.traits.includes('self-driven');

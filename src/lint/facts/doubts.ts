@@ -9,6 +9,7 @@ import { isEndless } from './life';
 import type { Found } from './links';
 import { doubtAbout } from './owners';
 import { isOfPage, isParentsOwn } from './parents';
+import { removesItself } from './releases';
 import { resourcesIn, subscriptionsIn, type Subscription } from './subscriptions';
 import { classOf, lineageOf, typeOf } from './types';
 import { constructedBy, partsOf } from './values';
@@ -19,6 +20,7 @@ const MAX_DEPTH = 2;
 export function doubtAboutSource(unit: Unit, subscription: Subscription): string | undefined {
   const { owner, source, life } = subscription;
   if (life === 'unknown') return 'The project does not show how long its source lasts.';
+  if (removesItself(unit, subscription)) return 'It removes itself at a later event.';
   if (unit.isDart && owner?.kind === 'class' && life === 'outside') {
     if (isParentsOwn(unit, owner.node, source))
       return 'Its parent makes the source, and the two seem to go together.';

@@ -4,7 +4,7 @@ import {
   SVELTE_COMPONENT,
   VUE_SETUP,
 } from '../../../instrumentation/catalogue/scopes';
-import { around, between, type Node } from '../tree';
+import { around, between, type Class, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { classOwner } from './class-owners';
 import { memberAround } from './flow';
@@ -76,8 +76,15 @@ export function isEverEnded(unit: Unit, owner: Owner): boolean {
   return stayOfOwner(unit, owner) !== 'whole';
 }
 
+const noWayToGo = (name: string): string => `The project shows no everyday way for ${name} to go.`;
+
+/** Why what an object with no teardown leaves behind may do no harm. */
+export function doubtAboutObject(unit: Unit, node: Class): string | undefined {
+  return stayOf(unit, node) === 'passing' ? undefined : noWayToGo(node.name);
+}
+
 /** Why a release that an owner lacks may do no harm. */
 export function doubtAbout(unit: Unit, owner: Owner | undefined): string | undefined {
   if (!owner || stayOfOwner(unit, owner) !== 'unclear') return undefined;
-  return `The project shows no everyday way for ${owner.name} to go.`;
+  return noWayToGo(owner.name);
 }

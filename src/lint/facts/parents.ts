@@ -5,7 +5,7 @@ import { holderLife } from './holders';
 import { PAGE_ANCESTORS } from './known-names';
 import type { Found } from './links';
 import { constructionsOf, showingAt } from './made';
-import { partsOf } from './values';
+import { choicesOf, partsOf } from './values';
 
 /** How many widgets may hand a source down. */
 const MAX_DEPTH = 3;
@@ -48,5 +48,7 @@ export function isOfPage(unit: Unit, source: Node): boolean {
   const root = partsOf(source).at(-1);
   const variable = unit.variableOf(root);
   const origins = variable ? unit.valuesOf(variable) : [source];
-  return origins.some((origin) => PAGE_ANCESTORS.has(nameOf(partsOf(origin).at(-1))));
+  return origins
+    .flatMap((origin) => (origin.kind === 'branch' ? choicesOf(unit, origin) : origin))
+    .some((origin) => PAGE_ANCESTORS.has(nameOf(partsOf(origin).at(-1))));
 }

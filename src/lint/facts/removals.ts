@@ -2,10 +2,12 @@
 import { groupBy } from '../../groups';
 import { around, contains, nameOf, receiverOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
-import { callsOf, hasHandle, isUsers, releasesBy } from '../vocabulary';
+import { callsOf, hasHandle, isUsers, isWrapped, releasesBy } from '../vocabulary';
 import { handlerOf, topicOf } from './acquiring';
 import type { Subscription } from './subscriptions';
 import { globalNameOf, isGlobal, stringOf } from './values';
+
+const OPPOSITE = /^(?:off|un[a-z]|remove|delete|detach|stop)/;
 
 /** A private field and its public getter are the same thing. */
 export const lastNameOf = (node: Node | undefined): string => nameOf(node).replace(/^[_#]/, '');
@@ -100,6 +102,17 @@ function callsNear(unit: Unit, node: Node, names: string[]): Call[] {
   return [owner, undefined, ...related].flatMap((each) => byClass.get(each) ?? []);
 }
 
+/** A function of the project's may have an opposite, as well as returning its release. */
+function oppositesOf(unit: Unit, subscription: Subscription): Call[] {
+  const { api, call } = subscription;
+  const handler = isWrapped(api) ? lastNameOf(handlerOf(call, subscription)) : '';
+  if (!handler) return [];
+  const opposites = unit.once('opposites', () =>
+    unit.allCalls.filter((each) => OPPOSITE.test(nameOf(each))),
+  );
+  return opposites.filter(({ args }) => args.some((given) => lastNameOf(given) === handler));
+}
+
 export function removalsOf(unit: Unit, subscription: Subscription): Call[] {
   const { api, call } = subscription;
   const { vocabulary } = unit;
@@ -116,6 +129,7 @@ export function removalsOf(unit: Unit, subscription: Subscription): Call[] {
       (each) => takesOff(each) && removes(unit, subscription, each),
     ),
     ...callsNear(unit, call, clearers).filter((each) => clears(unit, subscription, each)),
+    ...oppositesOf(unit, subscription),
   ];
 }
 

@@ -5,10 +5,9 @@ import type { Module } from '../project';
 import { tagKey, tagsOf } from '../templates';
 import { make } from '../tree';
 import type { Unit } from '../unit';
+import { folderOf } from './files';
 import { unitOf, type Found } from './links';
 import { shortest, stayInside, stayUnder, type Part, type Showing } from './showing';
-
-export const folderOf = (file: string): string => file.replace(/[\\/][^\\/]*$/, '');
 
 /** Whether it is the one component of a `.vue` or `.svelte` file. */
 export function isWholeFile(unit: Unit, view: Part): boolean {

@@ -1,16 +1,16 @@
 // The places where a component is shown, or a hook is called.
-import { baseName } from '../../source/location';
 import { isComponentFile } from '../languages';
 import type { Module } from '../project';
 import { tagKey } from '../templates';
 import { around } from '../tree';
 import type { Unit } from '../unit';
+import { fileNameOf, isUnused } from './files';
 import { declarationFor } from './flow';
 import { isRoot } from './lasting';
 import { unitOf } from './links';
 import { MAX_FILES, PASSING, showingIn, TEST_FILE, type Part, type Showing } from './showing';
 import { functionNameOf, showingsOfTag } from './shown-in-jsx';
-import { folderOf, hostOf, isWholeFile, showingsInTemplate } from './shown-in-template';
+import { hostOf, isWholeFile, showingsInTemplate } from './shown-in-template';
 import { aliasesIn, framesIn, handsOn, hasTag, loadsLazily, usedIn } from './view-uses';
 
 /** A function that wraps this few components is mostly a layer of the app itself. */
@@ -22,9 +22,6 @@ function selectorOf(view: Part): string | undefined {
   const decorators = view.kind === 'class' ? view.decorators.join() : '';
   return /@Component\([^]*?selector:\s*['"`]([\w-]+)['"`]/.exec(decorators)?.[1];
 }
-
-const fileNameOf = (unit: Unit): string =>
-  unit.baseName === 'index' ? baseName(folderOf(unit.file)) : unit.baseName;
 
 function viewNameOf(unit: Unit, view: Part): string {
   if (isWholeFile(unit, view)) return fileNameOf(unit);
@@ -62,7 +59,7 @@ function showingsIn(unit: Unit, module: Module, names: string[]): Showing[] {
     const user = unitOf(module);
     return user.callsTo(name).map((call) => showingIn(user, around(call, 'function'), 'whole'));
   }
-  if (handsOn(module.text, names)) return [PASSING];
+  if (handsOn(module.text, names)) return [isUnused(unit, module) ? { stay: 'unclear' } : PASSING];
   const tags = tagsIn(unit, module, names);
   if (tags.length > 0) return tags;
   // A component that only registers it, or mixes it in, uses it in a way that lint does not read.

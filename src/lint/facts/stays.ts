@@ -1,35 +1,15 @@
 // Whether a component or an object ever goes while the app runs, by the places that show it.
 import { ANGULAR } from '../../../instrumentation/catalogue/frameworks';
 import type { Unit } from '../unit';
+import { isApp, isRouted, isUnused } from './files';
 import { frameworkOf } from './frameworks';
 import { lastsForGood } from './lasting';
 import { madeAt } from './made';
-import { PASSING, TEST_FILE, type Part, type Showing, type Stay } from './showing';
+import { PASSING, type Part, type Showing, type Stay } from './showing';
 import { isShellRoot, shownAt } from './shown';
 
 /** What so many hosts show is no fixed part of the app, and no more files need to be read. */
 const MAX_HOSTS = 20;
-
-const FILE_ROUTERS = [
-  'next',
-  'nuxt',
-  '@sveltejs/kit',
-  'gatsby',
-  'expo-router',
-  '@remix-run/react',
-  '@tanstack/react-router',
-];
-const ROUTE_FILE = /[\\/](?:pages|routes)[\\/]|[\\/]page\.[jt]sx$/;
-
-const APP_START =
-  /\b(?:runApp|createRoot|hydrateRoot|ReactDOM\.render|createApp|new Vue|new App)\(/;
-
-/** An index has names, so each file that starts an app goes under this one. */
-const STARTS_APP = 'start';
-
-function startsIn(text: string): string[] {
-  return APP_START.test(text) ? [STARTS_APP] : [];
-}
 
 /** A class in a file of React's is a component, also under a base that cannot be read. */
 function isView(unit: Unit, part: Part): boolean {
@@ -42,20 +22,6 @@ function isFixed(unit: Unit, part: Part): boolean {
   return isShellRoot(unit, part) || (part.kind === 'class' && lastsForGood(unit, part));
 }
 
-const hasFileRouter = (unit: Unit): boolean =>
-  FILE_ROUTERS.some((name) => unit.project.versionOf(name));
-
-function isApp(unit: Unit): boolean {
-  if (!unit.isDart && hasFileRouter(unit)) return true;
-  return unit.project.filesWith(startsIn, STARTS_APP).some(({ file }) => !TEST_FILE.test(file));
-}
-
-/** A router finds it by its place or its annotation, with no line that names it. */
-function isRouted(unit: Unit): boolean {
-  if (unit.isDart) return unit.text.includes('@RoutePage');
-  return hasFileRouter(unit) && ROUTE_FILE.test(unit.file);
-}
-
 /**
  * For what nothing in its package is seen to show. In an app, a view may be unused, or the root of a
  * page. Angular's views and plain objects are found by ways that lint does not follow.
@@ -63,7 +29,7 @@ function isRouted(unit: Unit): boolean {
 function stayOfUnshown(unit: Unit, part: Part): Stay {
   const isAngulars = part.kind === 'class' && frameworkOf(unit, part)?.id === ANGULAR.id;
   const isUnclear = isView(unit, part) && !isAngulars && isApp(unit) && !isRouted(unit);
-  return isUnclear ? 'unclear' : 'passing';
+  return isUnclear || isUnused(unit, unit) ? 'unclear' : 'passing';
 }
 
 function* showingsOf(unit: Unit, part: Part): Generator<Showing> {

@@ -1,6 +1,7 @@
 import { applying, operatorsOf } from '../facts/chains';
 import { lastsForGood } from '../facts/lasting';
-import { doubtAbout, isEverEnded, ownerOf } from '../facts/owners';
+import type { Owner } from '../facts/owner';
+import { doubtAbout, doubtAboutObject, isEverEnded, ownerOf } from '../facts/owners';
 import { afterOperators, lifeOf } from '../facts/sources';
 import { releaseShared, writtenOut } from '../fixes/share';
 import { around, nameOf, optionOf, receiverOf, type Call, type Node } from '../tree';
@@ -12,6 +13,11 @@ function mayHold(unit: Unit, arg: Node, option: string): boolean {
   const given = writtenOut(unit, arg);
   if (given.kind !== 'object') return nameOf(given) !== '' && nameOf(given) !== 'Infinity';
   return given.children.some((each) => each.kind !== 'property' || each.name === option);
+}
+
+function doubtAboutHolder(unit: Unit, share: Call, owner: Owner | undefined): string | undefined {
+  const holder = around(share, 'class');
+  return holder && !owner ? doubtAboutObject(unit, holder) : doubtAbout(unit, owner);
 }
 
 function examine(unit: Unit, share: Call): Problem[] {
@@ -33,7 +39,7 @@ function examine(unit: Unit, share: Call): Problem[] {
     {
       node: share,
       summary: `${name} stays subscribed to its source after the last listener has gone, and that source never ends.`,
-      doubt: doubtAbout(unit, owner),
+      doubt: doubtAboutHolder(unit, share, owner),
       advice: isReplay
         ? 'Pass { refCount: true }.'
         : "Pass an onCancel that cancels or pauses the source's subscription.",

@@ -389,3 +389,54 @@ table(RULE, 'where it is kept', {
       'f() { this.s = this.zone.runOutsideAngular(() => { return interval(1).subscribe(); }); } ngOnDestroy() { this.s.unsubscribe(); }',
   },
 });
+
+const withRouter = (mark: string, imports: string) => ({
+  ...inVueApp(mark, '<WallClock />'),
+  'router/index.js': "export default [{ path: '/', component: WallClock }];",
+  'main.js': `${imports}\ncreateApp(App);`,
+});
+const withCursor = (mark: string, imports: string) => ({
+  'cursor.js': `export class Cursor {\nconstructor() { ${mark}${TICK} }\ndestroy() {} }`,
+  'main.js': `${imports}\ncreateApp(App);`,
+  ...PACKAGE,
+});
+const inBundle = (mark: string, manifest: string) => ({
+  'kit.js': `if (define.amd) define(kit);\n${inClass(`constructor() { ${mark}${TICK} } destroy() {}`)}`,
+  'package.json': manifest,
+});
+
+table(RULE, 'by the part that its file plays', {
+  file: 'a.js',
+  invalid: {
+    'a page of a router': withRouter('§', "import router from './router';"),
+    'a page of a router that nothing imports': withRouter('¿', "// import router from './router';"),
+    'a page of a router in a folder that is imported whole': withRouter(
+      '§',
+      "import.meta.glob('./*/index.js');",
+    ),
+    'a class that is imported': withCursor('§', "import {\n  Cursor,\n} from './cursor.js';"),
+    'a class that nothing imports': withCursor('¿', ''),
+    "a copy of a library's build": inBundle('¿', '{}'),
+    "a library's own source with the same head": inBundle(
+      '§',
+      '{ "peerDependencies": { "a": "1" } }',
+    ),
+  },
+});
+
+const withTicker = (mark: string, maker: string) => ({
+  'lib/a.dart': `${DART}class Player {\nfinal ticks = ${mark}Stream.periodic(d).asBroadcastStream();\n}`,
+  'lib/main.dart': `${DART}import 'a.dart';\n${maker}\nvoid main() => runApp(App());`,
+  'pubspec.yaml': 'name: app',
+});
+
+table('unreleased-share', 'by the object that holds it', {
+  file: 'a.dart',
+  invalid: {
+    'one that is made at each tap': withTicker('§', 'f() => Button(onTap: () => play(Player()));'),
+    'one that only the root makes': withTicker(
+      '¿',
+      'class App extends StatelessWidget { final player = Player(); }',
+    ),
+  },
+});

@@ -89,3 +89,14 @@ table(RULE, "in an effect's clean-up", {
       'const t = setInterval(f, 1);\nreturn () => clearInterval(t ?? undefined);',
   },
 });
+
+const withWrapper = (mark: string, cleanUp: string) => ({
+  'a.tsx': `${SCRIPT}import { watch, unwatch } from './b';\n${inEffect(`const f = () => {};\n${mark}watch(f);\nreturn () => ${cleanUp};`)}`,
+  'b.ts': 'export function watch(f) { all.add(f); return () => all.delete(f); }',
+});
+
+table(RULE, "through a project's function", {
+  file: 'a.tsx',
+  invalid: { 'its opposite, with another handler': withWrapper('§', 'unwatch(g)') },
+  valid: { 'its opposite, with the same handler': withWrapper('', 'unwatch(f)') },
+});

@@ -218,7 +218,7 @@ table(RULE, 'in other owners', {
       "componentDidMount() { §this.props.bus.on('a', this.f); } componentWillUnmount() {}",
     ),
     'a listener that goes only at the next click': inReactClass(
-      "open() { §document.addEventListener('click', this.hide); }\nhide = () => { document.removeEventListener('click', this.hide); }; componentWillUnmount() {}",
+      "open() { ¿document.addEventListener('click', this.hide); }\nhide = () => { document.removeEventListener('click', this.hide); }; componentWillUnmount() {}",
     ),
     "a custom hook's interval in a ref":
       'function usePoll() { const t = useRef();\nreturn () => { §t.current = setInterval(f, 1); }; }',
