@@ -11,7 +11,7 @@ import {
   type Node,
 } from '../tree';
 import type { Unit } from '../unit';
-import { conditionsOf, memberAround } from './flow';
+import { conditionsOf, functionsAround, memberAround } from './flow';
 import { frameworkOf } from './frameworks';
 import { basesIn, isFoundBy, widgetNameOf } from './lasting';
 import { unitOf, type Found } from './links';
@@ -25,6 +25,7 @@ import {
   type Showing,
   type Stay,
 } from './showing';
+import { functionNameOf } from './shown-in-jsx';
 import { stringOf, variableGiven } from './values';
 
 /** What Flutter puts on a route, which the navigator may replace. */
@@ -32,7 +33,10 @@ const PAGE_ARGUMENT = /^(?:routes|pages|getPages|on\w+Route|router\w+)$/;
 const PAGE_CALL = /(?:Route|Page)$|^(?:push|show)/;
 /** The callbacks that Flutter and its providers run for as long as their widget is there. */
 const STEADY_CALLBACK =
-  /^(?:builder|headerSliverBuilder|create|lazyPut|Obx|Observer|runZoned\w*|register\w*Singleton\w*)$/;
+  /^(?:builder|headerSliverBuilder|create|lazyPut|Obx|Observer|runZoned\w*|then|register\w*Singleton\w*)$/;
+/** The callbacks that run for each event or each item. */
+const REPEATED_CALLBACK =
+  /^(?:on(?:[A-Z]\w*)?|listen|subscribe|add\w*Listener|map|forEach|itemBuilder)$/;
 /** The members that run once for each object, or whose result Flutter keeps from run to run. */
 const STEADY_MEMBER = /^(?:build|initState|onInit|ngOnInit)$/;
 
@@ -47,8 +51,12 @@ function isFirstPage(unit: Unit, outer: Node): boolean {
   return Boolean(path && stringOf(unit, path.value) === '/');
 }
 
+/** The name of the argument that a callback is, or of the function that is given it. */
+function roleOf({ parent }: Node): string {
+  return parent?.kind === 'property' ? parent.name : nameOf(parent);
+}
+
 function stayWithin(outer: Node): Stay {
-  const { parent } = outer;
   switch (outer.kind) {
     case 'loop':
       return 'passing';
@@ -56,10 +64,8 @@ function stayWithin(outer: Node): Stay {
       return PAGE_ARGUMENT.test(outer.name) ? 'passing' : 'whole';
     case 'call':
       return PAGE_CALL.test(nameOf(outer)) ? 'passing' : 'whole';
-    case 'function': {
-      const role = parent?.kind === 'property' ? parent.name : nameOf(parent);
-      return STEADY_CALLBACK.test(role) ? 'whole' : 'passing';
-    }
+    case 'function':
+      return STEADY_CALLBACK.test(roleOf(outer)) ? 'whole' : 'passing';
     default:
       return 'whole';
   }
@@ -125,19 +131,28 @@ function isEndedInUse(unit: Unit, made: Call): boolean {
   const { teardowns } = unit.vocabulary;
   const variable = variableGiven(unit, made);
   const isOfIt = (call: Call): boolean =>
-    variable?.role === 'field'
+    variable && (variable.role === 'field' || unit.isDart)
       ? unit.variableOf(receiverOf(call)) === variable
-      : !unit.isDart || variable !== undefined;
+      : !unit.isDart;
   return unit
     .callsTo(...teardowns)
     .some((call) => isOfIt(call) && !teardowns.includes(around(call, 'function')?.name ?? ''));
 }
 
-/** No framework decides when a plain object ends, so whoever is given it may do that. */
+function isMadeAgain(call: Call): boolean {
+  return between(call, undefined).some((outer) =>
+    outer.kind === 'function'
+      ? REPEATED_CALLBACK.test(roleOf(outer))
+      : stayWithin(outer) === 'passing',
+  );
+}
+
+/** No framework ends a plain object. It goes if it is ended or made again, or with its maker. */
 function objectShowingAt({ unit, node }: Found<Call>): Showing {
-  if (isEndedInUse(unit, node)) return PASSING;
-  const { stay, host } = showingAt(unit, node);
-  return { stay: shortest([stay, 'unclear']), host };
+  if (isEndedInUse(unit, node) || isMadeAgain(node)) return PASSING;
+  const maker = around(node, 'class') ?? functionsAround(node).at(-1);
+  const isMadeByView = maker?.kind === 'function' && /^(?:use)?[A-Z]/.test(functionNameOf(maker));
+  return showingIn(unit, maker?.kind === 'class' || isMadeByView ? maker : undefined, 'unclear');
 }
 
 export function madeAt(unit: Unit, node: Class): Showing[] {

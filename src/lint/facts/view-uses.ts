@@ -16,9 +16,11 @@ const USES = [COMPONENT_TAG, IMPORTED, HANDED, LOADED, HOOK_CALL];
 const REGISTERED = /\.component\(['"]([\w-]+)['"],/g;
 
 /** A route that has the app's own address, and other routes in it. */
-const FRAME_ROUTE = /\bpath:\s*['"]\/?['"],\s*component:\s*(\w+),[^{}]*?\bchildren:/g;
+const FRAME_ROUTE =
+  /\bpath:\s*['"]\/?['"],\s*(?:component:\s*|element:\s*<)(\w+)(?: ?\/>)?,[^{}]*?\bchildren:/g;
+const FRAME_ELEMENT = /<Route\s+path="\/"\s+element=\{<(\w+) ?\/>\}\s*>/g;
 /** Only the app's own table of routes is given to these. A feature's has an empty path too. */
-const MAKES_ROUTER = /\b(?:forRoot|provideRouter|createRouter|new (?:Vue)?Router)\(/;
+const MAKES_ROUTER = /\b(?:forRoot|provideRouter|create\w*Router|new (?:Vue)?Router)\(/;
 
 function keysIn(text: string, pattern: RegExp): string[] {
   return [...text.matchAll(pattern)].map(([, name = '']) => tagKey(name));
@@ -35,7 +37,8 @@ export function usedIn(text: string): string[] {
 }
 
 export function framesIn(text: string): string[] {
-  return MAKES_ROUTER.test(text) ? keysIn(text, FRAME_ROUTE) : [];
+  const inTable = MAKES_ROUTER.test(text) ? keysIn(text, FRAME_ROUTE) : [];
+  return [...inTable, ...keysIn(text, FRAME_ELEMENT)];
 }
 
 export const hasTag = (text: string, names: string[]): boolean =>

@@ -149,10 +149,19 @@ function otherArguments(unit: Unit, remove: Call): Problem | undefined {
   return { ...found, fixes: () => useSameTarget(unit, target, other) };
 }
 
+/** Whether the function that removes a listener goes on to end its target. */
+function isEndedNext(unit: Unit, target: Node, remove: Call): boolean {
+  const func = around(remove, 'function');
+  const endings = func ? unit.callsIn(func, ...unit.vocabulary.teardowns) : [];
+  const endsTarget = (call: Call): boolean => unit.keyOf(receiverOf(call)) === unit.keyOf(target);
+  return endings.some((call) => call.start > remove.end && endsTarget(call));
+}
+
 /** A listener that stays on its owner's own object or element does no harm. */
 function goesWithOwner(unit: Unit, remove: Call): boolean {
   const target = receiverOf(remove);
   const owner = ownerOf(unit, remove);
+  if (target && isEndedNext(unit, target, remove)) return true;
   if (!target || !owner || !isInCleanUp(owner, remove)) return false;
   if (holderLife(unit, target) === 'own' || isEndedByOwner(unit, target, owner)) return true;
   if (isRerun(unit, owner)) return false;

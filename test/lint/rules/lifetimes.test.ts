@@ -192,6 +192,10 @@ table(RULE, 'under a React root', {
       ...PACKAGE,
     },
     'the element of a route': inReactApp('§', 'return <Route element={<Clock />} />;'),
+    'the element of the first route': inReactApp(
+      '§',
+      'return <Route path="/" element={<Clock />} />;',
+    ),
     "a dialog's child": inReactApp('§', 'return <Dialog><Clock /></Dialog>;'),
     'a class with a teardown, which only the start shows': {
       'app.jsx': `import React from 'react';\nexport class App extends React.Component {\nf() { ¿${TICK} }\ncomponentWillUnmount() {}\n}`,
@@ -204,6 +208,14 @@ table(RULE, 'under a React root', {
     'a component that is always there': inReactApp(
       '',
       'return <><Theme.Provider><p><Clock>a</Clock></p></Theme.Provider></>;',
+    ),
+    'the element around all routes': inReactApp(
+      '',
+      'return <Route path="/" element={<Clock />}>{pages}</Route>;',
+    ),
+    'the same, in a table of routes': inReactApp(
+      '',
+      "createBrowserRouter([{ path: '/', element: <Clock />, children: [] }]);",
     ),
     'a component in a helper that is always called': inReactApp(
       '',
@@ -288,7 +300,15 @@ table(RULE, 'where the source may end as soon', {
   file: 'a.tsx',
   prelude: SCRIPT,
   invalid: {
-    'a class that a function makes too': withPoller('§', 'function f() {\n  new Poller();\n}'),
+    'a class that a function makes too': withPoller('¿', 'function f() {\n  new Poller();\n}'),
+    'a class that is made at each event': withPoller(
+      '§',
+      "bus.on('a', () => {\n  new Poller();\n});",
+    ),
+    'a class that a function makes and ends': withPoller(
+      '§',
+      'function f() {\n  const p = new Poller();\n  p.dispose();\n}',
+    ),
     'what the app puts on the window': withEditor('§', 'window.editor = new Editor();'),
     'a timer that its caller stops only on another arm': inClass(
       `${STARTING}\nset(on) { if (on) this.start(); else this.stop(); }`,
@@ -324,6 +344,9 @@ table('mismatched-listener', 'at a teardown', {
     'a listener of a root that a decorator tears down': `@UntilDestroy() @Component({}) class AppComponent {\n${mismatchedOn('window')}\n}`,
     "a wrapper of another function's parameter": inClass(
       'add(topic, f) { bus.on(topic, f.bind(this)); }\nremove(topic, f) { bus.off(topic, f); }',
+    ),
+    'a listener on what is closed next': inClass(
+      "end() { this.peer.removeEventListener('a', this.f.bind(this)); this.peer.close(); }",
     ),
     'a listener of the root': `@Component({}) class AppComponent {\n${mismatchedOn('window')}\n}`,
   },
@@ -434,6 +457,10 @@ table('unreleased-share', 'by the object that holds it', {
   file: 'a.dart',
   invalid: {
     'one that is made at each tap': withTicker('§', 'f() => Button(onTap: () => play(Player()));'),
+    'one that a getter makes on first use': withTicker(
+      '¿',
+      'Player get player => _kept ??= Player();',
+    ),
     'one that only the root makes': withTicker(
       '¿',
       'class App extends StatelessWidget { final player = Player(); }',
