@@ -1,6 +1,6 @@
 // The calls that may take a handler off its source. In doubt, one does.
 import { groupBy } from '../../groups';
-import { around, contains, nameOf, receiverOf, type Call, type Node } from '../tree';
+import { around, callOf, contains, nameOf, receiverOf, type Call, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { callsOf, hasHandle, isUsers, isWrapped, releasesBy } from '../vocabulary';
 import { handlerOf, topicOf } from './acquiring';
@@ -61,10 +61,23 @@ function mayBeSameSource(unit: Unit, source: Node, removal: Call): boolean {
   return !isMember(source) || !isMember(receiver);
 }
 
+/** A function's own handler, which it hands to nothing else, cannot be named outside it. */
+function isOutOfReach(unit: Unit, subscription: Subscription, removal: Call): boolean {
+  const handler = handlerOf(subscription.call, subscription);
+  const declaration = handler?.kind === 'name' ? unit.declarationOf(handler) : undefined;
+  const home = declaration && around(declaration, 'function');
+  if (!declaration || !home || contains(home, removal) || removal.args.length < 2) return false;
+  const isGiven = declaration.role === 'parameter' || unit.variableOf(handler)?.from !== undefined;
+  const isAnothers = unit.variableOf(handler)?.value && !unit.functionOf(handler);
+  const isKept = (use: Node): boolean => use === handler || callOf(use) !== undefined;
+  return !isGiven && !isAnothers && unit.usesOf(declaration).every(isKept);
+}
+
 function removes(unit: Unit, subscription: Subscription, removal: Call): boolean {
   const { api, call, source, acquire } = subscription;
   const [first, second] = removal.args;
   if (!acquire.isGlobal && !mayBeSameSource(unit, source, removal)) return false;
+  if (isOutOfReach(unit, subscription, removal)) return false;
   const topic = topicOf(call, subscription);
   if (isUsers(api))
     return mayBeSameTopic(

@@ -100,3 +100,21 @@ table(RULE, "through a project's function", {
   invalid: { 'its opposite, with another handler': withWrapper('§', 'unwatch(g)') },
   valid: { 'its opposite, with the same handler': withWrapper('', 'unwatch(f)') },
 });
+
+const besideHelper = (
+  mark: string,
+  more: string,
+) => `function stop(from, topic, f) { from.off(topic, f); }
+function useTitle(feed) {
+  const [title, setTitle] = useState();
+  useEffect(() => { ${mark}feed.on('title', setTitle); ${more} }, [feed]);
+}`;
+
+table(RULE, 'beside a helper that removes', {
+  file: 'a.tsx',
+  prelude: SCRIPT,
+  invalid: { 'a handler that the helper is never given': besideHelper('§', '') },
+  valid: {
+    'one that it is given': besideHelper('', "return () => stop(feed, 'title', setTitle);"),
+  },
+});
