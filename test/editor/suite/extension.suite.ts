@@ -95,6 +95,24 @@ describe('in VS Code', () => {
     await run('workbench.action.revertAndCloseActiveEditor');
   });
 
+  it('a hint of lint is information, beside a warning', async () => {
+    const document = await vscode.workspace.openTextDocument({
+      language: 'dart',
+      content: `import 'package:flutter/widgets.dart';
+        class _AState extends State<A> {
+          final _text = TextEditingController();
+          void initState() { Bus.events.listen(print); }
+        }`,
+    });
+    await vscode.window.showTextDocument(document);
+    await until('both', () => ours(document.uri).length === 2);
+    assert.deepEqual(
+      ours(document.uri).map(({ severity }) => vscode.DiagnosticSeverity[severity]),
+      ['Information', 'Warning'],
+    );
+    await run('workbench.action.revertAndCloseActiveEditor');
+  });
+
   it('lint warns in a Vue file, and silencing leaves the cursor where the reason goes', async () => {
     const uri = uriOf('Clock.vue');
     writeFileSync(uri.fsPath, '<script setup>\n  setInterval(() => {}, 1);\n</script>\n');
