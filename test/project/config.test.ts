@@ -33,7 +33,7 @@ describe('streamscope.config.json', () => {
   const api = (fields: string) => `"apis": [\n{ "name": "a", ${fields} }]`;
   const mistakes: [string, RegExp][] = [
     ['"rules": {\n"second-listen": "loud" }', /:2:1: .*It must be 'off', 'warning' or 'error'/],
-    ['"rules": {},\n"ignored": []', /:2:1: .*The known keys are rules, ignore/],
+    ['"rules": {},\n"ignored": []', /:2:1: .*The known keys are rules, hints, ignore/],
     ['"rules": {}\n"ignore": []', /:2:1: This is not JSON: comma expected/],
     [api('"acquire": "join", "release": "handle()"'), /:2:\d+: .*Write it as a call/],
     [api('"acquire": "a.join(handler)"'), /:2:1: 'apis\.0\.release' .*It is missing/],
