@@ -37,6 +37,18 @@ export const CHILD_PROCESSES = handle(
 export const WATCHERS = handle('watcher', 'watcher', ['watch'], ['close']);
 export const WORKERS = handle('worker-thread', 'worker', ['Worker'], ['terminate']);
 
+/** All who poll one file share its watcher, so each has only a listener to release. */
+export const POLLED_FILES: ApiEntry = {
+  id: 'polled-file',
+  language: 'javascript',
+  noun: 'listener',
+  hasAdapter: true,
+  acquire: [{ call: 'watchFile' }],
+  release: [{ by: 'same-handler', call: 'unwatchFile' }],
+  traits: [],
+  advice: { release: 'Keep the listener, and pass the same function to unwatchFile()' },
+};
+
 export const HANDLES = [
   SOCKETS,
   DATAGRAM_SOCKETS,
@@ -44,4 +56,5 @@ export const HANDLES = [
   CHILD_PROCESSES,
   WATCHERS,
   WORKERS,
+  POLLED_FILES,
 ];

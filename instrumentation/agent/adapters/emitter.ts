@@ -1,3 +1,4 @@
+import { POLLED_FILES } from '../../catalogue/handles';
 import { NODE_STREAMS, EMITTERS } from '../../catalogue/node';
 import { EventEmitter } from 'node:events';
 import type { Probe } from '../probe/probe';
@@ -5,7 +6,14 @@ import { NO_SITE, type Site } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
 import { typeNameOf } from '../probe/reflection';
 import { Listener, Listeners } from './listener-table';
-import { eventCounter, isAskedFor, isInCrowdFor, listenerReader, track } from './listeners';
+import {
+  eventCounter,
+  isAskedFor,
+  isInCrowdFor,
+  isPolling,
+  listenerReader,
+  track,
+} from './listeners';
 import type { NodeStreams } from './node-stream';
 import { hasEndedSide, hasSaidItsLast, isNodeStream } from './node-stream-state';
 import { after, intercept, patch, symbolOf, type Method } from './patch';
@@ -50,12 +58,23 @@ export function watchEmitters(probe: Probe, streams: NodeStreams, others: Emitte
         ? { type: 'process', label: 'process', permanent: true }
         : { type: typeNameOf(emitter) },
   };
+  const count = eventCounter((source, onEvent) =>
+    intercept(source, 'emit', ([type, value]) => onEvent(type, value)),
+  );
+  // Node holds the watcher of a polled file for as long as it has a listener.
+  const pollerReader: StreamReader<object> = {
+    api: POLLED_FILES,
+    read: (watcher) => ({ type: typeNameOf(watcher), permanent: true }),
+  };
+  const pollingReader = listenerReader(probe, {
+    api: POLLED_FILES,
+    readerOf: () => pollerReader,
+    count,
+  });
   const reader = listenerReader(probe, {
     api: EMITTERS,
     readerOf: (source) => (isNodeStream(source) ? streams.reader : emitterReader),
-    count: eventCounter((source, onEvent) =>
-      intercept(source, 'emit', ([type, value]) => onEvent(type, value)),
-    ),
+    count,
     // Some libraries empty the table by hand, and `finished` leaves its listeners behind when its wait is over.
     isGone: ({ source, type, tracked }) =>
       listenersOf(source, type) === undefined ||
@@ -92,7 +111,9 @@ export function watchEmitters(probe: Probe, streams: NodeStreams, others: Emitte
         const isAlone =
           listenersOf(this, type) === handler && !probe.caller.mark && !probe.sampler.isExhaustive;
         if (isAlone && probe.countsOnly(reader, method, site)) return result;
-        track(probe, new Listener(probe, this, type, listener), reader, method, site);
+        const note = new Listener(probe, this, type, listener);
+        if (isPolling(site)) track(probe, note, pollingReader, 'watchFile', site);
+        else track(probe, note, reader, method, site);
       } catch (error) {
         probe.fail(error);
       }

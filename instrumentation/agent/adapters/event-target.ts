@@ -2,7 +2,7 @@ import { EVENT_TARGETS } from '../../catalogue/web';
 import type { Probe } from '../probe/probe';
 import { NO_SITE } from '../probe/sites';
 import type { StreamReader } from '../probe/streams';
-import { typeNameOf } from '../probe/reflection';
+import { ownValue, typeNameOf } from '../probe/reflection';
 import { Listener, Listeners } from './listener-table';
 import { eventCounter, isAskedFor, listenerReader, track, type ListenerKind } from './listeners';
 import { after, intercept, symbolOf, type Method } from './patch';
@@ -69,6 +69,12 @@ function isOpenPort(target: object, type: string): boolean {
   return type === 'MessagePort' && (target as { hasRef?(): boolean }).hasRef?.() === true;
 }
 
+/** Node holds a channel until it is closed, and then drops its handle. A page does not show that. */
+function isOpenChannel(target: object, type: string): boolean {
+  const handle = type === 'BroadcastChannel' ? symbolOf(target, 'kHandle') : undefined;
+  return handle !== undefined && ownValue(target, handle) !== undefined;
+}
+
 /** Watches every `EventTarget`, `AbortSignal` among them, in Node and in a page. */
 export function watchEventTargets(probe: Probe): void {
   const { prototype } = EventTarget;
@@ -78,9 +84,10 @@ export function watchEventTargets(probe: Probe): void {
     api: EVENT_TARGETS,
     read(target) {
       const type = typeNameOf(target);
+      const isOpen = isOpenPort(target, type) || isOpenChannel(target, type);
       return {
         type,
-        permanent: LASTING.has(type) || isOpenPort(target, type) || undefined,
+        permanent: LASTING.has(type) || isOpen || undefined,
         closed: (type === 'AbortSignal' && (target as AbortSignal).aborted) || undefined,
       };
     },

@@ -32,8 +32,15 @@ export function helperOf({ through }: Site): 'once' | 'on' | 'finished' | undefi
   return called.name.endsWith('once') ? 'once' : 'on';
 }
 
+/** Only the user's own call counts, because packages share one listener among their callers. */
+export function isPolling({ through }: Site): boolean {
+  const called = through.at(-1);
+  return called?.file === 'node:fs' && called.name.endsWith('watchFile');
+}
+
 /** Whether the user or a dependency added the listener. Those that Node adds for its own ends stay out of sight. */
 export function isAskedFor(site: Site, type: unknown): boolean {
+  if (isPolling(site)) return site.frame !== undefined;
   const helper = helperOf(site);
   // A helper adds several listeners for one wait.
   if (helper === 'finished') return type === 'close';

@@ -5,7 +5,7 @@ import { ROOT } from '../../support/workspace';
 const PRELUDE = `import { spawn } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { EventEmitter, once } from 'node:events';
-import { createWriteStream, watch } from 'node:fs';
+import { createWriteStream, unwatchFile, watch, watchFile } from 'node:fs';
 import net from 'node:net';
 import { PassThrough, Readable, Transform, Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
@@ -39,8 +39,31 @@ const portOwner = (mark: string, teardown: string): string => `class Client {
 new Client().dispose();
 await finish();`;
 
+const poller = (mark: string, teardown: string): string => `class Settings {
+  reload = () => this;
+  constructor() {
+    watchFile('.', this.reload); // ${mark}
+    this.channel = new BroadcastChannel('settings');
+    this.channel.addEventListener('message', this.reload); // ${mark}
+  }
+  dispose() { ${teardown} }
+}
+const [first, second] = [new Settings(), new Settings()];
+globalThis.kept = [first, second];
+await sleep(150);
+first.dispose();
+await finish();`;
+
 describe('what a program opens in Node', () => {
   judges(PRELUDE, {
+    'is a polled file or a channel, whose listener outlives its owner': poller(
+      'outlived-owner',
+      '',
+    ),
+    'is a polled file or a channel, which another owner goes on using': poller(
+      'seen',
+      "unwatchFile('.', this.reload); this.channel.close();",
+    ),
     'outlives an owner that does not close it': opening('outlived-owner', ''),
     'is released by closing it': opening(
       'seen',
