@@ -35,11 +35,12 @@ const SIZES = {
   Polls: 0.4,
   Listens: 0.2,
 };
-/** Makes two visits by itself, as a user would. */
+/** Makes two visits at a user's pace. Views that are made within 50 ms count as one visit. */
 const VISITS = `(async () => {
   for (const hash of ['view', '', 'view', '']) {
     location.hash = hash;
     await new Promise((resolve) => addEventListener('hashchange', resolve, { once: true }));
+    await new Promise((resolve) => setTimeout(resolve, 60));
   }
 })();`;
 
