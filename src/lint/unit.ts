@@ -1,5 +1,5 @@
 import { addTo, groupBy } from '../groups';
-import { baseName } from '../source/location';
+import { stemOf } from '../source/location';
 import { GUESSES, type GuessName } from './guesses';
 import { languageOf, type Language } from './languages';
 import type { Project } from './project';
@@ -60,7 +60,7 @@ export class Unit {
 
   /** The file's name without its folder and its ending. */
   get baseName(): string {
-    return baseName(this.file).replace(/\..*/, '');
+    return stemOf(this.file);
   }
 
   guesses(guess: GuessName, name: string): boolean {

@@ -29,8 +29,10 @@ export const releasesBy = ({ release }: ApiEntry, by: Release['by']): Release[] 
 export const hasHandle = ({ release }: ApiEntry): boolean =>
   release.some(({ by }) => by !== 'same-handler' && by !== 'source-method');
 
-/** Whether a function of the project acquires it for its caller. */
-export const isWrapped = ({ id }: ApiEntry): boolean => id.startsWith('through ');
+/** Starts the id of an API that a function of the project acquires for its caller. */
+export const WRAPPED = 'through ';
+
+export const isWrapped = ({ id }: ApiEntry): boolean => id.startsWith(WRAPPED);
 
 export const isUsers = ({ id }: ApiEntry): boolean => id.startsWith('user:');
 

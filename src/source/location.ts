@@ -19,6 +19,11 @@ export function baseName(file: string): string {
   return file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1);
 }
 
+/** A file's name without its folder and its endings. */
+export function stemOf(file: string): string {
+  return baseName(file).replace(/\..*/, '');
+}
+
 export function shortLocation({ file, line }: Location): string {
   return `${baseName(file)}:${line}`;
 }

@@ -1,5 +1,5 @@
 // What part a file plays in its package.
-import { baseName } from '../../source/location';
+import { baseName, stemOf } from '../../source/location';
 import type { Module } from '../project';
 import type { Unit } from '../unit';
 import { TEST_FILE } from './showing';
@@ -32,11 +32,9 @@ const BUNDLE_HEAD = 2000;
 
 export const folderOf = (file: string): string => file.replace(/[\\/][^\\/]*$/, '');
 
-const withoutEnding = (name: string): string => name.replace(/\..*/, '');
-
 /** The name of a file without its ending, or that of the folder of an index. */
 export function fileNameOf({ file }: Pick<Module, 'file'>): string {
-  const name = withoutEnding(baseName(file));
+  const name = stemOf(file);
   return name === 'index' ? baseName(folderOf(file)) : name;
 }
 
@@ -45,7 +43,7 @@ function startsIn(text: string): string[] {
 }
 
 function importedIn(text: string): string[] {
-  const names = [...text.matchAll(IMPORTED_PATH)].map(([, name = '']) => withoutEnding(name));
+  const names = [...text.matchAll(IMPORTED_PATH)].map(([, name = '']) => stemOf(name));
   return [...new Set(IMPORTS_FOLDER.test(text) ? [ANY_FILE, ...names] : names)];
 }
 
@@ -65,9 +63,9 @@ export function isRouted(unit: Unit): boolean {
 
 /** Whether a script of the unit's app is there for others, and none of them imports it. */
 export function isUnused(unit: Unit, module: Pick<Module, 'file' | 'text'>): boolean {
-  if (unit.isDart || hasFileRouter(unit) || !isApp(unit)) return false;
-  if (APP_START.test(module.text) || !/^export /m.test(module.text)) return false;
-  const names = [fileNameOf(module), withoutEnding(baseName(module.file)), ANY_FILE];
+  if (unit.isDart || hasFileRouter(unit)) return false;
+  if (APP_START.test(module.text) || !/^export /m.test(module.text) || !isApp(unit)) return false;
+  const names = [fileNameOf(module), stemOf(module.file), ANY_FILE];
   return names.every((name) => unit.project.filesWith(importedIn, name).length === 0);
 }
 

@@ -25,7 +25,7 @@ import {
   type Showing,
   type Stay,
 } from './showing';
-import { functionNameOf } from './shown-in-jsx';
+import { isNamedAsView } from './shown-in-jsx';
 import { stringOf, variableGiven } from './values';
 
 /** What Flutter puts on a route, which the navigator may replace. */
@@ -75,7 +75,7 @@ function stayWithin(outer: Node): Stay {
 function stayInMember(unit: Unit, member: Node): Stay {
   if (member.kind !== 'function' || member.role === 'constructor') return 'whole';
   if (STEADY_MEMBER.test(member.name) || member.name === 'main') return 'whole';
-  const isHelper = unit.isDart && /^Widget\b/.test(member.type);
+  const isHelper = /^Widget\b/.test(member.type);
   return isHelper || unit.guesses('starting-method', member.name) ? 'unclear' : 'passing';
 }
 
@@ -151,7 +151,7 @@ function isMadeAgain(call: Call): boolean {
 function objectShowingAt({ unit, node }: Found<Call>): Showing {
   if (isEndedInUse(unit, node) || isMadeAgain(node)) return PASSING;
   const maker = around(node, 'class') ?? functionsAround(node).at(-1);
-  const isMadeByView = maker?.kind === 'function' && /^(?:use)?[A-Z]/.test(functionNameOf(maker));
+  const isMadeByView = maker?.kind === 'function' && isNamedAsView(maker);
   return showingIn(unit, maker?.kind === 'class' || isMadeByView ? maker : undefined, 'unclear');
 }
 

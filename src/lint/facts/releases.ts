@@ -69,9 +69,10 @@ function failsWhenLate(unit: Unit, subscription: Subscription, owner: Owner): bo
 
 /** Whether its handler takes itself off, at an event that may be long in coming. */
 export function removesItself(unit: Unit, subscription: Subscription): boolean {
+  if (unit.isDart) return false;
   const handling = handlingOf(unit, subscription);
   const isInHandler = (removal: Call): boolean => handling.some((each) => contains(each, removal));
-  return !unit.isDart && removalsOf(unit, subscription).some(isInHandler);
+  return removalsOf(unit, subscription).some(isInHandler);
 }
 
 /** Whether a node comes after another, and not on another arm of a branch. */

@@ -115,15 +115,19 @@ function callsNear(unit: Unit, node: Node, names: string[]): Call[] {
   return [owner, undefined, ...related].flatMap((each) => byClass.get(each) ?? []);
 }
 
+/** Whether a call is given something with the name of a subscription's handler. */
+export function isGivenHandler({ args }: Call, subscription: Subscription): boolean {
+  const handler = lastNameOf(handlerOf(subscription.call, subscription));
+  return handler !== '' && args.some((given) => lastNameOf(given) === handler);
+}
+
 /** A function of the project's may have an opposite, as well as returning its release. */
 function oppositesOf(unit: Unit, subscription: Subscription): Call[] {
-  const { api, call } = subscription;
-  const handler = isWrapped(api) ? lastNameOf(handlerOf(call, subscription)) : '';
-  if (!handler) return [];
+  if (!isWrapped(subscription.api)) return [];
   const opposites = unit.once('opposites', () =>
     unit.allCalls.filter((each) => OPPOSITE.test(nameOf(each))),
   );
-  return opposites.filter(({ args }) => args.some((given) => lastNameOf(given) === handler));
+  return opposites.filter((each) => isGivenHandler(each, subscription));
 }
 
 export function removalsOf(unit: Unit, subscription: Subscription): Call[] {

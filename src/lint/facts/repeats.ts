@@ -63,8 +63,7 @@ function isCheckedBefore(unit: Unit, variable: Variable, point: Node): boolean {
 /** Whether some event leads to a look at the variable, as `close` may after each `open`. */
 export function isCheckedOnEvent(unit: Unit, variable: Variable): boolean {
   const isHandedOn = (check: Node): boolean =>
-    unit.functionOf(check) !== undefined &&
-    !(check.parent?.kind === 'call' && check.parent.callee === check);
+    unit.functionOf(check) !== undefined && !callOf(check);
   return unit.onceFor(variable, 'checked on event', () =>
     checksOf(unit, variable).some(
       (check) => isHandedOn(check) || functionsAround(check).some(isCallback),

@@ -1,5 +1,5 @@
 // The places where JSX shows a component.
-import { around, between, nameOf, type Func, type Node } from '../tree';
+import { around, between, callOf, nameOf, type Func, type Node } from '../tree';
 import type { Unit } from '../unit';
 import { conditionsOf, declarationFor, isCallback, memberAround, usesOfFunction } from './flow';
 import {
@@ -23,6 +23,9 @@ export function functionNameOf(func: Func): string {
     ? outer.name
     : declarationFor(func).name;
 }
+
+/** Whether it has the name of a component or a hook. */
+export const isNamedAsView = (func: Func): boolean => /^(?:use)?[A-Z]/.test(functionNameOf(func));
 
 /** A self-closing element is no markup in the tree, so its tag is read from the text. */
 function wrapperAt(unit: Unit, { start, end }: Node): string | undefined {
@@ -57,11 +60,7 @@ function showingsOfHelper(unit: Unit, func: Func, depth: number): Showing[] {
   if (isCallback(func) || !declarationFor(func).name) return [PASSING];
   const uses = depth < MAX_HELPERS ? usesOfFunction(unit, func) : [];
   if (uses.length === 0) return [showingIn(unit, around(func, 'class'), 'unclear')];
-  return uses.flatMap((use) =>
-    use.parent?.kind === 'call' && use.parent.callee === use
-      ? showingsOfTag(unit, use, depth + 1)
-      : PASSING,
-  );
+  return uses.flatMap((use) => (callOf(use) ? showingsOfTag(unit, use, depth + 1) : PASSING));
 }
 
 export function showingsOfTag(unit: Unit, tag: Node, depth = 0): Showing[] {
@@ -73,9 +72,7 @@ export function showingsOfTag(unit: Unit, tag: Node, depth = 0): Showing[] {
   if (!func) return [showingIn(unit, undefined, stay)];
   if (func.name === 'render' && memberAround(func))
     return [showingIn(unit, around(func, 'class'), stay)];
-  const isComponent =
-    /^(?:[A-Z]|use[A-Z])/.test(functionNameOf(func)) ||
-    (!around(func, 'function') && !around(func, 'class'));
+  const isComponent = isNamedAsView(func) || (!around(func, 'function') && !around(func, 'class'));
   if (isComponent) return [showingIn(unit, func, stay)];
   return showingsOfHelper(unit, func, depth).map((each) => ({
     ...each,

@@ -49,8 +49,9 @@ export function hostOf(module: Module): Found<Part> | undefined {
 export function showingsInTemplate(unit: Unit, module: Module, names: string[]): Showing[] {
   const keys = names.map(tagKey);
   const tags = tagsOf(module.text).filter(({ name }) => keys.includes(tagKey(name)));
+  if (tags.length === 0) return [];
+  const host = hostOf(module);
   return tags.map(({ conditions, wrappers }) => {
-    const host = hostOf(module);
     // Angular makes what a component wraps, whether or not the component shows it.
     const deciding = isComponentFile(module.file) ? wrappers : [];
     const stay = shortest([

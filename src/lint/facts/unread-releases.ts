@@ -10,9 +10,8 @@ import {
 } from '../tree';
 import type { Unit } from '../unit';
 import { hasHandle } from '../vocabulary';
-import { handlerOf } from './acquiring';
 import { isInCleanUp, type Owner } from './owner';
-import { lastNameOf } from './removals';
+import { isGivenHandler, lastNameOf } from './removals';
 import type { Subscription } from './subscriptions';
 import { isGlobal, partsOf } from './values';
 
@@ -46,12 +45,12 @@ export function mayReachField(unit: Unit, { role, name }: Variable, owner: Owner
 /** The calls of a clean-up that are not in the catalogue, and that the file does not declare. */
 function unknownCallsOf(unit: Unit, owner: Owner): Call[] {
   const { adders, removers, clearers } = unit.vocabulary;
-  const known = [...adders, ...removers, ...clearers];
-  return unit.onceFor(owner.node, 'unknown calls of clean-up', () =>
-    stepsOf(unit, owner)
+  return unit.onceFor(owner.node, 'unknown calls of clean-up', () => {
+    const known = [...adders, ...removers, ...clearers];
+    return stepsOf(unit, owner)
       .filter((step) => step.kind === 'call')
-      .filter((call) => !known.includes(nameOf(call)) && !unit.functionOf(call.callee)),
-  );
+      .filter((call) => !known.includes(nameOf(call)) && !unit.functionOf(call.callee));
+  });
 }
 
 /** As `off.bind(…)` and `forEach(bus.off)` do. */
@@ -69,14 +68,13 @@ function handsOnRemover(unit: Unit, owner: Owner): boolean {
 
 /** Whether a clean-up gives a listener back to its source, by a word of that source's own. */
 export function mayTakeBack(unit: Unit, subscription: Subscription, owner: Owner): boolean {
-  const { api, call, source } = subscription;
+  const { api, source } = subscription;
   if (hasHandle(api)) return false;
-  const handler = lastNameOf(handlerOf(call, subscription));
   const sourceName = lastNameOf(source);
   const takesBack = (each: Call): boolean => {
     if (!partsOf(each.callee).some((part) => lastNameOf(part) === sourceName)) return false;
-    const isGiven = handler !== '' && each.args.some((given) => lastNameOf(given) === handler);
-    return isGiven || (CLEARING.test(nameOf(each)) && !isGlobal(unit, source));
+    if (isGivenHandler(each, subscription)) return true;
+    return CLEARING.test(nameOf(each)) && !isGlobal(unit, source);
   };
   const isTakenBack = sourceName !== '' && unknownCallsOf(unit, owner).some(takesBack);
   return isTakenBack || handsOnRemover(unit, owner);

@@ -16,16 +16,14 @@ import { findClass } from './links';
 const BOX_MAKER = /^(?:useRef|ref|shallowRef|useTemplateRef)$/;
 const BOX_CONTENT = /^(?:current|value)$/;
 
+/** Dart's `ui.Image`, a class under the prefix of an import. */
+const PREFIXED_CLASS = /^[a-z]\w*\.[A-Z]\w*$/;
+
 /** `a` or `a.b`, and nothing for a longer expression. */
 function shortNameOf(node: Node): string {
   if (node.kind === 'name') return node.name;
   const isQualified = node.kind === 'member' && node.object.kind === 'name';
   return isQualified ? `${nameOf(node.object)}.${node.name}` : '';
-}
-
-/** Dart's `ui.Image()`, a class under the prefix of an import. */
-function isPrefixed(call: Call): boolean {
-  return /^[a-z]\w*\.[A-Z]\w*$/.test(shortNameOf(call.callee));
 }
 
 /** `A.b()` is a named constructor, unless its name or its class shows it to make nothing new. */
@@ -48,8 +46,8 @@ export function constructedBy(unit: Unit, value: Node | undefined): string | und
   const call = value?.kind === 'cascade' ? value.children[0] : value;
   if (call?.kind !== 'call') return undefined;
   if (call.isNew) return nameOf(call);
-  if (unit.isDart && isPrefixed(call)) return nameOf(call);
   const name = shortNameOf(call.callee);
+  if (unit.isDart && PREFIXED_CLASS.test(name)) return nameOf(call);
   const isDartClass =
     unit.isDart && /^_?[A-Z]\w*(?:\.\w+)?$/.test(name) && !isStaticCall(unit, call);
   return isDartClass || /^(?:StreamController|\w+Subject)\.\w+$/.test(name) ? name : undefined;

@@ -8,7 +8,7 @@ import {
 } from '../../../instrumentation/catalogue/lint-apis';
 import { nameOf, receiverOf, resultsOf, type Call, type Node } from '../tree';
 import { functionIn, type Unit } from '../unit';
-import { hasHandle, type Acquiring } from '../vocabulary';
+import { hasHandle, WRAPPED, type Acquiring } from '../vocabulary';
 import { acquiringOf, isBounded, isStream } from './acquiring';
 import { RELEASES_WITH_CALLER } from './bags';
 import { endingOf } from './class-owners';
@@ -58,7 +58,7 @@ export function wrappedAcquiring(unit: Unit, call: Call): Acquiring | undefined 
   if (!api || releasesItself || others.some((other) => other !== api)) return undefined;
   const release = api.release.filter(({ by }) => by !== 'same-handler');
   return {
-    api: { ...api, id: `through ${api.id}`, release, repeatsItself: false },
+    api: { ...api, id: WRAPPED + api.id, release, repeatsItself: false },
     acquire: {
       call: nameOf(call),
       handler,

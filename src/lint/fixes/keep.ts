@@ -1,3 +1,4 @@
+import { isInField } from '../facts/fates';
 import { isInCleanUp, whereToRelease, type ClassOwner, type Owner } from '../facts/owner';
 import type { Subscription } from '../facts/subscriptions';
 import type { Unit } from '../unit';
@@ -17,10 +18,9 @@ function changeInClass(
   const { fate, call } = subscription;
   if (owner.framework?.hook)
     return registerWith(unit, subscription, riverpodHook(isInSetUp(owner, call)));
-  const change =
-    fate.kind === 'stored' && fate.variable.role === 'field'
-      ? releaseField(unit, subscription, owner, fate)
-      : keepInClass(unit, subscription, owner);
+  const change = isInField(fate)
+    ? releaseField(unit, subscription, owner, fate)
+    : keepInClass(unit, subscription, owner);
   return change && { ...change, isSafe: change.isSafe && isEndOfUse(unit, owner, call) };
 }
 
