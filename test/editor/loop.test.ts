@@ -121,6 +121,8 @@ describe('finding, fixing and seeing it gone, in a workspace behind a symlink', 
   });
 
   it("drops a changed line's squiggle, also once the file is saved and closed", async () => {
+    // After a click in the inspector, its group can stay the active one, and take the save.
+    await goTo(8);
     await page.keyboard.press('End');
     await page.keyboard.type(' // changed');
     await untilEqual(squiggles, 0);

@@ -38,6 +38,8 @@ describe('an Angular app in the packaged extension', function () {
   async function visit(app, view: string) {
     await app.getByRole('link', { name: view }).click();
     await app.locator(`shop-${view}`).waitFor();
+    // A service is tied to its view at the agent's next look, which comes each 100 ms.
+    await app.waitForTimeout(250);
     await app.goBack();
     await app.locator(`shop-${view}`).waitFor({ state: 'detached' });
     await app.waitForTimeout(100);
